@@ -1,0 +1,61 @@
+"""Design waste networks: checked plans with proven bounds.
+
+>>> import milpwaste as mw
+>>> mw.solve(mw.example("collection")).status
+'optimal'
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from milpwaste.api import (
+        InputError,
+        Instance,
+        Plan,
+        Result,
+        SolveError,
+        Verdict,
+        change,
+        check,
+        example,
+        export,
+        formulate,
+        from_tables,
+        generate,
+        read,
+        read_result,
+        solve,
+    )
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Plan",
+    "Result",
+    "SolveError",
+    "Verdict",
+    "change",
+    "check",
+    "example",
+    "export",
+    "formulate",
+    "from_tables",
+    "generate",
+    "read",
+    "read_result",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Load on first use, so that `milpwaste --help` waits for no numerical library."""
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name in __all__:
+        return getattr(import_module("milpwaste.api"), name)
+    raise AttributeError(f"module 'milpwaste' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

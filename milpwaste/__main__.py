@@ -1,0 +1,5 @@
+"""`python -m milpwaste`."""
+
+from milpwaste.cli import main
+
+main()

@@ -1,0 +1,166 @@
+"""The functions that `import milpwaste` offers."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from milpwaste.errors import InputError as InputError
+from milpwaste.errors import SolveError as SolveError
+from milpwaste.instances import assembly, changes, examples, files, generators
+from milpwaste.problems import catalogue
+from milpwaste.problems.instance import Instance as Instance
+from milpwaste.problems.plan import Plan as Plan
+from milpwaste.problems.result import Progress
+from milpwaste.problems.result import Result as Result
+from milpwaste.problems.verdict import Verdict as Verdict
+from milpwaste.reports.files import write_result
+from milpwaste.runtime.options import DEFAULT_TIME_LIMIT, OWN_METHODS, Options, cores
+from milpwaste.saving import check_destination
+from milpwaste.solving.request import GivenStart, Request
+from milpwaste.solving.supervisor import Supervisor
+
+AnyPath = str | PathLike[str]
+
+
+def read(path: AnyPath, *, format: str | None = None, settings: Mapping[str, object] | None = None) -> Instance:
+    """Read a folder of CSV files, an `.xlsx` or a `.json`; or a benchmark file in `format` holmberg or orlib.
+
+    `settings` overrule those in the file. Raises `InputError` with every bad cell.
+    """
+    return files.read_instance(Path(path), format, settings or {})
+
+
+def from_tables(tables: Mapping[str, Any]) -> Instance:
+    """Make an instance from DataFrames or lists of dictionaries. `settings` may be one dictionary."""
+    return assembly.from_tables(tables)
+
+
+def example(name: str = "collection") -> Instance:
+    """One of the instances that ship with the package. Each model has one of its name."""
+    return examples.read_example(name)
+
+
+def generate(model: str, *, seed: int = 0, **recipe: object) -> Instance:
+    """Draw a random instance by the recipe of a model's paper, such as `size=100, capacity="tight"`."""
+    return generators.generate(model, seed, recipe)
+
+
+def change(
+    instance: Instance,
+    *,
+    settings: Mapping[str, object] | None = None,
+    open: str | Iterable[str] = (),
+    close: str | Iterable[str] = (),
+) -> Instance:
+    """A copy with other settings, or with facilities (`[TABLE:]ID[:OPTION]`) forced open or closed."""
+    opened, closed = ([names] if isinstance(names, str) else [*map(str, names)] for names in (open, close))
+    return changes.changed(instance, settings or {}, opened, closed)
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = "auto",
+    solver: str = "highs",
+    warm_start: Plan | Result | str | None = None,
+    model: Any = None,
+    time_limit: float | None = None,
+    gap: float = 0.01,
+    seed: int = 0,
+    threads: int | None = None,
+    params: Mapping[str, object] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find a checked plan, and prove how much cheaper any other could be.
+
+    Args:
+        method: `auto`, `milp`, `search`, or a published heuristic of the instance's model.
+        solver: the MILP solver.
+        warm_start: a plan for the solver to start from, or the name of a heuristic that finds one.
+        model: the result of `formulate(instance)`, with your own constraints.
+        time_limit: wall-clock seconds for everything. 60 by default; none for a published heuristic.
+        gap: stop when the plan is proven within this many percent of the best.
+        threads: all cores by default.
+        params: the parameters of a published heuristic.
+        on_progress: called several times a second with `seconds`, `objective`, `bound` and `gap_percent`.
+
+    Ctrl-C returns the best plan so far.
+    """
+    _require_instance(instance)
+    if time_limit is None:
+        time_limit = DEFAULT_TIME_LIMIT if method in OWN_METHODS else math.inf
+    options = Options(method, solver, time_limit, gap, seed, cores() if threads is None else threads, params or {})
+    supervisor = Supervisor(Request(instance, options, _start(instance, warm_start)), on_progress)
+    if model is None:
+        return supervisor.solve()
+    from milpwaste.solving.custom import attach
+
+    return supervisor.solve(partial(attach, model))
+
+
+def check(instance: Instance, plan: Plan | Result, *, seed: int = 0) -> Verdict:
+    """Price a plan from the instance alone, and list every rule that it breaks.
+
+    An instance with random data is priced on the sample that `seed` draws; a result brings its own seed.
+    """
+    _require_instance(instance)
+    seed = plan.seed if isinstance(plan, Result) else seed
+    return catalogue.check(instance.drawn(seed), _plan_of(instance, plan))
+
+
+def formulate(instance: Instance) -> Any:
+    """The whole MILP as a Pyomo model with named parts. Add constraints, then `solve(instance, model=...)`."""
+    from milpwaste.solving import custom
+
+    _require_instance(instance)
+    return custom.formulate(instance)
+
+
+def export(what: Instance | Result, path: AnyPath, *, overwrite: bool = False) -> None:
+    """Write in the format of the path's suffix.
+
+    An instance goes to a folder of CSV files, `.xlsx` or `.json`, and replaces one that is there only with
+    `overwrite`. Its MILP goes to `.lp` or `.mps`. A result goes to `.json`.
+    """
+    path = Path(path)
+    check_destination(path)
+    if isinstance(what, Result):
+        write_result(what, path)
+    elif path.suffix.lower() in (".lp", ".mps"):
+        from milpwaste.formulations.export import write_model
+
+        write_model(formulate(what), path)
+    else:
+        _require_instance(what)
+        files.write_instance(what, path, overwrite)
+
+
+def read_result(path: AnyPath) -> Result:
+    """Read a result that was saved as JSON."""
+    return files.read_result(Path(path))
+
+
+def _require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"Expected an instance, not a {type(instance).__name__}: make one with milpwaste.read.")
+
+
+def _start(instance: Instance, given: Plan | Result | str | None) -> GivenStart | str | None:
+    if given is None or isinstance(given, str):
+        return given
+    return GivenStart(_plan_of(instance, given), given.method if isinstance(given, Result) else "given")
+
+
+def _plan_of(instance: Instance, given: object) -> Plan:
+    if isinstance(given, Result):
+        if given.model != instance.model:
+            raise InputError(f"The result is of the {given.model} model, but the instance is {instance.model}.")
+        if given.plan is None:
+            raise InputError(f"The result holds no plan: its status is {given.status}.")
+        return given.plan
+    if not isinstance(given, Plan):
+        raise InputError(f"Expected a plan or a result, not a {type(given).__name__}.")
+    return given

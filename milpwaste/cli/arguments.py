@@ -1,0 +1,56 @@
+"""The arguments that several commands share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import milpwaste as mw
+from milpwaste.errors import InputError
+from milpwaste.saving import check_destination
+
+if TYPE_CHECKING:
+    from milpwaste.problems.instance import Instance
+
+InstancePath = Annotated[
+    Path,
+    typer.Argument(metavar="INSTANCE", help="A folder of CSV files, an .xlsx, a .json or a benchmark file."),
+]
+Format = Annotated[str | None, typer.Option("--format", metavar="orlib|holmberg", help="A benchmark file's layout.")]
+Settings = Annotated[list[str] | None, typer.Option("--set", metavar="SETTING=VALUE", help="Overrule a setting.")]
+Opened = Annotated[list[str] | None, typer.Option("--open", metavar="ID", help="Force [TABLE:]ID[:OPTION] open.")]
+Closed = Annotated[list[str] | None, typer.Option("--close", metavar="ID", help="Keep [TABLE:]ID[:OPTION] closed.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same random choices.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace an instance that is there already.")]
+
+
+def pairs(option: str, typed: Iterable[str] | None) -> dict[str, str]:
+    """`NAME=VALUE` arguments."""
+    found = {}
+    for pair in typed or ():
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"{option} takes NAME=VALUE, not '{pair}'.")
+        found[name.strip()] = value
+    return found
+
+
+def load(
+    path: Path,
+    layout: str | None,
+    settings: list[str] | None,
+    opened: list[str] | None = None,
+    closed: list[str] | None = None,
+) -> "Instance":
+    instance = mw.read(path, format=layout, settings=pairs("--set", settings))
+    return mw.change(instance, open=opened or (), close=closed or ()) if opened or closed else instance
+
+
+def check_output(output: Path, *inputs: Path) -> None:
+    """Say before the work, not after it, that its outcome cannot go there."""
+    check_destination(output)
+    for source in inputs:
+        if output.exists() and source.exists() and output.samefile(source):
+            raise InputError(f"{output} is the input itself. Choose another path for -o.")

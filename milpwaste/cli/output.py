@@ -1,0 +1,47 @@
+"""Printing. Answers go to standard output; progress and messages to standard error."""
+
+import io
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console, RenderableType
+from rich.live import Live
+
+from milpwaste.problems.result import Progress
+from milpwaste.reports.terminal import plain, show_progress
+from milpwaste.saving import json_text
+
+
+def show(answer: RenderableType) -> None:
+    _reconfigure(errors="replace")  # a terminal that cannot show a name is no reason to lose the answer
+    console = Console()
+    if not console.is_terminal:
+        console.width = 1000  # a pipe has no edge to fold at
+    console.print(answer)
+
+
+def show_json(content: dict[str, Any]) -> None:
+    _reconfigure(encoding="utf-8")
+    sys.stdout.write(json_text(content))
+
+
+def tell(message: str, style: str = "") -> None:
+    Console(stderr=True, soft_wrap=True).print(plain(message, style))
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Progress], None] | None]:
+    """A line that keeps up with the solve, if a person is watching."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield None
+        return
+    with Live(console=console, transient=True, redirect_stdout=False, refresh_per_second=8) as live:
+        yield lambda progress: live.update(show_progress(progress))
+
+
+def _reconfigure(**settings: Any) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(**settings)

@@ -1,0 +1,114 @@
+"""A Pyomo model as arrays, with the way back to its variables."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from scipy.sparse import csc_array
+
+from milpwaste.formulations.parts import Model, Values
+from milpwaste.problems.arrays import Floats
+from milpwaste.solvers.program import Program
+
+Key = tuple[str, Any]
+"""A variable's or constraint's name and index."""
+
+NOISE = 1e-9
+"""A value under this share of its variable's upper bound is a solver's way of writing 0."""
+
+
+@dataclass(frozen=True)
+class Compiled:
+    program: Program
+    columns: list[Key]
+    rows: list[Key]
+    constants: dict[Key, float]
+    """The variables that the program has no column for, because they are fixed."""
+    unused: dict[Key, float]
+    """Those that no row or cost mentions, at a value that their bounds allow."""
+
+    @cached_property
+    def position(self) -> dict[Key, int]:
+        return {key: column for column, key in enumerate(self.columns)}
+
+    def vector(self, values: Values) -> Floats | None:
+        """A value for every column. None if the values need a variable that is absent or fixed otherwise."""
+        given = {(name, index): value for name, part in values.items() for index, value in part.items() if value}
+        if any(abs(given.pop(key, 0.0) - value) > 1e-9 * (1 + abs(value)) for key, value in self.constants.items()):
+            return None
+        vector = np.zeros(len(self.columns))
+        for key, value in given.items():
+            if key in self.position:
+                vector[self.position[key]] = value
+            elif key not in self.unused:
+                return None
+        return np.where(self.program.integer, np.round(vector), vector)
+
+    def values(self, vector: Floats) -> Values:
+        """The variables that are not 0, with 0.9999999 read as 1 and 1e-13 as 0."""
+        program = self.program
+        vector = np.clip(np.where(program.integer, np.round(vector), vector), program.low, program.high)
+        noise = NOISE * np.where(np.isfinite(program.high) & ~program.integer, np.abs(program.high), 1.0)
+        found = [(self.columns[column], float(vector[column])) for column in np.flatnonzero(np.abs(vector) > noise)]
+        values: Values = defaultdict(dict)
+        for (name, index), value in (*found, *self.constants.items(), *self.unused.items()):
+            if value:
+                values[name][index] = value
+        return values
+
+
+def compile_model(model: Model) -> Compiled | None:
+    """None if a constraint with no free variable is broken, which proves the model infeasible."""
+    try:
+        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    except InfeasibleConstraintException:
+        return None
+    side = np.array([int(row.bound_type) for row in form.rows])
+    rhs = np.array(form.rhs, dtype=np.float64)
+    bounds = np.array([variable.bounds for variable in form.columns], dtype=np.float64).reshape(-1, 2)
+    program = Program(
+        cost=form.c.toarray().ravel().astype(np.float64),
+        matrix=csc_array(form.A, dtype=np.float64),
+        row_low=np.where(side <= 0, rhs, -np.inf),
+        row_high=np.where(side >= 0, rhs, np.inf),
+        low=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
+        high=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
+        integer=np.array([variable.is_integer() for variable in form.columns], dtype=np.bool_),
+        offset=float(form.c_offset[0]),
+    )
+    in_program = {id(variable) for variable in form.columns}
+    others = [variable for variable in model.component_data_objects(pyo.Var) if id(variable) not in in_program]
+    if any(variable.fixed and not _within_bounds(variable) for variable in others):
+        return None
+    keys = _Keys()
+    return Compiled(
+        program,
+        columns=[keys.of(variable) for variable in form.columns],
+        rows=[keys.of(row.constraint) for row in form.rows],
+        constants={keys.of(variable): float(variable.value or 0) for variable in others if variable.fixed},
+        unused={keys.of(variable): max(0.0, variable.lb or 0) for variable in others if not variable.fixed},
+    )
+
+
+def _within_bounds(variable: Any) -> bool:
+    low, high = variable.bounds
+    value = variable.value or 0
+    return (low is None or value >= low) and (high is None or value <= high)
+
+
+class _Keys:
+    """Pyomo works a component's name out anew each time, which is slow."""
+
+    def __init__(self) -> None:
+        self._names: dict[int, str] = {}
+
+    def of(self, entry: Any) -> Key:
+        component = entry.parent_component()
+        if id(component) not in self._names:
+            self._names[id(component)] = component.name
+        return self._names[id(component)], entry.index()

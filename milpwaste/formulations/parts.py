@@ -1,0 +1,55 @@
+"""What the formulations share."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import pyomo.core as pyo
+from pyomo.core.expr import LinearExpression
+
+from milpwaste.problems.instance import Facilities, Instance
+from milpwaste.problems.plan import Plan
+
+Kind = TypeVar("Kind", bound=Instance)
+Item = TypeVar("Item")
+
+Model = Any
+"""A Pyomo `ConcreteModel`. Its parts are attributes that it gains as it is built."""
+
+Values = dict[str, dict[Any, float]]
+"""Variable values by name and index. Those that are missing are 0."""
+
+
+@dataclass(frozen=True)
+class Formulation(Generic[Kind]):
+    build: Callable[[Kind], Model]
+    """The whole MILP, with its objective named `cost`."""
+    encode: Callable[[Kind, Plan], Values]
+    decode: Callable[[Kind, Values], Plan]
+
+
+def total(terms: Iterable[Any]) -> Any:
+    """A sum that stays an expression when it has no terms, so that it can stand in a constraint."""
+    summed = pyo.quicksum(terms)
+    return LinearExpression([summed]) if isinstance(summed, int | float) else summed
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> defaultdict[Hashable, list[Item]]:
+    """Routes by one of their ends, say. A key with no items has an empty list."""
+    groups: defaultdict[Hashable, list[Item]] = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups
+
+
+def facility_keys(facilities: Facilities) -> list[Any]:
+    """How a model indexes them: by id, or by (site, option)."""
+    return [site if option is None else (site, option) for site, option in facilities.index]
+
+
+def opening_variables(facilities: Facilities) -> Any:
+    """A binary for each facility, held to its status."""
+    keys = facility_keys(facilities)
+    bounds = {key: (int(must), int(may)) for key, must, may in zip(keys, facilities.must_open, facilities.may_open)}
+    return pyo.Var(keys, domain=pyo.Binary, bounds=bounds)

@@ -1,0 +1,1 @@
+"""The containers that hold tables. Each module has `read` and `write`."""

@@ -1,0 +1,23 @@
+"""Random instances by the papers' recipes. Each model's module has a `Recipe` dataclass and `draw`."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from milpwaste.errors import InputError
+from milpwaste.instances.assembly import from_tables
+from milpwaste.parameters import filled
+from milpwaste.problems.catalogue import module_for
+from milpwaste.problems.instance import Instance
+
+
+def recipe_of(model: str) -> type:
+    recipe: type = module_for(model, __name__).Recipe
+    return recipe
+
+
+def generate(model: str, seed: int, options: Mapping[str, object]) -> Instance:
+    if seed < 0:
+        raise InputError(f"The seed must be 0 or more, not {seed}.")
+    tables = module_for(model, __name__).draw(filled(recipe_of(model), options), np.random.default_rng(seed))
+    return from_tables(tables)

@@ -1,0 +1,77 @@
+"""A table as its container holds it, before any cell is understood."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from milpwaste.problems.records import as_text, records
+
+Grid = list[list[Any]]
+"""A header, then rows: what the containers write."""
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell whose container could not give its value."""
+
+    reason: str
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def plain_name(name: str) -> str:
+    """A table's, column's or setting's name as we spell it: `Fixed cost` is `fixed_cost`."""
+    return "_".join(name.casefold().replace("-", " ").split())
+
+
+@dataclass(frozen=True)
+class RawTable:
+    name: str
+    origin: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    row_numbers: Sequence[int]
+    may_shift: bool = False
+    """Whether a stray separator can push cells into the next column."""
+
+    @classmethod
+    def from_grid(cls, name: str, origin: str, numbered_rows: Iterable[tuple[int, Sequence[Any]]]) -> Self:
+        """The first row that is not blank is the header. Blank rows are skipped."""
+        filled = [(number, row) for number, row in numbered_rows if not all(map(is_blank, row))]
+        header = ["" if is_blank(cell) else as_text(cell).strip() for cell in filled[0][1]] if filled else []
+        return cls(name, origin, header, [row for _, row in filled[1:]], [number for number, _ in filled[1:]])
+
+    @classmethod
+    def from_records(cls, name: str, origin: str, table: Any) -> Self:
+        """From a DataFrame or a list of dictionaries; `settings` may also be one dictionary."""
+        if plain_name(name) == "settings" and isinstance(table, Mapping):
+            table = [{"setting": setting, "value": value} for setting, value in table.items()]
+        rows = records(origin, _with_index(name, table))
+        keys = list(dict.fromkeys(key for row in rows for key in row))
+        cells = [[row.get(key) for key in keys] for row in rows]
+        return cls(name, origin, [as_text(key) for key in keys], cells, range(1, len(rows) + 1))
+
+    def column(self, position: int) -> list[Any]:
+        return [row[position] if position < len(row) else None for row in self.rows]
+
+    def overlong_rows(self) -> Iterator[str]:
+        """A cell past the header means that the row has shifted, as `1,5` does in a CSV file."""
+        width = max((position + 1 for position, heading in enumerate(self.header) if heading), default=0)
+        for number, row in zip(self.row_numbers, self.rows):
+            if self.may_shift and not all(map(is_blank, row[width:])):
+                yield (
+                    f"{self.origin}, row {number}, column {width + 1}: the row has more cells than the header. "
+                    "Is there a comma inside a name or a number?"
+                )
+
+
+def _with_index(name: str, table: Any) -> Any:
+    """A DataFrame's index is a column if it is named, or holds the ids of a distance matrix."""
+    if not hasattr(table, "reset_index"):
+        return table
+    is_matrix = plain_name(name) == "distances" and "from" not in map(plain_name, map(str, table.columns))
+    holds_ids = is_matrix and type(table.index).__name__ != "RangeIndex"
+    is_named = any(level is not None and level not in table.columns for level in table.index.names)
+    return table.reset_index() if holds_ids or is_named else table

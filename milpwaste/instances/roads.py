@@ -1,0 +1,40 @@
+"""Distances as the shortest paths over the `roads` table."""
+
+from typing import Any
+
+import numpy as np
+
+from milpwaste.instances.findings import Findings
+from milpwaste.instances.places import namesake_faults, place_tables
+from milpwaste.problems.arrays import Floats
+from milpwaste.problems.dataset import Dataset
+from milpwaste.problems.instance import Distances
+
+
+def road_distances(data: Dataset, findings: Findings) -> Distances:
+    import networkx as nx  # slow to import, and most instances have no roads
+
+    findings.faults.extend(namesake_faults(data, "a table of roads"))
+    backwards = nx.DiGraph()  # one search a destination: there are fewer of those than of origins
+    backwards.add_nodes_from(name for table in place_tables(data) for name in table.texts("id"))
+    roads = data["roads"]
+    edges = zip(roads.texts("from"), roads.texts("to"), roads.numbers("distance"), roads.values("one_way"))
+    for start, end, length, one_way in edges:
+        _add_shortest(backwards, end, start, length)
+        if not one_way:
+            _add_shortest(backwards, start, end, length)
+
+    def matrix(starts: tuple[str, ...], ends: tuple[str, ...]) -> Floats:
+        lengths = np.empty((len(starts), len(ends)))
+        for column, end in enumerate(ends):
+            reached = nx.single_source_dijkstra_path_length(backwards, end)
+            lengths[:, column] = [reached.get(start, np.inf) for start in starts]
+        return lengths
+
+    return {(start, end): matrix(data[start].texts("id"), data[end].texts("id")) for start, end in data.schema.legs}
+
+
+def _add_shortest(graph: Any, start: str, end: str, length: float) -> None:
+    """Of two roads between the same ends, the shorter counts."""
+    known = graph.get_edge_data(start, end, default={"weight": np.inf})["weight"]
+    graph.add_edge(start, end, weight=min(known, length))

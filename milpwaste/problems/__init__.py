@@ -1,0 +1,1 @@
+"""What is asked: each model's tables, its instance, and the checker that prices a plan."""

@@ -1,0 +1,25 @@
+"""The price of a collection plan, and the rules that it must keep."""
+
+import numpy as np
+
+from milpwaste.problems.audit import Audit
+from milpwaste.problems.collection.instance import LEG, Collection
+from milpwaste.problems.plan import Plan
+from milpwaste.problems.verdict import Verdict
+
+
+def check(instance: Collection, plan: Plan) -> Verdict:
+    audit = Audit(instance, plan)
+    is_open = audit.opened(instance.sites)
+    hauls = audit.hauls(LEG, ["waste"])
+
+    whole_cost, whole = instance.haul_cost[hauls.origin, hauls.destination], instance.amount[hauls.origin]
+    priced = np.isfinite(whole_cost) & (whole > 0)
+    audit.charge("transport", float(whole_cost[priced] @ (hauls.amount[priced] / whole[priced])))
+
+    audit.balance("collected", instance.source_ids, hauls.sent, instance.amount)
+    if instance.single_source:
+        audit.one_destination("single_source", hauls)
+    audit.operate(instance.sites, is_open, hauls.received)
+    audit.count("max_sites", instance.sites, is_open)
+    return audit.verdict()

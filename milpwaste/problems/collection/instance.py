@@ -1,0 +1,120 @@
+"""The tables of a collection study, and the instance that they make."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from milpwaste.problems import obstacles
+from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.problems.dataset import Dataset
+from milpwaste.problems.instance import Distances, Facilities, Instance
+from milpwaste.problems.plan import Flow, Plan, openings
+from milpwaste.problems.schema import (
+    AMOUNT,
+    FACILITY,
+    PLACE,
+    Column,
+    Schema,
+    TableSpec,
+    most,
+    number,
+    optional,
+    text,
+)
+
+LEG = ("sources", "sites")
+
+SCHEMA = Schema(
+    "collection",
+    "Which sites to open, and which site each source sends its waste to.",
+    (
+        TableSpec("sources", "Where the waste arises.", (*PLACE, AMOUNT)),
+        TableSpec("sites", "Where it may be collected.", (*PLACE, *FACILITY)),
+        TableSpec(
+            "assignment_costs",
+            "The hauls' costs outright. They replace distances and `transport_cost`.",
+            (
+                text("source", "The source.", refers_to="sources"),
+                text("site", "The site.", refers_to="sites"),
+                optional(number("cost", "For the source's whole amount. Blank: there is no route.")),
+            ),
+            key=("source", "site"),
+            optional=True,
+        ),
+    ),
+    (
+        optional(Column("single_source", "flag", "Each source uses one site only."), True),
+        most("max_sites", "The most sites that may be open."),
+    ),
+    legs=(LEG,),
+    priced_by="assignment_costs",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Collection(Instance):
+    schema = SCHEMA
+
+    source_ids: tuple[str, ...]
+    amount: Floats
+    sites: Facilities
+    haul_cost: Floats
+    """By source and site, for the source's whole amount. Infinite where there is no route."""
+    single_source: bool
+    max_sites: float
+
+    @classmethod
+    def assemble(cls, data: Dataset, distances: Distances) -> Self:
+        source_ids, amount = data["sources"].texts("id"), data["sources"].numbers("amount")
+        sites = Facilities.of(data["sites"])
+        if "assignment_costs" in data.tables:
+            haul_cost = _listed_costs(data, source_ids, sites.ids)
+            distances = {LEG: np.where(np.isinf(haul_cost), np.inf, distances[LEG])}
+        else:
+            with np.errstate(invalid="ignore"):  # no route times no waste
+                haul_cost = data.number("transport_cost") * amount[:, None] * distances[LEG]
+        haul_cost[np.isinf(distances[LEG])] = np.inf
+        single_source, max_sites = bool(data.setting("single_source")), data.number("max_sites")
+        return cls(data, distances, source_ids, amount, sites, haul_cost, single_source, max_sites)
+
+    def obstacles(self) -> Iterator[str]:
+        total = float(self.amount.sum())
+        reaches = np.isfinite(self.haul_cost) & self.sites.may_open
+        yield from obstacles.count_conflicts(self.sites, "max_sites", self.max_sites)
+        yield from obstacles.shortfalls(total, self.sites, self.max_sites)
+        yield from obstacles.unmet_minimums(total, self.sites)
+        yield from obstacles.stranded(self.source_ids, self.amount, reaches, "sites")
+        if self.single_source:
+            hint = " Set single_source=no to let it use several."
+            yield from obstacles.oversized(self.source_ids, self.amount, reaches, self.sites.capacity, hint)
+
+    def usable_routes(self) -> Flags:
+        """By source and site: the routes that some plan could use."""
+        usable = np.isfinite(self.haul_cost) & (self.amount > 0)[:, None] & self.sites.may_open
+        if self.single_source:
+            usable &= self.amount[:, None] <= self.sites.capacity * (1 + obstacles.ROUNDING)
+        return np.asarray(usable)
+
+    def service_cost(self) -> Floats:
+        """By source and site: haul and handling of the whole amount. Infinite on an unusable route."""
+        return np.where(self.usable_routes(), self.haul_cost + np.outer(self.amount, self.sites.unit_cost), np.inf)
+
+    def plan(self, source: Ints, site: Ints, share: Floats | float = 1.0) -> Plan:
+        """The plan that sends these shares on these routes, and opens what it uses or must."""
+        is_open = self.sites.must_open.copy()
+        is_open[site] = True
+        flows = (
+            Flow("sources", self.source_ids[origin], "sites", self.sites.ids[end], "waste", amount)
+            for origin, end, amount in zip(source, site, (self.amount[source] * share).tolist())
+        )
+        return Plan.of(openings(self.sites, is_open), flows)
+
+
+def _listed_costs(data: Dataset, source_ids: tuple[str, ...], site_ids: tuple[str, ...]) -> Floats:
+    listed = data["assignment_costs"]
+    cost = np.full((len(source_ids), len(site_ids)), np.inf)
+    pairs = listed.positions("source", source_ids), listed.positions("site", site_ids)
+    cost[pairs] = np.nan_to_num(listed.numbers("cost"), nan=np.inf)
+    return cost

@@ -1,0 +1,70 @@
+"""An instance's tables after reading: typed cells that still know where they came from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.problems.schema import Schema, TableSpec, Value
+
+
+@dataclass(frozen=True)
+class Table:
+    spec: TableSpec
+    cells: Mapping[str, Sequence[Value]]
+    """By column. A column that was left out is absent; a blank cell is None."""
+    origin: str
+    row_numbers: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def values(self, column: str) -> list[Value]:
+        """A column's cells, with its default in place of each blank."""
+        default = next(spec.default for spec in self.spec.columns if spec.name == column)
+        cells = self.cells.get(column, (None,) * len(self))
+        return [default if cell is None else cell for cell in cells]
+
+    def numbers(self, column: str) -> Floats:
+        """A blank with no default is NaN."""
+        return np.array(self.values(column), dtype=np.float64)
+
+    def texts(self, column: str) -> tuple[str, ...]:
+        """A blank is the empty string."""
+        return tuple("" if cell is None else str(cell) for cell in self.values(column))
+
+    def positions(self, column: str, names: Sequence[str]) -> Ints:
+        """Where each cell of a column stands among `names`."""
+        index = {name: position for position, name in enumerate(names)}
+        return np.array([index[cell] for cell in self.texts(column)], dtype=np.int64)
+
+    def where(self, row: int, column: str) -> str:
+        """A cell's address, for a message."""
+        return f"{self.origin}, row {self.row_numbers[row]}, column {column}"
+
+
+@dataclass(frozen=True)
+class Dataset:
+    schema: Schema
+    settings: Mapping[str, Value]
+    """Only those that were given."""
+    tables: Mapping[str, Table]
+    """Only those that were given."""
+    title: str
+    """What to call it if the settings have no `name`."""
+    warnings: tuple[str, ...] = ()
+
+    def __getitem__(self, name: str) -> Table:
+        """A table; one that was left out has no rows."""
+        if name in self.tables:
+            return self.tables[name]
+        return Table(self.schema.tables[name], {}, name, ())
+
+    def setting(self, name: str) -> Value:
+        return self.settings.get(name, self.schema.settings[name].default)
+
+    def number(self, name: str) -> float:
+        """A numeric setting. One that is absent and has no default is infinite: no limit."""
+        value = self.setting(name)
+        return np.inf if value is None else float(value)

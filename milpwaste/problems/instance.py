@@ -1,0 +1,120 @@
+"""What the instances of all models share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+
+from milpwaste.problems.arrays import Flags, Floats
+from milpwaste.problems.dataset import Dataset, Table
+from milpwaste.problems.schema import Leg, Schema
+from milpwaste.problems.wording import counted
+
+Distances = Mapping[Leg, Floats]
+"""A matrix for each leg of the schema. Infinity means that there is no route."""
+
+
+class ReadOnly:
+    """Locks the arrays of a frozen dataclass, so that nothing changes an instance behind its back."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+
+@dataclass(frozen=True, eq=False)
+class Facilities(ReadOnly):
+    """A table of things that may be opened: sites, or the options that can be installed at sites."""
+
+    table: str
+    ids: tuple[str, ...]
+    options: tuple[str | None, ...]
+    fixed_cost: Floats
+    capacity: Floats
+    minimum: Floats
+    unit_cost: Floats
+    must_open: Flags
+    may_open: Flags
+
+    @classmethod
+    def of(cls, table: Table) -> Self:
+        """A table keyed by `id`, or by a site and an option. A column that it lacks sets no limit."""
+        declared = {column.name for column in table.spec.columns}
+
+        def numbers(column: str, absent: float) -> Floats:
+            return table.numbers(column) if column in declared else np.full(len(table), absent)
+
+        site, *option = table.spec.key
+        status = np.array(table.texts("status") if "status" in declared else [""] * len(table), dtype=str)
+        return cls(
+            table=table.spec.name,
+            ids=table.texts(site),
+            options=table.texts(option[0]) if option else (None,) * len(table),
+            fixed_cost=numbers("fixed_cost", 0.0),
+            capacity=numbers("capacity", np.inf),
+            minimum=numbers("minimum", 0.0),
+            unit_cost=numbers("unit_cost", 0.0),
+            must_open=status == "open",
+            may_open=status != "closed",
+        )
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def index(self) -> dict[tuple[str, str | None], int]:
+        """The position of each (id, option)."""
+        return {key: position for position, key in enumerate(zip(self.ids, self.options))}
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """`ID` or `ID:OPTION`, as on the command line."""
+        return tuple(site if option is None else f"{site}:{option}" for site, option in self.index)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance(ReadOnly, ABC):
+    """One study: a model's tables, checked, with their distances worked out. It never changes."""
+
+    schema: ClassVar[Schema]
+    data: Dataset
+    distances: Distances
+
+    @classmethod
+    @abstractmethod
+    def assemble(cls, data: Dataset, distances: Distances) -> Self:
+        """The typed instance of tables that have no faults."""
+
+    @classmethod
+    def faults(cls, data: Dataset) -> Iterator[str]:
+        """What is wrong between cells that are each fine alone, beyond what the schema can say."""
+        yield from ()
+
+    def obstacles(self) -> Iterator[str]:
+        """Arithmetic proofs that no plan exists, in the planner's words."""
+        yield from ()
+
+    def drawn(self, seed: int) -> Self:
+        """The instance that a plan is priced on: itself, unless its data is random and must be sampled."""
+        return self
+
+    @property
+    def model(self) -> str:
+        return self.schema.model
+
+    @property
+    def name(self) -> str:
+        return str(self.data.setting("name") or self.data.title)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was assumed or skipped in reading."""
+        return self.data.warnings
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name} ({counted(len(rows), 'row')})" for name, rows in self.data.tables.items())
+        return f"<{self.model} instance '{self.name}': {sizes}>"

@@ -1,0 +1,98 @@
+"""A plan, for any model: what is open and what flows."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from milpwaste.problems.arrays import Flags
+from milpwaste.problems.instance import Facilities
+from milpwaste.problems.records import Cell, read_rows
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+OPENED_KEYS = ("table", "id", "option", "load", "capacity")
+FLOW_KEYS = ("from_table", "from", "to_table", "to", "material", "amount", "scenario", "option")
+
+_OPENED_CELLS = (
+    Cell("table"),
+    Cell("id"),
+    Cell("option", needed=False),
+    Cell("load", numeric=True, needed=False),
+    Cell("capacity", numeric=True, needed=False),
+)
+_FLOW_CELLS = (
+    *map(Cell, FLOW_KEYS[:4]),
+    Cell("material", needed=False, default="waste"),
+    Cell("amount", numeric=True),
+    Cell("scenario", needed=False),
+    Cell("option", needed=False),
+)
+
+
+class Opening(NamedTuple):
+    """An open site, or an option installed at one. The checker fills in its load and capacity."""
+
+    table: str
+    id: str
+    option: str | None = None
+    load: float | None = None
+    capacity: float | None = None
+
+
+class Flow(NamedTuple):
+    from_table: str
+    origin: str
+    to_table: str
+    destination: str
+    material: str
+    amount: float
+    scenario: str | None = None
+    option: str | None = None
+    """The option that receives it, where the material does not tell."""
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """What is open and what flows. `opened` and `flows` are tables; `Plan.from_tables` makes one."""
+
+    openings: tuple[Opening, ...]
+    movements: tuple[Flow, ...]
+
+    @classmethod
+    def of(cls, openings: Iterable[Opening], movements: Iterable[Flow]) -> "Plan":
+        return cls(tuple(openings), tuple(movements))
+
+    @classmethod
+    def from_tables(
+        cls,
+        opened: "DataFrame | Iterable[Mapping[str, Any]]",
+        flows: "DataFrame | Iterable[Mapping[str, Any]]",
+    ) -> "Plan":
+        """A plan from rows with the keys of a result's `opened` and `flows`."""
+        return cls.of(
+            (Opening(*cells) for cells in read_rows("opened", opened, _OPENED_CELLS)),
+            (Flow(*cells) for cells in read_rows("flows", flows, _FLOW_CELLS)),
+        )
+
+    @property
+    def opened(self) -> "DataFrame":
+        return _frame(self.openings, OPENED_KEYS)
+
+    @property
+    def flows(self) -> "DataFrame":
+        return _frame(self.movements, FLOW_KEYS)
+
+    def __repr__(self) -> str:
+        return f"<Plan: {len(self.openings):,} opened, {len(self.movements):,} flows>"
+
+
+def openings(facilities: Facilities, is_open: Flags) -> list[Opening]:
+    """The rows of a plan for the facilities that are flagged."""
+    return [Opening(facilities.table, *key) for key, flag in zip(facilities.index, is_open) if flag]
+
+
+def _frame(rows: Iterable[tuple[Any, ...]], columns: tuple[str, ...]) -> "DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame([tuple(row) for row in rows], columns=list(columns))

@@ -1,0 +1,120 @@
+"""The outcome of a solve, for any model, and its form as JSON."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from milpwaste.errors import InputError
+from milpwaste.problems.plan import FLOW_KEYS, OPENED_KEYS, Plan
+from milpwaste.problems.schema import FORMAT
+
+OPTIMAL_GAP_PERCENT = 0.01
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+StoppedBy = Literal["gap", "time", "iterations", "interrupt", "infeasible"]
+
+
+def gap_percent(objective: float | None, bound: float | None) -> float | None:
+    """How much cheaper than `objective` any plan could be, in percent of it."""
+    if objective is None or bound is None:
+        return None
+    if objective == 0:
+        return 0.0 if bound >= 0 else None
+    return max(0.0, 100 * (objective - bound) / abs(objective))
+
+
+class Progress(NamedTuple):
+    """The best plan's cost and the proven bound at one moment of a solve."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+    @property
+    def gap_percent(self) -> float | None:
+        return gap_percent(self.objective, self.bound)
+
+
+@dataclass(frozen=True)
+class WarmStart:
+    """The plan that the solver was to start from, and whether the solver reported taking it."""
+
+    method: str
+    objective: float
+    accepted: bool
+
+
+@dataclass(frozen=True)
+class Result:
+    """A checked plan, if one was found, with what is proven about it."""
+
+    model: str
+    method: str
+    seed: int
+    status: Status
+    stopped_by: StoppedBy
+    seconds: float
+    objective: float | None
+    bound: float | None
+    warm_start: WarmStart | None
+    costs: Mapping[str, float]
+    plan: Plan | None
+    messages: tuple[str, ...]
+    instance: str = ""
+    history: tuple[Progress, ...] = field(default=(), repr=False)
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """What only one model reports. In JSON these keys stand beside the others."""
+
+    @property
+    def gap_percent(self) -> float | None:
+        return gap_percent(self.objective, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as its JSON file holds it."""
+        plan = self.plan or Plan((), ())
+        return {
+            "format": FORMAT,
+            **{key: getattr(self, key) for key in _PLAIN_KEYS},
+            "gap_percent": self.gap_percent,
+            "warm_start": self.warm_start and asdict(self.warm_start),
+            "costs": dict(self.costs),
+            **self.details,
+            "opened": [dict(zip(OPENED_KEYS, row)) for row in plan.openings],
+            "flows": [dict(zip(FLOW_KEYS, row)) for row in plan.movements],
+            "messages": list(self.messages),
+            "history": [point._asdict() for point in self.history],
+        }
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> "Result":
+        """The result that `to_dict` gave."""
+        rest = {"instance": "", **saved}
+        rest.pop("gap_percent", None)
+        try:
+            refuse_newer_format(rest.pop("format", FORMAT))
+            plan = Plan.from_tables(rest.pop("opened"), rest.pop("flows"))
+            plain = {key: rest.pop(key) for key in _PLAIN_KEYS}
+            start = rest.pop("warm_start", None)
+            return cls(
+                **plain,
+                warm_start=start and WarmStart(start["method"], start["objective"], start["accepted"]),
+                costs=dict(rest.pop("costs")),
+                plan=None if plain["objective"] is None else plan,
+                messages=tuple(rest.pop("messages", ())),
+                history=tuple(Progress(*map(point.get, Progress._fields)) for point in rest.pop("history", ())),
+                details=rest,
+            )
+        except InputError:
+            raise
+        except KeyError as key:
+            raise InputError(f"This is not a whole result: the key {key} is missing.") from None
+        except (AttributeError, TypeError, ValueError) as fault:
+            raise InputError(f"This is not a result as milpwaste writes it: {fault}.") from None
+
+
+def refuse_newer_format(version: float) -> None:
+    if version > FORMAT:
+        raise InputError(f"This file has format {version:g}, but this milpwaste reads up to {FORMAT}: upgrade it.")
+
+
+_PLAIN_KEYS = ("model", "instance", "method", "seed", "status", "stopped_by", "seconds", "objective", "bound")

@@ -1,0 +1,144 @@
+"""How a model declares its tables and settings. Reading, checking, writing and the docs follow from it."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+FORMAT = 1
+
+Value = str | float | bool | None
+Leg = tuple[str, str]
+"""The tables of places that waste moves from and to."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a table, or a setting. A blank optional cell is read as None, and stands for `default`."""
+
+    name: str
+    kind: Literal["text", "number", "whole", "flag"]
+    meaning: str
+    optional: bool = False
+    default: Value = None
+    low: float = 0
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    refers_to: str | None = None
+    """The table whose `id` a cell must be."""
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ("id",)
+    """The columns that no two rows may share."""
+    optional: bool = False
+
+    @property
+    def holds_places(self) -> bool:
+        return LATITUDE in self.columns
+
+
+@dataclass(frozen=True)
+class Schema:
+    model: str
+    summary: str
+    own_tables: tuple[TableSpec, ...]
+    own_settings: tuple[Column, ...]
+    legs: tuple[Leg, ...]
+    priced_by: str | None = None
+    """An optional table that gives the hauls' costs outright, so that no distances are needed."""
+
+    @property
+    def tables(self) -> dict[str, TableSpec]:
+        return {spec.name: spec for spec in (*self.own_tables, DISTANCES, ROADS)}
+
+    @property
+    def settings(self) -> dict[str, Column]:
+        return {column.name: column for column in (*COMMON_SETTINGS, *self.own_settings)}
+
+
+def optional(column: Column, default: Value = None) -> Column:
+    return replace(column, optional=True, default=default)
+
+
+def number(name: str, meaning: str) -> Column:
+    """A number that is not negative."""
+    return Column(name, "number", meaning)
+
+
+def share(name: str, meaning: str) -> Column:
+    return Column(name, "number", meaning, high=1)
+
+
+def text(name: str, meaning: str, refers_to: str | None = None) -> Column:
+    return Column(name, "text", meaning, refers_to=refers_to)
+
+
+def choice(name: str, meaning: str, *choices: str) -> Column:
+    return Column(name, "text", meaning, choices=choices)
+
+
+def most(name: str, meaning: str) -> Column:
+    """An optional limit on a count."""
+    return optional(Column(name, "whole", meaning))
+
+
+ID = text("id", "Its name, unique in the table.")
+LATITUDE = optional(Column("lat", "number", "Latitude in degrees.", low=-90, high=90))
+PLACE = (
+    ID,
+    optional(Column("x", "number", "Easting on a flat map.", low=-math.inf)),
+    optional(Column("y", "number", "Northing on a flat map.", low=-math.inf)),
+    LATITUDE,
+    optional(Column("lon", "number", "Longitude in degrees.", low=-180, high=180)),
+)
+
+AMOUNT = number("amount", "The waste that arises here.")
+FIXED_COST = number("fixed_cost", "Paid if it is open.")
+CAPACITY = optional(number("capacity", "The most that it receives. Blank: no limit."), math.inf)
+MINIMUM = optional(number("minimum", "The least that it receives if open."), 0.0)
+UNIT_COST = optional(number("unit_cost", "Paid for each unit received."), 0.0)
+STATUS = optional(choice("status", "Blank: the solver decides.", "open", "closed"))
+FACILITY = (FIXED_COST, CAPACITY, MINIMUM, UNIT_COST, STATUS)
+
+METRICS = ("euclidean", "rounded", "manhattan", "haversine")
+
+COMMON_SETTINGS = (
+    optional(Column("format", "whole", "The version of this format.", low=1), FORMAT),
+    text("model", "Which model the tables are for."),
+    optional(text("name", "A title for reports.")),
+    optional(number("transport_cost", "Per unit of amount and of distance."), 1.0),
+    optional(choice("metric", "Blank: `euclidean` with `x,y`, `haversine` with `lat,lon`.", *METRICS)),
+    optional(number("max_distance", "No longer route is used."), math.inf),
+    optional(Column("symmetric", "flag", "A distance holds both ways, and an id is at 0 from itself."), False),
+)
+
+_ENDS = (text("from", "The id where it starts."), text("to", "The id where it ends."))
+
+DISTANCES = TableSpec(
+    "distances",
+    "Distances in the direction that the waste moves. They replace the metric.",
+    (
+        *_ENDS,
+        optional(number("distance", "Blank: there is no route.")),
+        optional(text("from_table", "The table of `from`, where an id names two different places.")),
+        optional(text("to_table", "The table of `to`, likewise.")),
+    ),
+    key=("from", "to", "from_table", "to_table"),
+    optional=True,
+)
+
+ROADS = TableSpec(
+    "roads",
+    "Edges between places and junctions. Their shortest paths replace the metric.",
+    (
+        *_ENDS,
+        number("distance", "Its length."),
+        optional(Column("one_way", "flag", "From `from` only."), False),
+    ),
+    key=(),
+    optional=True,
+)

@@ -1,0 +1,112 @@
+"""Results, verdicts and progress, as Rich renders them."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from milpwaste.problems.instance import Instance
+from milpwaste.problems.plan import Opening
+from milpwaste.problems.result import Progress, Result
+from milpwaste.problems.verdict import Verdict
+from milpwaste.problems.wording import counted, figure
+from milpwaste.reports.phrases import headline, money, percent, start_note
+
+_STYLES = {"optimal": "bold green", "feasible": "bold", "infeasible": "bold red", "unknown": "bold yellow"}
+
+
+def plain(words: str, style: str = "") -> Text:
+    """Users' text stays text: neither Rich's markup nor the terminal's escape codes take effect."""
+    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], words), style)
+
+
+def table(names: Sequence[str], numbers: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+    """Columns of text, then columns of figures."""
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for heading in names:
+        grid.add_column(plain(heading), overflow="fold")
+    for heading in numbers:
+        grid.add_column(plain(heading), justify="right", overflow="fold")
+    for row in rows:
+        grid.add_row(*map(plain, row))
+    return grid
+
+
+def show_result(result: Result) -> RenderableType:
+    parts: list[RenderableType] = [plain(f"{result.instance} ({result.model})", "bold"), ""]
+    if result.plan is not None and result.objective is not None:
+        parts += [_opened(result.plan.openings), "", _costs(result.costs, result.objective), ""]
+    parts += [plain(line) for line in _detail_lines(result.details)]
+    parts.append(plain(headline(result), _STYLES[result.status]))
+    parts += [plain(message) for message in result.messages]
+    if result.warm_start:
+        parts.append(plain(start_note(result.warm_start), "dim"))
+    parts.append(plain(f"Method {result.method}, seed {result.seed}, {result.seconds:.1f} s.", "dim"))
+    return Group(*parts)
+
+
+def show_verdict(verdict: Verdict) -> RenderableType:
+    if verdict.feasible:
+        summary = plain(f"The plan keeps every rule, and costs {money(verdict.objective)}.", "bold green")
+    else:
+        summary = plain(f"The plan has {counted(len(verdict.violations), 'violation')}:", "bold red")
+    broken = (plain(f"  {violation}") for violation in verdict.violations)
+    return Group(_opened(verdict.plan.openings), "", _costs(verdict.costs, verdict.objective), "", summary, *broken)
+
+
+def show_instance(instance: Instance, obstacles: Sequence[str]) -> RenderableType:
+    sizes = table(["Table"], ["Rows"], [[name, f"{len(rows):,}"] for name, rows in instance.data.tables.items()])
+    if obstacles:
+        summary = plain("Infeasible: no plan can keep all the rules.", "bold red")
+    else:
+        summary = plain("The data is sound.", "bold green")
+    notes = map(plain, [*obstacles, *instance.warnings])
+    return Group(plain(f"{instance.name} ({instance.model})", "bold"), "", sizes, "", summary, *notes)
+
+
+def show_progress(progress: Progress) -> Text:
+    plan, bound = ("-" if value is None else money(value) for value in (progress.objective, progress.bound))
+    gap = "-" if progress.gap_percent is None else percent(progress.gap_percent)
+    return plain(f"{progress.seconds:5.1f} s   best plan {plan}   bound {bound}   gap {gap}")
+
+
+def _opened(openings: Sequence[Opening]) -> Table:
+    def row(site: Opening) -> list[str]:
+        load = site.load or 0.0
+        limits = [figure(site.capacity), f"{load / site.capacity:.0%}"] if site.capacity else ["", ""]
+        return [
+            site.table,
+            site.id if site.option is None else f"{site.id}: {site.option}",
+            figure(load),
+            *limits,
+        ]
+
+    return table(["Tier", "Open"], ["Load", "Capacity", "Used"], [row(site) for site in openings])
+
+
+def _costs(costs: Mapping[str, float], objective: float) -> Table:
+    grid = table(["Cost"], [""], [[part, money(cost)] for part, cost in costs.items()])
+    grid.add_row("total", money(objective), style="bold")
+    return grid
+
+
+def _detail_lines(details: Mapping[str, Any], indent: str = "") -> Iterator[str]:
+    for key, value in details.items():
+        label = f"{indent}{key.replace('_', ' ')}:"
+        if isinstance(value, Mapping) and any(isinstance(inner, Mapping) for inner in value.values()):
+            yield label
+            yield from _detail_lines(value, indent + "  ")
+        elif isinstance(value, Mapping):
+            yield f"{label} {', '.join(f'{name} {_detail(inner)}' for name, inner in value.items())}"
+        else:
+            yield f"{label} {_detail(value)}"
+    if details and not indent:
+        yield ""
+
+
+def _detail(value: Any) -> str:
+    return money(value) if isinstance(value, float) else "-" if value is None else str(value)

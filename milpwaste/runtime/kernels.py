@@ -1,0 +1,73 @@
+"""Compiled inner loops: compiled once, cached on disk, and free of the interpreter lock."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Dice = NDArray[np.uint64]
+"""The state of a random generator that is cheap enough for an inner loop."""
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function. Pass it writable arrays: a read-only one makes numba compile it again."""
+    return _compiled(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that creates and returns no array. It counts no references, so calls to it are fast."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **flags: Any) -> Function:
+    flags |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **flags)(function))
+    except RuntimeError:  # neither the package nor the home folder is writable
+        return cast(Function, numba.njit(**flags)(function))
+
+
+def new_dice(rng: np.random.Generator) -> Dice:
+    return rng.integers(1, 2**63, 1, dtype=np.uint64)
+
+
+@lean_kernel
+def uniform(dice: Dice) -> float:
+    """A number in [0, 1), by SplitMix64."""
+    dice[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = dice[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+
+
+@lean_kernel
+def below(dice: Dice, count: int) -> int:
+    """A whole number in [0, count)."""
+    return int(uniform(dice) * count)
+
+
+@contextmanager
+def watching_compilation(notify: Callable[[bool], None]) -> Iterator[None]:
+    """Calls `notify(True)` when numba starts to compile, and `notify(False)` when it is done."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        depth = 0  # compiling one kernel compiles those that it calls
+
+        def on_start(self, _: object) -> None:
+            self.depth += 1
+            if self.depth == 1:
+                notify(True)
+
+        def on_end(self, _: object) -> None:
+            self.depth -= 1
+            if self.depth == 0:
+                notify(False)
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

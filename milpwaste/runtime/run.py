@@ -1,0 +1,98 @@
+"""A method's view of the solve that it is part of."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from milpwaste.problems.catalogue import check
+from milpwaste.problems.instance import Instance
+from milpwaste.problems.plan import Plan
+from milpwaste.problems.verdict import Verdict
+from milpwaste.runtime.clock import Stopwatch
+from milpwaste.runtime.options import Options
+from milpwaste.runtime.standing import Standing
+
+Kind = TypeVar("Kind", bound=Instance)
+Other = TypeVar("Other", bound=Instance)
+
+
+class Board:
+    """Holds the standing for all the threads of a solve, and passes each change on as it happens."""
+
+    def __init__(self, publish: Callable[[dict[str, Any]], None] | None = None) -> None:
+        self.standing = Standing()
+        self.lock = threading.RLock()
+        self._publish = publish
+
+    def update(self, **changes: Any) -> None:
+        with self.lock:
+            self.standing = replace(self.standing, **changes)
+            if self._publish:
+                self._publish(changes)
+
+
+@dataclass(frozen=True)
+class Run(Generic[Kind]):
+    """A method returns nothing: it offers plans and proves bounds as it goes, so a hard stop loses none."""
+
+    instance: Kind
+    options: Options
+    watch: Stopwatch = field(default_factory=Stopwatch)
+    board: Board = field(default_factory=Board)
+
+    @property
+    def standing(self) -> Standing:
+        return self.board.standing
+
+    @property
+    def best_cost(self) -> float:
+        """Infinity until there is a plan."""
+        best = self.standing.best
+        return best.objective if best else math.inf
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.options.time_limit - self.watch.elapsed)
+
+    @property
+    def should_stop(self) -> bool:
+        """There is nothing left to do, or no time to do it."""
+        standing = self.standing
+        return standing.infeasible or standing.meets(self.options.gap) or self.seconds_left == 0
+
+    def rng(self, stream: int = 0) -> np.random.Generator:
+        """A fresh generator. The same seed and stream give the same numbers."""
+        return np.random.default_rng([self.options.seed, stream])
+
+    def offer(self, plan: Plan) -> Verdict:
+        """Have a plan checked. It is kept if it breaks no rule and is the cheapest so far."""
+        verdict = check(self.instance, plan)
+        with self.board.lock:
+            if verdict.feasible and verdict.objective < self.best_cost - 1e-12 * abs(verdict.objective):
+                self.board.update(best=verdict, found_by=self.options.method)
+        return verdict
+
+    def prove(self, bound: float) -> None:
+        """No plan of the whole problem is cheaper than this. Infinity says that there is no plan."""
+        with self.board.lock:
+            if bound > self.standing.bound:
+                self.board.update(bound=float(bound))
+
+    def say(self, message: str) -> None:
+        """Add a sentence to the result's messages."""
+        with self.board.lock:
+            if message not in self.standing.messages:
+                self.board.update(messages=(*self.standing.messages, message))
+
+    def stage(self, method: str, seconds: float = math.inf) -> "Run[Kind]":
+        """This run for one of its steps, which has its own name and at most `seconds` from now."""
+        time_limit = min(self.options.time_limit, self.watch.elapsed + max(seconds, 1e-6))
+        return replace(self, options=replace(self.options, method=method, time_limit=time_limit))
+
+    def aside(self, instance: Other) -> "Run[Other]":
+        """A run on the same clock whose plans and bounds stay its own."""
+        return Run(instance, self.options, self.watch)

@@ -1,0 +1,54 @@
+"""What is known at one moment of a solve."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from milpwaste.problems.audit import TOLERANCE
+from milpwaste.problems.result import WarmStart, gap_percent
+from milpwaste.problems.verdict import Verdict
+
+NO_GAP_PERCENT = 1e-7
+"""What is left between two sums of the same costs in another order."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    best: Verdict | None = None
+    """The cheapest plan that passed the checker."""
+    found_by: str = ""
+    bound: float = -math.inf
+    """No plan is cheaper. Infinity is a proof that there is none."""
+    warm_start: WarmStart | None = None
+    messages: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def objective(self) -> float | None:
+        return self.best.objective if self.best else None
+
+    @property
+    def infeasible(self) -> bool:
+        return self.best is None and self.bound == math.inf
+
+    @property
+    def contradicts_itself(self) -> bool:
+        """A checked plan is cheaper than the bound, by more than a solver's rounding."""
+        if self.best is None:
+            return False
+        return self.bound > self.best.objective + 10 * TOLERANCE * sum(map(abs, self.best.costs.values())) + 1e-9
+
+    @property
+    def reported_bound(self) -> float | None:
+        if not math.isfinite(self.bound) or self.contradicts_itself:
+            return None
+        objective = self.objective
+        if objective is not None and self.bound >= objective - abs(objective) * NO_GAP_PERCENT / 100 - 1e-12:
+            return objective
+        return self.bound
+
+    def meets(self, gap: float) -> bool:
+        """Whether the best plan is proven within `gap` percent of any other."""
+        proven = gap_percent(self.objective, self.reported_bound)
+        return proven is not None and proven <= gap

@@ -1,0 +1,28 @@
+"""MILP solvers behind one interface: a start goes in, solutions and bounds stream out."""
+
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+
+from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solvers.scaling import scaled
+
+
+def run_solver(name: str, job: Job) -> Outcome:
+    """Solve in units that suit the solver's tolerances; everything that comes back is in the job's own."""
+    if job.program.cost.size == 0:  # solvers refuse a program with nothing to decide
+        job.on_start(job.start is not None)
+        job.on_solution(np.zeros(0))
+        job.on_bound(job.program.offset)
+        return Outcome.SOLVED
+    program, units = scaled(job.program)
+    in_units = replace(
+        job,
+        program=program,
+        start=None if job.start is None else job.start / units.column,
+        on_solution=lambda values: job.on_solution(values * units.column),
+        on_bound=lambda bound: job.on_bound(bound * units.cost),
+    )
+    outcome: Outcome = import_module(f"{__name__}.{name}").solve(in_units)
+    return outcome

@@ -1,0 +1,91 @@
+"""HiGHS, through highspy."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus
+
+from milpwaste.errors import SolveError
+from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solvers.program import Program
+
+_OUTCOMES = {
+    HighsModelStatus.kOptimal: Outcome.SOLVED,
+    HighsModelStatus.kInfeasible: Outcome.INFEASIBLE,
+    HighsModelStatus.kTimeLimit: Outcome.STOPPED,
+    HighsModelStatus.kInterrupt: Outcome.STOPPED,
+}
+
+
+def load(program: Program, **options: Any) -> Any:
+    """A silent HiGHS that holds the program. Arrays go in at once; Pyomo's interfaces take seconds."""
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in {"output_flag": False, **options}.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SolveError(f"HiGHS refused the option {name}={value}.")
+    matrix = program.matrix
+    sizes = (
+        *matrix.shape[::-1],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+    )
+    limits = (program.low, program.high, program.row_low, program.row_high)
+    entries = (matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data)
+    status = highs.passModel(*sizes, program.offset, program.cost, *limits, *entries, program.integer.astype(np.int32))
+    if status == highspy.HighsStatus.kError:
+        raise SolveError("HiGHS refused the model: its numbers span too many orders of magnitude.")
+    return highs
+
+
+def solve(job: Job) -> Outcome:
+    highs = load(
+        job.program,
+        time_limit=float(job.seconds),
+        mip_rel_gap=job.gap / 100,
+        mip_abs_gap=1e-9,
+        random_seed=job.seed % 2**31,
+        threads=job.threads,
+    )
+    if job.start is not None:  # last of all: any later change to the model drops the start
+        highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
+    listener = _Listener(job)
+    highs.cbMipImprovingSolution += listener.on_solution
+    highs.cbMipInterrupt += listener.on_pause
+    highspy.Highs.resetThreadScheduler(True)  # or a change of `threads` makes the run fail quietly
+    highs.run()
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status not in _OUTCOMES:
+        raise SolveError(f"HiGHS stopped with the status '{highs.modelStatusToString(status)}'.")
+    if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        job.on_solution(np.array(highs.getSolution().col_value))
+    if job.program.integer.any():
+        listener.note_bound(info.mip_dual_bound)
+    elif status == HighsModelStatus.kOptimal:
+        listener.note_bound(info.objective_function_value)
+    return _OUTCOMES[status]
+
+
+class _Listener:
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._awaits_start = job.start is not None
+        self._bound = -math.inf
+
+    def on_solution(self, event: Any) -> None:
+        if self._awaits_start:
+            self._awaits_start = False
+            self._job.on_start(self._job.is_start_cost(event.data_out.objective_function_value))
+        self._job.on_solution(np.array(event.data_out.mip_solution))
+
+    def on_pause(self, event: Any) -> None:
+        self.note_bound(event.data_out.mip_dual_bound)
+        event.interrupt(self._job.should_stop())
+
+    def note_bound(self, bound: float) -> None:
+        if self._bound < bound < math.inf:  # it is minus infinity in presolve, and also when infeasible
+            self._bound = bound
+            self._job.on_bound(bound)

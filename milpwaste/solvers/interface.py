@@ -1,0 +1,44 @@
+"""What a solver is asked, and what it answers. A solver is a module with `solve(job) -> Outcome`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from milpwaste.problems.arrays import Floats
+from milpwaste.solvers.program import Program
+
+
+class Outcome(Enum):
+    SOLVED = auto()
+    """The gap that was asked for is proven."""
+    INFEASIBLE = auto()
+    STOPPED = auto()
+
+
+def _ignore(_: object) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Job:
+    program: Program
+    seconds: float
+    """Solvers overrun this. The hard deadline is kept by ending their process."""
+    gap: float = 0.0
+    """In percent."""
+    threads: int = 1
+    seed: int = 0
+    start: Floats | None = None
+    """A value for every column: a solver completes a partial start with no regard for the time limit."""
+    on_start: Callable[[bool], None] = _ignore
+    """Called once the solver has shown whether it took the start."""
+    on_solution: Callable[[Floats], None] = _ignore
+    on_bound: Callable[[float], None] = _ignore
+    should_stop: Callable[[], bool] = lambda: False
+
+    def is_start_cost(self, objective: float) -> bool:
+        """Solvers drop a start without a word. They took it if their first solution costs what it does."""
+        if self.start is None:
+            return False
+        expected = self.program.objective(self.start)
+        return abs(objective - expected) <= 1e-7 * max(1.0, abs(expected))

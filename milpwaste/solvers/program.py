@@ -1,0 +1,33 @@
+"""A mixed-integer linear program as arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from milpwaste.problems.arrays import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise `cost @ x + offset` with `row_low <= matrix @ x <= row_high` and `low <= x <= high`."""
+
+    cost: Floats
+    matrix: csc_array
+    row_low: Floats
+    row_high: Floats
+    low: Floats
+    high: Floats
+    integer: Flags
+    offset: float = 0.0
+
+    def objective(self, values: Floats) -> float:
+        return float(self.cost @ values + self.offset)
+
+    def broken_rows(self, values: Floats, tolerance: float = 1e-6) -> Flags:
+        activity, slack = self.matrix @ values, tolerance * (abs(self.matrix) @ np.abs(values))
+        return np.asarray((activity < self.row_low - slack) | (activity > self.row_high + slack))
+
+    def broken_columns(self, values: Floats, tolerance: float = 1e-6) -> Flags:
+        slack = tolerance * np.abs(values)
+        return (values < self.low - slack) | (values > self.high + slack)

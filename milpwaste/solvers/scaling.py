@@ -1,0 +1,44 @@
+"""Units for a program. Solvers' tolerances are absolute, so kilograms or millions would change the plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csc_array, diags_array
+
+from milpwaste.problems.arrays import Floats
+from milpwaste.solvers.program import Program
+
+
+class Units(NamedTuple):
+    """What 1 in the scaled program is worth in the original."""
+
+    column: Floats
+    row: Floats
+    cost: float
+
+
+def scaled(program: Program) -> tuple[Program, Units]:
+    """The same program with its numbers in a comfortable range. Those already there are left alone."""
+    column = np.where(program.integer, 1.0, _unit(program.high, 1, 2.0**14))
+    matrix = program.matrix @ diags_array(column)
+    largest = abs(matrix).max(axis=1).toarray() if matrix.nnz else np.zeros(matrix.shape[0])
+    row = _unit(largest, 1, 2.0**14)
+    cost = program.cost * column
+    typical = np.median(np.abs(cost[cost != 0])) if cost.any() else 1.0
+    units = Units(column, row, float(_unit(np.array(typical), 2.0**3, 2.0**17)))
+    return Program(
+        cost / units.cost,
+        csc_array(diags_array(1 / row) @ matrix),
+        program.row_low / row,
+        program.row_high / row,
+        program.low / column,
+        program.high / column,
+        program.integer,
+        program.offset / units.cost,
+    ), units
+
+
+def _unit(size: Floats, least: float, most: float) -> Floats:
+    """The power of two that brings each size into about [least, most]. Dividing by it rounds nothing."""
+    size = np.where(np.isfinite(size) & (size > 0), size, least)
+    return np.asarray(np.exp2(np.round(np.log2(size / np.clip(size, least, most)))))

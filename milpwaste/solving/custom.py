@@ -1,0 +1,67 @@
+"""A Pyomo model that goes to the user, and comes back with their additions."""
+
+import hashlib
+import json
+import math
+import queue
+import threading
+from dataclasses import replace
+from typing import Any
+
+import pyomo.core as pyo
+
+from milpwaste.errors import InputError
+from milpwaste.formulations.compiled import Compiled, compile_model
+from milpwaste.formulations.parts import Model
+from milpwaste.problems.catalogue import module_for
+from milpwaste.problems.instance import Instance
+from milpwaste.solving.supervisor import Supervisor
+
+
+def formulate(instance: Instance) -> Model:
+    model = module_for(instance.model, "milpwaste.formulations").FORMULATION.build(instance)
+    model._milpwaste = (_fingerprint(instance), model.cost.expr)  # a clone keeps this, and the identity
+    return model
+
+
+def attach(model: Model, supervisor: Supervisor) -> bool:
+    """Put the user's model into the supervisor's request. False if the solve is over before it starts."""
+    _refuse_misfit(model, supervisor.request.instance)
+    answers: queue.Queue[Compiled | Exception | None] = queue.Queue()
+    # Pyomo's rules may not pickle, so it is compiled here: in a thread, which the deadline can abandon.
+    threading.Thread(target=lambda: answers.put(_compiled(model)), daemon=True).start()
+    try:
+        answer = answers.get(timeout=min(max(supervisor.seconds_left, 0), threading.TIMEOUT_MAX))
+    except queue.Empty:
+        return False
+    if isinstance(answer, Exception):
+        raise InputError(f"Your model is not one that a MILP solver takes: {answer}")
+    if answer is None:
+        supervisor.standing = replace(supervisor.standing, bound=math.inf)
+        return False
+    supervisor.request = replace(supervisor.request, custom=answer)
+    return True
+
+
+def _compiled(model: Model) -> Compiled | Exception | None:
+    try:
+        return compile_model(model)
+    except Exception as error:
+        return error
+
+
+def _refuse_misfit(model: Any, instance: Instance) -> None:
+    fingerprint, cost = getattr(model, "_milpwaste", (None, None))
+    if fingerprint != _fingerprint(instance):
+        raise InputError("The model must come from milpwaste.formulate(instance), for this same instance.")
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1 or objectives[0].expr is not cost or not objectives[0].is_minimizing():
+        raise InputError(
+            "The model's objective has been changed, so its bound would say nothing about a plan's cost. "
+            "Add constraints and variables, and leave `model.cost` as it is; or solve the model with Pyomo."
+        )
+
+
+def _fingerprint(instance: Instance) -> str:
+    tables = {name: table.cells for name, table in instance.data.tables.items()}
+    return hashlib.sha256(json.dumps([instance.data.settings, tables], sort_keys=True).encode()).hexdigest()

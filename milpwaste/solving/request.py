@@ -1,0 +1,27 @@
+"""What goes to the worker process."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from milpwaste.problems.instance import Instance
+from milpwaste.problems.plan import Plan
+from milpwaste.runtime.options import Options
+
+if TYPE_CHECKING:
+    from milpwaste.formulations.compiled import Compiled
+
+
+class GivenStart(NamedTuple):
+    plan: Plan
+    method: str
+    """What the result calls it."""
+
+
+@dataclass(frozen=True)
+class Request:
+    instance: Instance
+    options: Options
+    start: GivenStart | str | None = None
+    """A plan, or the name of the method that is to find one."""
+    custom: "Compiled | None" = None
+    """The user's own model, in place of ours."""

@@ -1,0 +1,93 @@
+"""The route that each method takes from an instance to a plan and a bound."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from milpwaste.errors import InputError, unknown
+from milpwaste.formulations.compiled import Compiled, compile_model
+from milpwaste.formulations.handover import hand_over
+from milpwaste.formulations.parts import Values
+from milpwaste.parameters import filled
+from milpwaste.problems.catalogue import check
+from milpwaste.problems.result import WarmStart
+from milpwaste.problems.verdict import Verdict
+from milpwaste.runtime.options import OWN_METHODS
+from milpwaste.runtime.run import Run
+from milpwaste.solving.registry import Model, model_named
+from milpwaste.solving.request import GivenStart, Request
+
+START_SHARE = 0.25
+"""Of the time limit, the most that goes into finding a start for the solver."""
+
+
+@dataclass(frozen=True)
+class _NoParameters:
+    pass
+
+
+def follow(run: Run[Any], request: Request) -> None:
+    model = model_named(run.instance.model)
+    _refuse_misuse(request)
+    for obstacle in run.instance.obstacles():
+        run.say(obstacle)
+        run.prove(float("inf"))
+    if run.standing.infeasible:
+        return
+    if run.options.method == "search":
+        model.search(run)
+        return
+    _find_start(run, model, request)
+    compiled = request.custom or compile_model(model.formulation.build(run.instance))
+    hand_over(run, model.formulation, compiled)
+
+
+def _refuse_misuse(request: Request) -> None:
+    method = request.options.method
+    if method not in OWN_METHODS:
+        raise unknown(f"{request.instance.model} method", method, OWN_METHODS)
+    if method not in ("auto", "milp") and (request.start or request.custom):
+        raise InputError(f"The method {method} takes neither a warm start nor a model: use auto or milp.")
+    if isinstance(request.start, str) and request.start != "search":
+        raise unknown("warm start", request.start, ["search"])
+    filled(_NoParameters, request.options.params)
+
+
+def _find_start(run: Run[Any], model: Model[Any], request: Request) -> None:
+    if isinstance(request.start, GivenStart):
+        _adopt(run, model, request, request.start.method, check(run.instance, request.start.plan))
+    if run.options.method != "auto" and request.start != "search":
+        return
+    stage = run.stage("search", START_SHARE * run.seconds_left)
+    if request.custom is None:
+        model.search(stage)
+        return
+    # The search cannot see what the user has added, so its plans count only once they are held to that.
+    scout = stage.aside(run.instance)
+    model.search(scout)
+    if scout.standing.best:
+        _adopt(run, model, request, "search", scout.standing.best)
+
+
+def _adopt(run: Run[Any], model: Model[Any], request: Request, method: str, start: Verdict) -> None:
+    reasons = [str(violation) for violation in start.violations[:5]]
+    if request.custom and not reasons:
+        reasons = _conflicts(request.custom, model.formulation.encode(run.instance, start.plan))
+    if not reasons:
+        run.stage(method).offer(start.plan)
+        return
+    for reason in reasons:
+        run.say(f"The warm start ({method}) is rejected. {reason}")
+    if run.standing.best is None and run.standing.warm_start is None:
+        run.board.update(warm_start=WarmStart(method, start.objective, accepted=False))
+
+
+def _conflicts(custom: Compiled, values: Values) -> list[str]:
+    """What a plan breaks in the user's model."""
+    vector = custom.vector(values)
+    if vector is None:
+        return ["It differs from a variable that your model fixes."]
+    broken = [
+        *(key for key, flag in zip(custom.rows, custom.program.broken_rows(vector)) if flag),
+        *(key for key, flag in zip(custom.columns, custom.program.broken_columns(vector)) if flag),
+    ]
+    return [f"It breaks {name}{'' if index is None else [index]} in your model." for name, index in broken[:5]]

@@ -1,0 +1,155 @@
+"""Watching over one solve: the deadline is kept, and neither it nor Ctrl-C loses the best plan."""
+
+import logging
+import queue
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from milpwaste.errors import SolveError
+from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
+from milpwaste.runtime.clock import Stopwatch
+from milpwaste.runtime.standing import Standing
+from milpwaste.solving import processes
+from milpwaste.solving.request import Request
+
+logger = logging.getLogger("milpwaste")
+
+GRACE_SECONDS = 0.4
+"""Past the limit, for a method that stops by itself to hand in its last plan and bound."""
+TICK_SECONDS = 0.1
+REUSE_WITHIN_SECONDS = 10
+"""A worker that ran for longer may hold much memory, and a new one costs little beside it."""
+
+
+class Supervisor:
+    def __init__(self, request: Request, on_progress: Callable[[Progress], None] | None) -> None:
+        self.request = request
+        self.standing = Standing()
+        self.watch = Stopwatch()
+        self._on_progress = on_progress
+        self._history: list[Progress] = []
+        self._interrupted = False
+        self._told_of_compiling = False
+
+    @property
+    def seconds_left(self) -> float:
+        return self.request.options.time_limit - self.watch.elapsed
+
+    def solve(self, prepare: Callable[["Supervisor"], bool] = lambda _: True) -> Result:
+        """`prepare` may change the request on this clock, or return False if nothing is left to do."""
+        worker, reusable = processes.hire(), True
+        try:
+            if prepare(self):
+                reusable = False
+                worker.send((self.request, time.time() - self.watch.elapsed))
+                reusable = self._follow(worker) and self.watch.elapsed < REUSE_WITHIN_SECONDS
+        except KeyboardInterrupt:
+            self._interrupted = True
+        finally:
+            processes.release(worker) if reusable and not self._interrupted else worker.end()
+        return self._result()
+
+    def _follow(self, worker: processes.Worker) -> bool:
+        """Whether the worker finished by itself."""
+        while self.seconds_left > -GRACE_SECONDS:
+            try:
+                kind, content = worker.events.get(timeout=TICK_SECONDS)
+            except queue.Empty:
+                self._report_progress()
+                continue
+            if kind == "done":
+                return True
+            if kind == "standing":
+                self._apply(content)
+            elif kind == "compiling":
+                self._note_compiling(content)
+            else:
+                self._fail(content if kind == "error" else _ended(content))
+                break
+        return False
+
+    def _apply(self, changes: dict[str, Any]) -> None:
+        self.standing = replace(self.standing, **changes)
+        now, history = self._progress(), self._history
+        if now[1:] == (history[-1][1:] if history else (None, None)):
+            return
+        # A solver raises its bound thousands of times; a few points a second tell the story.
+        if len(history) > 1 and now.objective == history[-2].objective and now.seconds < history[-2].seconds + 0.25:
+            history.pop()
+        history.append(now)
+        self._report_progress()
+
+    def _progress(self) -> Progress:
+        return Progress(round(self.watch.elapsed, 3), self.standing.objective, self.standing.reported_bound)
+
+    def _report_progress(self) -> None:
+        if self._on_progress:
+            self._on_progress(self._progress())
+
+    def _note_compiling(self, compiling: bool) -> None:
+        self.watch.pause() if compiling else self.watch.resume()
+        if not self._told_of_compiling:
+            self._told_of_compiling = True
+            logger.warning("Compiling, once after an install. This time is not counted against the limit.")
+
+    def _fail(self, error: Exception) -> None:
+        """A checked plan is worth keeping, whatever happened after it was found."""
+        if self.standing.best is None or not isinstance(error, SolveError):
+            raise error
+        self.standing = replace(self.standing, messages=(*self.standing.messages, str(error)))
+
+    def _result(self) -> Result:
+        standing, instance, options = self.standing, self.request.instance, self.request.options
+        return Result(
+            model=instance.model,
+            method=options.method,
+            seed=int(options.seed),
+            status=_status(standing),
+            stopped_by=self._stopped_by(),
+            seconds=round(self.watch.elapsed, 3),
+            objective=standing.objective,
+            bound=standing.reported_bound,
+            warm_start=standing.warm_start or self._unconfirmed_start(),
+            costs=dict(standing.best.costs) if standing.best else {},
+            plan=standing.best.plan if standing.best else None,
+            messages=(*instance.warnings, *standing.messages, *_explanations(standing)),
+            instance=instance.name,
+            history=tuple(self._history),
+            details=standing.details,
+        )
+
+    def _stopped_by(self) -> StoppedBy:
+        if self.standing.infeasible:
+            return "infeasible"
+        if self._interrupted:
+            return "interrupt"
+        if self.standing.meets(self.request.options.gap + 1e-4):  # the solver's sums are not the checker's
+            return "gap"
+        return "time" if self.seconds_left < 0.02 * min(self.request.options.time_limit, 60) else "iterations"
+
+    def _unconfirmed_start(self) -> WarmStart | None:
+        """The solve ended before the solver could answer to its start."""
+        best, method = self.standing.best, self.request.options.method
+        if best and self.standing.found_by != method:
+            return WarmStart(self.standing.found_by, best.objective, accepted=False)
+        return None
+
+
+def _ended(last_words: str) -> SolveError:
+    return SolveError(f"The solver's process ended early, perhaps for lack of memory. {last_words}".strip())
+
+
+def _status(standing: Standing) -> Status:
+    if standing.best is None:
+        return "infeasible" if standing.infeasible else "unknown"
+    return "optimal" if standing.meets(OPTIMAL_GAP_PERCENT) else "feasible"
+
+
+def _explanations(standing: Standing) -> list[str]:
+    if standing.contradicts_itself:
+        return ["No bound is reported: the solver's was above the cost of a checked plan, so it cannot be trusted."]
+    if standing.infeasible and not standing.messages:
+        return ["The solver proved that no plan keeps all the rules."]
+    return []

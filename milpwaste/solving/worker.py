@@ -1,0 +1,77 @@
+"""The process that does the solving. It streams every change of the standing, and can be ended at any time."""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from typing import IO, Any
+
+from milpwaste.errors import InputError, SolveError
+from milpwaste.runtime.clock import Stopwatch
+from milpwaste.runtime.kernels import watching_compilation
+from milpwaste.runtime.run import Board, Run
+from milpwaste.solving.request import Request
+from milpwaste.solving.routes import follow
+
+
+class _Channel:
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream, self._lock = stream, threading.Lock()
+
+    def send(self, kind: str, content: Any = None) -> None:
+        with self._lock:
+            try:
+                pickle.dump((kind, content), self._stream, pickle.HIGHEST_PROTOCOL)
+                self._stream.flush()
+            except BrokenPipeError:
+                _leave()
+
+
+def serve(channel_descriptor: int) -> None:
+    """Answer requests from standard input, one after another."""
+    channel = _Channel(os.fdopen(channel_descriptor, "wb"))
+    requests: queue.Queue[tuple[Request, float]] = queue.Queue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    while True:
+        request, started = requests.get()
+        try:
+            _answer(request, Stopwatch(time.time() - started), channel)
+        except (InputError, SolveError) as error:
+            channel.send("error", error)
+        except MemoryError:
+            channel.send("error", SolveError("The solve ran out of memory."))
+        except Exception:
+            channel.send("error", SolveError(f"A fault in milpwaste ended the solve:\n{traceback.format_exc()}"))
+
+
+def _answer(request: Request, watch: Stopwatch, channel: _Channel) -> None:
+    def on_compilation(compiling: bool) -> None:
+        watch.pause() if compiling else watch.resume()
+        channel.send("compiling", compiling)
+
+    run = Run(request.instance, request.options, watch, Board(lambda changes: channel.send("standing", changes)))
+    with watching_compilation(on_compilation):
+        follow(run, request)
+    channel.send("done")
+
+
+def _listen(requests: "queue.Queue[tuple[Request, float]]") -> None:
+    try:
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    except EOFError:
+        pass  # the parent is gone, however it went
+    except Exception:
+        traceback.print_exc()
+    _leave()
+
+
+def _leave() -> None:
+    """End this process and any solver that it started, even in the middle of a solve."""
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(0)

@@ -1,0 +1,16 @@
+import math
+
+import pytest
+
+from milpwaste.problems.plan import Plan
+from milpwaste.problems.verdict import Verdict
+from milpwaste.runtime.standing import Standing
+
+
+@pytest.mark.parametrize(
+    ("bound", "reported"), [(-math.inf, None), (90, 90), (100 + 1e-7, 100), (101, None), (math.inf, None)]
+)
+def test_a_bound_above_a_checked_plan_is_not_reported(bound, reported):
+    standing = Standing(Verdict({"fixed": 100.0}, (), Plan((), ())), bound=bound)
+    assert standing.reported_bound == reported
+    assert not standing.infeasible

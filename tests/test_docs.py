@@ -1,0 +1,16 @@
+import re
+import runpy
+
+from tests.support import ROOT
+
+
+def test_the_column_lists_are_up_to_date():
+    for path, text in runpy.run_path(str(ROOT / "docs" / "write_tables.py"))["pages"]().items():
+        assert path.read_text(encoding="utf-8") == text, "run: python docs/write_tables.py"
+
+
+def test_links_lead_somewhere():
+    folders = ("docs", "formulations", "heuristics")
+    for page in [ROOT / "README.md", *(page for folder in folders for page in (ROOT / folder).rglob("*.md"))]:
+        for target in re.findall(r"\]\((?!https?:)([\w./-]+)[#)]", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
