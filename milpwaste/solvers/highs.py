@@ -48,10 +48,13 @@ def solve(job: Job) -> Outcome:
         mip_abs_gap=1e-9,
         random_seed=job.seed % 2**31,
         threads=job.threads,
+        output_flag=True,
+        log_to_console=False,
     )
     if job.start is not None:  # last of all: any later change to the model drops the start
         highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
     listener = _Listener(job)
+    highs.cbLogging += listener.on_log
     highs.cbMipImprovingSolution += listener.on_solution
     highs.cbMipInterrupt += listener.on_pause
     highspy.Highs.resetThreadScheduler(True)  # or a change of `threads` makes the run fail quietly
@@ -73,12 +76,19 @@ class _Listener:
     def __init__(self, job: Job) -> None:
         self._job = job
         self._awaits_start = job.start is not None
+        self._start_is_feasible = False
         self._bound = -math.inf
 
+    def on_log(self, event: Any) -> None:
+        if event.message.startswith("Assessing feasibility") and event.message.rstrip().endswith(": feasible"):
+            self._start_is_feasible = True
+
     def on_solution(self, event: Any) -> None:
+        """The first solution is the start, if HiGHS took it; or one that presolve made of it, and cheaper."""
         if self._awaits_start:
             self._awaits_start = False
-            self._job.on_start(self._job.is_start_cost(event.data_out.objective_function_value))
+            excess = self._job.excess_over_start(event.data_out.objective_function_value)
+            self._job.on_start(excess == 0 or (excess < 0 and self._start_is_feasible))
         self._job.on_solution(np.array(event.data_out.mip_solution))
 
     def on_pause(self, event: Any) -> None:

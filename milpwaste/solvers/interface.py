@@ -36,9 +36,8 @@ class Job:
     on_bound: Callable[[float], None] = _ignore
     should_stop: Callable[[], bool] = lambda: False
 
-    def is_start_cost(self, objective: float) -> bool:
-        """Solvers drop a start without a word. They took it if their first solution costs what it does."""
-        if self.start is None:
-            return False
-        expected = self.program.objective(self.start)
-        return abs(objective - expected) <= 1e-7 * max(1.0, abs(expected))
+    def excess_over_start(self, objective: float) -> float:
+        """Solvers drop a start without a word: the cost of their first solution tells. 0 within rounding."""
+        assert self.start is not None
+        excess = objective - self.program.objective(self.start)
+        return excess if abs(excess) > 1e-7 * max(1.0, abs(objective)) else 0.0

@@ -1,0 +1,47 @@
+"""Runs the command line on the large reference instances, and measures it from outside: time and memory."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+
+import psutil
+from common import arguments, print_header, print_row, records, warm_up
+
+
+def measured(*words: object) -> tuple[dict, float, float]:
+    """The result, the wall-clock seconds, and the peak memory of all its processes in GB."""
+    with tempfile.TemporaryFile() as output:
+        started, peak = time.monotonic(), 0
+        command = psutil.Popen(
+            [sys.executable, "-m", "milpwaste", *map(str, words)], stdout=output, stderr=subprocess.DEVNULL
+        )
+        while command.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (command, *command.children(recursive=True))))
+            time.sleep(0.05)
+        seconds = time.monotonic() - started
+        output.seek(0)
+        return json.load(output), seconds, peak / 1e9
+
+
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument("--time-limit", default="10")
+    parser.add_argument("--only", default="", help="a part of the instances' names")
+    options = parser.parse_args()
+    reference = options.data / "reference"
+    warm_up()
+    print_header("Instance", "Back after (s)", "Memory (GB)", "Status", "Over the best known")
+    for row in records(reference / "values.csv"):
+        if row["size"] == "large" and options.only in row["instance"]:
+            path = reference / row["instance"]
+            result, seconds, memory = measured("solve", path, "--time-limit", options.time_limit, "--json")
+            over = f"{result['objective'] / float(row['best_known']) - 1:.2%}" if result["objective"] else "no plan"
+            print_row(path.name, f"{seconds:.1f}", f"{memory:.2f}", result["status"], over)
+
+
+if __name__ == "__main__":
+    main()
