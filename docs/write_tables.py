@@ -1,6 +1,8 @@
 """Writes docs/tables/ from the models' declarations. Run it after changing one: python docs/write_tables.py"""
 
 import math
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from milpwaste.problems.catalogue import MODELS, problem
@@ -58,11 +60,11 @@ def common_page() -> list[str]:
     return ["# What every model takes", "", *settings, *coordinates, *section(DISTANCES), *section(ROADS)]
 
 
-def pages() -> dict[Path, str]:
-    lines = {"common": common_page()} | {model: model_page(problem(model).instance.schema) for model in MODELS}
+def pages(models: Sequence[str] = MODELS) -> dict[Path, str]:
+    lines = {"common": common_page()} | {model: model_page(problem(model).instance.schema) for model in models}
     return {FOLDER / f"{name}.md": "\n".join([NOTICE, *page]) for name, page in lines.items()}
 
 
 if __name__ == "__main__":
-    for path, text in pages().items():
+    for path, text in pages(sys.argv[1:] or MODELS).items():
         path.write_text(text, encoding="utf-8")

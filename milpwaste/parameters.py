@@ -25,6 +25,12 @@ def filled(kind: type[Parameters], typed: Mapping[str, object]) -> Parameters:
     return kind(**values)
 
 
+def picked(kind: type[Parameters], typed: Mapping[str, object]) -> Parameters:
+    """Filled from those of the parameters that are its own."""
+    own = {entry.name for entry in fields(kind)}  # type: ignore[arg-type]
+    return filled(kind, {name: value for name, value in typed.items() if name.replace("-", "_") in own})
+
+
 def _read(name: str, text: str, kind: Any, rules: Mapping[str, Any]) -> str | float | bool:
     if kind is bool:
         if text.lower() not in ("yes", "no", "true", "false"):

@@ -27,6 +27,8 @@ class Formulation(Generic[Kind]):
     """The whole MILP, with its objective named `cost`."""
     encode: Callable[[Kind, Plan], Values]
     decode: Callable[[Kind, Values], Plan]
+    caveat: str = ""
+    """What the user must be told on taking the model away, if it is not quite the problem."""
 
 
 def total(terms: Iterable[Any]) -> Any:

@@ -11,7 +11,7 @@ from milpwaste.problems.instance import Instance
 from milpwaste.problems.plan import Plan
 from milpwaste.problems.verdict import Verdict
 
-MODELS = ("collection",)
+MODELS = ("collection", "municipal", "disaster", "demolition", "bulky")
 
 
 @dataclass(frozen=True)

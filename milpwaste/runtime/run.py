@@ -88,6 +88,11 @@ class Run(Generic[Kind]):
             if message not in self.standing.messages:
                 self.board.update(messages=(*self.standing.messages, message))
 
+    def report(self, **details: Any) -> None:
+        """Add keys to the result that only this model has. They must be fit for strict JSON."""
+        with self.board.lock:
+            self.board.update(details={**self.standing.details, **details})
+
     def stage(self, method: str, seconds: float = math.inf) -> "Run[Kind]":
         """This run for one of its steps, which has its own name and at most `seconds` from now."""
         time_limit = min(self.options.time_limit, self.watch.elapsed + max(seconds, 1e-6))

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import math
 import queue
 import threading
@@ -19,7 +20,10 @@ from milpwaste.solving.supervisor import Supervisor
 
 
 def formulate(instance: Instance) -> Model:
-    model = module_for(instance.model, "milpwaste.formulations").FORMULATION.build(instance)
+    formulation = module_for(instance.model, "milpwaste.formulations").FORMULATION
+    if formulation.caveat:
+        logging.getLogger("milpwaste").warning(formulation.caveat)
+    model = formulation.build(instance)
     model._milpwaste = (_fingerprint(instance), model.cost.expr)  # a clone keeps this, and the identity
     return model
 

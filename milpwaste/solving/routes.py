@@ -1,6 +1,5 @@
 """The route that each method takes from an instance to a plan and a bound."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from milpwaste.errors import InputError, unknown
@@ -20,14 +19,14 @@ START_SHARE = 0.25
 """Of the time limit, the most that goes into finding a start for the solver."""
 
 
-@dataclass(frozen=True)
-class _NoParameters:
-    pass
-
-
 def follow(run: Run[Any], request: Request) -> None:
     model = model_named(run.instance.model)
-    _refuse_misuse(request)
+    _refuse_misuse(model, request)
+    model.around(run, request, _route)
+
+
+def _route(run: Run[Any], request: Request) -> None:
+    model = model_named(run.instance.model)
     for obstacle in run.instance.obstacles():
         run.say(obstacle)
         run.prove(float("inf"))
@@ -38,10 +37,13 @@ def follow(run: Run[Any], request: Request) -> None:
         return
     _find_start(run, model, request)
     compiled = request.custom or compile_model(model.formulation.build(run.instance))
-    hand_over(run, model.formulation, compiled)
+    if model.exact:
+        model.exact(run, compiled)
+    else:
+        hand_over(run, model.formulation, compiled)
 
 
-def _refuse_misuse(request: Request) -> None:
+def _refuse_misuse(model: Model[Any], request: Request) -> None:
     method = request.options.method
     if method not in OWN_METHODS:
         raise unknown(f"{request.instance.model} method", method, OWN_METHODS)
@@ -49,7 +51,7 @@ def _refuse_misuse(request: Request) -> None:
         raise InputError(f"The method {method} takes neither a warm start nor a model: use auto or milp.")
     if isinstance(request.start, str) and request.start != "search":
         raise unknown("warm start", request.start, ["search"])
-    filled(_NoParameters, request.options.params)
+    filled(model.parameters, request.options.params)
 
 
 def _find_start(run: Run[Any], model: Model[Any], request: Request) -> None:
