@@ -78,7 +78,7 @@ def solve(
 
     Args:
         method: `auto`, `milp`, `search`, or a published heuristic of the instance's model.
-        solver: the MILP solver.
+        solver: `highs` or `cbc`.
         warm_start: a plan for the solver to start from, or the name of a heuristic that finds one.
         model: the result of `formulate(instance)`, with your own constraints.
         time_limit: wall-clock seconds for everything. 60 by default; none for a published heuristic.

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 def solve(
     path: InstancePath,
     method: Annotated[str, typer.Option(metavar="NAME", help="auto, milp or search.")] = "auto",
-    solver: Annotated[str, typer.Option(metavar="NAME", help="The MILP solver.")] = "highs",
+    solver: Annotated[str, typer.Option(metavar="NAME", help="highs or cbc.")] = "highs",
     warm_start: Annotated[
         str | None,
         typer.Option(metavar="METHOD|RESULT.json", help="Where the solver's first plan comes from."),

@@ -8,7 +8,7 @@ from numbers import Integral
 
 from milpwaste.errors import InputError, unknown
 
-SOLVERS = ("highs",)
+SOLVERS = ("highs", "cbc")
 DEFAULT_TIME_LIMIT = 60.0
 OWN_METHODS = ("auto", "milp", "search")
 """Every model has these. The rest are its paper's, and run to their own stopping rule."""

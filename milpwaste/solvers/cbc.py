@@ -1,0 +1,115 @@
+"""CBC, through PuLP. It runs as a program of its own, so its plan and bound arrive only at its end."""
+
+import math
+import re
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pulp
+
+from milpwaste.errors import SolveError
+from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solvers.program import Program
+
+_NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
+
+
+def solve(job: Job) -> Outcome:
+    started = time.monotonic()
+    problem, variables = _as_pulp(job.program)
+    if job.start is not None:
+        for variable, value in zip(variables, job.start.tolist()):
+            variable.setInitialValue(value, check=False)
+    # Writing the model and reading the answer each take about as long as building it did.
+    seconds = 0.9 * job.seconds - 3 * (time.monotonic() - started)
+    if seconds <= 0:
+        return Outcome.STOPPED
+    log = _run(problem, job, seconds)
+
+    if job.start is not None:
+        job.on_start(_took_start(job, log))
+    # `status` says "Optimal" after a time-out too, and "Infeasible" for one in preprocessing.
+    timed_out = "Stopped on" in log or time.monotonic() - started > seconds
+    if problem.status == pulp.LpStatusInfeasible:
+        return Outcome.STOPPED if timed_out else Outcome.INFEASIBLE
+    objective = None
+    if problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+        values = np.array([variable.varValue or 0.0 for variable in variables])
+        objective = job.program.objective(values)
+        job.on_solution(values)
+    solved = problem.sol_status == pulp.LpSolutionOptimal
+    if (bound := _bound(job, log, objective if solved else None)) is not None:
+        job.on_bound(bound)
+    return Outcome.SOLVED if solved else Outcome.STOPPED
+
+
+def _as_pulp(program: Program) -> tuple[Any, list[Any]]:
+    problem = pulp.LpProblem("milpwaste")
+    kinds = [pulp.LpInteger if whole else pulp.LpContinuous for whole in program.integer]
+    columns = enumerate(zip(program.low.tolist(), program.high.tolist(), kinds))
+    variables = [problem.add_variable(f"x{n}", _finite(low), _finite(high), kind) for n, (low, high, kind) in columns]
+    problem.setObjective(pulp.LpAffineExpression(zip(variables, program.cost.tolist())))
+    rows = program.matrix.tocsr()
+    for row, (low, high) in enumerate(zip(program.row_low.tolist(), program.row_high.tolist())):
+        span = slice(rows.indptr[row], rows.indptr[row + 1])
+        terms = [(variables[column], value) for column, value in zip(rows.indices[span], rows.data[span].tolist())]
+        sides = {pulp.LpConstraintEQ: low} if low == high else {pulp.LpConstraintGE: low, pulp.LpConstraintLE: high}
+        for sense, limit in sides.items():
+            if math.isfinite(limit):
+                problem.addConstraint(pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=limit))
+    return problem, variables
+
+
+def _finite(limit: float) -> float | None:
+    return limit if math.isfinite(limit) else None
+
+
+def _run(problem: Any, job: Job, seconds: float) -> str:
+    """Returns CBC's log."""
+    with tempfile.TemporaryDirectory() as scratch:
+        log = Path(scratch, "cbc.log")
+        command = pulp.COIN_CMD(
+            path=pulp.PULP_CBC_CMD.pulp_cbc_path,  # the CBC that PuLP bundles
+            msg=False,
+            logPath=str(log),
+            timeLimit=_finite(seconds),
+            gapRel=_relative_gap(job),
+            warmStart=job.start is not None,
+            options=[f"randomCbcSeed {1 + job.seed % 2**30}"],
+        )
+        command.tmpDir = scratch
+        try:
+            problem.solve(command)
+        except pulp.PulpSolverError as error:
+            raise SolveError(f"CBC could not be run: {error}") from None
+        return log.read_text(errors="replace")
+
+
+def _relative_gap(job: Job) -> float:
+    """CBC never sees the offset, so a negative one would make its relative gap too lenient: allow none."""
+    return 0.99 * job.gap / 100 if job.program.offset >= 0 else 0.0
+
+
+def _took_start(job: Job, log: str) -> bool:
+    """CBC says that it has a solution even of a start that it had to mend, so the cost decides.
+
+    It works the continuous values out anew, which may make them cheaper; and it prints six digits.
+    """
+    reported = re.search(f"MIPStart provided solution with cost {_NUMBER}", log)
+    if not reported or job.start is None or job.program.broken_rows(job.start).any():
+        return False
+    cost = float(reported[1])
+    return job.excess_over_start(cost + job.program.offset) <= 1e-5 * abs(cost)
+
+
+def _bound(job: Job, log: str, optimum: float | None) -> float | None:
+    if reported := re.search(f"Lower bound: +{_NUMBER}", log):
+        return float(reported[1]) - 0.0005 + job.program.offset  # it is rounded to three decimals
+    if optimum is None:
+        return None
+    # The gap in this line of the log may be a subproblem's, so only the gap that was allowed is certain.
+    stopped_early = "Exiting as integer gap" in log
+    return optimum - stopped_early * _relative_gap(job) * abs(optimum - job.program.offset)
