@@ -1,0 +1,150 @@
+"""The flows of one procedure, a scenario at a time: each point to its cheapest option, then a repair if need be."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.runtime.kernels import kernel, lean_kernel
+
+COST, OVERFLOW, BREACH = range(3)
+"""The rows of an outcome. `BREACH` is the amount that breaks a hard limit or has no route; it is not in `COST`."""
+
+NOISE = 1e-12
+
+
+class Plant(NamedTuple):
+    """The installed options of one procedure."""
+
+    rate: Floats
+    """By point and option."""
+    minimum: Floats
+    capacity: Floats
+    overflow_price: float
+    """What steers the repair: the penalty, or a very high price if the limit is hard."""
+    shortfall_price: float
+    hard_capacity: bool
+    hard_minimum: bool
+
+
+@kernel
+def route(plant: Plant, amounts: Floats, targets: Ints) -> Floats:
+    """The outcome of each scenario. `targets` receives each point's option, or -1; both are by scenario and point."""
+    points, options = plant.rate.shape
+    cheapest = np.full(points, -1)
+    for point in range(points):
+        least = np.inf
+        for option in range(options):
+            if plant.rate[point, option] < least:
+                cheapest[point], least = option, plant.rate[point, option]
+    outcome, load, senders = np.zeros((3, len(amounts))), np.zeros(options), np.zeros(points, dtype=np.int64)
+    for scenario in range(len(amounts)):
+        amount, target, count = amounts[scenario], targets[scenario], 0
+        load[:] = 0.0
+        for point in range(points):
+            target[point] = cheapest[point] if amount[point] > 0 else -1
+            if target[point] >= 0:
+                load[target[point]] += amount[point]
+                senders[count] = point
+                count += 1
+            else:
+                outcome[BREACH, scenario] += amount[point]
+        if options > 1 and not _within_limits(plant, load):
+            for _ in range(10 * count):  # rounding must not keep it going
+                moved = _shift(plant, amount, senders[:count], target, load)
+                if not moved and not _trade(plant, amount, senders[:count], target, load):
+                    break
+        _tally(plant, amount, senders[:count], target, load, outcome[:, scenario])
+    return outcome
+
+
+@lean_kernel
+def _outside(plant: Plant, option: int, load: float) -> tuple[float, float]:
+    """The overflow and the shortfall, beyond rounding."""
+    over, under = load - plant.capacity[option], plant.minimum[option] - max(load, 0.0)
+    noise = ROUNDING * abs(load)
+    return over if over > noise else 0.0, under if under > noise else 0.0
+
+
+@lean_kernel
+def _penalty(plant: Plant, option: int, load: float) -> float:
+    over, under = _outside(plant, option, load)
+    return over * plant.overflow_price + under * plant.shortfall_price
+
+
+@lean_kernel
+def _within_limits(plant: Plant, load: Floats) -> bool:
+    penalty = 0.0
+    for option in range(len(load)):
+        penalty += _penalty(plant, option, load[option])
+    return penalty == 0
+
+
+@lean_kernel
+def _relief(plant: Plant, load: Floats, old: int, new: int, mass: float) -> float:
+    """The penalty that is saved by moving `mass` from one option to another."""
+    before = _penalty(plant, old, load[old]) + _penalty(plant, new, load[new])
+    relief = before - _penalty(plant, old, load[old] - mass) - _penalty(plant, new, load[new] + mass)
+    return relief if abs(relief) > NOISE * before else 0.0
+
+
+@lean_kernel
+def _shift(plant: Plant, amount: Floats, senders: Ints, target: Ints, load: Floats) -> bool:
+    """Move the point that saves penalty at the least extra haul for what it saves."""
+    best, mover, destination = 1 - NOISE, -1, -1
+    for point in senders:
+        old = target[point]
+        for new in range(len(load)):
+            if new == old or plant.rate[point, new] == np.inf:
+                continue
+            extra = amount[point] * (plant.rate[point, new] - plant.rate[point, old])
+            if extra >= 0 and load[old] <= plant.capacity[old] and load[new] >= plant.minimum[new]:
+                continue
+            relief = _relief(plant, load, old, new, amount[point])
+            if extra < relief:
+                ratio = extra / relief if relief > 0 else -np.inf
+                if ratio < best:
+                    best, mover, destination = ratio, point, new
+    if mover < 0:
+        return False
+    load[target[mover]] -= amount[mover]
+    load[destination] += amount[mover]
+    target[mover] = destination
+    return True
+
+
+@lean_kernel
+def _trade(plant: Plant, amount: Floats, senders: Ints, target: Ints, load: Floats) -> bool:
+    """One pass, in which two points trade their options wherever that pays."""
+    rate, traded, penalised = plant.rate, False, not _within_limits(plant, load)
+    for position, one in enumerate(senders):
+        for other in senders[:position]:
+            here, there = target[one], target[other]
+            if here == there:
+                continue
+            now = amount[one] * rate[one, here] + amount[other] * rate[other, there]
+            extra = amount[one] * rate[one, there] + amount[other] * rate[other, here] - now + NOISE * now
+            mass = amount[one] - amount[other]
+            if (extra < 0 or penalised) and extra < _relief(plant, load, here, there, mass):
+                load[here] -= mass
+                load[there] += mass
+                target[one], target[other], traded = there, here, True
+    return traded
+
+
+@lean_kernel
+def _tally(plant: Plant, amount: Floats, senders: Ints, target: Ints, load: Floats, outcome: Floats) -> None:
+    for point in senders:
+        outcome[COST] += amount[point] * plant.rate[point, target[point]]
+    for option in range(len(load)):
+        over, under = _outside(plant, option, load[option])
+        outcome[OVERFLOW] += over
+        if plant.hard_capacity:
+            outcome[BREACH] += over
+        else:
+            outcome[COST] += over * plant.overflow_price
+        if plant.hard_minimum:
+            outcome[BREACH] += under
+        else:
+            outcome[COST] += under * plant.shortfall_price

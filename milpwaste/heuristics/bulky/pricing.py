@@ -1,0 +1,80 @@
+"""The price of a design. The procedures share nothing but the sites' fixed costs, so each is priced alone."""
+
+import math
+
+import numpy as np
+
+from milpwaste.heuristics.bulky.flows import BREACH, COST, Plant, route
+from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.problems.bulky import Bulky
+from milpwaste.problems.bulky.plans import plan_of
+from milpwaste.problems.plan import Plan
+
+HARD = 1e6
+"""How many times dearer than any real cost a unit outside a hard limit is made."""
+
+
+class Network:
+    """Routes any amounts through any design."""
+
+    def __init__(self, instance: Bulky) -> None:
+        self.instance, self.rates = instance, instance.rates()
+        self.options = [np.flatnonzero(instance.option_procedure == n) for n in range(len(instance.procedures))]
+        penalties = np.array([instance.overflow_penalty, instance.shortfall_penalty])
+        costs = np.append(self.rates, penalties)
+        self.hard_price = HARD * float(costs[np.isfinite(costs)].max(initial=0.0) or 1.0)
+        overflow, shortfall = np.minimum(penalties, self.hard_price).tolist()
+        self._terms = (overflow, shortfall, math.isinf(penalties[0]), math.isinf(penalties[1]))
+
+    def installed(self, design: Flags, procedure: int) -> Ints:
+        options = self.options[procedure]
+        return options[design[options]]
+
+    def route(self, options: Ints, amounts: Floats) -> tuple[Floats, Ints]:
+        """For one procedure's options and amounts: the outcomes, and each point's position among the options."""
+        limits = self.instance.options
+        rates = np.ascontiguousarray(self.rates[:, options])
+        targets = np.empty(amounts.shape, dtype=np.int64)
+        plant = Plant(rates, limits.minimum[options], limits.capacity[options], *self._terms)
+        return route(plant, amounts, targets), targets
+
+
+class Pricer:
+    """Prices designs on an instance's scenarios, and remembers each procedure's part."""
+
+    def __init__(self, instance: Bulky) -> None:
+        self.instance, self.network = instance, Network(instance)
+        self._amounts = instance.amount.transpose(2, 0, 1).copy()
+        self._parts: dict[tuple[int, bytes], tuple[float, float]] = {}
+        # The smallest point outside a hard limit, in one scenario, must outweigh any saving in fixed costs.
+        smallest = float(instance.amount[instance.amount > 0].min(initial=math.inf))
+        everything = instance.fixed_cost(instance.installable())
+        self._breach_price = self.network.hard_price + 1e3 * everything * len(instance.amount) / smallest
+
+    def price(self, design: Flags) -> tuple[float, float]:
+        """The expected cost, and the mean amount that breaks a hard rule."""
+        cost, breach = self.instance.fixed_cost(design), 0.0
+        for procedure, amounts in enumerate(self._amounts):
+            options = self.network.installed(design, procedure)
+            if (key := (procedure, options.tobytes())) not in self._parts:
+                mean = self.network.route(options, amounts)[0].mean(axis=1)
+                self._parts[key] = float(mean[COST]), float(mean[BREACH])
+            cost, breach = cost + self._parts[key][0], breach + self._parts[key][1]
+        return cost, breach
+
+    def cost(self, design: Flags) -> float:
+        """Infinity if no flows were found that keep the hard rules."""
+        cost, breach = self.price(design)
+        return math.inf if breach else cost
+
+    def merit(self, design: Flags) -> float:
+        """Finite for every design, so that a search can find its way out of the infeasible ones."""
+        cost, breach = self.price(design)
+        return cost + breach * self._breach_price
+
+    def plan(self, design: Flags) -> Plan:
+        target = np.empty(self.instance.amount.shape, dtype=np.int64)
+        for procedure, amounts in enumerate(self._amounts):
+            options = self.network.installed(design, procedure)
+            target[:, :, procedure] = np.append(options, -1)[self.network.route(options, amounts)[1]]
+        return plan_of(self.instance, design, target)

@@ -1,0 +1,61 @@
+"""Our own search for bulky waste: a local search over the installed options, from the relaxation's design."""
+
+from collections.abc import Callable, Iterator
+from itertools import permutations
+
+import numpy as np
+
+from milpwaste.heuristics.bulky.pricing import Pricer
+from milpwaste.heuristics.bulky.relaxation import relax
+from milpwaste.heuristics.siting import Siting, search_designs
+from milpwaste.problems.arrays import Flags, flagged
+from milpwaste.problems.bulky import Bulky
+from milpwaste.runtime.run import Run
+
+PATIENCE = 5
+
+
+def search(run: Run[Bulky]) -> None:
+    pricer, rng = Pricer(run.instance), run.rng()
+    design = relax(run.instance)[1]
+    _offer(run, pricer, design)
+    for patience in (0, PATIENCE):
+        design = improve(pricer, design, rng, lambda: run.should_stop, patience)
+        _offer(run, pricer, design)
+
+
+def improve(pricer: Pricer, design: Flags, rng: np.random.Generator, stop: Callable[[], bool], patience: int) -> Flags:
+    """Change single options, then whole sites, until neither gains anything."""
+    instance = pricer.instance
+    free = instance.installable() & ~instance.options.must_open
+    siting = Siting(pricer.merit, free, instance.option_procedure)
+    while True:
+        design = search_designs(siting, design, rng, stop, patience)
+        to_beat = pricer.merit(design) * (1 - 1e-9)
+        for moved in _relocations(instance, design, free):
+            if stop():
+                return design
+            if pricer.merit(moved) < to_beat:
+                design = moved
+                break
+        else:
+            return design
+
+
+def _relocations(instance: Bulky, design: Flags, free: Flags) -> Iterator[Flags]:
+    """All of one site's options move to another. No single move can save a site's own fixed cost."""
+    options, sites = instance.options, instance.sites
+    for old, new in permutations(range(len(sites)), 2):
+        leaving = design & free & (instance.option_site == old)
+        if sites.fixed_cost[old] > 0 and leaving.any():
+            moved = design & ~leaving
+            for option in flagged(leaving):
+                twin = options.index.get((sites.ids[new], options.options[option]))
+                if twin is not None and free[twin]:
+                    moved[twin] = True
+            yield moved
+
+
+def _offer(run: Run[Bulky], pricer: Pricer, design: Flags) -> None:
+    if pricer.cost(design) < run.best_cost * (1 - 1e-12):
+        run.offer(pricer.plan(design))

@@ -1,0 +1,118 @@
+"""The tables of a bulky waste study, and what can be wrong between them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from milpwaste.errors import did_you_mean
+from milpwaste.problems.dataset import Dataset
+from milpwaste.problems.schema import (
+    FACILITY,
+    FIXED_COST,
+    ID,
+    PLACE,
+    STATUS,
+    Schema,
+    TableSpec,
+    number,
+    optional,
+    share,
+    text,
+)
+from milpwaste.problems.wording import figure
+
+INTAKE = ("points", "sites")
+OUTPUT = ("sites", "outlets")
+
+_PROCEDURE = text("procedure", "A procedure of `options`.")
+_AMOUNT = number("amount", "The waste that needs this procedure.")
+
+SCHEMA = Schema(
+    "bulky",
+    "Which procedures to install at which sites, before it is known how much waste arises.",
+    (
+        TableSpec("points", "Where waste may arise.", PLACE),
+        TableSpec("sites", "Where procedures may be installed.", (*PLACE, optional(FIXED_COST, 0.0), STATUS)),
+        TableSpec(
+            "options",
+            "The procedures that each site can have. Their limits hold in every scenario.",
+            (text("site", "The site.", refers_to="sites"), text("procedure", "Its name."), *FACILITY),
+            key=("site", "procedure"),
+        ),
+        TableSpec(
+            "yields",
+            "What each procedure makes.",
+            (_PROCEDURE, text("product", "Its name."), share("share", "Of the amount that is treated.")),
+            key=("procedure", "product"),
+            optional=True,
+        ),
+        TableSpec(
+            "outlets",
+            "Where products go. A product with no outlet is sold at the site.",
+            (*PLACE, text("product", "The product that it takes.")),
+            optional=True,
+        ),
+        TableSpec(
+            "scenarios",
+            "Equally likely cases. An amount that is not listed is 0. Give this table, or `levels`.",
+            (text("scenario", "Its name."), text("point", "The point.", refers_to="points"), _PROCEDURE, _AMOUNT),
+            key=("scenario", "point", "procedure"),
+            optional=True,
+        ),
+        TableSpec(
+            "levels",
+            "Each point draws one level, independently of the others.",
+            (ID, share("probability", "They sum to 1.")),
+            optional=True,
+        ),
+        TableSpec(
+            "quantities",
+            "The waste of a point at each level. An amount that is not listed is 0.",
+            (text("level", "The level.", refers_to="levels"), _PROCEDURE, _AMOUNT),
+            key=("level", "procedure"),
+            optional=True,
+        ),
+    ),
+    (
+        optional(number("overflow_penalty", "For each unit over a capacity. Blank: capacities are hard.")),
+        optional(number("shortfall_penalty", "For each unit under a minimum. Blank: minimums are hard.")),
+    ),
+    legs=(INTAKE, OUTPUT),
+)
+
+
+def faults(data: Dataset) -> Iterator[str]:
+    yield from _randomness(data)
+    for table in ("scenarios", "quantities"):
+        yield from _strangers(data, table, "procedure", "options")
+    yields = data["yields"]
+    made: dict[str, float] = defaultdict(float)
+    for row, (procedure, part) in enumerate(zip(yields.texts("procedure"), yields.numbers("share").tolist())):
+        before, made[procedure] = made[procedure], made[procedure] + part
+        if before <= 1 + 1e-6 < made[procedure]:
+            yield f"{yields.where(row, 'share')}: the shares of {procedure} sum to more than 1."
+
+
+def doubts(data: Dataset) -> Iterator[str]:
+    """Rows that have no effect. If that is a slip of the pen, a haul goes unpaid."""
+    yield from _strangers(data, "yields", "procedure", "options")
+    yield from _strangers(data, "outlets", "product", "yields")
+
+
+def _randomness(data: Dataset) -> Iterator[str]:
+    given = [name for name in ("scenarios", "levels", "quantities") if name in data.tables]
+    if given not in (["scenarios"], ["levels", "quantities"]):
+        found = " and ".join(given) or "none of them"
+        yield f"{data.title}: give either the table 'scenarios', or both 'levels' and 'quantities'. Found: {found}."
+    levels = data["levels"]
+    if len(levels) and abs((total := levels.numbers("probability").sum()) - 1) > 1e-5:
+        yield f"{levels.where(len(levels) - 1, 'probability')}: the probabilities sum to {figure(total)}, not 1."
+
+
+def _strangers(data: Dataset, table: str, column: str, home: str) -> Iterator[str]:
+    """The first row of each name that the `home` table lacks."""
+    known = dict.fromkeys(data[home].texts(column))
+    seen = set(known)
+    for row, name in enumerate(data[table].texts(column)):
+        if name not in seen:
+            seen.add(name)
+            yield f"{data[table].where(row, column)}: '{name}' is not in {home}.{did_you_mean(name, list(known))}"

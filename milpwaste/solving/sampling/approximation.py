@@ -1,0 +1,195 @@
+"""Sample average approximation: solve samples, choose among their designs, and evaluate the choice afresh."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from milpwaste.errors import InputError
+from milpwaste.heuristics.bulky.pricing import Pricer
+from milpwaste.heuristics.bulky.relaxation import relax
+from milpwaste.heuristics.bulky.search import search
+from milpwaste.problems.arrays import Flags
+from milpwaste.problems.bulky import Bulky
+from milpwaste.problems.bulky.plans import design_of
+from milpwaste.problems.catalogue import check
+from milpwaste.problems.result import gap_percent
+from milpwaste.problems.verdict import Verdict
+from milpwaste.runtime.run import Run
+from milpwaste.solving.registry import Route
+from milpwaste.solving.request import GivenStart, Request
+from milpwaste.solving.sampling.evaluation import FIRST_BATCH, Estimate, evaluate, interval, screen
+from milpwaste.solving.sampling.parameters import Sampling
+from milpwaste.solving.sampling.values import Foresight, mean_value_problem, solver_fits, value_keys
+
+PROVING = ("auto", "milp")
+"""The methods that prove bounds."""
+
+
+def approximate(run: Run[Bulky], request: Request, route: Route, sampling: Sampling) -> None:
+    if request.custom:
+        raise InputError("A model of your own holds one sample only. Give the instance `scenarios`, not `levels`.")
+    study = _Study(run, request, route, sampling)
+    study.hold_a_first_plan()
+    for number in range(sampling.rounds):
+        started = run.watch.elapsed
+        study.solve_samples(number)
+        if run.standing.infeasible:
+            return
+        study.choose(number)
+        # The next round is twice the work, and one that is cut short would only widen the intervals.
+        if not study.needs_more or run.seconds_left < 1.5 * (run.watch.elapsed - started):
+            break
+    study.explain()
+
+
+class _Study:
+    """The result holds a checked plan and its statistics at every moment, as the process may be ended at any."""
+
+    def __init__(self, run: Run[Bulky], request: Request, route: Route, sampling: Sampling) -> None:
+        self._run, self._request, self._route, self._sampling = run, request, route, sampling
+        self._first = run.instance.drawn(run.options.seed)
+        self._pricer = Pricer(self._first)
+        self._designs: dict[bytes, Flags] = {}
+        self._plans: dict[bytes, Verdict] = {}
+        """The best known plan of a design on the first sample."""
+        self._bounds: list[float] = []
+        self._size, self._solved = sampling.scenarios, 0
+        self._chosen: Estimate | None = None
+        self._mean_design: Flags | None = None
+        self._mean_design_cost = self._foresight_cost = math.inf
+
+    def _stage(self, share: float) -> Run[Bulky]:
+        return self._run.stage(self._run.options.method, share * self._run.seconds_left)
+
+    def hold_a_first_plan(self) -> None:
+        scout = self._stage(0.05).aside(self._first)
+        search(scout)
+        if best := scout.standing.best:
+            design = self._note(best)
+            self._adopt(design, stream=0, most=FIRST_BATCH)
+            if self._run.options.method not in PROVING:  # a heuristic answers for its own designs
+                self._designs.clear()
+        if isinstance(self._request.start, GivenStart):
+            options, given = self._first.options, design_of(self._first, self._request.start.plan)
+            design = (given | options.must_open) & self._first.installable()
+            self._designs[design.tobytes()] = design
+        if self._sampling.values:
+            stage = self._stage(0.1)
+            mean = mean_value_problem(stage)
+            self._foresight_cost = Foresight(stage, self._first).cost
+            self._mean_design = mean.design if mean.cost < math.inf else None
+
+    def _note(self, best: Verdict, on_first_sample: bool = True) -> Flags:
+        design = design_of(self._first, best.plan)
+        key = design.tobytes()
+        self._designs[key] = design
+        if on_first_sample and (key not in self._plans or best.objective < self._plans[key].objective):
+            self._plans[key] = best
+        return design
+
+    def solve_samples(self, round_number: int) -> None:
+        count, size, stage = self._sampling.samples, self._sampling.scenarios << round_number, self._stage(0.55)
+        bounds: list[float] = []
+        for position in range(count):
+            if stage.seconds_left == 0 and position >= 2:
+                break
+            number = round_number * count + position
+            sample = self._run.instance.sample(self._run.options.seed, number, size)
+            side = stage.stage(stage.options.method, stage.seconds_left / (count - position)).aside(sample)
+            bounds.append(self._solve(side, is_first=number == 0 and size == len(self._first.amount)))
+            if side.standing.infeasible or bounds[-1] == math.inf:
+                self._give_up(number, side)
+                return
+            if len(bounds) >= self._solved:
+                self._bounds, self._size, self._solved = bounds.copy(), size, len(bounds)
+                self._run.report(**self._keys())
+
+    def _solve(self, side: Run[Bulky], is_first: bool) -> float:
+        """Run the method on one sample. Returns what is proven of that sample's optimum."""
+        request, method = self._request, side.options.method
+        if isinstance(request.start, GivenStart) and not is_first:
+            request = replace(request, start=None)
+        floor = relax(side.instance)[0] if method in PROVING else -math.inf
+        if method == "auto":
+            side.prove(floor)
+            search(side.stage("search"))
+        if method != "auto" or isinstance(request.start, GivenStart) or (not side.should_stop and solver_fits(side)):
+            self._route(side, request)
+        standing = side.standing
+        if standing.best:
+            self._note(standing.best, is_first)
+        if is_first and not standing.infeasible:
+            self._run.board.update(warm_start=standing.warm_start, messages=standing.messages)
+        return floor if standing.contradicts_itself else min(max(floor, standing.bound), side.best_cost)
+
+    def _give_up(self, number: int, side: Run[Bulky]) -> None:
+        """Every scenario of a sample can occur, so no design serves them all."""
+        reasons = side.standing.messages or tuple(side.instance.obstacles())
+        proof = (
+            f"No design keeps the hard rules in all the scenarios of sample {number + 1}. Penalties would allow one."
+        )
+        self._run.board.update(best=None, bound=math.inf, details={}, warm_start=None, messages=(proof, *reasons))
+
+    def choose(self, round_number: int) -> None:
+        """A round screens on the scenarios that the last one evaluated on, and so learns of its surprises."""
+        if not self._designs:
+            return
+        most = self._sampling.evaluation
+        for design in screen(self._stage(0.5), list(self._designs.values()), round_number + 1, most):
+            if self._adopt(design, round_number + 2, most):
+                self._designs[design.tobytes()] = design
+                return
+
+    def _adopt(self, design: Flags, stream: int, most: int) -> bool:
+        """Make a design the result, even if another is cheaper on the first sample. It needs a plan there."""
+        key = design.tobytes()
+        if key not in self._plans:
+            if not (verdict := check(self._first, self._pricer.plan(design))).feasible:
+                return False
+            self._plans[key] = verdict
+        rivals = [] if self._mean_design is None else [self._mean_design]
+        self._chosen, *others = evaluate(self._stage(0.7), [design, *rivals], stream, most)
+        self._mean_design_cost = others[0].mean if others else math.inf
+        self._run.board.update(best=self._plans[key], found_by=self._run.options.method, details=self._keys())
+        return True
+
+    def _keys(self) -> dict[str, Any]:
+        chosen, confidence = self._chosen, self._sampling.confidence
+        if chosen is None:
+            return {}
+        lower = interval(self._bounds, confidence)
+        upper = None if chosen.failures else interval(chosen.costs, confidence)
+        statistics = {
+            "lower": lower,
+            "upper": upper,
+            "confidence": confidence,
+            "gap_percent": gap_percent(upper["mean"], lower["mean"]) if lower and upper else None,
+            "samples": self._solved,
+            "scenarios": self._size,
+            "evaluation_scenarios": len(chosen.costs),
+            "overflow_share": chosen.overflows / len(chosen.costs),
+            "unserved_share": chosen.failures / len(chosen.costs),
+        }
+        if not self._sampling.values:
+            return {"sampling": statistics}
+        information = self._plans[chosen.design.tobytes()].objective - self._foresight_cost
+        return {"sampling": statistics, **value_keys(self._mean_design_cost - chosen.mean, information, proven=False)}
+
+    @property
+    def needs_more(self) -> bool:
+        if self._chosen is None or self._chosen.failures:
+            return True
+        gap = self._keys()["sampling"]["gap_percent"]
+        return gap is not None and gap > self._sampling.sampling_gap
+
+    def explain(self) -> None:
+        if self._chosen is None:
+            return
+        say, count = self._run.say, len(self._chosen.costs)
+        say("The cost and the flows are those of the first sample. The expected cost is estimated under `sampling`.")
+        if count < self._sampling.evaluation:
+            say(f"The time allowed {count:,} of {self._sampling.evaluation:,} scenarios for the evaluation.")
+        if self._chosen.failures:
+            say(f"No flows within the hard limits were found in {self._chosen.failures:,} of {count:,} scenarios.")
+        elif self._chosen.overflows:
+            say(f"The design overflows in {self._chosen.overflows:,} of {count:,} scenarios.")

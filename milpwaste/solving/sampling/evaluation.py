@@ -1,0 +1,104 @@
+"""Designs on many fresh scenarios, as many as the time allows."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from milpwaste.heuristics.bulky.flows import BREACH, COST, OVERFLOW
+from milpwaste.heuristics.bulky.pricing import Network
+from milpwaste.problems.arrays import Flags, Floats, flagged
+from milpwaste.problems.bulky import Bulky
+from milpwaste.runtime.run import Run
+
+FIRST_BATCH, LARGEST_BATCH = 100, 2000
+
+
+class Estimate(NamedTuple):
+    """One design's record on the scenarios."""
+
+    design: Flags
+    costs: Floats
+    overflows: int
+    """The scenarios with a load over a capacity."""
+    failures: int
+    """Those in which no flows were found that keep the hard rules."""
+    strained: Flags
+    """The procedures that overflowed or failed."""
+
+    @property
+    def mean(self) -> float:
+        return math.inf if self.failures else float(self.costs.mean())
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        return self.failures, float(self.costs.mean())
+
+
+def interval(values: Sequence[float] | Floats, confidence: float) -> dict[str, float] | None:
+    """Student's two-sided interval for the mean. None if the values cannot give one."""
+    if len(values) < 2 or not np.isfinite(values).all():
+        return None
+    mean, error = float(np.mean(values)), float(np.std(values, ddof=1)) / math.sqrt(len(values))
+    half = float(stdtrit(len(values) - 1, (1 + confidence) / 2)) * error
+    return {"mean": mean, "low": mean - half, "high": mean + half}
+
+
+def evaluate(run: Run[Bulky], designs: Sequence[Flags], stream: int, most: int) -> list[Estimate]:
+    """All designs meet the same scenarios: those of `stream`, which are independent of every sample that is solved."""
+    instance, network = run.instance, Network(run.instance)
+    assert instance.levels is not None
+    rng = np.random.default_rng(np.random.SeedSequence(run.options.seed, spawn_key=(1, stream)))
+    costs: list[Floats] = []
+    counts = np.zeros((len(designs), 3), dtype=np.int64)
+    strained = np.zeros((len(designs), len(instance.procedures)), dtype=np.bool_)
+    done = 0
+    while done < most and (done == 0 or run.seconds_left > 0):
+        size = min(max(FIRST_BATCH, done // 4), LARGEST_BATCH, most - done)
+        levels = instance.levels.draw(rng, size, len(instance.point_ids))
+        outcomes = np.zeros((len(designs), 3, size))
+        for procedure, quantity in enumerate(instance.levels.quantity.T):
+            part = _outcomes(network, designs, procedure, quantity[levels])
+            strained[:, procedure] |= part[:, [OVERFLOW, BREACH]].any(axis=(1, 2))
+            outcomes += part
+        costs.append(outcomes[:, COST].copy())
+        counts += (outcomes > 0).sum(axis=2)
+        done += size
+    return [
+        Estimate(design, cost + instance.fixed_cost(design), int(count[OVERFLOW]), int(count[BREACH]), flags)
+        for design, cost, count, flags in zip(designs, np.hstack(costs), counts, strained)
+    ]
+
+
+def _outcomes(network: Network, designs: Sequence[Flags], procedure: int, amounts: Floats) -> Floats:
+    """Designs that agree on a procedure share the work."""
+    installed = [network.installed(design, procedure) for design in designs]
+    distinct = {options.tobytes(): options for options in installed}
+    outcome = {key: network.route(options, amounts)[0] for key, options in distinct.items()}
+    return np.array([outcome[options.tobytes()] for options in installed])
+
+
+def screen(run: Run[Bulky], designs: Sequence[Flags], stream: int, most: int) -> list[Flags]:
+    """The designs, best first, led by any reinforced one that beats them.
+
+    A small sample rarely holds an overflow, so all of the samples' designs may be unsafe.
+    """
+
+    def ranking(rivals: Sequence[Flags]) -> list[Estimate]:
+        stage = run.stage(run.options.method, run.seconds_left / 2)
+        return sorted(evaluate(stage, rivals, stream, most), key=lambda estimate: estimate.rank)
+
+    estimates = ranking(designs)
+    ranked, leader = [estimate.design for estimate in estimates], estimates[0]
+    tried = np.zeros_like(leader.strained)
+    while (pending := flagged(leader.strained & ~tried)) and run.seconds_left > 0:
+        spare = run.instance.installable() & ~leader.design & (run.instance.option_procedure == pending[0])
+        rivals = [leader.design | (np.arange(len(spare)) == option) for option in flagged(spare)]
+        winner = ranking([leader.design, *rivals])[0]
+        if winner.design is leader.design:
+            tried[pending[0]] = True
+        else:
+            leader, ranked = winner, [winner.design, *ranked]
+    return ranked

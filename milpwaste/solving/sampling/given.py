@@ -1,0 +1,65 @@
+"""Given scenarios: the method runs once, and the two values follow its best plan."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from milpwaste.problems.bulky import Bulky
+from milpwaste.runtime.run import Board, Run
+from milpwaste.solving.registry import Route
+from milpwaste.solving.request import Request
+from milpwaste.solving.sampling.parameters import Sampling
+from milpwaste.solving.sampling.values import Foresight, SideProblem, mean_value_problem, value_keys
+
+ESTIMATE_SHARE, ESTIMATE_SECONDS = 0.15, 2.0
+SETTLE_SECONDS = 2.0
+
+
+def solve_given(run: Run[Bulky], request: Request, route: Route, sampling: Sampling) -> None:
+    if not sampling.values or request.custom:  # the side problems cannot see what the user has added
+        route(run, request)
+        return
+    # The method may run until the process is ended, so the values are estimated first and go out with each plan.
+    values = _Values(run, run.stage(run.options.method, min(ESTIMATE_SHARE * run.seconds_left, ESTIMATE_SECONDS)))
+
+    def relay(changes: dict[str, Any]) -> None:
+        if "details" in changes:
+            changes = {**changes, "details": {**run.standing.details, **changes["details"]}}
+        run.board.update(**changes)
+        if "best" in changes:
+            values.report()
+
+    route(replace(run, board=Board(relay)), request)
+    if run.standing.best and run.options.method in ("auto", "milp"):
+        values.settle(run.stage(run.options.method, min(run.seconds_left / 2, SETTLE_SECONDS)))
+        values.report()
+    if run.standing.best and values.mean_design_fails:
+        run.say("The design for the mean amounts cannot serve every scenario, so its expected cost is not finite.")
+
+
+class _Values:
+    def __init__(self, run: Run[Bulky], stage: Run[Bulky]) -> None:
+        self._run, self._mean = run, mean_value_problem(stage)
+        self._kept = self._mean_design_kept(stage)
+        self._foresight = Foresight(stage, run.instance)
+
+    def _mean_design_kept(self, stage: Run[Bulky]) -> SideProblem:
+        return SideProblem(stage, stage.instance.with_design(self._mean.design))
+
+    @property
+    def mean_design_fails(self) -> bool:
+        return self._mean.cost < math.inf and self._kept.bound == math.inf
+
+    def settle(self, stage: Run[Bulky]) -> None:
+        before = self._mean.cost
+        self._mean.settle(stage)
+        if self._mean.cost < before:
+            self._kept = self._mean_design_kept(stage)
+        for problem in (self._kept, *self._foresight.problems):
+            problem.settle(stage)
+
+    def report(self) -> None:
+        run = self._run
+        kept = self._kept.cost if self._mean.cost < math.inf else math.inf
+        proven = run.standing.meets(1e-4) and self._mean.proven and self._kept.proven and self._foresight.proven
+        run.report(**value_keys(kept - run.best_cost, run.best_cost - self._foresight.cost, proven))
