@@ -1,0 +1,69 @@
+"""The least and the most that each tier receives in any plan, and what that proves."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from milpwaste.problems import obstacles
+from milpwaste.problems.arrays import Flags, Floats
+
+if TYPE_CHECKING:
+    from milpwaste.problems.municipal.instance import Municipal
+
+
+class Span(NamedTuple):
+    least: float
+    most: float
+
+
+def tier_spans(instance: "Municipal") -> list[Span]:
+    """In the order of `instance.tiers`."""
+    return [Span(*ends) for ends in zip(_extremes(instance, most=False), _extremes(instance, most=True))]
+
+
+def waste_type_spans(instance: "Municipal") -> list[Span]:
+    return [Span(*(_sorted_out(instance, share, most) for most in (False, True))) for share in instance.hazardous_share]
+
+
+def tonnage_obstacles(instance: "Municipal") -> Iterator[str]:
+    for tier, span in zip(instance.tiers, tier_spans(instance)):
+        yield from obstacles.shortfalls(span.least, tier)
+        yield from obstacles.unmet_minimums(span.most, tier)
+    options = instance.options
+    for name, fits, span in zip(instance.waste_types, instance.compatible, waste_type_spans(instance)):
+        able = replace(
+            options,
+            table=f"treatment_options for {name} waste",
+            may_open=options.may_open & fits,
+            must_open=options.must_open & fits,
+        )
+        yield from obstacles.shortfalls(span.least, able)
+
+
+def _extremes(instance: "Municipal", most: bool) -> list[float]:
+    """Each tier's load, were every share on the way to it the smallest on offer, or the largest."""
+
+    def extreme(shares: Floats, on_offer: Flags) -> float:
+        return float((np.max if most else np.min)(shares[on_offer])) if on_offer.any() else 0.0
+
+    def after_treatment(shares: Floats) -> Floats:
+        able = instance.compatible & instance.options.may_open
+        return np.asarray(np.array([extreme(*pair) for pair in zip(shares, able)]) @ instance.hazardous_share)
+
+    recycling = instance.recyclable_share + after_treatment(instance.recovered_share)
+    by_station = (
+        instance.hazardous_share.sum(axis=0),
+        recycling,
+        instance.garbage_share + recycling * extreme(instance.residue_share, instance.centres.may_open),
+        after_treatment(instance.hazardous_residue_share),
+    )
+    return [float(instance.amount.sum()), *(_sorted_out(instance, share, most) for share in by_station)]
+
+
+def _sorted_out(instance: "Municipal", share: Floats, most: bool) -> float:
+    """What comes of a share by station, when the stations with the smallest, or the largest, fill up first."""
+    waste, order = instance.amount.sum(), np.argsort(-share if most else share)
+    room = np.where(instance.stations.may_open, instance.stations.capacity, 0.0)[order]
+    return float(np.diff(np.minimum(np.cumsum(room), waste), prepend=0.0) @ share[order])

@@ -1,0 +1,133 @@
+"""Tiny municipal instances with every option, and their optima by enumeration."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+TIERS = ("transfer_stations", "treatment_options", "recycling_centres", "landfills", "hazardous_landfills")
+LEGS = ("GK", "KT", "KH", "KL", "TH", "TD", "HL")
+
+
+def tiny_tables():
+    """Drawn from a seed: cell by cell, Hypothesis leans to instances in which nothing flows."""
+    return st.integers(0, 10**6).map(tables_from)
+
+
+def tables_from(seed):
+    pick = random.Random(seed).choice
+
+    def facility(size):
+        return {
+            "fixed_cost": pick(range(60)),
+            "capacity": pick([None, None, 1e9, 2 * size, size, 0.6 * size]),
+            "minimum": pick([None, None, None, 0.1 * size, 0.4 * size]),
+            "unit_cost": pick([None, 1, 2.5]),
+            "status": pick([None] * 16 + ["open", "open", "closed"]),
+        }
+
+    def tier(prefix, counts, size, **shares):
+        return [
+            {"id": f"{prefix}{n}", **facility(size), **{name: pick(values) for name, values in shares.items()}}
+            for n in range(pick(counts))
+        ]
+
+    tables = {
+        "sources": [{"id": f"G{n}", "amount": pick([0, 3, 5, 7.5, 9])} for n in range(pick([1, 2, 3]))],
+        "transfer_stations": tier("K", [2], 14, recyclable_share=[None, 0.3, 0.7]),
+        "recycling_centres": tier("H", [0, 1, 1, 1, 2, 2], 8, recycled_share=[0.5, 0.9, 1]),
+        "landfills": tier("L", [1, 2], 10),
+    }
+    if pick([True, True, True, False]):
+        options = [("T0", "burn"), ("T0", "wash"), ("T1", "burn"), ("T1", "wash")]
+        del options[pick(range(4))]
+        pairs = [("oil", "burn"), ("oil", "wash"), ("acid", "wash"), ("acid", "burn")][: pick([2, 3, 3, 3, 4, 4])]
+        tables |= {
+            "hazardous_shares": [
+                {"station": station, "waste_type": kind, "share": pick([0, 0.1, 0.15, 0.15])}
+                for station in ("K0", "K1")
+                for kind in ("oil", "acid")
+            ],
+            "treatment_sites": [{"id": "T0"}, {"id": "T1"}],
+            "treatment_options": [{"site": site, "technology": name, **facility(3)} for site, name in options],
+            "treatments": [
+                {
+                    "waste_type": kind,
+                    "technology": name,
+                    "mass_reduction": pick([0, 0.2, 0.8, 1]),
+                    "recycled_share": pick([0, 0.3, 1]),
+                }
+                for kind, name in pairs
+            ],
+            "hazardous_landfills": tier("D", [0, 1, 1, 1, 1, 2], 3),
+        }
+    ids = [row["id"] for table in tables.values() for row in table if "id" in row]
+    tables["distances"] = [
+        {"from": start, "to": end, "distance": pick([*range(13), None])}
+        for start, end in itertools.product(ids, ids)
+        if start[0] + end[0] in LEGS
+    ]
+    settings = {"transport_cost": pick([1, 0.5]), "hazard_factor": pick([None, 3]), "max_distance": pick([None, 11])}
+    return {"settings": {"model": "municipal", **settings}, **{name: rows for name, rows in tables.items() if rows}}
+
+
+def _paths(tables):
+    """Each haul as (what it takes, the facility that it loads, its price, what it gives rise to)."""
+    settings = tables["settings"]
+    factor = settings["hazard_factor"] or 1.43
+    rate = {
+        (row["from"], row["to"]): row["distance"] * settings["transport_cost"]
+        for row in tables["distances"]
+        if row["distance"] is not None and row["distance"] <= (settings["max_distance"] or math.inf)
+    }
+    for (start, end), price in rate.items():
+        for facility in (
+            row for name in TIERS for row in tables.get(name, []) if end in (row.get("id"), row.get("site"))
+        ):
+            if end[0] == "K":
+                gives = {
+                    (end, r["waste_type"]): r["share"]
+                    for r in tables.get("hazardous_shares", [])
+                    if r["station"] == end
+                }
+                gives[end, "H"] = facility["recyclable_share"] or 0
+                gives[end, "L"] = round(1 - sum(gives.values()), 12)
+                yield (start, "K"), facility, price, gives
+            elif end[0] == "T":
+                for row in (row for row in tables["treatments"] if row["technology"] == facility["technology"]):
+                    left, recycled = 1 - row["mass_reduction"], row["recycled_share"]
+                    gives = {(end, "H"): left * recycled, (end, "D"): left * (1 - recycled)}
+                    yield (start, row["waste_type"]), facility, factor * price, gives
+            else:
+                gives = {(end, "L"): 1 - facility["recycled_share"]} if end[0] == "H" else {}
+                yield (start, end[0]), facility, price * (factor if end[0] == "D" else 1), gives
+
+
+def brute_force(tables):
+    """The least cost, from the tables alone; infinity if there is no plan."""
+    facilities = [row for name in TIERS for row in tables.get(name, [])]
+    hauls = [*_paths(tables), (None, {"unit_cost": 0}, 1, {})]  # linprog needs a column
+    supply = {(row["id"], "K"): row["amount"] for row in tables["sources"]}
+    stocks = list(dict.fromkeys([*supply, *(key for takes, *_, gives in hauls for key in (takes, *gives))]))
+    balance = [[(takes == stock) - gives.get(stock, 0) for takes, *_, gives in hauls] for stock in stocks]
+    loads = np.array([[haul[1] is facility for haul in hauls] for facility in facilities], dtype=float)
+    prices = [price + (facility["unit_cost"] or 0) for _, facility, price, _ in hauls]
+    capacity, minimum, fixed = (
+        np.array([row[name] or blank for row in facilities])
+        for name, blank in (("capacity", 1e9), ("minimum", 0), ("fixed_cost", 0))
+    )
+
+    def flows(may_receive, held_to_minimum):
+        limits = np.concatenate([capacity * may_receive, -minimum * held_to_minimum])
+        solved = linprog(prices, np.vstack([loads, -loads]), limits, balance, [supply.get(key, 0) for key in stocks])
+        return solved.fun if solved.success else math.inf
+
+    choices = [{"open": [1], "closed": [0], None: [0, 1]}[row["status"]] for row in facilities]
+    best, floor = math.inf, flows(1, 0)
+    for design in map(np.array, itertools.product(*choices)):
+        if fixed @ design + floor < best:
+            best = min(best, fixed @ design + flows(design, design))
+    return best
