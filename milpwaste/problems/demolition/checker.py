@@ -1,0 +1,99 @@
+"""The price of a demolition plan, and the rules that it must keep."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+
+from milpwaste.problems.arrays import Flags, Floats, flagged
+from milpwaste.problems.audit import TOLERANCE, Audit, Hauls, exceeds
+from milpwaste.problems.demolition.instance import Demolition
+from milpwaste.problems.demolition.rerouting import least_transport, on_each_route
+from milpwaste.problems.demolition.schema import LEG_NAMES, MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
+from milpwaste.problems.plan import Plan
+from milpwaste.problems.schema import Leg
+from milpwaste.problems.verdict import Verdict, Violation
+from milpwaste.problems.wording import figure
+
+
+def check(instance: Demolition, plan: Plan) -> Verdict:
+    audit = Audit(instance, plan)
+    is_open = audit.opened(instance.centres)
+    audit.opened(instance.depots)  # a plan may list them, though all are in use anyway
+    # The leg tells the material, and a typed plan that names none says "waste".
+    hauls = {leg: audit.hauls(leg, {material, "waste"}) for leg, material in MATERIALS.items()}
+    rates, demand = _rates(instance), _demand(instance)
+    for leg, rate in rates.items():
+        audit.charge("transport", rate * hauls[leg].work)
+        _hold_routes(audit, hauls[leg], instance.data.number("route_limit"))
+    _hold_projects(audit, instance, hauls, demand)
+    _hold_facilities(audit, instance, hauls, is_open)
+
+    verdict = audit.verdict()
+    paid = verdict.costs["transport"]
+    # Only flows that the haulier could choose are worth comparing with its best.
+    if not verdict.feasible or paid == 0:
+        return verdict
+    return replace(verdict, violations=_detours(paid, least_transport(instance, is_open, hauls, rates, demand)))
+
+
+def _rates(instance: Demolition) -> dict[Leg, float]:
+    data, table = instance.data, instance.data["transport"]
+    expected = dict(
+        zip(table.texts("leg"), (table.numbers("low") + table.numbers("high")) / 4 + table.numbers("mean") / 2)
+    )
+    rates = (
+        instance.rates if data.setting("simulation_draws") else {leg: expected[name] for leg, name in LEG_NAMES.items()}
+    )
+    return {leg: data.number("transport_cost") * rate for leg, rate in rates.items()}
+
+
+def _demand(instance: Demolition) -> Floats:
+    data, table = instance.data, instance.data["projects"]
+    if data.setting("simulation_draws"):
+        return instance.demand
+    peak = table.numbers("demand_mean") + NormalDist().inv_cdf(data.number("probability")) * table.numbers("demand_sd")
+    low = table.numbers("demand_low")
+    return np.maximum(0.0, low + data.number("possibility") * (peak - low))
+
+
+def _hold_routes(audit: Audit, hauls: Hauls, limit: float) -> None:
+    moved = on_each_route(hauls)
+    for origin, end in np.argwhere(exceeds(moved, np.array(limit))):
+        route = f"from {hauls.origin_ids[origin]} to {hauls.destination_ids[end]}"
+        message = f"{figure(moved[origin, end])} moves {route}, but route_limit is {figure(limit)}."
+        audit.breach("route_limit", message, moved[origin, end], limit)
+
+
+def _hold_projects(audit: Audit, instance: Demolition, hauls: Mapping[Leg, Hauls], demand: Floats) -> None:
+    ids, waste = instance.project_ids, instance.waste
+    sent, delivered = hauls[TO_DEPOT].sent, hauls[TO_PROJECT].received
+    for at in flagged(exceeds(sent, waste)):
+        message = f"{ids[at]} sends {figure(sent[at])} of waste, but has {figure(waste[at])}."
+        audit.breach("waste", message, sent[at], waste[at])
+    for at in flagged(exceeds(demand, delivered)):
+        message = f"{ids[at]} receives {figure(delivered[at])} of material, but needs {figure(demand[at])}."
+        audit.breach("demand", message, delivered[at], demand[at])
+
+
+def _hold_facilities(audit: Audit, instance: Demolition, hauls: Mapping[Leg, Hauls], is_open: Flags) -> None:
+    data, depots, centres = instance.data, instance.depots, instance.centres
+    at_depots, at_centres = hauls[TO_DEPOT].received, hauls[TO_CENTRE].received
+    audit.within_capacity(depots, at_depots)
+    audit.charge("operating", float(depots.unit_cost @ at_depots))
+    audit.balance("depot_balance", depots.ids, hauls[TO_CENTRE].sent, (1 - data.number("depot_loss")) * at_depots)
+    audit.operate(centres, is_open, at_centres)
+    audit.balance("centre_balance", centres.ids, hauls[TO_PROJECT].sent, (1 + data.number("centre_gain")) * at_centres)
+    audit.count("max_centres", centres, is_open)
+    if not is_open.any():
+        audit.breach("at_least_one", "No centre is open, but at least one must be.", 0, 1)
+
+
+def _detours(paid: float, least: float | None) -> tuple[Violation, ...]:
+    if least is None:
+        return (Violation("follower", "The haulier's cheapest routes were not found, so these are not confirmed."),)
+    if paid - least <= TOLERANCE * paid:
+        return ()
+    message = f"Transport costs {figure(paid)}, but with these centres the haulier would pay only {figure(least)}."
+    return (Violation("follower", message, paid, least),)

@@ -1,0 +1,194 @@
+"""Demolition's exact loop: solve the leader's relaxation, price its designs with the follower, cut them off."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array, vstack
+
+from milpwaste.errors import InputError
+from milpwaste.formulations.compiled import Compiled
+from milpwaste.formulations.demolition import decode, encode, haul_costs
+from milpwaste.heuristics.demolition.follower import TIE, Follower, Response
+from milpwaste.problems.arrays import Flags, Floats
+from milpwaste.problems.demolition import Demolition
+from milpwaste.problems.plan import Plan
+from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, WarmStart, gap_percent
+from milpwaste.runtime.run import Run
+from milpwaste.solvers import run_solver
+from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solvers.program import Program
+
+
+def solve_bilevel(run: Run[Demolition], compiled: Compiled | None) -> None:
+    if compiled is None:
+        run.prove(math.inf)
+    elif run.seconds_left > 0:
+        _Loop(run, compiled).solve()
+
+
+class _Loop:
+    """Each design is either cut off, and costs at least `_floor`, or still in `_remaining`."""
+
+    def __init__(self, run: Run[Demolition], compiled: Compiled) -> None:
+        self._run, self._compiled = run, compiled
+        self._designs = _Designs(run, compiled)
+        self._remaining = compiled.program
+        self._floor = math.inf
+        self._met: dict[bytes, Flags] = {}
+
+    def solve(self) -> None:
+        run = self._run
+        outcome = self._first_round()
+        while outcome is Outcome.SOLVED and self._met and not run.should_stop:
+            self._cut_off_those_met()
+            if not self._designs.has_choice:
+                self._prove(math.inf)
+            if run.should_stop or not self._designs.has_choice:
+                return
+            outcome = self._round(_job(run, self._remaining, on_solution=self._meet, on_bound=self._prove))
+
+    def _first_round(self) -> Outcome:
+        """The whole relaxation, which takes the warm start and gives the single-level cost."""
+        run, before = self._run, self._run.standing
+        single_level = _SingleLevel(run)
+
+        def on_start(accepted: bool) -> None:
+            if before.best and run.standing.warm_start is None:
+                run.board.update(warm_start=WarmStart(before.found_by, before.best.objective, accepted))
+
+        def on_solution(vector: Floats) -> None:
+            single_level.note(cost=self._remaining.objective(vector))
+            self._meet(vector)
+
+        def on_bound(bound: float) -> None:
+            single_level.note(bound=bound)
+            self._prove(bound)
+
+        start = self._compiled.vector(encode(run.instance, before.best.plan)) if before.best else None
+        job = _job(run, self._remaining, start=start, on_start=on_start, on_solution=on_solution, on_bound=on_bound)
+        outcome = self._round(job)
+        single_level.conclude()
+        return outcome
+
+    def _round(self, job: Job) -> Outcome:
+        outcome = run_solver(self._run.options.solver, job)
+        if outcome is Outcome.INFEASIBLE:
+            self._prove(math.inf)
+        return outcome
+
+    def _meet(self, vector: Floats) -> None:
+        design = self._designs.of(vector)
+        self._met[design.tobytes()] = design
+        self._designs.try_out(design)  # at once, as the deadline may end this round
+
+    def _prove(self, bound_of_remaining: float) -> None:
+        self._run.prove(min(self._run.best_cost, self._floor, bound_of_remaining))
+
+    def _cut_off_those_met(self) -> None:
+        for design in self._met.values():
+            self._floor = min(self._floor, self._designs.settle(design))
+            self._remaining = self._designs.without(self._remaining, design)
+        self._met = {}
+
+
+class _Designs:
+    """Designs as the compiled model has them. That may be the user's, whose constraints bind the leader alone."""
+
+    def __init__(self, run: Run[Demolition], compiled: Compiled) -> None:
+        self._run, self._compiled, self._follower = run, compiled, Follower(run.instance)
+        keys = [("open", centre) for centre in run.instance.centres.ids]
+        self._free = np.array([key not in compiled.constants for key in keys])
+        self._columns = [compiled.position.get(key, -1) for key in keys if key not in compiled.constants]
+        if -1 in self._columns or not compiled.program.integer[self._columns].all():
+            raise InputError("Each `open` variable must stay binary and in the model: the follower answers designs.")
+        self.has_choice = bool(self._columns)
+        self._tried: dict[bytes, tuple[Response | None, bool]] = {}
+
+    def of(self, vector: Floats) -> Flags:
+        opened = self._compiled.values(vector)["open"]
+        return np.array([centre in opened for centre in self._run.instance.centres.ids])
+
+    def without(self, program: Program, design: Flags) -> Program:
+        """At least one centre must differ from the design."""
+        row = np.zeros(len(program.cost))
+        row[self._columns] = np.where(design[self._free], 1, -1)
+        return _with_row(program, row, int(design[self._free].sum()) - 1)
+
+    def try_out(self, design: Flags) -> tuple[Response | None, bool]:
+        """Offer the follower's response if it may count. Also tells whether nothing is left to learn of the design."""
+        if (key := design.tobytes()) not in self._tried:
+            response = self._follower.respond(design, self._run.seconds_left)
+            done = response is not None and (
+                response.cost >= self._run.best_cost or self._counts(self._follower.plan(response))
+            )
+            self._tried[key] = response, done
+        return self._tried[key]
+
+    def settle(self, design: Flags) -> float:
+        """Offer the design's best plan, and return a cost that none of its plans is under."""
+        response, done = self.try_out(design)
+        if response is None:
+            return self._run.standing.bound
+        return response.cost if done else max(response.cost, self._search_ties(response))
+
+    def _counts(self, plan: Plan) -> bool:
+        program, vector = self._compiled.program, self._compiled.vector(encode(self._run.instance, plan))
+        if vector is None or program.broken_rows(vector).any() or program.broken_columns(vector).any():
+            return False
+        return self._run.offer(plan).feasible
+
+    def _search_ties(self, response: Response) -> float:
+        """The response breaks the user's model, but another that is as cheap for the follower may keep it."""
+        run, compiled, network = self._run, self._compiled, self._follower.network
+        if run.seconds_left == 0:
+            return -math.inf
+        low, high = compiled.program.low.copy(), compiled.program.high.copy()
+        low[self._columns] = high[self._columns] = response.design[self._free]
+        fixed = haul_costs(network, list(compiled.constants)) @ np.array(list(compiled.constants.values()))
+        budget = response.transport * (1 + TIE) - float(fixed)
+        ties = _with_row(replace(compiled.program, low=low, high=high), haul_costs(network, compiled.columns), budget)
+        bounds = [-math.inf]
+
+        def offer(vector: Floats) -> None:
+            run.offer(decode(run.instance, compiled.values(vector)))
+
+        outcome = run_solver(run.options.solver, _job(run, ties, gap=0.0, on_solution=offer, on_bound=bounds.append))
+        return math.inf if outcome is Outcome.INFEASIBLE else max(bounds)
+
+
+class _SingleLevel:
+    """Reports the relaxation's optimum as it firms up, so that a hard stop leaves a true statement."""
+
+    def __init__(self, run: Run[Demolition]) -> None:
+        self._run, self._cost, self._bound, self._proven = run, math.inf, -math.inf, False
+
+    def note(self, cost: float = math.inf, bound: float = -math.inf) -> None:
+        self._cost, self._bound = min(self._cost, cost, self._run.best_cost), max(self._bound, bound)
+        if self._cost < math.inf:
+            gap = gap_percent(self._cost, self._bound)
+            self._proven = gap is not None and gap <= OPTIMAL_GAP_PERCENT
+            self._run.report(single_level_cost=self._cost, single_level_proven=self._proven)
+
+    def conclude(self) -> None:
+        self.note()
+        if self._cost < math.inf and not self._proven:
+            self._run.say("The single-level cost is the least that was found, and is not proven to be the least.")
+
+
+def _job(run: Run[Demolition], program: Program, **fields: Any) -> Job:
+    options = run.options
+    job = Job(
+        program, run.seconds_left, options.gap, options.threads, options.seed, should_stop=lambda: run.should_stop
+    )
+    return replace(job, **fields)
+
+
+def _with_row(program: Program, row: Floats, most: float) -> Program:
+    return replace(
+        program,
+        matrix=vstack([program.matrix, csc_array(row[None, :])], format="csc"),
+        row_low=np.append(program.row_low, -np.inf),
+        row_high=np.append(program.row_high, most),
+    )

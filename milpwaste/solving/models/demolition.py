@@ -1,0 +1,8 @@
+"""The methods of the demolition model."""
+
+from milpwaste.formulations.demolition import FORMULATION
+from milpwaste.heuristics.demolition.search import search
+from milpwaste.solving.bilevel import solve_bilevel
+from milpwaste.solving.registry import Model
+
+MODEL = Model(FORMULATION, search, exact=solve_bilevel)
