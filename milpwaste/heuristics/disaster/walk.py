@@ -1,0 +1,53 @@
+"""Annealing at one temperature, and the prices that steer it back within the limits."""
+
+import math
+
+from milpwaste.heuristics.disaster.moves import resite, shift
+from milpwaste.heuristics.disaster.network import Network
+from milpwaste.heuristics.disaster.state import BROKEN, COST, MOVED, State, appraise, keep, misfit, recount, take_back
+from milpwaste.problems.arrays import Ints
+from milpwaste.runtime.kernels import Dice, lean_kernel, uniform
+
+RESITES_A_SWEEP = 2.0
+"""One takes about as long as a shift of every tenth link."""
+
+
+@lean_kernel
+def walk(
+    network: Network, state: State, dice: Dice, steps: int, temperature: float, record: float, best: Ints
+) -> float:
+    """Returns the record: the least cost within all limits so far, whose targets are in `best`."""
+    recount(network, state)
+    resite_share = min(0.05, RESITES_A_SWEEP / max(1, len(network.movable)))
+    for _ in range(steps + 1):
+        if state.tally[BROKEN] == 0 and state.money[COST] + 1e-10 * abs(state.money[COST]) < record:
+            record = state.money[COST]
+            for link in range(len(best)):
+                best[link] = state.target[link]
+        if len(network.movable) == 0:
+            break
+        if uniform(dice) < resite_share:
+            resite(network, state, dice)
+        else:
+            shift(network, state, dice)
+        if state.tally[MOVED] == 0:
+            continue
+        if appraise(network, state) <= -temperature * math.log(1.0 - uniform(dice)):
+            keep(state)
+        else:
+            take_back(state)
+    return record
+
+
+@lean_kernel
+def reprice(network: Network, state: State, usual: float, rise: float, fall: float) -> None:
+    """Each broken limit gets dearer, and each kept one cheaper."""
+    for node in range(len(state.price)):
+        factor = rise if misfit(network, node, state.load[node]) > 0 else fall
+        state.price[node] = min(max(state.price[node] * factor, 0.02 * usual), 1e6 * usual)
+    largest = 0.0
+    for supply in network.supply:
+        largest = max(largest, supply * usual)
+    for tier in range(len(state.count_price)):
+        factor = rise if state.open_count[tier] > network.most_open[tier] else fall
+        state.count_price[tier] = min(max(state.count_price[tier] * factor, 0.02 * largest), 1e9 * largest)
