@@ -40,7 +40,7 @@ def reach(instance: "Disaster") -> Reach:
 
     processing_residue = linked[tables.PROCESSING_RESIDUE] & instance.landfills.may_open
     processing_sale = linked[tables.PROCESSING_SALE]
-    works = (instance.by_technology_and_site(instance.options.may_open * 1.0) > 0) & needed[:, None]
+    works = (instance.by_technology_and_site(instance.options.may_open.astype(np.float64)) > 0) & needed[:, None]
     works &= instance.processing_sites.may_open
     works[buries] &= processing_residue.any(axis=1)
     works[sells] &= processing_sale.any(axis=1)
@@ -50,7 +50,7 @@ def reach(instance: "Disaster") -> Reach:
     collection_residue = linked[tables.COLLECTION_RESIDUE] & instance.landfills.may_open & buries[0]
     collection_sale = linked[tables.COLLECTION_SALE] & sells[0]
     collects = instance.collection_sites.may_open & (instance.separation != "off_site")
-    collects &= treatment.any(axis=2)[1:][needed[1:]].all(axis=0)
+    collects &= treatment[1:][needed[1:]].any(axis=2).all(axis=0)
     collects &= (collection_residue.any(axis=1) | ~buries[0]) & (collection_sale.any(axis=1) | ~sells[0])
     sorts = works[needed].all(axis=0) & (instance.separation != "on_site")
 
@@ -60,7 +60,7 @@ def reach(instance: "Disaster") -> Reach:
     capacity = np.concatenate([instance.collection_sites.capacity, direct_capacity])
     amount = instance.amount[:, None]
     on_site, off_site = np.hsplit(intake & (amount > 0) & (amount <= capacity * (1 + ROUNDING)), [len(collects)])
-    fed = on_site.any(axis=0)[:, None]
+    fed = on_site.any(axis=0).reshape(-1, 1)
     return Reach(
         intake,
         capacity,
@@ -69,6 +69,6 @@ def reach(instance: "Disaster") -> Reach:
         treatment & fed,
         collection_residue & fed,
         collection_sale & fed,
-        processing_residue & works[buries].any(axis=0)[:, None],
-        processing_sale & works[sells].any(axis=0)[:, None],
+        processing_residue & works[buries].any(axis=0).reshape(-1, 1),
+        processing_sale & works[sells].any(axis=0).reshape(-1, 1),
     )

@@ -60,11 +60,11 @@ def plan_of(instance: Disaster, routing: Routing) -> Plan:
         flows += sent(tables.TREATMENT, name, sites, share * collected)
     flows += sent(tables.COLLECTION_RESIDUE, RESIDUE, routing.collection_landfill, rest)
     flows += sent(tables.COLLECTION_SALE, RECOVERED, routing.collection_market, technologies.recovered[0] * collected)
-    for landfill in flagged(residue.any(axis=0)):
+    for landfill in flagged(residue.sum(axis=0) > 0):
         flows += sent(tables.PROCESSING_RESIDUE, RESIDUE, np.full(len(residue), landfill), residue[:, landfill])
     flows += sent(tables.PROCESSING_SALE, RECOVERED, routing.processing_market, technologies.recovered @ processed)
 
-    working = processed.any(axis=0)
+    working = processed.sum(axis=0) > 0
     working[instance.forced_processing_sites] = True
     used = (
         (instance.collection_sites, collected > 0),
