@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ  # noqa: F401  (registers the writers)
+from pyomo.opt import WriterFactory
 
 from milpwaste.formulations.parts import Model
 from milpwaste.saving import replacing
@@ -20,7 +21,7 @@ def write_model(model: Model, path: Path) -> None:
     # Without its integer markers, some readers take an MPS file's binaries for continuous.
     markers = {"int_marker": True} if suffix == ".mps" else {}
     with replacing(path) as draft:
-        model.write(str(draft), format=suffix[1:], io_options={"labeler": _Labeler()}, **markers)
+        WriterFactory(suffix[1:], **markers)(model, str(draft), lambda _: True, {"labeler": _Labeler()})
 
 
 class _Labeler:

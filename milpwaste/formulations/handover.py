@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Generic
+from typing import Any, Generic
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from milpwaste.runtime.run import Run
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.linear import LinearProgram
+from milpwaste.solvers.program import Program
 
 
 def hand_over(
@@ -32,38 +33,38 @@ def hand_over(
     if run.seconds_left == 0:
         return Outcome.STOPPED
     exchange = _Exchange(run, formulation, compiled)
-    options = run.options
-    job = Job(
-        compiled.program,
-        run.seconds_left,
-        options.gap,
-        options.threads,
-        options.seed,
-        start=exchange.start,
-        on_start=exchange.report_start,
-        on_solution=exchange.receive,
-        on_bound=on_bound,
-        should_stop=lambda: run.should_stop,
-    )
-    outcome = run_solver(options.solver, job)
+    listeners = {"on_start": start_reporter(run), "on_solution": exchange.receive, "on_bound": on_bound}
+    outcome = run_solver(run.options.solver, job_for(run, compiled.program, start=exchange.start, **listeners))
     if outcome is Outcome.INFEASIBLE:
         on_bound(math.inf)
     exchange.explain_rejection()
     return outcome
 
 
+def job_for(run: Run[Any], program: Program, **fields: Any) -> Job:
+    """A job with the run's time and options."""
+    options = run.options
+    job = Job(program, run.seconds_left, options.gap, options.threads, options.seed)
+    return replace(job, **{"should_stop": lambda: run.should_stop, **fields})
+
+
+def start_reporter(run: Run[Any]) -> Callable[[bool], None]:
+    """For a job that starts from the run's best plan. The first start of a solve is the one that the result names."""
+    before = run.standing
+
+    def report(accepted: bool) -> None:
+        if before.best and run.standing.warm_start is None:
+            run.board.update(warm_start=WarmStart(before.found_by, before.best.objective, accepted))
+
+    return report
+
+
 class _Exchange(Generic[Kind]):
     def __init__(self, run: Run[Kind], formulation: Formulation[Kind], compiled: Compiled) -> None:
         self._run, self._formulation, self._compiled = run, formulation, compiled
-        self._before = run.standing
         self._last: Verdict | None = None
-        best = self._before.best
+        best = run.standing.best
         self.start = None if best is None else compiled.vector(formulation.encode(run.instance, best.plan))
-
-    def report_start(self, accepted: bool) -> None:
-        """The first start of a solve is the one that the result names."""
-        if self._before.best and self._run.standing.warm_start is None:
-            self._run.board.update(warm_start=WarmStart(self._before.found_by, self._before.best.objective, accepted))
 
     def receive(self, vector: Floats) -> None:
         self._last = self._offer(vector)

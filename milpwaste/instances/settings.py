@@ -27,7 +27,7 @@ def read_settings(
         if name not in schema.settings:
             _note_unknown(f"{raw.origin}, row {entry.row}, column setting", name, schema, findings)
         elif name not in overridden:
-            settings[name] = findings.cell(entry.cell, schema.settings[name], raw.origin, entry.row, "value")
+            settings[name] = findings.cell(entry.cell, schema.settings[name], raw.origin, entry.row, f"value ({name})")
     settings = overridden_settings(schema, settings | {"model": schema.model}, overrides, findings)
     for name, column in schema.settings.items():
         if not column.optional and name not in entries and name not in overridden:

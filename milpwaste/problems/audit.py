@@ -47,7 +47,7 @@ class Hauls:
     @property
     def work(self) -> float:
         """Amount times distance, in all."""
-        return float(self.amount @ self.distance)
+        return float((self.amount * self.distance).sum())  # a dot product's last digit varies with the threads
 
     def only(self, keep: Callable[[Flow], bool]) -> "Hauls":
         rows = [row for row, flow in enumerate(self.flows) if keep(flow)]

@@ -109,4 +109,6 @@ def _detail_lines(details: Mapping[str, Any], indent: str = "") -> Iterator[str]
 
 
 def _detail(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return money(value) if isinstance(value, float) else "-" if value is None else str(value)

@@ -33,7 +33,7 @@ def solve(job: Job) -> Outcome:
         job.on_start(_took_start(job, log))
     # `status` says "Optimal" after a time-out too, and "Infeasible" for one in preprocessing.
     timed_out = "Stopped on" in log or time.monotonic() - started > seconds
-    if problem.status == pulp.LpStatusInfeasible:
+    if problem.status == pulp.LpStatusInfeasible or "Result - Problem proven infeasible" in log:
         return Outcome.STOPPED if timed_out else Outcome.INFEASIBLE
     objective = None
     if problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):

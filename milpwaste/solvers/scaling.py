@@ -21,7 +21,9 @@ def scaled(program: Program) -> tuple[Program, Units]:
     """The same program with its numbers in a comfortable range. Those already there are left alone."""
     column = np.where(program.integer, 1.0, _unit(program.high, 1, 2.0**14))
     matrix = program.matrix @ diags_array(column)
-    largest = abs(matrix).max(axis=1).toarray() if matrix.nnz else np.zeros(matrix.shape[0])
+    # A row goes by its largest term, not its largest coefficient: tolerances apply to its sum.
+    reach = np.where(np.isfinite(program.high), np.maximum(np.abs(program.high / column), 1), 1)
+    largest = (abs(matrix) @ diags_array(reach)).max(axis=1).toarray() if matrix.nnz else np.zeros(matrix.shape[0])
     row = _unit(largest, 1, 2.0**14)
     cost = program.cost * column
     typical = np.median(np.abs(cost[cost != 0])) if cost.any() else 1.0

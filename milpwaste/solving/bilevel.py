@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, vstack
@@ -10,11 +9,12 @@ from scipy.sparse import csc_array, vstack
 from milpwaste.errors import InputError
 from milpwaste.formulations.compiled import Compiled
 from milpwaste.formulations.demolition import decode, encode, haul_costs
+from milpwaste.formulations.handover import job_for, start_reporter
 from milpwaste.heuristics.demolition.follower import TIE, Follower, Response
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.demolition import Demolition
 from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, WarmStart, gap_percent
+from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, gap_percent
 from milpwaste.runtime.run import Run
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Job, Outcome
@@ -47,16 +47,14 @@ class _Loop:
                 self._prove(math.inf)
             if run.should_stop or not self._designs.has_choice:
                 return
-            outcome = self._round(_job(run, self._remaining, on_solution=self._meet, on_bound=self._prove))
+            outcome = self._round(job_for(run, self._remaining, on_solution=self._meet, on_bound=self._prove))
 
     def _first_round(self) -> Outcome:
         """The whole relaxation, which takes the warm start and gives the single-level cost."""
         run, before = self._run, self._run.standing
         single_level = _SingleLevel(run)
 
-        def on_start(accepted: bool) -> None:
-            if before.best and run.standing.warm_start is None:
-                run.board.update(warm_start=WarmStart(before.found_by, before.best.objective, accepted))
+        on_start = start_reporter(run)
 
         def on_solution(vector: Floats) -> None:
             single_level.note(cost=self._remaining.objective(vector))
@@ -67,7 +65,7 @@ class _Loop:
             self._prove(bound)
 
         start = self._compiled.vector(encode(run.instance, before.best.plan)) if before.best else None
-        job = _job(run, self._remaining, start=start, on_start=on_start, on_solution=on_solution, on_bound=on_bound)
+        job = job_for(run, self._remaining, start=start, on_start=on_start, on_solution=on_solution, on_bound=on_bound)
         outcome = self._round(job)
         single_level.conclude()
         return outcome
@@ -154,7 +152,7 @@ class _Designs:
         def offer(vector: Floats) -> None:
             run.offer(decode(run.instance, compiled.values(vector)))
 
-        outcome = run_solver(run.options.solver, _job(run, ties, gap=0.0, on_solution=offer, on_bound=bounds.append))
+        outcome = run_solver(run.options.solver, job_for(run, ties, gap=0.0, on_solution=offer, on_bound=bounds.append))
         return math.inf if outcome is Outcome.INFEASIBLE else max(bounds)
 
 
@@ -175,14 +173,6 @@ class _SingleLevel:
         self.note()
         if self._cost < math.inf and not self._proven:
             self._run.say("The single-level cost is the least that was found, and is not proven to be the least.")
-
-
-def _job(run: Run[Demolition], program: Program, **fields: Any) -> Job:
-    options = run.options
-    job = Job(
-        program, run.seconds_left, options.gap, options.threads, options.seed, should_stop=lambda: run.should_stop
-    )
-    return replace(job, **fields)
 
 
 def _with_row(program: Program, row: Floats, most: float) -> Program:

@@ -36,6 +36,8 @@ def _route(run: Run[Any], request: Request) -> None:
         model.search(run)
         return
     _find_start(run, model, request)
+    if run.should_stop:
+        return
     compiled = request.custom or compile_model(model.formulation.build(run.instance))
     if model.exact:
         model.exact(run, compiled)

@@ -114,11 +114,21 @@ class Supervisor:
             warm_start=standing.warm_start or self._unconfirmed_start(),
             costs=dict(standing.best.costs) if standing.best else {},
             plan=standing.best.plan if standing.best else None,
-            messages=(*instance.warnings, *standing.messages, *_explanations(standing)),
+            messages=(*instance.warnings, *standing.messages, *self._explanations()),
             instance=instance.name,
             history=tuple(self._history),
             details=standing.details,
         )
+
+    def _explanations(self) -> list[str]:
+        standing = self.standing
+        if standing.contradicts_itself:
+            return ["No bound is reported: the solver's was above the cost of a checked plan, so it cannot be trusted."]
+        if standing.infeasible and not standing.messages:
+            return ["The solver proved that no plan keeps all the rules."]
+        if standing.warm_start is None and self._unconfirmed_start():
+            return ["The solve ended before the solver had reported on its start."]
+        return []
 
     def _stopped_by(self) -> StoppedBy:
         if self.standing.infeasible:
@@ -145,11 +155,3 @@ def _status(standing: Standing) -> Status:
     if standing.best is None:
         return "infeasible" if standing.infeasible else "unknown"
     return "optimal" if standing.meets(OPTIMAL_GAP_PERCENT) else "feasible"
-
-
-def _explanations(standing: Standing) -> list[str]:
-    if standing.contradicts_itself:
-        return ["No bound is reported: the solver's was above the cost of a checked plan, so it cannot be trusted."]
-    if standing.infeasible and not standing.messages:
-        return ["The solver proved that no plan keeps all the rules."]
-    return []

@@ -42,7 +42,10 @@ def test_all_bad_cells_are_reported_together(tmp_path):
         ({"settings": "setting,value / format,2 / model,later"}, "format 2"),
         ({"settings": "setting,value / model,colection"}, "Did you mean 'collection'"),
         ({"settings": "setting,value / model,collection / max_site,2"}, "Did you mean 'max_sites'"),
-        ({"settings": "setting,value / model,collection / max_sites,1.5"}, "row 3, column value: 1.5 is not a whole"),
+        (
+            {"settings": "setting,value / model,collection / max_sites,1.5"},
+            "row 3, column value .max_sites.: 1.5 is not a whole",
+        ),
         ({"sources": "id,x,y,ammount / A,0,0,1"}, "'amount' is missing. Is it 'ammount'"),
         ({"sources": "id,x,y,amount"}, "no rows"),
         ({"sources": 'id,x,y,amount / "A,0,0,1'}, "not valid CSV"),
