@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from milpwaste.api import (
+        Comparison,
         InputError,
         Instance,
         Plan,
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
         Verdict,
         change,
         check,
+        compare,
         example,
         export,
         formulate,
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Comparison",
     "InputError",
     "Instance",
     "Plan",
@@ -37,6 +40,7 @@ __all__ = [
     "Verdict",
     "change",
     "check",
+    "compare",
     "example",
     "export",
     "formulate",

@@ -1,6 +1,5 @@
 """The functions that `import milpwaste` offers."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from os import PathLike
@@ -9,6 +8,11 @@ from typing import Any
 
 from milpwaste.errors import InputError as InputError
 from milpwaste.errors import SolveError as SolveError
+from milpwaste.harness import comparison
+from milpwaste.harness.bench import Bench
+from milpwaste.harness.comparison import Comparison as Comparison
+from milpwaste.harness.comparison import Contest
+from milpwaste.harness.trials import OwnMethod
 from milpwaste.instances import assembly, changes, examples, files, generators
 from milpwaste.problems import catalogue
 from milpwaste.problems.instance import Instance as Instance
@@ -16,8 +20,9 @@ from milpwaste.problems.plan import Plan as Plan
 from milpwaste.problems.result import Progress
 from milpwaste.problems.result import Result as Result
 from milpwaste.problems.verdict import Verdict as Verdict
-from milpwaste.reports.files import write_result
-from milpwaste.runtime.options import DEFAULT_TIME_LIMIT, OWN_METHODS, Options, cores
+from milpwaste.reports.files import write_report, write_result
+from milpwaste.reports.sheets import Report
+from milpwaste.runtime.options import Options, cores, limit_for
 from milpwaste.saving import check_destination
 from milpwaste.solving.request import GivenStart, Request
 from milpwaste.solving.supervisor import Supervisor
@@ -90,8 +95,7 @@ def solve(
     Ctrl-C returns the best plan so far.
     """
     _require_instance(instance)
-    if time_limit is None:
-        time_limit = DEFAULT_TIME_LIMIT if method in OWN_METHODS else math.inf
+    time_limit = limit_for(method, time_limit)
     options = Options(method, solver, time_limit, gap, seed, cores() if threads is None else threads, params or {})
     supervisor = Supervisor(Request(instance, options, _start(instance, warm_start)), on_progress)
     if model is None:
@@ -99,6 +103,42 @@ def solve(
     from milpwaste.solving.custom import attach
 
     return supervisor.solve(partial(attach, model))
+
+
+def compare(
+    instances: Instance | Iterable[Instance],
+    methods: Iterable[str | OwnMethod],
+    *,
+    runs: int = 10,
+    seed: int = 0,
+    time_limit: float | None = None,
+    exact_time_limit: float = 60,
+    warm_starts: bool = False,
+    params: Mapping[str, object] | None = None,
+    solver: str = "highs",
+    scheduler: str | None = None,
+    journal: AnyPath | None = None,
+    jobs: int | None = None,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Comparison:
+    """Run each method with the seeds from `seed` on, and measure it against `auto` and against the others.
+
+    Args:
+        methods: names, or functions of an instance that return a `Plan`. A function that has a parameter
+            named `seed`, `rng` or `time_limit` is given it.
+        warm_starts: also run the MILP cold, and started from each named heuristic.
+        params: `NAME` for every method that takes it, or `METHOD.NAME`.
+        scheduler: the address of a Dask cluster. Without one, `jobs` runs go at once: all cores by default.
+        journal: a folder that keeps the finished runs. Without one they are kept until all are done.
+        on_progress: called with the number of runs done, and of all.
+    """
+    chosen = [instances] if isinstance(instances, Instance) else list(instances)
+    for instance in chosen:
+        _require_instance(instance)
+    entrants = methods.split(",") if isinstance(methods, str) else list(methods)
+    contest = Contest(chosen, entrants, runs, seed, time_limit, exact_time_limit, params or {}, solver, warm_starts)
+    with Bench(scheduler, None if journal is None else Path(journal), jobs, on_progress) as bench:
+        return comparison.compare(contest, bench)
 
 
 def check(instance: Instance, plan: Plan | Result, *, seed: int = 0) -> Verdict:
@@ -119,16 +159,19 @@ def formulate(instance: Instance) -> Any:
     return custom.formulate(instance)
 
 
-def export(what: Instance | Result, path: AnyPath, *, overwrite: bool = False) -> None:
+def export(what: Instance | Result | Report, path: AnyPath, *, overwrite: bool = False) -> None:
     """Write in the format of the path's suffix.
 
     An instance goes to a folder of CSV files, `.xlsx` or `.json`, and replaces one that is there only with
-    `overwrite`. Its MILP goes to `.lp` or `.mps`. A result goes to `.json`.
+    `overwrite`. Its MILP goes to `.lp` or `.mps`. A result goes to `.json`. A comparison goes to
+    `.json`, `.csv`, `.md` or `.tex`, or to a folder in all four.
     """
     path = Path(path)
     check_destination(path)
     if isinstance(what, Result):
         write_result(what, path)
+    elif isinstance(what, Report):
+        write_report(what, path)
     elif path.suffix.lower() in (".lp", ".mps"):
         from milpwaste.formulations.export import write_model
 

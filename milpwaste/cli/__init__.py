@@ -8,6 +8,7 @@ import typer
 
 import milpwaste as mw
 from milpwaste.cli.check import check
+from milpwaste.cli.experiments import compare, reproduce
 from milpwaste.cli.instances import example, export, generate
 from milpwaste.cli.solve import solve
 from milpwaste.errors import InputError, SolveError
@@ -19,6 +20,8 @@ app.command()(check)
 app.command()(example)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(generate)
 app.command()(export)
+app.command()(compare)
+app.command()(reproduce)
 
 
 def _show_version(wanted: bool) -> None:

@@ -22,6 +22,8 @@ Settings = Annotated[list[str] | None, typer.Option("--set", metavar="SETTING=VA
 Opened = Annotated[list[str] | None, typer.Option("--open", metavar="ID", help="Force [TABLE:]ID[:OPTION] open.")]
 Closed = Annotated[list[str] | None, typer.Option("--close", metavar="ID", help="Keep [TABLE:]ID[:OPTION] closed.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same random choices.")]
+Solver = Annotated[str, typer.Option(metavar="NAME", help="highs or cbc.")]
+Params = Annotated[list[str] | None, typer.Option("--param", metavar="NAME=VALUE", help="A parameter of a heuristic.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace an instance that is there already.")]
 

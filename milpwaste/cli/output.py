@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from rich import progress as bars
 from rich.console import Console, RenderableType
 from rich.live import Live
 
@@ -40,6 +41,22 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
         return
     with Live(console=console, transient=True, redirect_stdout=False, refresh_per_second=8) as live:
         yield lambda progress: live.update(show_progress(progress))
+
+
+@contextmanager
+def counted_progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar of the runs done; in a log, a line for each tenth of them."""
+    console = Console(stderr=True)
+    columns = (*bars.Progress.get_default_columns()[:2], bars.MofNCompleteColumn(), bars.TimeElapsedColumn())
+    with bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Runs")
+
+        def count(done: int, known: int) -> None:
+            bar.update(task, completed=done, total=known)
+            if not console.is_terminal and done and done % max(1, known // 10) == 0:
+                tell(f"{done} of {known} runs done.")
+
+        yield count
 
 
 def _reconfigure(**settings: Any) -> None:

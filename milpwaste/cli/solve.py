@@ -12,8 +12,10 @@ from milpwaste.cli.arguments import (
     Format,
     InstancePath,
     Opened,
+    Params,
     Seed,
     Settings,
+    Solver,
     check_output,
     load,
     pairs,
@@ -26,14 +28,15 @@ if TYPE_CHECKING:
 
 def solve(
     path: InstancePath,
-    method: Annotated[str, typer.Option(metavar="NAME", help="auto, milp or search.")] = "auto",
-    solver: Annotated[str, typer.Option(metavar="NAME", help="highs or cbc.")] = "highs",
+    method: Annotated[str, typer.Option(metavar="NAME", help="auto, milp, search or a published heuristic.")] = "auto",
+    solver: Solver = "highs",
     warm_start: Annotated[
         str | None,
         typer.Option(metavar="METHOD|RESULT.json", help="Where the solver's first plan comes from."),
     ] = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="For the whole solve.  [default: 60]")
+        float | None,
+        typer.Option(metavar="SECONDS", help="In all.  [default: 60; none for a paper's method]"),
     ] = None,
     gap: Annotated[float, typer.Option(metavar="PERCENT", help="Stop once this gap is proven.")] = 0.01,
     seed: Seed = 0,
@@ -41,9 +44,7 @@ def solve(
     settings: Settings = None,
     opened: Opened = None,
     closed: Closed = None,
-    params: Annotated[
-        list[str] | None, typer.Option("--param", metavar="NAME=VALUE", help="A parameter of the heuristic.")
-    ] = None,
+    params: Params = None,
     layout: Format = None,
     as_json: AsJson = False,
     outputs: Annotated[

@@ -1,7 +1,10 @@
 """An instance's tables after reading: typed cells that still know where they came from."""
 
+import hashlib
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -60,6 +63,12 @@ class Dataset:
         if name in self.tables:
             return self.tables[name]
         return Table(self.schema.tables[name], {}, name, ())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for equal cells, wherever they were read from."""
+        cells = {name: table.cells for name, table in self.tables.items()}
+        return hashlib.sha256(json.dumps([self.settings, cells], sort_keys=True).encode()).hexdigest()
 
     def setting(self, name: str) -> Value:
         return self.settings.get(name, self.schema.settings[name].default)

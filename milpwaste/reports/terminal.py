@@ -15,6 +15,7 @@ from milpwaste.problems.result import Progress, Result
 from milpwaste.problems.verdict import Verdict
 from milpwaste.problems.wording import counted, figure
 from milpwaste.reports.phrases import headline, money, percent, start_note
+from milpwaste.reports.sheets import Report, Sheet
 
 _STYLES = {"optimal": "bold green", "feasible": "bold", "infeasible": "bold red", "unknown": "bold yellow"}
 
@@ -68,10 +69,21 @@ def show_instance(instance: Instance, obstacles: Sequence[str]) -> RenderableTyp
     return Group(plain(f"{instance.name} ({instance.model})", "bold"), "", sizes, "", summary, *notes)
 
 
+def show_report(report: Report) -> RenderableType:
+    return Group(*(part for sheet in report.sheets for part in _sheet(sheet)))
+
+
 def show_progress(progress: Progress) -> Text:
     plan, bound = ("-" if value is None else money(value) for value in (progress.objective, progress.bound))
     gap = "-" if progress.gap_percent is None else percent(progress.gap_percent)
     return plain(f"{progress.seconds:5.1f} s   best plan {plan}   bound {bound}   gap {gap}")
+
+
+def _sheet(sheet: Sheet) -> list[RenderableType]:
+    grid = table([], sheet.headings, sheet.shown())
+    for column, field in zip(grid.columns, sheet.fields):
+        column.justify = "left" if field.decimals is None else "right"
+    return [plain(sheet.title, "bold"), grid, plain(sheet.note, "dim"), ""]
 
 
 def _opened(openings: Sequence[Opening]) -> Table:
@@ -96,6 +108,8 @@ def _costs(costs: Mapping[str, float], objective: float) -> Table:
 
 def _detail_lines(details: Mapping[str, Any], indent: str = "") -> Iterator[str]:
     for key, value in details.items():
+        if isinstance(value, list):  # a curve is for the JSON
+            continue
         label = f"{indent}{key.replace('_', ' ')}:"
         if isinstance(value, Mapping) and any(isinstance(inner, Mapping) for inner in value.values()):
             yield label

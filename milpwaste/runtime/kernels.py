@@ -53,8 +53,11 @@ def below(dice: Dice, count: int) -> int:
 
 
 @contextmanager
-def watching_compilation(notify: Callable[[bool], None]) -> Iterator[None]:
-    """Calls `notify(True)` when numba starts to compile, and `notify(False)` when it is done."""
+def watching_compilation(notify: Callable[[bool], None], or_loading: bool = False) -> Iterator[None]:
+    """Calls `notify(True)` when numba starts to compile, and `notify(False)` when it is done.
+
+    With `or_loading`, reading a kernel from the cache counts too.
+    """
 
     class Listener(event.Listener):  # type: ignore[misc]
         depth = 0  # compiling one kernel compiles those that it calls
@@ -69,5 +72,5 @@ def watching_compilation(notify: Callable[[bool], None]) -> Iterator[None]:
             if self.depth == 0:
                 notify(False)
 
-    with event.install_listener("numba:compile", Listener()):
+    with event.install_listener("numba:compiler_lock" if or_loading else "numba:compile", Listener()):
         yield

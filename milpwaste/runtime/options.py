@@ -19,6 +19,12 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def limit_for(method: str, time_limit: float | None) -> float:
+    if time_limit is not None:
+        return time_limit
+    return DEFAULT_TIME_LIMIT if method in OWN_METHODS else math.inf
+
+
 @dataclass(frozen=True)
 class Options:
     method: str = "auto"

@@ -1,7 +1,5 @@
 """A Pyomo model that goes to the user, and comes back with their additions."""
 
-import hashlib
-import json
 import logging
 import math
 import queue
@@ -24,7 +22,7 @@ def formulate(instance: Instance) -> Model:
     if formulation.caveat:
         logging.getLogger("milpwaste").warning(formulation.caveat)
     model = formulation.build(instance)
-    model._milpwaste = (_fingerprint(instance), model.cost.expr)  # a clone keeps this, and the identity
+    model._milpwaste = (instance.data.fingerprint, model.cost.expr)  # a clone keeps this, and the identity
     return model
 
 
@@ -56,7 +54,7 @@ def _compiled(model: Model) -> Compiled | Exception | None:
 
 def _refuse_misfit(model: Any, instance: Instance) -> None:
     fingerprint, cost = getattr(model, "_milpwaste", (None, None))
-    if fingerprint != _fingerprint(instance):
+    if fingerprint != instance.data.fingerprint:
         raise InputError("The model must come from milpwaste.formulate(instance), for this same instance.")
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1 or objectives[0].expr is not cost or not objectives[0].is_minimizing():
@@ -64,8 +62,3 @@ def _refuse_misfit(model: Any, instance: Instance) -> None:
             "The model's objective has been changed, so its bound would say nothing about a plan's cost. "
             "Add constraints and variables, and leave `model.cost` as it is; or solve the model with Pyomo."
         )
-
-
-def _fingerprint(instance: Instance) -> str:
-    tables = {name: table.cells for name, table in instance.data.tables.items()}
-    return hashlib.sha256(json.dumps([instance.data.settings, tables], sort_keys=True).encode()).hexdigest()

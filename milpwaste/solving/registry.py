@@ -1,12 +1,15 @@
 """What a model brings to a solve."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, make_dataclass
 from typing import Any, Generic
 
+from milpwaste.errors import unknown
 from milpwaste.formulations.compiled import Compiled
 from milpwaste.formulations.parts import Formulation, Kind
+from milpwaste.parameters import picked
 from milpwaste.problems.catalogue import module_for
+from milpwaste.runtime.options import OWN_METHODS
 from milpwaste.runtime.run import Run
 from milpwaste.solving.request import Request
 
@@ -23,6 +26,14 @@ def _as_it_is(run: Run[Any], request: Request, route: Route) -> None:
 
 
 @dataclass(frozen=True)
+class Published(Generic[Kind]):
+    """A paper's heuristic: a function of the run and its parameters, and the dataclass of those."""
+
+    run: Callable[[Run[Kind], Any], None]
+    parameters: type = NoParameters
+
+
+@dataclass(frozen=True)
 class Model(Generic[Kind]):
     formulation: Formulation[Kind]
     search: Callable[[Run[Kind]], None]
@@ -32,6 +43,24 @@ class Model(Generic[Kind]):
     """Runs the route of the chosen method: once, or on each sample of an instance with random data."""
     parameters: type = NoParameters
     """A dataclass of the parameters that every method of this model takes."""
+    published: Mapping[str, Published[Kind]] = field(default_factory=dict)
+
+    def parameters_of(self, method: str) -> type:
+        """The dataclass of all the parameters that a method takes."""
+        if method in OWN_METHODS:
+            return self.parameters
+        if method not in self.published:
+            raise unknown("method", method, [*OWN_METHODS, *self.published])
+        bases = dict.fromkeys((self.parameters, self.published[method].parameters))
+        return make_dataclass("Parameters", [], bases=tuple(bases), frozen=True)
+
+    def run_heuristic(self, run: Run[Kind]) -> None:
+        """The one that the run's options name."""
+        if run.options.method == "search":
+            self.search(run)
+        else:
+            method = self.published[run.options.method]
+            method.run(run, picked(method.parameters, run.options.params))
 
 
 def model_named(name: str) -> Model[Any]:

@@ -25,3 +25,5 @@ class Request:
     """A plan, or the name of the method that is to find one."""
     custom: "Compiled | None" = None
     """The user's own model, in place of ours."""
+    counts_loading: bool = True
+    """Whether starting the worker and loading its code is on the clock. An experiment times the method alone."""

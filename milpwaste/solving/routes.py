@@ -10,13 +10,13 @@ from milpwaste.parameters import filled
 from milpwaste.problems.catalogue import check
 from milpwaste.problems.result import WarmStart
 from milpwaste.problems.verdict import Verdict
-from milpwaste.runtime.options import OWN_METHODS
 from milpwaste.runtime.run import Run
 from milpwaste.solving.registry import Model, model_named
 from milpwaste.solving.request import GivenStart, Request
 
+EXACT_METHODS = ("auto", "milp")
 START_SHARE = 0.25
-"""Of the time limit, the most that goes into finding a start for the solver."""
+"""Of the time limit, the most that goes into the search. A start that the user names gets twice that."""
 
 
 def follow(run: Run[Any], request: Request) -> None:
@@ -32,8 +32,8 @@ def _route(run: Run[Any], request: Request) -> None:
         run.prove(float("inf"))
     if run.standing.infeasible:
         return
-    if run.options.method == "search":
-        model.search(run)
+    if run.options.method not in EXACT_METHODS:
+        model.run_heuristic(run)
         return
     _find_start(run, model, request)
     if run.should_stop:
@@ -46,30 +46,35 @@ def _route(run: Run[Any], request: Request) -> None:
 
 
 def _refuse_misuse(model: Model[Any], request: Request) -> None:
-    method = request.options.method
-    if method not in OWN_METHODS:
-        raise unknown(f"{request.instance.model} method", method, OWN_METHODS)
-    if method not in ("auto", "milp") and (request.start or request.custom):
+    method, heuristics = request.options.method, ["search", *model.published]
+    parameters = model.parameters_of(method)
+    if method not in EXACT_METHODS and (request.start or request.custom):
         raise InputError(f"The method {method} takes neither a warm start nor a model: use auto or milp.")
-    if isinstance(request.start, str) and request.start != "search":
-        raise unknown("warm start", request.start, ["search"])
-    filled(model.parameters, request.options.params)
+    if isinstance(request.start, str):
+        if request.start not in heuristics:
+            raise unknown("warm start", request.start, heuristics)
+        parameters = model.parameters_of(request.start)
+    filled(parameters, request.options.params)
 
 
 def _find_start(run: Run[Any], model: Model[Any], request: Request) -> None:
     if isinstance(request.start, GivenStart):
         _adopt(run, model, request, request.start.method, check(run.instance, request.start.plan))
-    if run.options.method != "auto" and request.start != "search":
-        return
-    stage = run.stage("search", START_SHARE * run.seconds_left)
+    if isinstance(request.start, str):
+        _scout(run.stage(request.start, 2 * START_SHARE * run.seconds_left), model, request)
+    elif run.options.method == "auto":
+        _scout(run.stage("search", START_SHARE * run.seconds_left), model, request)
+
+
+def _scout(stage: Run[Any], model: Model[Any], request: Request) -> None:
     if request.custom is None:
-        model.search(stage)
+        model.run_heuristic(stage)
         return
-    # The search cannot see what the user has added, so its plans count only once they are held to that.
-    scout = stage.aside(run.instance)
-    model.search(scout)
+    # A heuristic cannot see what the user has added, so its plans count only once they are held to that.
+    scout = stage.aside(stage.instance)
+    model.run_heuristic(scout)
     if scout.standing.best:
-        _adopt(run, model, request, "search", scout.standing.best)
+        _adopt(stage, model, request, stage.options.method, scout.standing.best)
 
 
 def _adopt(run: Run[Any], model: Model[Any], request: Request, method: str, start: Verdict) -> None:

@@ -28,6 +28,8 @@ class Supervisor:
         self.request = request
         self.standing = Standing()
         self.watch = Stopwatch()
+        if not request.counts_loading:
+            self.watch.pause()
         self._on_progress = on_progress
         self._history: list[Progress] = []
         self._interrupted = False
@@ -63,8 +65,10 @@ class Supervisor:
                 return True
             if kind == "standing":
                 self._apply(content)
+            elif kind == "paused":
+                self.watch.pause() if content else self.watch.resume()
             elif kind == "compiling":
-                self._note_compiling(content)
+                self._note_compiling()
             else:
                 self._fail(content if kind == "error" else _ended(content))
                 break
@@ -88,8 +92,7 @@ class Supervisor:
         if self._on_progress:
             self._on_progress(self._progress())
 
-    def _note_compiling(self, compiling: bool) -> None:
-        self.watch.pause() if compiling else self.watch.resume()
+    def _note_compiling(self) -> None:
         if not self._told_of_compiling:
             self._told_of_compiling = True
             logger.warning("Compiling, once after an install. This time is not counted against the limit.")

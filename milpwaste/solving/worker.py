@@ -14,6 +14,7 @@ from milpwaste.errors import InputError, SolveError
 from milpwaste.runtime.clock import Stopwatch
 from milpwaste.runtime.kernels import watching_compilation
 from milpwaste.runtime.run import Board, Run
+from milpwaste.solving.registry import model_named
 from milpwaste.solving.request import Request
 from milpwaste.solving.routes import follow
 
@@ -39,7 +40,7 @@ def serve(channel_descriptor: int) -> None:
     while True:
         request, started = requests.get()
         try:
-            _answer(request, Stopwatch(time.time() - started), channel)
+            _answer(request, started, channel)
         except (InputError, SolveError) as error:
             channel.send("error", error)
         except MemoryError:
@@ -48,13 +49,19 @@ def serve(channel_descriptor: int) -> None:
             channel.send("error", SolveError(f"A fault in milpwaste ended the solve:\n{traceback.format_exc()}"))
 
 
-def _answer(request: Request, watch: Stopwatch, channel: _Channel) -> None:
-    def on_compilation(compiling: bool) -> None:
-        watch.pause() if compiling else watch.resume()
-        channel.send("compiling", compiling)
+def _answer(request: Request, started: float, channel: _Channel) -> None:
+    def on_pause(paused: bool) -> None:
+        watch.pause() if paused else watch.resume()
+        channel.send("paused", paused)
 
+    model_named(request.instance.model)  # its imports
+    watch = Stopwatch(time.time() - started if request.counts_loading else 0.0)
+    channel.send("paused", False)
     run = Run(request.instance, request.options, watch, Board(lambda changes: channel.send("standing", changes)))
-    with watching_compilation(on_compilation):
+    with (
+        watching_compilation(on_pause, or_loading=not request.counts_loading),
+        watching_compilation(lambda _: channel.send("compiling")),
+    ):
         follow(run, request)
     channel.send("done")
 

@@ -1,0 +1,125 @@
+"""`milpwaste compare` and `reproduce`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import milpwaste as mw
+from milpwaste.cli.arguments import AsJson, Format, Params, Seed, Settings, Solver, check_output, load, pairs
+from milpwaste.errors import InputError
+
+if TYPE_CHECKING:
+    from milpwaste.reports.sheets import Report
+
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Journal = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Keep the finished runs here, and reuse them.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Runs at once.  [default: all cores]")]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option("-o", "--output", metavar="PATH", help=".json, .csv, .md, .tex or a folder."),
+]
+
+
+def compare(
+    paths: Annotated[list[Path], typer.Argument(metavar="INSTANCE...")],
+    methods: Annotated[str, typer.Option(metavar="A,B", help="The methods to compare.")],
+    runs: Annotated[int, typer.Option(metavar="N", help="For each method, with successive seeds.")] = 10,
+    seed: Seed = 0,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each run of a method.")] = None,
+    exact_time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each exact solve.")] = 60,
+    warm_starts: Annotated[bool, typer.Option("--warm-starts", help="Also run the MILP cold and from each.")] = False,
+    params: Params = None,
+    solver: Solver = "highs",
+    settings: Settings = None,
+    layout: Format = None,
+    scheduler: Scheduler = None,
+    journal: Journal = None,
+    jobs: Jobs = None,
+    as_json: AsJson = False,
+    outputs: Outputs = None,
+) -> None:
+    """Compare methods by Gap and RI."""
+    from milpwaste.cli.output import tell
+
+    _check_outputs(outputs or [], paths)
+    instances = [load(path, layout, settings) for path in paths]
+    for warning in (warning for instance in instances for warning in instance.warnings):
+        tell(warning)
+
+    def experiment(on_progress: Callable[[int, int], None]) -> "Report":
+        comparison = mw.compare(
+            instances,
+            methods=[method.strip() for method in methods.split(",") if method.strip()],
+            runs=runs,
+            seed=seed,
+            time_limit=time_limit,
+            exact_time_limit=exact_time_limit,
+            warm_starts=warm_starts,
+            params=pairs("--param", params),
+            solver=solver,
+            scheduler=scheduler,
+            journal=journal,
+            jobs=jobs,
+            on_progress=on_progress,
+        )
+        for message in comparison.messages:
+            tell(message)
+        return comparison
+
+    report = _conduct(experiment, as_json, outputs or [])
+    raise typer.Exit(0 if any(row["plans"] for row in report.to_dict()["rows"]) else 1)
+
+
+def reproduce(
+    model: Annotated[str, typer.Argument(metavar="MODEL")],
+    quick: Annotated[bool, typer.Option("--quick", help="A sample, in under two minutes.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="The paper's whole grid. It takes hours.")] = False,
+    scheduler: Scheduler = None,
+    journal: Journal = None,
+    jobs: Jobs = None,
+    as_json: AsJson = False,
+    outputs: Outputs = None,
+) -> None:
+    """Rerun a paper's experiments, beside its figures."""
+    from milpwaste.harness import papers
+    from milpwaste.harness.bench import Bench
+
+    if quick and full:
+        raise InputError("Choose --quick or --full, not both.")
+    _check_outputs(outputs or [], [])
+
+    def experiment(on_progress: Callable[[int, int], None]) -> "Report":
+        with Bench(scheduler, journal, jobs, on_progress) as bench:
+            return papers.reproduce(model, "quick" if quick else "full" if full else "subset", bench)
+
+    _conduct(experiment, as_json, outputs or [])
+
+
+def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
+    from milpwaste.reports.files import check_report_path
+
+    for output in outputs:
+        check_output(output, *inputs)
+        check_report_path(output)
+
+
+def _conduct(
+    experiment: Callable[[Callable[[int, int], None]], "Report"], as_json: bool, outputs: list[Path]
+) -> "Report":
+    from milpwaste.cli.output import counted_progress, show, show_json, tell
+    from milpwaste.reports.terminal import show_report
+
+    try:
+        with counted_progress() as on_progress:
+            report = experiment(on_progress)
+    except KeyboardInterrupt:
+        tell("Interrupted. The finished runs are saved: the same command goes on from there.")
+        raise typer.Exit(1) from None
+    try:
+        for output in outputs:
+            mw.export(report, output)
+    finally:
+        show_json(report.to_dict()) if as_json else show(show_report(report))
+    return report

@@ -1,0 +1,1 @@
+"""Repeated runs, the statistics that compare them, and the papers' experiments."""

@@ -1,0 +1,214 @@
+"""Methods side by side: best, mean and time over runs, Gap against the exact solve, RI for each pair."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+from milpwaste.errors import InputError, unknown
+from milpwaste.harness.bench import Bench
+from milpwaste.harness.measures import gap, improvement, paired_p_value, summarise
+from milpwaste.harness.trials import Outcome, OwnMethod, Trial, method_name
+from milpwaste.harness.warm_starts import warm_start_rows, warm_start_sheet, warm_start_trials
+from milpwaste.parameters import filled
+from milpwaste.problems.instance import Instance
+from milpwaste.reports.sheets import Field, Report, Sheet
+from milpwaste.runtime.options import Options, limit_for
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Contest:
+    instances: Sequence[Instance]
+    methods: Sequence[str | OwnMethod]
+    runs: int
+    seed: int
+    time_limit: float | None
+    exact_time_limit: float
+    params: Mapping[str, object]
+    solver: str
+    warm_starts: bool
+
+
+class Comparison(Report):
+    """`rows`, `ri` and `warm_starts` are DataFrames."""
+
+    def __init__(self, rows: list[Row], ri: list[Row], warm_starts: list[Row], messages: list[str]) -> None:
+        self._content = {"rows": rows, "ri": ri, "warm_starts": warm_starts}
+        self.messages = tuple(messages)
+        sheets = [_methods_sheet(rows), _ri_sheet(ri), warm_start_sheet(warm_starts)]
+        super().__init__([sheet for sheet in sheets if sheet.rows])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self._content, "messages": list(self.messages)}
+
+    @property
+    def rows(self) -> "DataFrame":
+        return self._frame("rows")
+
+    @property
+    def ri(self) -> "DataFrame":
+        return self._frame("ri")
+
+    @property
+    def warm_starts(self) -> "DataFrame":
+        return self._frame("warm_starts")
+
+    def _frame(self, key: str) -> "DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self._content[key])
+
+
+def compare(contest: Contest, bench: Bench) -> Comparison:
+    _refuse_misuse(contest)
+    names = _distinct([instance.name for instance in contest.instances])
+    methods = dict(zip(_distinct([method_name(method) for method in contest.methods]), contest.methods))
+    groups: dict[tuple[str, str, str], list[Trial]] = {}
+    for name, instance in zip(names, contest.instances):
+        exact = Trial(instance, "auto", contest.seed, contest.exact_time_limit, solver=contest.solver)
+        groups[name, "exact", ""] = [exact]
+        runs = {label: _trials(contest, instance, method) for label, method in methods.items()}
+        groups |= {(name, "runs", label): trials for label, trials in runs.items()}
+        if contest.warm_starts:
+            starts = warm_start_trials(exact, [trials[0] for trials in runs.values()])
+            groups |= {(name, "start", start): [trial] for start, trial in starts.items()}
+    outcomes = bench.run_groups(groups)
+
+    def part(name: str, kind: str) -> dict[str, list[Outcome]]:
+        return {key[2]: found for key, found in outcomes.items() if key[:2] == (name, kind)}
+
+    return Comparison(
+        [row for name in names for row in method_rows(name, part(name, "runs"), outcomes[name, "exact", ""][0])],
+        [row for name in names for row in ri_rows(name, part(name, "runs"))],
+        [row for name in names for row in warm_start_rows(name, part(name, "start"))],
+        [message for name in names for message in _failures(name, part(name, "runs"))],
+    )
+
+
+def method_rows(instance: str, runs: Mapping[str, Sequence[Outcome]], exact: Outcome) -> Iterator[Row]:
+    for method, outcomes in runs.items():
+        summary = summarise(outcomes)
+        yield {
+            "instance": instance,
+            "method": method,
+            **summary._asdict(),
+            "exact": exact.value,
+            "bound": exact.bound,
+            "proven": exact.status == "optimal",
+            "gap_best_percent": gap(summary.best, exact.value),
+            "gap_mean_percent": gap(summary.mean, exact.value),
+            "gap_best_to_bound_percent": gap(summary.best, exact.bound),
+            "gap_mean_to_bound_percent": gap(summary.mean, exact.bound),
+        }
+
+
+def ri_rows(instance: str, runs: Mapping[str, Sequence[Outcome]]) -> Iterator[Row]:
+    for method, over in combinations(runs, 2):
+        ours, theirs = summarise(runs[method]), summarise(runs[over])
+        yield {
+            "instance": instance,
+            "method": method,
+            "over": over,
+            "best_percent": improvement(ours.best, theirs.best),
+            "mean_percent": improvement(ours.mean, theirs.mean),
+            "p_value": paired_p_value(runs[method], runs[over]),
+        }
+
+
+def _trials(contest: Contest, instance: Instance, method: str | OwnMethod) -> list[Trial]:
+    params = _params_of(contest, instance, method)
+    seeds = range(contest.seed, contest.seed + contest.runs)
+    return [Trial(instance, method, seed, contest.time_limit, params, solver=contest.solver) for seed in seeds]
+
+
+def _params_of(contest: Contest, instance: Instance, method: str | OwnMethod) -> dict[str, object]:
+    """`NAME` is for every method that takes it; `METHOD.NAME` is for that one, and overrules the other."""
+    if not isinstance(method, str):
+        return {}
+    kind = _parameters(instance, method)
+    own = {entry.name for entry in fields(kind)}
+    params = {name: value for name, value in contest.params.items() if name.replace("-", "_") in own}
+    params |= {name.split(".", 1)[1]: value for name, value in contest.params.items() if name.startswith(f"{method}.")}
+    filled(kind, params)
+    return params
+
+
+def _parameters(instance: Instance, method: str) -> type:
+    from milpwaste.solving.registry import model_named  # loads the solvers, which a plain solve leaves to its worker
+
+    return model_named(instance.model).parameters_of(method)
+
+
+def _refuse_misuse(contest: Contest) -> None:
+    if not contest.instances or not contest.methods:
+        raise InputError("A comparison needs at least one instance and one method.")
+    if contest.runs < 1:
+        raise InputError(f"The number of runs must be 1 or more, not {contest.runs}.")
+    for time_limit in (limit_for("auto", contest.time_limit), contest.exact_time_limit):
+        Options(solver=contest.solver, time_limit=time_limit, seed=contest.seed)
+    known = [
+        name
+        for instance in contest.instances
+        for method in contest.methods
+        if isinstance(method, str)
+        for entry in fields(_parameters(instance, method))
+        for name in (entry.name, f"{method}.{entry.name}")
+    ]
+    for name in contest.params:
+        if name not in known and name.replace("-", "_") not in known:
+            raise unknown("parameter", name, dict.fromkeys(known))
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """Rows are told apart by name, so namesakes are numbered."""
+    return [
+        name if names.count(name) == 1 else f"{name} #{names[: at + 1].count(name)}" for at, name in enumerate(names)
+    ]
+
+
+def _failures(instance: str, runs: Mapping[str, Sequence[Outcome]]) -> Iterator[str]:
+    for method, outcomes in runs.items():
+        if failed := [outcome for outcome in outcomes if outcome.value is None]:
+            reason = "".join(failed[0].messages[-1:])
+            yield f"{method} has no plan for {instance} in {len(failed)} of {len(outcomes)} runs. {reason}".strip()
+
+
+def _methods_sheet(rows: list[Row]) -> Sheet:
+    columns = {
+        "instance": Field("Instance"),
+        "method": Field("Method"),
+        "plans": Field("Plans", 0),
+        "best": Field("Best", 2),
+        "mean": Field("Mean", 2),
+        "sd": Field("SD", 2),
+        "mean_seconds": Field("Seconds", 2),
+        "exact": Field("Exact", 2),
+        "proven": Field("Proven"),
+        "gap_best_percent": Field("Gap best %", 2),
+        "gap_mean_percent": Field("Gap mean %", 2),
+    }
+    note = "Gap = 100 (heuristic - exact) / exact."
+    if not all(row["proven"] for row in rows):
+        columns["bound"] = Field("Bound", 2)
+        columns["gap_best_to_bound_percent"] = Field("Best to bound %", 2)
+        columns["gap_mean_to_bound_percent"] = Field("Mean to bound %", 2)
+        note += " Where the exact value is not proven, the true Gap lies between that and the one to the bound."
+    return Sheet.of("Methods", columns, rows, note)
+
+
+def _ri_sheet(rows: list[Row]) -> Sheet:
+    columns = {
+        "instance": Field("Instance"),
+        "method": Field("Method"),
+        "over": Field("Over"),
+        "best_percent": Field("RI best %", 2),
+        "mean_percent": Field("RI mean %", 2),
+        "p_value": Field("p", 4),
+    }
+    note = "RI of A over B = 100 (B - A) / B. p is of Wilcoxon's signed-rank test, with the runs paired by seed."
+    return Sheet.of("Relative improvement", columns, rows, note)

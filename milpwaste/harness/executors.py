@@ -1,0 +1,53 @@
+"""Where trials run: on this machine's cores, or on a Dask cluster. Each yields (position, outcome) as they end."""
+
+import threading
+from collections.abc import Generator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+
+from milpwaste.errors import InputError, SolveError
+from milpwaste.harness.trials import Outcome, Trial, perform
+from milpwaste.problems.result import Progress
+
+Finished = Generator[tuple[int, Outcome], None, None]
+
+CONNECT_SECONDS = 10
+
+
+def locally(trials: Mapping[int, Trial], jobs: int) -> Finished:
+    """Threads are enough, as each solve has a process of its own."""
+    cancelled = threading.Event()
+
+    def heed_cancellation(_: Progress) -> None:
+        if cancelled.is_set():
+            raise KeyboardInterrupt
+
+    ours = {position: trial for position, trial in trials.items() if isinstance(trial.method, str)}
+    # A user's function runs in this process, where two at once would slow each other. It goes first, so that a
+    # fault in it shows at once.
+    yield from ((position, perform(trial)) for position, trial in trials.items() if position not in ours)
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        futures = {pool.submit(perform, trial, heed_cancellation): position for position, trial in ours.items()}
+        yield from ((futures[future], future.result()) for future in as_completed(futures))
+    finally:
+        cancelled.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def on_cluster(trials: Mapping[int, Trial], address: str) -> Finished:
+    """The scheduler gives a lost worker's trials to another."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("A scheduler needs Dask: install milpwaste with its [cluster] extra.") from None
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
+    with client:
+        futures = {client.submit(perform, trial, pure=False): position for position, trial in trials.items()}
+        try:
+            for future in distributed.as_completed(futures, loop=client.loop):
+                yield futures[future], future.result()
+        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            raise SolveError(f"The cluster could not finish a run: {error}") from None

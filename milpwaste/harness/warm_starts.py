@@ -1,0 +1,45 @@
+"""What a warm start buys: the MILP cold, and started from each heuristic, on one clock."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from milpwaste.harness.trials import Outcome, Trial
+from milpwaste.reports.sheets import Field, Sheet
+
+COLD = "cold"
+
+
+def warm_start_trials(exact: Trial, heuristics: Sequence[Trial]) -> dict[str, Trial]:
+    cold = replace(exact, method="milp")
+    return {COLD: cold} | {
+        trial.method: replace(cold, warm_start=trial.method, params=trial.params)
+        for trial in heuristics
+        if isinstance(trial.method, str) and trial.method not in ("auto", "milp")
+    }
+
+
+def warm_start_rows(instance: str, starts: Mapping[str, Sequence[Outcome]]) -> Iterator[dict[str, Any]]:
+    for start, (outcome,) in starts.items():
+        yield {
+            "instance": instance,
+            "start": start,
+            "accepted": outcome.start_accepted,
+            "first_plan_seconds": outcome.first_plan_seconds,
+            "proof_seconds": outcome.seconds if outcome.status == "optimal" else None,
+            "objective": outcome.objective,
+            "gap_percent": outcome.gap_percent,
+        }
+
+
+def warm_start_sheet(rows: list[dict[str, Any]]) -> Sheet:
+    columns = {
+        "instance": Field("Instance"),
+        "start": Field("Start"),
+        "accepted": Field("Accepted"),
+        "first_plan_seconds": Field("First plan (s)", 2),
+        "proof_seconds": Field("Proof (s)", 2),
+        "objective": Field("Final plan", 2),
+        "gap_percent": Field("Final gap %", 2),
+    }
+    return Sheet.of("What a warm start buys", columns, rows, "One run each. Times include the heuristic's own.")

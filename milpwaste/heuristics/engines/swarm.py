@@ -1,0 +1,64 @@
+"""Particle swarm optimisation in a box, with one best position for the whole swarm."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from milpwaste.heuristics.engines.steps import Step
+from milpwaste.problems.arrays import Floats
+from milpwaste.runtime.kernels import Dice, lean_kernel, new_dice, uniform
+
+
+class Swarm(NamedTuple):
+    particles: int
+    iterations: int
+    first_inertia: float
+    last_inertia: float
+    own_pull: float
+    swarm_pull: float
+    disturbed: bool = False
+    """In each iteration the particles are drawn to the swarm's best times 1 + N(0, 1)."""
+    low: float = 0.0
+    high: float = 1.0
+
+
+def fly(swarm: Swarm, start: Floats, price: Callable[[Floats], Floats], rng: np.random.Generator) -> Iterator[Step]:
+    """`start` has a row for each particle, and `price` gives the cost of each row of such an array."""
+    position, velocity, dice = start.copy(), np.zeros_like(start), new_dice(rng)
+    own_best, own_cost = position.copy(), price(position).copy()
+    inertias = np.linspace(swarm.first_inertia, swarm.last_inertia, swarm.iterations)
+    for iteration in range(swarm.iterations + 1):
+        leader = int(own_cost.argmin())
+        yield Step(iteration, float(own_cost[leader]), own_best[leader])
+        if iteration == swarm.iterations:
+            return
+        target = own_best[leader] * (1 + rng.standard_normal() if swarm.disturbed else 1.0)
+        pulls = (float(inertias[iteration]), float(swarm.own_pull), float(swarm.swarm_pull))
+        _advance(position, velocity, own_best, target, pulls, float(swarm.low), float(swarm.high), dice)
+        cost = price(position)
+        better = cost < own_cost
+        own_best[better], own_cost[better] = position[better], cost[better]
+
+
+@lean_kernel
+def _advance(
+    position: Floats,
+    velocity: Floats,
+    own_best: Floats,
+    target: Floats,
+    pulls: tuple[float, float, float],
+    low: float,
+    high: float,
+    dice: Dice,
+) -> None:
+    inertia, own_pull, swarm_pull = pulls
+    for particle in range(position.shape[0]):
+        for axis in range(position.shape[1]):
+            here = position[particle, axis]
+            speed = inertia * velocity[particle, axis]
+            speed += own_pull * uniform(dice) * (own_best[particle, axis] - here)
+            speed += swarm_pull * uniform(dice) * (target[axis] - here)
+            there = min(max(here + speed, low), high)
+            position[particle, axis] = there
+            velocity[particle, axis] = speed if low < there < high else 0.0  # a wall stops it
