@@ -24,6 +24,11 @@ def lean_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
+def inlined(function: Function) -> Function:
+    """Pasted into each kernel that calls it. So it can take kernels as arguments, and its caller still caches."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
 def _compiled(function: Function, **flags: Any) -> Function:
     flags |= {"nogil": True, "error_model": "numpy"}
     try:

@@ -1,0 +1,98 @@
+"""Simulated annealing with geometric cooling.
+
+A model binds its moves to the loop in a kernel of its own, which is what numba caches, and hands that to `anneal`:
+
+    @kernel
+    def advance(state, schedule, progress, dice, moves):
+        return make_moves(state, propose, accept, keep, schedule, progress, dice, moves)
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from milpwaste.heuristics.engines.steps import Step
+from milpwaste.problems.arrays import Floats
+from milpwaste.runtime.kernels import Dice, inlined, new_dice, uniform
+
+State = TypeVar("State")
+
+MOVES, LAST_GAIN, TEMPERATURE, COST, BEST_COST = range(5)
+"""The places in `progress`."""
+ROUNDING = 1e-12
+
+
+class Schedule(NamedTuple):
+    first_temperature: float
+    moves_per_temperature: int
+    cooling: float
+    boltzmann: float = 1.0
+    """K: a move that costs d more is taken with probability exp(-d / (K T))."""
+    final_temperature: float = -1.0
+    """It stops once it is this cold. Negative for never."""
+    patience: float = math.inf
+    """It stops after this many moves without a new best."""
+
+
+Advance = Callable[[State, Schedule, Floats, Dice, int], bool]
+
+
+def anneal(
+    schedule: Schedule,
+    advance: Advance[State],
+    state: State,
+    cost: float,
+    best: Any,
+    rng: np.random.Generator,
+    chunk: int = 1000,
+) -> Iterator[Step]:
+    """`state` starts at a solution of this `cost`. `best` holds that too, and is where `keep` writes.
+
+    A step comes every `chunk` moves: by count and not by the clock, so that a seed always gives the same steps.
+    """
+    first, epoch, *rest = schedule
+    schedule = Schedule(float(first), int(epoch), *map(float, rest))  # other types would compile again
+    progress, dice = np.array([0, 0, first, cost, cost], dtype=np.float64), new_dice(rng)
+    yield Step(0, cost, best)
+    going = True
+    while going:
+        going = advance(state, schedule, progress, dice, chunk)
+        yield Step(int(progress[MOVES]), float(progress[BEST_COST]), best)
+
+
+@inlined
+def make_moves(
+    state: State,
+    propose: Callable[[State, Dice], float],
+    accept: Callable[[State], None],
+    keep: Callable[[State], None],
+    schedule: Schedule,
+    progress: Floats,
+    dice: Dice,
+    moves: int,
+) -> bool:
+    """Whether the search goes on after these moves.
+
+    `propose` draws a neighbour and gives its whole cost, or infinity if there is none; the current solution stays.
+    `accept` makes the last neighbour current, and `keep` records the current solution as the best.
+    """
+    for _ in range(moves):
+        cost = propose(state, dice)
+        progress[MOVES] += 1
+        rise, heat = cost - progress[COST], schedule.boltzmann * progress[TEMPERATURE]
+        if cost < math.inf and (rise <= 0 or (heat > 0 and uniform(dice) < math.exp(-rise / heat))):
+            accept(state)
+            progress[COST] = cost
+            if cost + ROUNDING * abs(cost) < progress[BEST_COST]:
+                keep(state)
+                progress[BEST_COST], progress[LAST_GAIN] = cost, progress[MOVES]
+        if int(progress[MOVES]) % schedule.moves_per_temperature == 0:
+            progress[TEMPERATURE] *= schedule.cooling
+        if (
+            progress[TEMPERATURE] <= schedule.final_temperature
+            or progress[MOVES] - progress[LAST_GAIN] >= schedule.patience
+        ):
+            return False
+    return True
