@@ -21,12 +21,15 @@ class Swarm(NamedTuple):
     """In each iteration the particles are drawn to the swarm's best times 1 + N(0, 1)."""
     low: float = 0.0
     high: float = 1.0
+    retries: int = 0
+    """A particle that lands on an infinite cost moves again, at most this often in an iteration."""
 
 
 def fly(swarm: Swarm, start: Floats, price: Callable[[Floats], Floats], rng: np.random.Generator) -> Iterator[Step]:
     """`start` has a row for each particle, and `price` gives the cost of each row of such an array."""
     position, velocity, dice = start.copy(), np.zeros_like(start), new_dice(rng)
     own_best, own_cost = position.copy(), price(position).copy()
+    low, high = float(swarm.low), float(swarm.high)
     inertias = np.linspace(swarm.first_inertia, swarm.last_inertia, swarm.iterations)
     for iteration in range(swarm.iterations + 1):
         leader = int(own_cost.argmin())
@@ -35,8 +38,14 @@ def fly(swarm: Swarm, start: Floats, price: Callable[[Floats], Floats], rng: np.
             return
         target = own_best[leader] * (1 + rng.standard_normal() if swarm.disturbed else 1.0)
         pulls = (float(inertias[iteration]), float(swarm.own_pull), float(swarm.swarm_pull))
-        _advance(position, velocity, own_best, target, pulls, float(swarm.low), float(swarm.high), dice)
-        cost = price(position)
+        _advance(position, velocity, own_best, target, pulls, low, high, dice)
+        cost = price(position).copy()
+        for _ in range(swarm.retries):
+            if not (lost := np.isinf(cost)).any():
+                break
+            place, speed = position[lost], velocity[lost]
+            _advance(place, speed, own_best[lost], target, pulls, low, high, dice)
+            position[lost], velocity[lost], cost[lost] = place, speed, price(place)
         better = cost < own_cost
         own_best[better], own_cost[better] = position[better], cost[better]
 

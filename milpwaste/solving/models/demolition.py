@@ -1,8 +1,14 @@
 """The methods of the demolition model."""
 
 from milpwaste.formulations.demolition import FORMULATION
+from milpwaste.heuristics.demolition.published import SwarmParameters, ipso, pso
 from milpwaste.heuristics.demolition.search import search
 from milpwaste.solving.bilevel import solve_bilevel
-from milpwaste.solving.registry import Model
+from milpwaste.solving.registry import Model, Published
 
-MODEL = Model(FORMULATION, search, exact=solve_bilevel)
+MODEL = Model(
+    FORMULATION,
+    search,
+    exact=solve_bilevel,
+    published={"ipso": Published(ipso, SwarmParameters), "pso": Published(pso, SwarmParameters)},
+)
