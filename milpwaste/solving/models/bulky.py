@@ -1,8 +1,10 @@
 """The methods of the bulky waste model."""
 
 from milpwaste.formulations.bulky import FORMULATION
+from milpwaste.heuristics.bulky.published.methods import METHODS, solve
 from milpwaste.heuristics.bulky.search import search
-from milpwaste.solving.registry import Model
+from milpwaste.solving.registry import Model, Published
 from milpwaste.solving.sampling import Sampling, around
 
-MODEL = Model(FORMULATION, search, around=around, parameters=Sampling)
+PUBLISHED = {name: Published(solve, parameters) for name, parameters in METHODS.items()}
+MODEL = Model(FORMULATION, search, around=around, parameters=Sampling, published=PUBLISHED)

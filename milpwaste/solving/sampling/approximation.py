@@ -25,11 +25,12 @@ PROVING = ("auto", "milp")
 """The methods that prove bounds."""
 
 
-def approximate(run: Run[Bulky], request: Request, route: Route, sampling: Sampling) -> None:
-    if request.custom:
+def approximate(study: "Study") -> None:
+    run, sampling = study.run, study.sampling
+    if study.request.custom:
         raise InputError("A model of your own holds one sample only. Give the instance `scenarios`, not `levels`.")
-    study = _Study(run, request, route, sampling)
     study.hold_a_first_plan()
+    study.prepare_values()
     for number in range(sampling.rounds):
         started = run.watch.elapsed
         study.solve_samples(number)
@@ -42,13 +43,16 @@ def approximate(run: Run[Bulky], request: Request, route: Route, sampling: Sampl
     study.explain()
 
 
-class _Study:
+class Study:
     """The result holds a checked plan and its statistics at every moment, as the process may be ended at any."""
 
+    pricer_kind: type[Pricer] = Pricer
+    """Whose flows a design gets."""
+
     def __init__(self, run: Run[Bulky], request: Request, route: Route, sampling: Sampling) -> None:
-        self._run, self._request, self._route, self._sampling = run, request, route, sampling
+        self.run, self.request, self._route, self.sampling = run, request, route, sampling
         self._first = run.instance.drawn(run.options.seed)
-        self._pricer = Pricer(self._first)
+        self._pricer = self.pricer_kind(self._first)
         self._designs: dict[bytes, Flags] = {}
         self._plans: dict[bytes, Verdict] = {}
         """The best known plan of a design on the first sample."""
@@ -59,7 +63,7 @@ class _Study:
         self._mean_design_cost = self._foresight_cost = math.inf
 
     def _stage(self, share: float) -> Run[Bulky]:
-        return self._run.stage(self._run.options.method, share * self._run.seconds_left)
+        return self.run.stage(self.run.options.method, share * self.run.seconds_left)
 
     def hold_a_first_plan(self) -> None:
         scout = self._stage(0.05).aside(self._first)
@@ -67,13 +71,15 @@ class _Study:
         if best := scout.standing.best:
             design = self._note(best)
             self._adopt(design, stream=0, most=FIRST_BATCH)
-            if self._run.options.method not in PROVING:  # a heuristic answers for its own designs
+            if self.run.options.method not in PROVING:  # a heuristic answers for its own designs
                 self._designs.clear()
-        if isinstance(self._request.start, GivenStart):
-            options, given = self._first.options, design_of(self._first, self._request.start.plan)
+        if isinstance(self.request.start, GivenStart):
+            options, given = self._first.options, design_of(self._first, self.request.start.plan)
             design = (given | options.must_open) & self._first.installable()
             self._designs[design.tobytes()] = design
-        if self._sampling.values:
+
+    def prepare_values(self) -> None:
+        if self.sampling.values:
             stage = self._stage(0.1)
             mean = mean_value_problem(stage)
             self._foresight_cost = Foresight(stage, self._first).cost
@@ -88,25 +94,26 @@ class _Study:
         return design
 
     def solve_samples(self, round_number: int) -> None:
-        count, size, stage = self._sampling.samples, self._sampling.scenarios << round_number, self._stage(0.55)
+        count, size, stage = self.sampling.samples, self.sampling.scenarios << round_number, self._stage(0.55)
         bounds: list[float] = []
         for position in range(count):
             if stage.seconds_left == 0 and position >= 2:
                 break
             number = round_number * count + position
-            sample = self._run.instance.sample(self._run.options.seed, number, size)
+            sample = self.run.instance.sample(self.run.options.seed, number, size)
             side = stage.stage(stage.options.method, stage.seconds_left / (count - position)).aside(sample)
-            bounds.append(self._solve(side, is_first=number == 0 and size == len(self._first.amount)))
+            bounds.append(self._solve(side, number))
             if side.standing.infeasible or bounds[-1] == math.inf:
                 self._give_up(number, side)
                 return
             if len(bounds) >= self._solved:
                 self._bounds, self._size, self._solved = bounds.copy(), size, len(bounds)
-                self._run.report(**self._keys())
+                self.run.report(**self._keys())
 
-    def _solve(self, side: Run[Bulky], is_first: bool) -> float:
+    def _solve(self, side: Run[Bulky], number: int) -> float:
         """Run the method on one sample. Returns what is proven of that sample's optimum."""
-        request, method = self._request, side.options.method
+        request, method = self.request, side.options.method
+        is_first = number == 0 and len(side.instance.amount) == len(self._first.amount)
         if isinstance(request.start, GivenStart) and not is_first:
             request = replace(request, start=None)
         floor = relax(side.instance)[0] if method in PROVING else -math.inf
@@ -119,7 +126,7 @@ class _Study:
         if standing.best:
             self._note(standing.best, is_first)
         if is_first and not standing.infeasible:
-            self._run.board.update(warm_start=standing.warm_start, messages=standing.messages)
+            self.run.board.update(warm_start=standing.warm_start, messages=standing.messages)
         return floor if standing.contradicts_itself else min(max(floor, standing.bound), side.best_cost)
 
     def _give_up(self, number: int, side: Run[Bulky]) -> None:
@@ -128,17 +135,20 @@ class _Study:
         proof = (
             f"No design keeps the hard rules in all the scenarios of sample {number + 1}. Penalties would allow one."
         )
-        self._run.board.update(best=None, bound=math.inf, details={}, warm_start=None, messages=(proof, *reasons))
+        self.run.board.update(best=None, bound=math.inf, details={}, warm_start=None, messages=(proof, *reasons))
 
     def choose(self, round_number: int) -> None:
         """A round screens on the scenarios that the last one evaluated on, and so learns of its surprises."""
         if not self._designs:
             return
-        most = self._sampling.evaluation
-        for design in screen(self._stage(0.5), list(self._designs.values()), round_number + 1, most):
+        most = self.sampling.evaluation
+        for design in self._ranked(list(self._designs.values()), round_number + 1):
             if self._adopt(design, round_number + 2, most):
                 self._designs[design.tobytes()] = design
                 return
+
+    def _ranked(self, designs: list[Flags], stream: int) -> list[Flags]:
+        return screen(self._stage(0.5), self._pricer.network, designs, stream, self.sampling.evaluation)
 
     def _adopt(self, design: Flags, stream: int, most: int) -> bool:
         """Make a design the result, even if another is cheaper on the first sample. It needs a plan there."""
@@ -148,13 +158,13 @@ class _Study:
                 return False
             self._plans[key] = verdict
         rivals = [] if self._mean_design is None else [self._mean_design]
-        self._chosen, *others = evaluate(self._stage(0.7), [design, *rivals], stream, most)
+        self._chosen, *others = evaluate(self._stage(0.7), self._pricer.network, [design, *rivals], stream, most)
         self._mean_design_cost = others[0].mean if others else math.inf
-        self._run.board.update(best=self._plans[key], found_by=self._run.options.method, details=self._keys())
+        self.run.board.update(best=self._plans[key], found_by=self.run.options.method, details=self._keys())
         return True
 
     def _keys(self) -> dict[str, Any]:
-        chosen, confidence = self._chosen, self._sampling.confidence
+        chosen, confidence = self._chosen, self.sampling.confidence
         if chosen is None:
             return {}
         lower = interval(self._bounds, confidence)
@@ -170,7 +180,7 @@ class _Study:
             "overflow_share": chosen.overflows / len(chosen.costs),
             "unserved_share": chosen.failures / len(chosen.costs),
         }
-        if not self._sampling.values:
+        if not self.sampling.values:
             return {"sampling": statistics}
         information = self._plans[chosen.design.tobytes()].objective - self._foresight_cost
         return {"sampling": statistics, **value_keys(self._mean_design_cost - chosen.mean, information, proven=False)}
@@ -180,15 +190,15 @@ class _Study:
         if self._chosen is None or self._chosen.failures:
             return True
         gap = self._keys()["sampling"]["gap_percent"]
-        return gap is not None and gap > self._sampling.sampling_gap
+        return gap is not None and gap > self.sampling.sampling_gap
 
     def explain(self) -> None:
         if self._chosen is None:
             return
-        say, count = self._run.say, len(self._chosen.costs)
+        say, count = self.run.say, len(self._chosen.costs)
         say("The cost and the flows are those of the first sample. The expected cost is estimated under `sampling`.")
-        if count < self._sampling.evaluation:
-            say(f"The time allowed {count:,} of {self._sampling.evaluation:,} scenarios for the evaluation.")
+        if count < self.sampling.evaluation:
+            say(f"The time allowed {count:,} of {self.sampling.evaluation:,} scenarios for the evaluation.")
         if self._chosen.failures:
             say(f"No flows within the hard limits were found in {self._chosen.failures:,} of {count:,} scenarios.")
         elif self._chosen.overflows:

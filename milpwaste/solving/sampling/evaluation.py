@@ -46,9 +46,9 @@ def interval(values: Sequence[float] | Floats, confidence: float) -> dict[str, f
     return {"mean": mean, "low": mean - half, "high": mean + half}
 
 
-def evaluate(run: Run[Bulky], designs: Sequence[Flags], stream: int, most: int) -> list[Estimate]:
+def evaluate(run: Run[Bulky], network: Network, designs: Sequence[Flags], stream: int, most: int) -> list[Estimate]:
     """All designs meet the same scenarios: those of `stream`, which are independent of every sample that is solved."""
-    instance, network = run.instance, Network(run.instance)
+    instance = run.instance
     assert instance.levels is not None
     rng = np.random.default_rng(np.random.SeedSequence(run.options.seed, spawn_key=(1, stream)))
     costs: list[Floats] = []
@@ -80,23 +80,24 @@ def _outcomes(network: Network, designs: Sequence[Flags], procedure: int, amount
     return np.array([outcome[options.tobytes()] for options in installed])
 
 
-def screen(run: Run[Bulky], designs: Sequence[Flags], stream: int, most: int) -> list[Flags]:
+def rank(run: Run[Bulky], network: Network, designs: Sequence[Flags], stream: int, most: int) -> list[Estimate]:
+    """Best first, in half the time that is left."""
+    stage = run.stage(run.options.method, run.seconds_left / 2)
+    return sorted(evaluate(stage, network, designs, stream, most), key=lambda estimate: estimate.rank)
+
+
+def screen(run: Run[Bulky], network: Network, designs: Sequence[Flags], stream: int, most: int) -> list[Flags]:
     """The designs, best first, led by any reinforced one that beats them.
 
     A small sample rarely holds an overflow, so all of the samples' designs may be unsafe.
     """
-
-    def ranking(rivals: Sequence[Flags]) -> list[Estimate]:
-        stage = run.stage(run.options.method, run.seconds_left / 2)
-        return sorted(evaluate(stage, rivals, stream, most), key=lambda estimate: estimate.rank)
-
-    estimates = ranking(designs)
+    estimates = rank(run, network, designs, stream, most)
     ranked, leader = [estimate.design for estimate in estimates], estimates[0]
     tried = np.zeros_like(leader.strained)
     while (pending := flagged(leader.strained & ~tried)) and run.seconds_left > 0:
         spare = run.instance.installable() & ~leader.design & (run.instance.option_procedure == pending[0])
         rivals = [leader.design | (np.arange(len(spare)) == option) for option in flagged(spare)]
-        winner = ranking([leader.design, *rivals])[0]
+        winner = rank(run, network, [leader.design, *rivals], stream, most)[0]
         if winner.design is leader.design:
             tried[pending[0]] = True
         else:

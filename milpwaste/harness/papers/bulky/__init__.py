@@ -1,0 +1,146 @@
+"""The experiments of Chang and Yang (2013): the design, Tables 9 to 15, and the sampling gap."""
+
+from collections.abc import Mapping, Sequence
+
+from milpwaste.harness.bench import Bench
+from milpwaste.harness.measures import gap, improvement, mean, summarise
+from milpwaste.harness.papers import Scope
+from milpwaste.harness.papers.bulky import figures
+from milpwaste.harness.papers.bulky.grid import GRIDS, Grid, Key, study_key, trials
+from milpwaste.harness.trials import Outcome
+from milpwaste.heuristics.bulky.published.methods import METHODS
+from milpwaste.instances.generators.bulky import PROCEDURES
+from milpwaste.reports.sheets import Cell, Field, Sheet
+
+Results = Mapping[Key, Sequence[Outcome]]
+POINTS, METHOD, SECONDS = Field("Points", 0), Field("Method"), Field("Seconds", 1)
+COST, PAPER_COST = Field("Cost", 2), Field("Paper's cost", 2)
+GAPS = (Field("Gap to auto's plan %", 2), Field("Gap to auto's bound %", 2))
+APPARENT = (Field("Apparent gap %", 2), Field("Paper's apparent gap %", 2))
+APPARENT_NOTE = (
+    "The apparent gap is the paper's measure: the cost against the mean of the heuristic's own values on the "
+    "samples. That mean is no bound, so the apparent gap says nothing of the distance from the optimum."
+)
+
+
+def reproduce(bench: Bench, scope: Scope) -> list[Sheet]:
+    grid = GRIDS[scope]
+    results = bench.run_groups(trials(grid))
+    return [sheet(grid, results) for sheet in (_design, _sampling_gap, _studies, _comparison, _given)]
+
+
+def _setting(grid: Grid) -> str:
+    return (
+        f"Runs of each heuristic: {grid.tries} (the paper: 5), with 10 samples, at most {grid.rounds} round(s) and "
+        f"{grid.evaluation:,} scenarios to evaluate (the paper: 100,000); auto has {grid.auto_seconds:g} s. Costs are "
+        "expected costs in millions. The paper's points are unpublished, so ours are drawn anew and the costs differ."
+    )
+
+
+def _millions(cost: float | None) -> float | None:
+    return None if cost is None else cost / 1e6
+
+
+def _statistic(outcomes: Sequence[Outcome], name: str) -> float | None:
+    """The mean over the runs of a figure of the sampling loop; of an interval, its middle."""
+    found = (outcome.details.get("sampling", {}).get(name) for outcome in outcomes)
+    return mean(figure["mean"] if isinstance(figure, dict) else figure for figure in found)
+
+
+def _gaps(outcomes: Sequence[Outcome], auto: Sequence[Outcome]) -> list[Cell]:
+    cost = summarise(outcomes).mean
+    bound = _statistic(auto, "lower") if "sampling" in auto[0].details else auto[0].bound
+    return [gap(cost, auto[0].value), gap(cost, bound)]
+
+
+def design_text(outcome: Outcome) -> str:
+    """Each open site's number, and those of its procedures."""
+    sites: dict[int, str] = {}
+    for table, site, procedure in outcome.opened:
+        if table == "options":
+            number = int(site.removeprefix("S"))
+            sites[number] = sites.get(number, "") + str(list(PROCEDURES).index(procedure) + 1)
+    return " ".join(f"{site}:{''.join(sorted(sites[site]))}" for site in sorted(sites))
+
+
+def _design(grid: Grid, results: Results) -> Sheet:
+    size = grid.sizes[0]
+    runs = {"harmony, default settings": results["study",]}
+    runs |= {f"{method}, Table 15's settings": results["sampled", size, method] for method in METHODS}
+    rows: list[list[Cell]] = [["paper", figures.DESIGN, figures.BEST, None]]
+    for name, outcomes in {"auto": results["sampled", size, "auto"], **runs}.items():
+        best = min(outcomes, key=lambda outcome: outcome.value or float("inf"))
+        rows.append([name, design_text(best), _millions(best.value), design_text(best) == figures.DESIGN])
+    note = "The best run's design, as site:procedures. Procedure 1 is furniture repair. "
+    fields = [METHOD, Field("Design"), COST, Field("The paper's design")]
+    return Sheet(f"The design at {size} points", fields, rows, note + _setting(grid))
+
+
+def _sampling_gap(grid: Grid, results: Results) -> Sheet:
+    rows: list[list[Cell]] = []
+    for size in grid.sizes:
+        auto, harmony = results["sampled", size, "auto"], results["sampled", size, "harmony"]
+        lower, cost = _statistic(auto, "lower"), summarise(harmony).mean
+        true = [_millions(lower), _millions(auto[0].value), _statistic(auto, "gap_percent")]
+        apparent = [_statistic(harmony, "heuristic_gap_percent"), figures.COMPARISON[size, "harmony"].gap]
+        rows.append([size, *true, _millions(cost), improvement(lower, cost), *apparent])
+    headings = ("auto's bound", "auto's cost", "auto's true gap %", "harmony's cost", "harmony's true gap %")
+    note = (
+        "A true gap is in percent of the cost, against auto's bound: the mean of proven bounds on 10 samples of 50 "
+        f"scenarios, which has a sampling error. harmony has Table 15's settings. {APPARENT_NOTE} {_setting(grid)}"
+    )
+    return Sheet("The sampling gap", [POINTS, *(Field(heading, 2) for heading in headings), *APPARENT], rows, note)
+
+
+def _beside(outcomes: Sequence[Outcome], printed: figures.Printed, auto: Sequence[Outcome]) -> list[Cell]:
+    summary, apparent = summarise(outcomes), _statistic(outcomes, "heuristic_gap_percent")
+    return [_millions(summary.mean), printed.upper, apparent, printed.gap, *_gaps(outcomes, auto), summary.mean_seconds]
+
+
+def _studies(grid: Grid, results: Results) -> Sheet:
+    auto = results["sampled", grid.sizes[0], "auto"]
+    rows: list[list[Cell]] = [
+        [table, f"{name} {value:g}", *_beside(results[study_key(name, value)], printed, auto), printed.seconds]
+        for (table, name), values in figures.STUDIES.items()
+        if table in grid.tables
+        for value, printed in values.items()
+    ]
+    fields = [Field("Table", 0), Field("Setting"), COST, PAPER_COST, *APPARENT, *GAPS, SECONDS]
+    title = f"The parameters of harmony at {grid.sizes[0]} points (Tables 9 to 14)"
+    return Sheet(title, [*fields, Field("Paper's seconds", 0)], rows, f"{APPARENT_NOTE} {_setting(grid)}")
+
+
+def _comparison(grid: Grid, results: Results) -> Sheet:
+    rows: list[list[Cell]] = []
+    for size in grid.sizes:
+        auto, rival = results["sampled", size, "auto"], summarise(results["sampled", size, "ga"]).mean
+        for method in METHODS:
+            outcomes, printed = results["sampled", size, method], figures.COMPARISON[size, method]
+            ours = improvement(summarise(outcomes).mean, rival)
+            theirs = improvement(printed.upper, figures.COMPARISON[size, "ga"].upper)
+            gains = [None, None] if method == "ga" else [ours, theirs]
+            rows.append([size, method, *_beside(outcomes, printed, auto), *gains])
+    fields = [POINTS, METHOD, COST, PAPER_COST, *APPARENT, *GAPS, SECONDS]
+    note = (
+        "Both have 120 iterations, and 5 scenarios a sample for each point. The paper gives its genetic algorithm's "
+        f"rates but not its operators, so ours may be stronger or weaker. {_setting(grid)}"
+    )
+    fields += [Field("RI over ga %", 2), Field("Paper's RI %", 2)]
+    return Sheet("harmony against ga (Table 15)", fields, rows, note)
+
+
+def _given(grid: Grid, results: Results) -> Sheet:
+    rows: list[list[Cell]] = []
+    for size in grid.sizes:
+        auto = results["given", size, "auto"]
+        for method in METHODS:
+            outcomes = results["given", size, method]
+            summary = summarise(outcomes)
+            costs = [_millions(summary.mean), _millions(auto[0].value), auto[0].status == "optimal"]
+            rows.append([size, method, *costs, *_gaps(outcomes, auto), summary.mean_seconds])
+    note = (
+        f"The paper has no such table. Default settings, mean of {grid.tries} run(s), costs in millions; auto has "
+        f"{grid.auto_seconds / 2:g} s. A Gap holds the cost of nearest-site flows as well as that of the design."
+    )
+    fields = [POINTS, METHOD, COST, Field("auto's cost", 2), Field("Proven"), *GAPS, SECONDS]
+    return Sheet("Five given scenarios", fields, rows, note)

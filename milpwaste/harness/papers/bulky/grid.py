@@ -1,0 +1,56 @@
+"""The runs that a scope takes."""
+
+from dataclasses import asdict
+from typing import NamedTuple
+
+from milpwaste.harness.papers.bulky import figures
+from milpwaste.harness.trials import Trial
+from milpwaste.heuristics.bulky.published.methods import METHODS, HarmonyParameters
+from milpwaste.instances.generators import generate
+from milpwaste.solving.sampling import Sampling
+
+INSTANCE_SEED = 1
+Key = tuple[object, ...]
+DEFAULTS = asdict(HarmonyParameters()) | asdict(Sampling())
+
+
+class Grid(NamedTuple):
+    sizes: tuple[int, ...]
+    tables: tuple[int, ...]
+    tries: int
+    evaluation: int
+    rounds: int
+    auto_seconds: float
+
+
+GRIDS = {
+    "quick": Grid((50,), (11,), 1, 5000, 1, 4),
+    "subset": Grid((50, 100, 150, 200), (9, 10, 11, 12, 13, 14), 2, 20_000, 1, 15),
+    "full": Grid((50, 100, 150, 200), (9, 10, 11, 12, 13, 14), 5, 100_000, 4, 600),
+}
+
+
+def study_key(name: str, value: float) -> Key:
+    """Every table has the default settings among its rows. They are run once."""
+    return ("study",) if DEFAULTS[name] == value else ("study", name, value)
+
+
+def trials(grid: Grid) -> dict[Key, list[Trial]]:
+    groups: dict[Key, list[Trial]] = {}
+    loop = {"evaluation": grid.evaluation, "rounds": grid.rounds, "values": "no"}
+    seeds = range(grid.tries)
+    for size in grid.sizes:
+        sampled, given = (generate("bulky", INSTANCE_SEED, {"size": size, "scenarios": count}) for count in (0, 5))
+        groups["sampled", size, "auto"] = [Trial(sampled, "auto", 0, grid.auto_seconds, loop)]
+        groups["given", size, "auto"] = [Trial(given, "auto", 0, grid.auto_seconds / 2, {"values": "no"})]
+        for method in METHODS:
+            params = loop | {"scenarios": figures.SCENARIOS_A_POINT * size}
+            params |= {"iterations": figures.COMPARISON_ITERATIONS} if method == "harmony" else {}
+            groups["sampled", size, method] = [Trial(sampled, method, seed, params=params) for seed in seeds]
+            groups["given", size, method] = [Trial(given, method, seed, params={"values": "no"}) for seed in seeds]
+    smallest = groups["sampled", grid.sizes[0], "auto"][0].instance
+    for (table, name), rows in figures.STUDIES.items():
+        for value in rows if table in grid.tables else ():
+            params = loop | {name: value}
+            groups[study_key(name, value)] = [Trial(smallest, "harmony", seed, params=params) for seed in seeds]
+    return groups

@@ -1,0 +1,73 @@
+"""`harmony` and `ga`. Both search over one bit for each option, and share the flows and the repair."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from milpwaste.heuristics.bulky.published.assessment import Assessor
+from milpwaste.heuristics.bulky.published.nearest import NearestPricer
+from milpwaste.heuristics.engines.genetic import Breeding, breed
+from milpwaste.heuristics.engines.harmony import Harmony, harmonise
+from milpwaste.heuristics.engines.steps import Step, follow
+from milpwaste.parameters import parameter
+from milpwaste.problems.arrays import Flags
+from milpwaste.problems.bulky import Bulky
+from milpwaste.runtime.run import Run
+
+NO_PLAN = "The method found no design whose nearest-site flows keep the hard rules. Try auto, or set penalties."
+
+
+@dataclass(frozen=True)
+class HarmonyParameters:
+    memory: int = parameter(50, "Designs in the memory (HMS).", 1, 2000)
+    memory_rate: float = parameter(0.9, "The chance that a bit is borrowed from the memory (HMCR).", high=1)
+    pitch_rate: float = parameter(0.9, "The chance that a bit borrowed from an open site is flipped (PAR).", high=1)
+    elite_share: float = parameter(0.5, "The share of the memory that passes on unchanged (GGR).", high=1)
+    iterations: int = parameter(600, "Rounds of improvisation (NI).")
+
+
+@dataclass(frozen=True)
+class GeneticParameters:
+    population: int = parameter(50, "Designs in a generation.", 2, 2000)
+    crossover_rate: float = parameter(0.8, "The chance that two parents are crossed.", high=1)
+    mutation_rate: float = parameter(0.05, "The chance that a bit is flipped.", high=1)
+    generations: int = parameter(120, "Generations after the first.")
+
+
+Parameters = HarmonyParameters | GeneticParameters
+METHODS: dict[str, type[Parameters]] = {"harmony": HarmonyParameters, "ga": GeneticParameters}
+
+
+class Found(NamedTuple):
+    design: Flags | None
+    cost: float
+    convergence: list[dict[str, float]]
+
+
+def solve(run: Run[Bulky], parameters: Parameters) -> None:
+    assessor, pricer = Assessor(run.instance), NearestPricer(run.instance)
+    steps = _steps(run, assessor, parameters, stream=0)
+    follow(run, steps, lambda design: pricer.plan(design) if pricer.cost(design) < math.inf else None)
+    if run.standing.best is None:
+        run.say(NO_PLAN)
+
+
+def find_design(run: Run[Bulky], parameters: Parameters, stream: int) -> Found:
+    """For one sample of the sampling loop, which needs no plan. Listing a large sample's flows would take longest."""
+    assessor, found = Assessor(run.instance), Found(None, math.inf, [])
+    for step in _steps(run, assessor, parameters, stream):
+        if step.cost < min(found.cost, assessor.ceiling):
+            point = {"iteration": step.iteration, "objective": step.cost}
+            found = Found(step.best.copy(), step.cost, [*found.convergence, point])
+        if run.seconds_left == 0:
+            break
+    return found
+
+
+def _steps(run: Run[Bulky], assessor: Assessor, given: Parameters, stream: int) -> Iterator[Step]:
+    if isinstance(given, HarmonyParameters):
+        harmony = Harmony(given.memory, given.iterations, given.memory_rate, given.pitch_rate, given.elite_share)
+        return harmonise(harmony, run.instance.option_site, assessor.price, run.rng(stream))
+    breeding = Breeding(given.population, given.generations, given.crossover_rate, given.mutation_rate)
+    return breed(breeding, len(run.instance.options), assessor.price, run.rng(stream))

@@ -1,0 +1,74 @@
+"""The paper's flows: each point to the nearest site that has the procedure, whatever its costs and limits."""
+
+import numpy as np
+
+from milpwaste.heuristics.bulky.flows import BREACH, COST, OVERFLOW
+from milpwaste.heuristics.bulky.pricing import Network, Pricer
+from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.problems.bulky import Bulky
+from milpwaste.problems.bulky.tables import INTAKE
+from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.runtime.kernels import kernel, lean_kernel
+
+
+class NearestNetwork(Network):
+    def __init__(self, instance: Bulky) -> None:
+        super().__init__(instance)
+        self._distance = np.where(np.isfinite(self.rates), instance.distances[INTAKE][:, instance.option_site], np.inf)
+
+    def route(self, options: Ints, amounts: Floats) -> tuple[Floats, Ints]:
+        instance, targets = self.instance, np.empty(amounts.shape, dtype=np.int64)
+        limits = instance.options.minimum[options], instance.options.capacity[options]
+        penalties = float(instance.shortfall_penalty), float(instance.overflow_penalty)
+        distance, rate = (np.ascontiguousarray(table[:, options]) for table in (self._distance, self.rates))
+        return _send(distance, rate, limits, penalties, amounts, targets), targets
+
+
+class NearestPricer(Pricer):
+    def __init__(self, instance: Bulky) -> None:
+        super().__init__(instance)
+        self.network = NearestNetwork(instance)
+
+
+@kernel
+def _send(
+    distance: Floats,
+    rate: Floats,
+    limits: tuple[Floats, Floats],
+    penalties: tuple[float, float],
+    amounts: Floats,
+    targets: Ints,
+) -> Floats:
+    points, options = distance.shape
+    nearest, price = np.full(points, -1), np.zeros(points)
+    for point in range(points):
+        least = np.inf
+        for option in range(options):
+            if distance[point, option] < least:
+                nearest[point], price[point], least = option, rate[point, option], distance[point, option]
+    outcome, load = np.zeros((3, len(amounts))), np.zeros(options + 1)  # the last load is what has no route
+    for scenario in range(len(amounts)):
+        load[:], cost = 0.0, 0.0
+        for point in range(points):
+            amount = amounts[scenario, point]
+            targets[scenario, point] = nearest[point] if amount > 0 else -1
+            load[nearest[point]] += amount
+            cost += amount * price[point]
+        outcome[COST, scenario], outcome[BREACH, scenario] = cost, load[options]
+        for option in range(options):
+            _charge(outcome, scenario, limits[0][option] - load[option], load[option], penalties[0])
+            over = _charge(outcome, scenario, load[option] - limits[1][option], load[option], penalties[1])
+            outcome[OVERFLOW, scenario] += over
+    return outcome
+
+
+@lean_kernel
+def _charge(outcome: Floats, scenario: int, excess: float, load: float, penalty: float) -> float:
+    """Enter a load's excess over a limit, and return it unless it is only rounding."""
+    if excess <= ROUNDING * load:
+        return 0.0
+    if penalty == np.inf:
+        outcome[BREACH, scenario] += excess
+    else:
+        outcome[COST, scenario] += excess * penalty
+    return excess

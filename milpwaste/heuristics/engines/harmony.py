@@ -1,0 +1,61 @@
+"""Harmony search over vectors of bits, with an elite that passes from round to round unchanged."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from milpwaste.heuristics.engines.steps import Step
+from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.runtime.kernels import Dice, below, kernel, new_dice, uniform
+
+
+class Harmony(NamedTuple):
+    memory: int
+    iterations: int
+    memory_rate: float
+    pitch_rate: float
+    elite_share: float
+
+
+def harmonise(
+    harmony: Harmony, group: Ints, price: Callable[[Flags], Floats], rng: np.random.Generator
+) -> Iterator[Step]:
+    """`group` numbers each bit's group. `price` gives the cost of each row of an array, and may repair the rows."""
+    size, dice, group = harmony.memory, new_dice(rng), group.copy()
+    memory, cost = np.zeros((size, len(group)), dtype=np.bool_), np.full(size, np.inf)
+    for place in range(size):  # each place starts with the best of a memoryful of random vectors
+        drawn = rng.random(memory.shape) < 0.5
+        prices = price(drawn)
+        memory[place], cost[place] = drawn[prices.argmin()], prices.min()
+        yield Step(0, float(cost.min()), memory[cost.argmin()])
+    elite = min(round(harmony.elite_share * size), size - 1)
+    for iteration in range(1, harmony.iterations + 1):
+        order = cost.argsort(kind="stable")
+        memory, cost = memory[order], cost[order]
+        fresh = improvise(memory[elite:], group, float(harmony.memory_rate), float(harmony.pitch_rate), dice)
+        prices = price(fresh)
+        better = prices < cost[elite:]
+        memory[elite:][better], cost[elite:][better] = fresh[better], prices[better]
+        leader = cost.argmin()
+        yield Step(iteration, float(cost[leader]), memory[leader])
+
+
+@kernel
+def improvise(material: Flags, group: Ints, memory_rate: float, pitch_rate: float, dice: Dice) -> Flags:
+    """As many new vectors as `material` has. A borrowed bit is flipped only if its lender has a 1 in that group."""
+    count, length = material.shape
+    sounding = np.zeros((count, group.max() + 1), dtype=np.bool_)
+    for row in range(count):
+        for bit in range(length):
+            sounding[row, group[bit]] |= material[row, bit]
+    fresh = np.zeros((count, length), dtype=np.bool_)
+    for row in range(count):
+        for bit in range(length):
+            if uniform(dice) < memory_rate:
+                lender = below(dice, count)
+                flip = sounding[lender, group[bit]] and uniform(dice) < pitch_rate
+                fresh[row, bit] = material[lender, bit] != flip
+            else:
+                fresh[row, bit] = uniform(dice) < 0.5
+    return fresh

@@ -1,0 +1,67 @@
+"""The sampling loop of a published method: its own designs, its own flows, and the paper's rule for stopping."""
+
+import math
+import statistics
+from typing import Any
+
+from milpwaste.heuristics.bulky.published.methods import METHODS, NO_PLAN, Found, find_design
+from milpwaste.heuristics.bulky.published.nearest import NearestPricer
+from milpwaste.parameters import picked
+from milpwaste.problems.arrays import Flags
+from milpwaste.problems.bulky import Bulky
+from milpwaste.runtime.run import Run
+from milpwaste.solving.registry import Route
+from milpwaste.solving.request import Request
+from milpwaste.solving.sampling.approximation import Study
+from milpwaste.solving.sampling.evaluation import FIRST_BATCH, rank
+from milpwaste.solving.sampling.parameters import Sampling
+
+
+class PublishedStudy(Study):
+    pricer_kind = NearestPricer
+
+    def __init__(self, run: Run[Bulky], request: Request, route: Route, sampling: Sampling) -> None:
+        super().__init__(run, request, route, sampling)
+        self._parameters = picked(METHODS[run.options.method], run.options.params)
+        self._found: dict[int, list[Found]] = {}
+        """By the size of the sample."""
+
+    def hold_a_first_plan(self) -> None:
+        """None but the method's own will do, so the first plan comes with the first sample."""
+
+    def _solve(self, side: Run[Bulky], number: int) -> float:
+        if any(side.instance.obstacles()):
+            return math.inf
+        found = find_design(side, self._parameters, stream=number)
+        self._found.setdefault(len(side.instance.amount), []).append(found)
+        if found.design is not None:
+            self._designs[found.design.tobytes()] = found.design
+            if self._chosen is None:
+                self._adopt(found.design, stream=0, most=min(FIRST_BATCH, self.sampling.evaluation))
+        return -math.inf
+
+    def _ranked(self, designs: list[Flags], stream: int) -> list[Flags]:
+        estimates = rank(self._stage(0.5), self._pricer.network, designs, stream, self.sampling.evaluation)
+        return [estimate.design for estimate in estimates]
+
+    def _keys(self) -> dict[str, Any]:
+        if not (keys := super()._keys()):
+            return keys
+        # The paper takes this mean for a lower bound. It is none, as a heuristic may miss each sample's optimum.
+        mean, upper = statistics.fmean(found.cost for found in self._found[self._size]), keys["sampling"]["upper"]
+        known = math.isfinite(mean)
+        gap = 100 * (1 - mean / upper["mean"]) if known and upper and upper["mean"] else None
+        keys["sampling"] |= {"heuristic_mean": mean if known else None, "heuristic_gap_percent": gap}
+        return {**keys, "convergence": self._found[self.sampling.scenarios][0].convergence}
+
+    @property
+    def needs_more(self) -> bool:
+        if self._chosen is None or self._chosen.failures:
+            return True
+        gap = self._keys()["sampling"]["heuristic_gap_percent"]
+        return gap is not None and gap > self.sampling.sampling_gap
+
+    def explain(self) -> None:
+        super().explain()
+        if self._chosen is None:
+            self.run.say(NO_PLAN)
