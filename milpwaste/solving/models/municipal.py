@@ -1,7 +1,8 @@
 """The methods of the municipal model."""
 
 from milpwaste.formulations.municipal import FORMULATION
+from milpwaste.heuristics.municipal.published.sa import Parameters, sa
 from milpwaste.heuristics.municipal.search import search
-from milpwaste.solving.registry import Model
+from milpwaste.solving.registry import Model, Published
 
-MODEL = Model(FORMULATION, search)
+MODEL = Model(FORMULATION, search, published={"sa": Published(sa, Parameters)})

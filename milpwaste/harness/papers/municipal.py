@@ -1,0 +1,102 @@
+"""Table 2 of Asefi, Lim and Maghrebi (2017): annealing against the exact solution, at eight sizes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from milpwaste.harness.bench import Bench
+from milpwaste.harness.measures import gap, summarise
+from milpwaste.harness.papers import Scope
+from milpwaste.harness.trials import Outcome, Trial
+from milpwaste.instances.generators import generate
+from milpwaste.reports.sheets import Cell, Field, Sheet
+
+INSTANCE_SEED = 1
+
+
+class Printed(NamedTuple):
+    exact: float
+    exact_seconds: float
+    sa: float
+    sa_seconds: float
+    gap: float
+
+
+TABLE_2 = {
+    "1": Printed(816, 0.85, 843, 0.03, 3.3),
+    "2": Printed(781, 1.019, 808, 0.04, 3.5),
+    "3": Printed(852, 17.324, 882, 0.05, 3.5),
+    "4": Printed(920, 453.66, 954, 0.05, 3.7),
+    "5": Printed(958, 561.12, 994, 0.14, 3.8),
+    "6": Printed(953, 1909.25, 997, 0.22, 4.6),
+    "7": Printed(918, 14290.02, 963, 0.22, 4.9),
+    "8": Printed(1070, 18427, 1120, 0.23, 5.3),
+}
+
+
+class Effort(NamedTuple):
+    runs: int
+    exact_seconds: float
+
+
+EFFORTS = {"quick": Effort(2, 2), "subset": Effort(10, 30), "full": Effort(30, 3600)}
+GAP_FIELDS = (
+    Field("Size"),
+    Field("auto", 0),
+    Field("Proven"),
+    Field("Best sa", 0),
+    Field("Plans"),
+    Field("Paper's Gap %", 1),
+    Field("Best Gap to plan %", 1),
+    Field("Best Gap to bound %", 1),
+    Field("Mean Gap to plan %", 1),
+    Field("Mean Gap to bound %", 1),
+)
+TIME_FIELDS = (
+    Field("Size"),
+    Field("auto s", 2),
+    Field("auto's own gap %", 2),
+    Field("Paper's CPLEX s", 2),
+    Field("sa s", 2),
+    Field("Paper's sa s", 2),
+    Field("Paper's exact cost", 0),
+    Field("Paper's sa cost", 0),
+)
+
+
+def reproduce(bench: Bench, scope: Scope) -> list[Sheet]:
+    effort = EFFORTS[scope]
+    instances = {size: generate("municipal", INSTANCE_SEED, {"size": size}) for size in TABLE_2}
+    # The longest runs go first, so that no core waits for them at the end.
+    groups = {
+        (size, "auto"): [Trial(instances[size], "auto", time_limit=effort.exact_seconds)] for size in reversed(TABLE_2)
+    }
+    groups |= {(size, "sa"): [Trial(instances[size], "sa", seed) for seed in range(effort.runs)] for size in TABLE_2}
+    done = bench.run_groups(groups)
+    results = [(size, done[size, "auto"][0], done[size, "sa"]) for size in TABLE_2]
+    setting = (
+        f"One instance of each size (seed {INSTANCE_SEED}), {effort.runs} runs of sa at its defaults, "
+        f"and auto for at most {effort.exact_seconds:g} s on one thread."
+    )
+    gap_note = (
+        f"{setting} Gap is to auto's plan and to its bound; the true Gap lies between. The paper prints its best "
+        "found, from an unstated number of runs. Its data is unpublished, and our costs are some hundreds of times "
+        "larger, so the same temperatures let far fewer worse moves through."
+    )
+    time_note = f"{setting} The paper ran CPLEX 12.4 and MATLAB on other data, and gives no moves per temperature."
+    return [
+        Sheet("Annealing against the exact solution (Table 2)", GAP_FIELDS, [_gaps(*row) for row in results], gap_note),
+        Sheet("Computing times (Table 2)", TIME_FIELDS, [_times(*row) for row in results], time_note),
+    ]
+
+
+def _gaps(size: str, exact: Outcome, runs: Sequence[Outcome]) -> list[Cell]:
+    sa = summarise(runs)
+    gaps = [gap(cost, reference) for cost in (sa.best, sa.mean) for reference in (exact.objective, exact.bound)]
+    proven, plans = exact.status == "optimal", f"{sa.plans}/{sa.runs}"
+    return [size, exact.objective, proven, sa.best, plans, TABLE_2[size].gap, *gaps]
+
+
+def _times(size: str, exact: Outcome, runs: Sequence[Outcome]) -> list[Cell]:
+    paper = TABLE_2[size]
+    exact_cells = exact.seconds, exact.gap_percent, paper.exact_seconds
+    return [size, *exact_cells, summarise(runs).mean_seconds, paper.sa_seconds, paper.exact, paper.sa]

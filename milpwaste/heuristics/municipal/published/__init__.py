@@ -1,0 +1,1 @@
+"""The simulated annealing of Asefi, Lim and Maghrebi (2017)."""

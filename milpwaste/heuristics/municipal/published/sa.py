@@ -1,0 +1,102 @@
+"""The method `sa`: anneal the choice of facilities, one relocation a move."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from milpwaste.heuristics.engines.annealing import Schedule, anneal, make_moves
+from milpwaste.heuristics.engines.steps import follow
+from milpwaste.heuristics.municipal.published.decoder import Allocation, blank_allocation, decode
+from milpwaste.heuristics.municipal.published.layout import Layout, layout_of, lots_of, plan_from
+from milpwaste.heuristics.municipal.published.siting import Wheel, draw_design, relocate, wheel_of
+from milpwaste.parameters import parameter
+from milpwaste.problems.arrays import Flags, Floats
+from milpwaste.problems.municipal import Municipal
+from milpwaste.problems.plan import Plan
+from milpwaste.runtime.kernels import Dice, kernel, lean_kernel, new_dice
+from milpwaste.runtime.run import Run
+
+MOVES_A_STEP = 50
+
+
+@dataclass(frozen=True)
+class Parameters:
+    first_temperature: float = parameter(1000.0, "T0, in the units of cost.", low=1e-12)
+    final_temperature: float = parameter(0.001, "It stops once it is this cold.", low=1e-12)
+    cooling: float = parameter(0.97, "Each temperature as a share of the last.", high=0.999999)
+    boltzmann: float = parameter(0.4, "K: a move that costs d more is taken with probability exp(-d / (K T)).")
+    moves_per_temperature: int = parameter(10, "The paper gives no value.", low=1)
+    draws: int = parameter(1000, "The most tries at a feasible first solution.", low=1)
+
+
+class State(NamedTuple):
+    layout: Layout
+    wheel: Wheel
+    allocation: Allocation
+    current: Flags
+    neighbour: Flags
+    best: Flags
+
+
+def sa(run: Run[Municipal], parameters: Parameters) -> None:
+    lots = lots_of(run.instance)
+    layout, wheel = layout_of(run.instance, lots), wheel_of(run.instance)
+    allocation = blank_allocation(layout)
+    start = _first_design(run, layout, wheel, parameters.draws)
+    if start is None:
+        run.say("The method sa drew no feasible first solution. That does not prove that there is no plan.")
+        return
+
+    def plan_of(design: Flags) -> Plan:
+        decode(layout, design, allocation)
+        return plan_from(run.instance, lots, design, allocation.flow)
+
+    schedule = Schedule(
+        parameters.first_temperature,
+        parameters.moves_per_temperature,
+        parameters.cooling,
+        parameters.boltzmann,
+        parameters.final_temperature,
+    )
+    state = State(layout, wheel, allocation, start, start.copy(), start.copy())
+    cost = decode(layout, start, allocation)
+    follow(run, anneal(schedule, _advance, state, cost, state.best, run.rng(1), MOVES_A_STEP), plan_of)
+
+
+def _first_design(run: Run[Municipal], layout: Layout, wheel: Wheel, draws: int) -> Flags | None:
+    allocation, dice = blank_allocation(layout), new_dice(run.rng())
+    for _ in range(draws):
+        design = draw_design(layout, wheel, allocation, dice)
+        if design is not None or run.seconds_left == 0:
+            return design
+    return None
+
+
+@kernel
+def _propose(state: State, dice: Dice) -> float:
+    _copy(state.current, state.neighbour)
+    if not relocate(state.wheel, state.neighbour, dice):
+        return math.inf
+    return decode(state.layout, state.neighbour, state.allocation)
+
+
+@lean_kernel
+def _accept(state: State) -> None:
+    _copy(state.neighbour, state.current)
+
+
+@lean_kernel
+def _keep(state: State) -> None:
+    _copy(state.current, state.best)
+
+
+@lean_kernel
+def _copy(source: Flags, target: Flags) -> None:
+    """A slice assignment takes seconds longer to compile."""
+    for at in range(len(source)):
+        target[at] = source[at]
+
+
+@kernel
+def _advance(state: State, schedule: Schedule, progress: Floats, dice: Dice, moves: int) -> bool:
+    return make_moves(state, _propose, _accept, _keep, schedule, progress, dice, moves)

@@ -1,0 +1,76 @@
+"""Which facilities are open: the first draw and the relocation, both by roulette on 1 / fixed cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from milpwaste.heuristics.municipal.published.decoder import PLACED, Allocation, allocate, open_sites, settle, top_up
+from milpwaste.heuristics.municipal.published.layout import Layout
+from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.problems.municipal import Municipal
+from milpwaste.runtime.kernels import Dice, below, kernel, lean_kernel, uniform
+
+NEARLY_FREE = 1e-3
+"""On the wheel, a facility without a fixed cost counts as costing this share of the cheapest that has one."""
+
+
+class Wheel(NamedTuple):
+    weight: Floats
+    """0 for a facility whose status is given."""
+    group: Ints
+    """A facility is relocated within its tier and its technology."""
+    must_open: Flags
+
+
+def wheel_of(instance: Municipal) -> Wheel:
+    tiers = instance.tiers
+    cost = np.concatenate([tier.fixed_cost for tier in tiers])
+    free = np.concatenate([tier.may_open & ~tier.must_open & (tier.minimum <= tier.capacity) for tier in tiers])
+    floor = np.min(cost[cost > 0], initial=1e15) * NEARLY_FREE
+    kinds = [(tier.table, option) for tier in tiers for option in tier.options]
+    number = {kind: at for at, kind in enumerate(dict.fromkeys(kinds))}
+    group = np.array([number[kind] for kind in kinds], dtype=np.int64)
+    return Wheel(free / np.maximum(cost, floor), group, np.concatenate([tier.must_open for tier in tiers]))
+
+
+def draw_design(layout: Layout, wheel: Wheel, allocation: Allocation, dice: Dice) -> Flags | None:
+    """Tier by tier, draw facilities until all the waste has room. None at a dead end."""
+    design = wheel.must_open.copy()
+    for tier, (first, end) in enumerate(zip(layout.first_facility, layout.first_facility[1:])):
+        while (lot := allocate(layout, tier, sites := open_sites(layout, design, tier), allocation)) != PLACED:
+            able = ~design[first:end] & np.isfinite(layout.distance[lot, : end - first])
+            if (drawn := spin(wheel.weight[first:end] * able, dice)) < 0:
+                return None
+            design[first + drawn] = True
+        if not top_up(layout, tier, sites, allocation):
+            return None
+        settle(layout, tier, sites, allocation)
+    return design
+
+
+@kernel
+def relocate(wheel: Wheel, design: Flags, dice: Dice) -> bool:
+    """Swap an open facility for a closed one of its group, in place. Whether there was one."""
+    movable, weight = np.nonzero(design & ~wheel.must_open)[0], np.zeros(len(design))
+    if len(movable) == 0:
+        return False
+    leaving = movable[below(dice, len(movable))]
+    for at in range(len(design)):
+        if wheel.group[at] == wheel.group[leaving] and not design[at]:
+            weight[at] = wheel.weight[at]
+    entering = spin(weight, dice)
+    if entering < 0:
+        return False
+    design[leaving], design[entering] = False, True
+    return True
+
+
+@lean_kernel
+def spin(weight: Floats, dice: Dice) -> int:
+    """A position, with a chance in proportion to its weight; -1 if none has any."""
+    drawn, total = -1, 0.0
+    for at in range(len(weight)):
+        total += weight[at]
+        if weight[at] > 0 and uniform(dice) * total <= weight[at]:
+            drawn = at
+    return drawn
