@@ -1,7 +1,22 @@
 """The methods of the collection model."""
 
-from milpwaste.formulations.collection import FORMULATION
-from milpwaste.heuristics.collection.search import search
-from milpwaste.solving.registry import Model
+from functools import partial
 
-MODEL = Model(FORMULATION, search)
+from milpwaste.formulations.collection import FORMULATION
+from milpwaste.heuristics.collection.published import methods
+from milpwaste.heuristics.collection.search import search
+from milpwaste.solving.registry import Model, Published
+
+PUBLISHED = {
+    "pfl-g": Published(methods.pfl_g, methods.PflgParameters),
+    **{
+        f"{engine}-{name}": Published(partial(method, neighbourhood), parameters)
+        for engine, method, parameters in (
+            ("tabu", methods.tabu_search, methods.TabuParameters),
+            ("sa", methods.annealing, methods.AnnealingParameters),
+        )
+        for name, neighbourhood in methods.NEIGHBOURHOODS.items()
+    },
+}
+
+MODEL = Model(FORMULATION, search, published=PUBLISHED)

@@ -1,0 +1,98 @@
+"""The experiments of Kim, Choi and Lee (2009): Tables 1 and 2, and the Gaps that the paper lacks."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from milpwaste.harness.bench import Bench
+from milpwaste.harness.measures import gap, improvement, mean
+from milpwaste.harness.papers import Scope
+from milpwaste.harness.papers.collection.figures import IMPROVEMENT, SEARCHES, SECONDS
+from milpwaste.harness.trials import Outcome, Trial
+from milpwaste.instances.generators import generate
+from milpwaste.reports.sheets import Cell, Field, Sheet
+
+METHODS = ("pfl-g", *SEARCHES)
+
+
+class Effort(NamedTuple):
+    instances: int
+    """Of each capacity."""
+    exact_seconds: float
+
+
+GRIDS: dict[Scope, dict[int, Effort]] = {
+    "quick": {10: Effort(2, 2), 30: Effort(1, 2), 50: Effort(1, 2)},
+    "subset": {10: Effort(3, 3), 30: Effort(3, 3), 50: Effort(3, 3), 100: Effort(2, 5), 500: Effort(1, 15)},
+    "full": {size: Effort(10, 60 if size <= 50 else 300) for size in SECONDS},
+}
+
+Runs = Mapping[tuple[str, int, str], list[Outcome]]
+"""By capacity, size and method: an outcome for each instance."""
+
+
+def reproduce(bench: Bench, scope: Scope) -> list[Sheet]:
+    grid = GRIDS[scope]
+    groups = {}
+    for size, effort in sorted(grid.items(), reverse=True):  # the long runs first, so that the cores end together
+        for capacity in IMPROVEMENT:
+            recipe = {"size": size, "capacity": capacity}
+            instances = [generate("collection", seed, recipe) for seed in range(effort.instances)]
+            for method in ("auto", *METHODS):
+                limit = effort.exact_seconds if method == "auto" else None
+                groups[capacity, size, method] = [Trial(instance, method, time_limit=limit) for instance in instances]
+    runs = bench.run_groups(groups)
+    counts = ", ".join(f"{effort.instances} at n = {size}" for size, effort in grid.items())
+    subset = f"Means over regenerated instances, one run each. For each capacity: {counts}; the paper has 10."
+    return [_improvements(runs, grid, subset), _seconds(runs, grid, subset), _gaps(runs, grid, subset)]
+
+
+def _improvements(runs: Runs, grid: dict[int, Effort], subset: str) -> Sheet:
+    rows: list[list[Cell]] = []
+    for capacity, published in IMPROVEMENT.items():
+        for size in grid:
+            starts = runs[capacity, size, "pfl-g"]
+            ours = [
+                mean(improvement(run.value, start.value) for run, start in zip(runs[capacity, size, method], starts))
+                for method in SEARCHES
+            ]
+            rows += [[capacity, size, "ours", *ours], [capacity, size, "paper", *published[size]]]
+    fields = [Field("Capacity"), Field("n", 0), Field("Figures"), *(Field(method, 2) for method in SEARCHES)]
+    why = (
+        "The paper's instances are not published, and it leaves open how PFL-G goes through the choices of sites: "
+        "a better start leaves less to improve. Its tabu search is read as going to any random neighbour that is "
+        "not tabu, which soon strays from a good plan."
+    )
+    return Sheet("Table 1: improvement over PFL-G, in percent", fields, rows, f"{subset} {why}")
+
+
+def _seconds(runs: Runs, grid: dict[int, Effort], subset: str) -> Sheet:
+    rows: list[list[Cell]] = []
+    for size in grid:
+        ours = [mean(run.seconds for kind in IMPROVEMENT for run in runs[kind, size, method]) for method in METHODS]
+        rows += [[size, "ours", *ours], [size, "paper", None, *SECONDS[size]]]
+    fields = [Field("n", 0), Field("Figures"), *(Field(method, 2) for method in METHODS)]
+    why = "Ours are elapsed seconds over all three capacities, PFL-G included; the paper's are from a 3.2 GHz Xeon."
+    return Sheet("Table 2: seconds", fields, rows, f"{subset} {why}")
+
+
+def _gaps(runs: Runs, grid: dict[int, Effort], subset: str) -> Sheet:
+    rows: list[list[Cell]] = []
+    for capacity in IMPROVEMENT:
+        for size in grid:
+            exact = runs[capacity, size, "auto"]
+            references = {"optimum": [run.value for run in exact]}
+            if any(run.status != "optimal" for run in exact):
+                references = {"auto's plan": references["optimum"], "auto's bound": [run.bound for run in exact]}
+            for label, values in references.items():
+                gaps = [
+                    mean(gap(run.value, value) for run, value in zip(runs[capacity, size, method], values))
+                    for method in METHODS
+                ]
+                rows.append([capacity, size, label, *gaps])
+    fields = [Field("Capacity"), Field("n", 0), Field("Against"), *(Field(method, 2) for method in METHODS)]
+    limits = ", ".join(f"{effort.exact_seconds:g} s at n = {size}" for size, effort in grid.items())
+    why = (
+        f"auto had {limits}. Where it left an instance unproven, the true Gap lies between the two rows. "
+        "The paper gives no Gaps, but cites 2% for PFL-G on small instances."
+    )
+    return Sheet("Gap, in percent", fields, rows, f"{subset} {why}")

@@ -1,0 +1,87 @@
+"""An instance as the published methods see it, and the price of a solution."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.problems.collection import Collection
+from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.problems.plan import Plan
+from milpwaste.runtime.kernels import lean_kernel
+
+
+class Network(NamedTuple):
+    """Sources without waste are left out. Matrices are by source and site."""
+
+    amount: Floats
+    cost: Floats
+    """Of the whole amount. Infinite on a route that no plan can use."""
+    distance: Floats
+    """The cost of a tonne, which in the paper is a multiple of the distance."""
+    stands_at: Flags
+    """The paper's sites are its sources. Ours stand at their nearest source, and at any to which they are nearest."""
+    nearest_sites: Ints
+    """For each source, all the sites from near to far."""
+    nearest_sources: Ints
+    """For each site, all the sources from near to far."""
+    fixed_cost: Floats
+    capacity: Floats
+    minimum: Floats
+    must_open: Flags
+    max_sites: float
+
+
+def network_of(instance: Collection) -> Network:
+    sites, active = instance.sites, instance.amount > 0
+    amount, cost = instance.amount[active], instance.service_cost()[active]
+    cost[amount[:, None] > sites.capacity * (1 + ROUNDING)] = np.inf
+    distance = cost / amount[:, None]
+    nearest_site = distance == distance.min(axis=1, keepdims=True, initial=np.inf)
+    nearest_source = distance == distance.min(axis=0, keepdims=True, initial=np.inf)
+    return Network(
+        amount,
+        cost,
+        distance,
+        (nearest_site | nearest_source) & np.isfinite(cost),
+        np.argsort(distance, axis=1, kind="stable"),
+        np.argsort(distance.T.copy(), axis=1, kind="stable"),
+        sites.fixed_cost.copy(),
+        sites.capacity * (1 + ROUNDING),
+        sites.minimum * (1 - ROUNDING),
+        sites.must_open.copy(),
+        float(instance.max_sites),
+    )
+
+
+def plan_of(instance: Collection, site_of: Ints) -> Plan:
+    return instance.plan(np.flatnonzero(instance.amount > 0), site_of)
+
+
+@lean_kernel
+def weigh(network: Network, site_of: Ints, load: Floats) -> None:
+    load[:] = 0.0
+    for source in range(len(site_of)):
+        load[site_of[source]] += network.amount[source]
+
+
+@lean_kernel
+def is_open(network: Network, load: Floats, site: int) -> bool:
+    """A site that is left with no waste closes, unless it must be open."""
+    return bool((load[site] > 0) | network.must_open[site])
+
+
+@lean_kernel
+def price(network: Network, site_of: Ints, load: Floats) -> float:
+    """Infinite if the solution breaks a rule. It leaves the sites' loads in `load`."""
+    weigh(network, site_of, load)
+    total, opened = 0.0, 0
+    for source in range(len(site_of)):
+        total += network.cost[source, site_of[source]]
+    for site in range(len(load)):
+        used = is_open(network, load, site)
+        if (load[site] > network.capacity[site]) | (load[site] < used * network.minimum[site]):
+            return np.inf
+        total += used * network.fixed_cost[site]
+        opened += used
+    return total if opened <= network.max_sites else np.inf

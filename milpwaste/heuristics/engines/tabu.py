@@ -1,0 +1,98 @@
+"""Tabu search whose list holds the solutions last visited.
+
+A model binds its moves to the loop in a kernel of its own, which is what numba caches, and hands that to `roam`:
+
+    @kernel
+    def advance(state, memory, dice, moves):
+        return make_moves(state, propose, accept, keep, signature, memory, dice, moves)
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from milpwaste.heuristics.engines.steps import Step
+from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.runtime.kernels import Dice, inlined, lean_kernel, new_dice
+
+State = TypeVar("State")
+
+MOVES, LAST_GAIN, VISITS, BEST_COST = range(4)
+"""The places in `progress`."""
+ROUNDING = 1e-12
+
+
+class Tabu(NamedTuple):
+    list_size: int
+    patience: int
+    """It stops after this many moves without a new best."""
+
+
+class Memory(NamedTuple):
+    visited: Ints
+    """The signatures of the last solutions, as a ring."""
+    progress: Floats
+    patience: int
+
+
+def roam(
+    tabu: Tabu,
+    advance: Callable[[State, Memory, Dice, int], bool],
+    state: State,
+    start: tuple[float, int],
+    best: Any,
+    rng: np.random.Generator,
+    chunk: int = 1000,
+) -> Iterator[Step]:
+    """`start` is the cost and signature of the solution in `state`. `best` holds it too; `keep` writes there."""
+    cost, signature = start
+    progress, dice = np.array([0, 0, 0, cost], dtype=np.float64), new_dice(rng)
+    memory = Memory(np.full(tabu.list_size, signature, dtype=np.int64), progress, int(tabu.patience))
+    yield Step(0, cost, best)
+    going = True
+    while going:
+        going = advance(state, memory, dice, chunk)
+        yield Step(int(progress[MOVES]), float(progress[BEST_COST]), best)
+
+
+@inlined
+def make_moves(
+    state: State,
+    propose: Callable[[State, Dice], float],
+    accept: Callable[[State], None],
+    keep: Callable[[State], None],
+    signature: Callable[[State], int],
+    memory: Memory,
+    dice: Dice,
+    moves: int,
+) -> bool:
+    """Whether the search goes on after these moves. Each draws one neighbour, and goes there unless it is tabu.
+
+    `propose`, `accept` and `keep` are as for annealing. `signature` tells the last neighbour from other solutions.
+    """
+    progress = memory.progress
+    for _ in range(moves):
+        cost = propose(state, dice)
+        progress[MOVES] += 1
+        if cost < math.inf:
+            mark, record = signature(state), cost + ROUNDING * abs(cost) < progress[BEST_COST]
+            if record or not _listed(memory.visited, mark):
+                accept(state)
+                progress[VISITS] += 1
+                memory.visited[int(progress[VISITS]) % len(memory.visited)] = mark
+            if record:
+                keep(state)
+                progress[BEST_COST], progress[LAST_GAIN] = cost, progress[MOVES]
+        if progress[MOVES] - progress[LAST_GAIN] >= memory.patience:
+            return False
+    return True
+
+
+@lean_kernel
+def _listed(visited: Ints, mark: int) -> bool:
+    found = False
+    for entry in visited:
+        found |= entry == mark
+    return found

@@ -1,0 +1,63 @@
+"""A walk over a row of costs, one place to the left or right at a time."""
+
+import math
+
+import numpy as np
+
+from milpwaste.heuristics.engines.tabu import Tabu, make_moves, roam
+from milpwaste.runtime.kernels import below, kernel, lean_kernel
+
+HERE, NEXT, BEST, ACCEPTED = range(4)
+
+
+@lean_kernel
+def propose(state, dice):
+    costs, at, _ = state
+    at[NEXT] = at[HERE] + 2 * below(dice, 2) - 1
+    return costs[at[NEXT]] if 0 <= at[NEXT] < len(costs) else math.inf
+
+
+@lean_kernel
+def accept(state):
+    state[1][HERE] = state[1][NEXT]
+    state[1][ACCEPTED] += 1
+
+
+@lean_kernel
+def keep(state):
+    state[1][BEST] = state[1][HERE]
+
+
+@lean_kernel
+def signature(state):
+    return state[2][state[1][NEXT]]
+
+
+@kernel
+def advance(state, memory, dice, moves):
+    return make_moves(state, propose, accept, keep, signature, memory, dice, moves)
+
+
+def walk(costs, tabu, marks=None):
+    state = np.array(costs, dtype=float), np.zeros(4, dtype=np.int64), np.array(marks or range(len(costs)))
+    return list(roam(tabu, advance, state, (state[0][0], state[2][0]), state[1], np.random.default_rng(1)))[-1]
+
+
+def test_crosses_a_ridge_and_never_turns_back():
+    last = walk([1, 3, 5, 2, 0, 4], Tabu(2, 500))
+    assert (last.cost, last.best[BEST], last.best[HERE], last.best[ACCEPTED]) == (0, 4, 5, 5)
+
+
+def test_a_solution_is_free_once_it_leaves_the_list():
+    assert walk([0, 1], Tabu(2, 500)).best[ACCEPTED] == 1
+    assert walk([0, 1], Tabu(1, 500)).best[ACCEPTED] > 100
+
+
+def test_only_a_new_best_overrides_the_list():
+    last = walk([3, 2, 4, 0], Tabu(5, 500), marks=[7, 7, 7, 7])
+    assert (last.cost, last.best[HERE]) == (2, 1)
+
+
+def test_patience_counts_from_the_last_gain():
+    assert walk([0, 1], Tabu(2, 2500)).iteration == 2500
+    assert 2500 < walk([1, 0], Tabu(2, 2500)).iteration < 2520
