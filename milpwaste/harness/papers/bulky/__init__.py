@@ -21,6 +21,10 @@ APPARENT_NOTE = (
     "The apparent gap is the paper's measure: the cost against the mean of the heuristic's own values on the "
     "samples. That mean is no bound, so the apparent gap says nothing of the distance from the optimum."
 )
+OVERFLOW_NOTE = (
+    "With many points, nearest-site flows can overflow under every design. We charge 1e9 for each tonne over, as the "
+    "paper's equation 22 does, which then dwarfs all other costs; its figures show no such charge."
+)
 
 
 def reproduce(bench: Bench, scope: Scope) -> list[Sheet]:
@@ -65,13 +69,16 @@ def design_text(outcome: Outcome) -> str:
 
 def _design(grid: Grid, results: Results) -> Sheet:
     size = grid.sizes[0]
-    runs = {"harmony, default settings": results["study",]}
+    runs = {"harmony, default settings": results["study",], "harmony, pitch_rate 0.1": results["equation",]}
     runs |= {f"{method}, Table 15's settings": results["sampled", size, method] for method in METHODS}
     rows: list[list[Cell]] = [["paper", figures.DESIGN, figures.BEST, None]]
     for name, outcomes in {"auto": results["sampled", size, "auto"], **runs}.items():
         best = min(outcomes, key=lambda outcome: outcome.value or float("inf"))
         rows.append([name, design_text(best), _millions(best.value), design_text(best) == figures.DESIGN])
-    note = "The best run's design, as site:procedures. Procedure 1 is furniture repair. "
+    note = (
+        "The best run's design, as site:procedures. Procedure 1 is furniture repair. The paper's text flips a bit with "
+        "chance PAR, as we do; its equation 26 does so with chance 1 - PAR, which is pitch_rate 0.1. "
+    )
     fields = [METHOD, Field("Design"), COST, Field("The paper's design")]
     return Sheet(f"The design at {size} points", fields, rows, note + _setting(grid))
 
@@ -83,13 +90,17 @@ def _sampling_gap(grid: Grid, results: Results) -> Sheet:
         lower, cost = _statistic(auto, "lower"), summarise(harmony).mean
         true = [_millions(lower), _millions(auto[0].value), _statistic(auto, "gap_percent")]
         apparent = [_statistic(harmony, "heuristic_gap_percent"), figures.COMPARISON[size, "harmony"].gap]
-        rows.append([size, *true, _millions(cost), improvement(lower, cost), *apparent])
+        share = _statistic(harmony, "overflow_share")
+        overflows = None if share is None else 100 * share
+        rows.append([size, *true, _millions(cost), improvement(lower, cost), overflows, *apparent])
     headings = ("auto's bound", "auto's cost", "auto's true gap %", "harmony's cost", "harmony's true gap %")
+    fields = [POINTS, *(Field(heading, 2) for heading in (*headings, "Its scenarios that overflow %")), *APPARENT]
     note = (
         "A true gap is in percent of the cost, against auto's bound: the mean of proven bounds on 10 samples of 50 "
-        f"scenarios, which has a sampling error. harmony has Table 15's settings. {APPARENT_NOTE} {_setting(grid)}"
+        f"scenarios, which has a sampling error. harmony has Table 15's settings. {APPARENT_NOTE} {OVERFLOW_NOTE} "
+        f"{_setting(grid)}"
     )
-    return Sheet("The sampling gap", [POINTS, *(Field(heading, 2) for heading in headings), *APPARENT], rows, note)
+    return Sheet("The sampling gap", fields, rows, note)
 
 
 def _beside(outcomes: Sequence[Outcome], printed: figures.Printed, auto: Sequence[Outcome]) -> list[Cell]:
@@ -123,7 +134,7 @@ def _comparison(grid: Grid, results: Results) -> Sheet:
     fields = [POINTS, METHOD, COST, PAPER_COST, *APPARENT, *GAPS, SECONDS]
     note = (
         "Both have 120 iterations, and 5 scenarios a sample for each point. The paper gives its genetic algorithm's "
-        f"rates but not its operators, so ours may be stronger or weaker. {_setting(grid)}"
+        f"rates but not its operators, so ours may be stronger or weaker. {OVERFLOW_NOTE} {_setting(grid)}"
     )
     fields += [Field("RI over ga %", 2), Field("Paper's RI %", 2)]
     return Sheet("harmony against ga (Table 15)", fields, rows, note)

@@ -25,7 +25,7 @@ class Grid(NamedTuple):
 
 GRIDS = {
     "quick": Grid((50,), (11,), 1, 5000, 1, 4),
-    "subset": Grid((50, 100, 150, 200), (9, 10, 11, 12, 13, 14), 2, 20_000, 1, 15),
+    "subset": Grid((50, 100, 150, 200), (9, 10, 11, 12, 13, 14), 3, 20_000, 1, 15),
     "full": Grid((50, 100, 150, 200), (9, 10, 11, 12, 13, 14), 5, 100_000, 4, 600),
 }
 
@@ -53,4 +53,6 @@ def trials(grid: Grid) -> dict[Key, list[Trial]]:
         for value in rows if table in grid.tables else ():
             params = loop | {name: value}
             groups[study_key(name, value)] = [Trial(smallest, "harmony", seed, params=params) for seed in seeds]
+    as_printed = loop | {"pitch_rate": 0.1}  # flipping above a PAR of 0.9
+    groups["equation",] = [Trial(smallest, "harmony", seed, params=as_printed) for seed in seeds]
     return groups
