@@ -1,7 +1,12 @@
 """The methods of the disaster model."""
 
 from milpwaste.formulations.disaster import FORMULATION
+from milpwaste.heuristics.disaster.published.methods import EvolutionParameters, SwarmParameters, de, pso
 from milpwaste.heuristics.disaster.search import search
-from milpwaste.solving.registry import Model
+from milpwaste.solving.registry import Model, Published
 
-MODEL = Model(FORMULATION, search)
+MODEL = Model(
+    FORMULATION,
+    search,
+    published={"pso": Published(pso, SwarmParameters), "de": Published(de, EvolutionParameters)},
+)

@@ -1,0 +1,198 @@
+"""From random keys to an allocation: select the sites, then allocate greedily in three stages.
+
+The keys are: 3 counts; J + K + L for selecting sites; and the turns of the stages, I, J and J + K.
+"""
+
+from milpwaste.heuristics.disaster.published.layout import END, Allocation, Layout
+from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.runtime.kernels import lean_kernel
+
+INFEASIBLE = 1e100
+"""Keys that give no plan cost a multiple of this, which is smaller the further their decoding got."""
+SLACK = 1e-11
+"""A capacity or minimum may be missed by this share, which is rounding."""
+
+
+@lean_kernel
+def price_rows(layout: Layout, rows: Floats, work: Allocation, costs: Floats) -> None:
+    for row in range(len(rows)):
+        costs[row] = decode(layout, rows[row], layout.capacity, work)
+
+
+@lean_kernel
+def decode(layout: Layout, keys: Floats, capacity: Floats, work: Allocation) -> float:
+    """Fills `work`, and returns the cost."""
+    work.load[:] = 0.0
+    for tier in range(3):
+        _select(layout, keys, tier, work)
+    second = 3 + layout.tiers[3] + len(layout.amount)
+    third = second + layout.tiers[1]
+    intake, left = _sort_debris(layout, keys[3 + layout.tiers[3] : second], capacity, work)
+    if left > 0:
+        return INFEASIBLE * (4 + left)
+    treatment, left = _treat(layout, keys[second:third], capacity, work)
+    if left > 0:
+        return INFEASIBLE * (3 + left)
+    burial, left = _bury(layout, keys[third:], capacity, work)
+    if left > 0:
+        return INFEASIBLE * (2 + left)
+    facilities, left = _run_facilities(layout, work)
+    return INFEASIBLE * (1 + left) if left > 0 else intake + treatment + burial + facilities
+
+
+@lean_kernel
+def ascending(keys: Floats, order: Ints, buckets: Ints) -> None:
+    """A stable bucket sort of keys in [0, 1]. Sorting the zones by comparison would be most of a decoding's time."""
+    spread = 2 * len(keys)
+    buckets[: spread + 2] = 0
+    for key in keys:
+        buckets[int(key * spread) + 1] += 1
+    for bucket in range(spread):
+        buckets[bucket + 1] += buckets[bucket]
+    for item in range(len(keys)):
+        bucket = int(keys[item] * spread)
+        order[buckets[bucket]] = item
+        buckets[bucket] += 1
+    for done in range(1, len(keys)):
+        item, place = order[done], done
+        while place > 0 and keys[order[place - 1]] > keys[item]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = item
+
+
+@lean_kernel
+def _select(layout: Layout, keys: Floats, tier: int, work: Allocation) -> None:
+    first, last, most = layout.tiers[tier], layout.tiers[tier + 1], layout.most_open[tier]
+    wanted = min(int(keys[tier] * (most + 1)), most)
+    for site in range(first, last):
+        work.selected[site] = layout.must_open[site]
+        wanted -= layout.must_open[site]
+    ascending(keys[3 + first : 3 + last], work.order, work.buckets)
+    for turn in range(last - first):
+        site = first + work.order[turn]
+        if wanted > 0 and layout.may_open[site] and not work.selected[site]:
+            work.selected[site] = True
+            wanted -= 1
+
+
+@lean_kernel
+def _fits(load: float, capacity: float) -> bool:
+    return load <= capacity * (1 + SLACK)
+
+
+@lean_kernel
+def _sort_debris(layout: Layout, keys: Floats, capacity: Floats, work: Allocation) -> tuple[float, float]:
+    """Like each stage, it returns its hauls' cost, and the share of its turns left when it got stuck."""
+    collection, processing = layout.tiers[1], layout.tiers[2] - layout.tiers[1]
+    load, share, cost = work.load, layout.share, 0.0
+    ascending(keys, work.order, work.buckets)
+    for turn in range(len(keys)):
+        zone = work.order[turn]
+        amount = layout.amount[zone]
+        if amount == 0:
+            continue
+        site = sorting = END
+        for rank in range(layout.intake_ranking.shape[1]):
+            site = layout.intake_ranking[zone, rank]
+            if site == END:
+                return cost, 1 - turn / len(keys)
+            if not (work.selected[site] and _fits(load[site] + amount, capacity[site])):
+                continue
+            if site < collection:
+                break
+            sorting, kind = layout.tiers[3] + site - collection, 0
+            while kind < len(share):
+                option = sorting + kind * processing
+                if not _fits(load[option] + share[kind] * amount, capacity[option]):
+                    break
+                kind += 1
+            if kind == len(share):
+                break
+        work.intake[zone] = site
+        load[site] += amount
+        cost += amount * layout.intake_rate[zone, site]
+        if site >= collection:
+            for kind in range(len(share)):
+                load[sorting + kind * processing] += share[kind] * amount
+    return cost, 0.0
+
+
+@lean_kernel
+def _treat(layout: Layout, keys: Floats, capacity: Floats, work: Allocation) -> tuple[float, float]:
+    collection, processing = layout.tiers[1], layout.tiers[2] - layout.tiers[1]
+    load, cost = work.load, 0.0
+    ascending(keys, work.order, work.buckets)
+    for turn in range(collection):
+        origin = work.order[turn]
+        for kind in range(1, len(layout.share)):
+            amount = layout.share[kind] * load[origin]
+            if amount == 0:
+                continue
+            for rank in range(processing + 1):
+                site = layout.treatment_ranking[kind, origin, rank]
+                if site == END:
+                    return cost, 1 - turn / collection
+                option = layout.tiers[3] + kind * processing + site
+                if work.selected[collection + site] and _fits(load[option] + amount, capacity[option]):
+                    work.treatment[kind, origin] = site
+                    load[option] += amount
+                    load[collection + site] += amount
+                    cost += amount * layout.treatment_rate[kind, origin, site]
+                    break
+    return cost, 0.0
+
+
+@lean_kernel
+def _bury(layout: Layout, keys: Floats, capacity: Floats, work: Allocation) -> tuple[float, float]:
+    collection, load, cost = layout.tiers[1], work.load, 0.0
+    work.processing_residue[:] = 0.0
+    ascending(keys, work.order, work.buckets)
+    for turn in range(len(keys)):
+        origin = work.order[turn]
+        left, rank = _residue(layout, load, origin), 0
+        while left > 0:
+            landfill = layout.burial_ranking[origin, rank]
+            if landfill == END:
+                return cost, 1 - turn / len(keys)
+            rank, site = rank + 1, layout.tiers[2] + landfill
+            if not work.selected[site]:
+                continue
+            if _fits(load[site] + left, capacity[site]):
+                amount = left
+            elif origin >= collection and load[site] < capacity[site] * (1 - SLACK):
+                amount = capacity[site] - load[site]
+            else:
+                continue
+            if origin < collection:
+                work.collection_landfill[origin] = landfill
+            else:
+                work.processing_residue[origin - collection, landfill] = amount
+            load[site] += amount
+            left -= amount
+            cost += amount * layout.burial_rate[origin, landfill]
+    return cost, 0.0
+
+
+@lean_kernel
+def _residue(layout: Layout, load: Floats, site: int) -> float:
+    collection, processing = layout.tiers[1], layout.tiers[2] - layout.tiers[1]
+    if site < collection:
+        return float(layout.residue[0] * load[site])
+    total = 0.0
+    for kind in range(len(layout.share)):
+        total += layout.residue[kind] * load[layout.tiers[3] + kind * processing + site - collection]
+    return total
+
+
+@lean_kernel
+def _run_facilities(layout: Layout, work: Allocation) -> tuple[float, float]:
+    """Their cost, and how far they are under their minimums, from 0 to 1."""
+    cost = short = 0.0
+    for facility in range(len(work.load)):
+        load, minimum = work.load[facility], layout.minimum[facility]
+        if load > 0 or layout.must_open[facility]:
+            cost += layout.fixed_cost[facility] + layout.unit_cost[facility] * load
+            if load < minimum * (1 - SLACK):
+                short += 1 - load / minimum
+    return cost, short / len(work.load)

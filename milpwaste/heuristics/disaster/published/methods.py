@@ -1,0 +1,74 @@
+"""`pso` and `de`, and their parameters."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from milpwaste.errors import InputError
+from milpwaste.heuristics.disaster.published.pricing import Pricer
+from milpwaste.heuristics.engines.evolution import SMALLEST_POPULATION, Evolution, evolve
+from milpwaste.heuristics.engines.steps import Step, follow
+from milpwaste.heuristics.engines.swarm import Swarm, fly
+from milpwaste.parameters import parameter
+from milpwaste.problems.arrays import Floats
+from milpwaste.problems.disaster import Disaster
+from milpwaste.runtime.run import Run
+
+MOST_KEYS = 20_000_000
+"""In a whole population, of which an engine holds a few copies."""
+LOCAL_SEARCHES = "How many of each iteration's cheapest solutions are decoded again with cut capacities."
+
+
+@dataclass(frozen=True)
+class SwarmParameters:
+    particles: int = parameter(200, "Particles in the swarm.", low=1, high=10_000)
+    iterations: int = parameter(1500, "Moves of the swarm.", high=1e7)
+    first_inertia: float = parameter(0.4, "The inertia weight in the first iteration.", high=2)
+    last_inertia: float = parameter(0.9, "The inertia weight in the last iteration.", high=2)
+    own_pull: float = parameter(1.6, "The pull to a particle's own best position.", high=10)
+    swarm_pull: float = parameter(1.0, "The pull to the swarm's best position.", high=10)
+    local_searches: int = parameter(1, LOCAL_SEARCHES, high=10_000)
+
+
+@dataclass(frozen=True)
+class EvolutionParameters:
+    population: int = parameter(150, "Vectors in the population.", low=SMALLEST_POPULATION, high=10_000)
+    iterations: int = parameter(2000, "Generations.", high=1e7)
+    first_scale: float = parameter(0.1, "The amplification factor F in the first generation.", high=2)
+    last_scale: float = parameter(0.5, "The amplification factor F in the last generation.", high=2)
+    first_crossover: float = parameter(0.1, "The crossover rate in the first generation.", high=1)
+    last_crossover: float = parameter(0.5, "The crossover rate in the last generation.", high=1)
+    local_searches: int = parameter(1, LOCAL_SEARCHES, high=10_000)
+
+
+def pso(run: Run[Disaster], given: SwarmParameters) -> None:
+    pricer = Pricer(run.instance, given.local_searches, run.rng(1))
+    swarm = Swarm(
+        given.particles, given.iterations, given.first_inertia, given.last_inertia, given.own_pull, given.swarm_pull
+    )
+    _drive(run, pricer, fly(swarm, _random_keys(run, pricer, given.particles), pricer.price, run.rng(2)))
+
+
+def de(run: Run[Disaster], given: EvolutionParameters) -> None:
+    pricer = Pricer(run.instance, given.local_searches, run.rng(1))
+    evolution = Evolution(
+        given.iterations, given.first_scale, given.last_scale, given.first_crossover, given.last_crossover
+    )
+    _drive(run, pricer, evolve(evolution, _random_keys(run, pricer, given.population), pricer.price, run.rng(2)))
+
+
+def _random_keys(run: Run[Disaster], pricer: Pricer, count: int) -> Floats:
+    if count * pricer.key_count > MOST_KEYS:
+        raise InputError(
+            f"{count:,} solutions of {pricer.key_count:,} keys each take too much memory: "
+            f"ask for {MOST_KEYS // pricer.key_count:,} at most."
+        )
+    return run.rng().random((count, pricer.key_count))
+
+
+def _drive(run: Run[Disaster], pricer: Pricer, steps: Iterator[Step]) -> None:
+    follow(run, steps, lambda _: pricer.best_plan())
+    if run.standing.best is None:
+        run.say(
+            f"{run.options.method} found no keys that its greedy decoder turns into a feasible plan. "
+            "That does not prove that there is none: try the method auto."
+        )

@@ -1,0 +1,60 @@
+"""The fitness of a population of keys, with the local search on capacities."""
+
+import math
+
+import numpy as np
+
+from milpwaste.heuristics.disaster.published.decoder import INFEASIBLE, decode, price_rows
+from milpwaste.heuristics.disaster.published.layout import Layout, blank_allocation, key_count, layout_of, routing_of
+from milpwaste.problems.arrays import Floats
+from milpwaste.problems.disaster import Disaster
+from milpwaste.problems.disaster.routing import plan_of
+from milpwaste.problems.plan import Plan
+
+PORTIONS = 5
+"""The paper's Figure 7 gives a site one to five fifths of its capacity."""
+
+
+def cut_capacities(layout: Layout, keys: Floats) -> Floats:
+    """The keys are those of the collection sites, and then of each technology at each processing site."""
+    portions = np.maximum(np.ceil(keys * PORTIONS), 1) / PORTIONS
+    capacity, collection = layout.capacity.copy(), layout.tiers[1]
+    capacity[:collection] *= portions[:collection]
+    capacity[layout.tiers[3] :] *= portions[collection:]
+    return capacity
+
+
+class Pricer:
+    """It keeps the best solution itself: the keys alone do not tell which capacities they were decoded with."""
+
+    def __init__(self, instance: Disaster, local_searches: int, rng: np.random.Generator) -> None:
+        self._instance, self._local_searches, self._rng = instance, local_searches, rng
+        self._layout = layout_of(instance)
+        self._work = blank_allocation(self._layout)
+        self.key_count = key_count(self._layout)
+        self.best_cost = math.inf
+        self._best = np.zeros(self.key_count), self._layout.capacity
+
+    def price(self, rows: Floats) -> Floats:
+        layout, costs = self._layout, np.empty(len(rows))
+        price_rows(layout, rows, self._work, costs)
+        ranked = np.argsort(costs, kind="stable")
+        self._note(costs[ranked[0]], rows[ranked[0]], layout.capacity)
+        for row in ranked[: self._local_searches]:
+            capacity = cut_capacities(
+                layout, self._rng.random(layout.tiers[1] + len(layout.capacity) - layout.tiers[3])
+            )
+            cost = decode(layout, rows[row], capacity, self._work)
+            costs[row] = min(costs[row], cost)
+            self._note(cost, rows[row], capacity)
+        return costs
+
+    def best_plan(self) -> Plan | None:
+        if self.best_cost >= INFEASIBLE:
+            return None
+        decode(self._layout, *self._best, self._work)
+        return plan_of(self._instance, routing_of(self._instance, self._work))
+
+    def _note(self, cost: float, keys: Floats, capacity: Floats) -> None:
+        if cost < self.best_cost:
+            self.best_cost, self._best = cost, (keys.copy(), capacity)
