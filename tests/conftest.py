@@ -39,3 +39,9 @@ def cli(capsys):
 @pytest.fixture(params=SOLVERS, scope="session")
 def solver(request):
     return request.param
+
+
+@pytest.fixture(autouse=True)
+def own_cache(monkeypatch, tmp_path):
+    """Saved runs go to the test's folder, not the user's."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))

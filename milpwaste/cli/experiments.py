@@ -108,7 +108,7 @@ def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
 def _conduct(
     experiment: Callable[[Callable[[int, int], None]], "Report"], as_json: bool, outputs: list[Path]
 ) -> "Report":
-    from milpwaste.cli.output import counted_progress, show, show_json, tell
+    from milpwaste.cli.output import counted_progress, page_width, show, show_json, tell
     from milpwaste.reports.terminal import show_report
 
     try:
@@ -121,5 +121,5 @@ def _conduct(
         for output in outputs:
             mw.export(report, output)
     finally:
-        show_json(report.to_dict()) if as_json else show(show_report(report))
+        show_json(report.to_dict()) if as_json else show(show_report(report, page_width()))
     return report

@@ -17,10 +17,12 @@ from milpwaste.saving import json_text
 
 def show(answer: RenderableType) -> None:
     _reconfigure(errors="replace")  # a terminal that cannot show a name is no reason to lose the answer
+    Console(width=page_width()).print(answer)
+
+
+def page_width() -> int:
     console = Console()
-    if not console.is_terminal:
-        console.width = 1000  # a pipe has no edge to fold at
-    console.print(answer)
+    return console.width if console.is_terminal else 1000  # a pipe has no edge to fold at
 
 
 def show_json(content: dict[str, Any]) -> None:

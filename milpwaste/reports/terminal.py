@@ -69,8 +69,8 @@ def show_instance(instance: Instance, obstacles: Sequence[str]) -> RenderableTyp
     return Group(plain(f"{instance.name} ({instance.model})", "bold"), "", sizes, "", summary, *notes)
 
 
-def show_report(report: Report) -> RenderableType:
-    return Group(*(part for sheet in report.sheets for part in _sheet(sheet)))
+def show_report(report: Report, width: int) -> RenderableType:
+    return Group(*(part for sheet in report.sheets for part in _sheet(sheet, width)))
 
 
 def show_progress(progress: Progress) -> Text:
@@ -79,11 +79,24 @@ def show_progress(progress: Progress) -> Text:
     return plain(f"{progress.seconds:5.1f} s   best plan {plan}   bound {bound}   gap {gap}")
 
 
-def _sheet(sheet: Sheet) -> list[RenderableType]:
-    grid = table([], sheet.headings, sheet.shown())
-    for column, field in zip(grid.columns, sheet.fields):
-        column.justify = "left" if field.decimals is None else "right"
-    return [plain(sheet.title, "bold"), grid, plain(sheet.note, "dim"), ""]
+def _sheet(sheet: Sheet, width: int) -> Iterator[RenderableType]:
+    """A table that is too wide goes on below, rather than folding its figures; its first columns are repeated."""
+    shown = sheet.shown()
+    widths = [3 + max(map(len, column)) for column in zip(sheet.headings, *shown)]
+    labels = [column for column, field in enumerate(sheet.fields[:2]) if column == 0 or field.decimals is None]
+    blocks = [labels.copy()]
+    for column in range(len(labels), len(widths)):
+        if len(blocks[-1]) > len(labels) and sum(widths[each] for each in (*blocks[-1], column)) > width + 3:
+            blocks.append(labels.copy())
+        blocks[-1].append(column)
+    yield plain(sheet.title, "bold")
+    for block in blocks:
+        grid = table([], [sheet.headings[each] for each in block], [[row[each] for each in block] for row in shown])
+        for column, drawn in zip(block, grid.columns):
+            drawn.justify = "left" if sheet.fields[column].decimals is None else "right"
+        yield from (grid, "")
+    if sheet.note:
+        yield from (plain(sheet.note, "dim"), "")
 
 
 def _opened(openings: Sequence[Opening]) -> Table:
