@@ -2,7 +2,15 @@
 
 import argparse
 import csv
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 import milpwaste as mw
 from milpwaste.problems.catalogue import MODELS
@@ -34,3 +42,19 @@ def print_header(*headings: str) -> None:
 def print_row(*cells: object) -> None:
     """A row of a Markdown table."""
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def measured(*words: object) -> tuple[dict, float, float]:
+    """The result, the wall-clock seconds, and the peak memory of all its processes in GB."""
+    with tempfile.TemporaryFile() as output:
+        started, peak = time.monotonic(), 0
+        command = psutil.Popen(
+            [sys.executable, "-m", "milpwaste", *map(str, words)], stdout=output, stderr=subprocess.DEVNULL
+        )
+        while command.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (command, *command.children(recursive=True))))
+            time.sleep(0.05)
+        seconds = time.monotonic() - started
+        output.seek(0)
+        return json.load(output), seconds, peak / 1e9

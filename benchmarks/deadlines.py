@@ -1,30 +1,6 @@
 """Runs the command line on the large reference instances, and measures it from outside: time and memory."""
 
-import json
-import subprocess
-import sys
-import tempfile
-import time
-from contextlib import suppress
-
-import psutil
-from common import arguments, print_header, print_row, records, warm_up
-
-
-def measured(*words: object) -> tuple[dict, float, float]:
-    """The result, the wall-clock seconds, and the peak memory of all its processes in GB."""
-    with tempfile.TemporaryFile() as output:
-        started, peak = time.monotonic(), 0
-        command = psutil.Popen(
-            [sys.executable, "-m", "milpwaste", *map(str, words)], stdout=output, stderr=subprocess.DEVNULL
-        )
-        while command.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in (command, *command.children(recursive=True))))
-            time.sleep(0.05)
-        seconds = time.monotonic() - started
-        output.seek(0)
-        return json.load(output), seconds, peak / 1e9
+from common import arguments, measured, print_header, print_row, records, warm_up
 
 
 def main() -> None:

@@ -34,7 +34,9 @@ def hand_over(
         return Outcome.STOPPED
     exchange = _Exchange(run, formulation, compiled)
     listeners = {"on_start": start_reporter(run), "on_solution": exchange.receive, "on_bound": on_bound}
-    outcome = run_solver(run.options.solver, job_for(run, compiled.program, start=exchange.start, **listeners))
+    outcome = run_solver(
+        run.options.solver, job_for(run, compiled.program, start=exchange.news(), news=exchange.news, **listeners)
+    )
     if outcome is Outcome.INFEASIBLE:
         on_bound(math.inf)
     exchange.explain_rejection()
@@ -63,13 +65,22 @@ class _Exchange(Generic[Kind]):
     def __init__(self, run: Run[Kind], formulation: Formulation[Kind], compiled: Compiled) -> None:
         self._run, self._formulation, self._compiled = run, formulation, compiled
         self._last: Verdict | None = None
-        best = run.standing.best
-        self.start = None if best is None else compiled.vector(formulation.encode(run.instance, best.plan))
+        self._known_cost = math.inf
+
+    def news(self) -> Floats | None:
+        """The run's best plan, unless the solver has one as good already."""
+        best = self._run.standing.best
+        if best is None or best.objective >= self._known_cost:
+            return None
+        self._known_cost = best.objective
+        return self._compiled.vector(self._formulation.encode(self._run.instance, best.plan))
 
     def receive(self, vector: Floats) -> None:
         self._last = self._offer(vector)
         if not self._last.feasible and (polished := self._polished(vector)) is not None:
             self._last = self._offer(polished)
+        if self._last.feasible:
+            self._known_cost = min(self._known_cost, self._last.objective)
 
     def explain_rejection(self) -> None:
         if self._last and not self._last.feasible:

@@ -24,6 +24,11 @@ def lean_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
+def small_kernel(function: Function) -> Function:
+    """A lean kernel that the compiler pastes into its callers, as passing a tuple of arrays takes time."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
 def inlined(function: Function) -> Function:
     """Pasted into each kernel that calls it. So it can take kernels as arguments, and its caller still caches."""
     return cast(Function, numba.njit(inline="always")(function))

@@ -43,6 +43,8 @@ class Run(Generic[Kind]):
     options: Options
     watch: Stopwatch = field(default_factory=Stopwatch)
     board: Board = field(default_factory=Board)
+    halt: threading.Event = field(default_factory=threading.Event)
+    """Set when the work that this run was helping has ended."""
 
     @property
     def standing(self) -> Standing:
@@ -62,7 +64,7 @@ class Run(Generic[Kind]):
     def should_stop(self) -> bool:
         """There is nothing left to do, or no time to do it."""
         standing = self.standing
-        return standing.infeasible or standing.meets(self.options.gap) or self.seconds_left == 0
+        return standing.infeasible or standing.meets(self.options.gap) or self.seconds_left == 0 or self.halt.is_set()
 
     def rng(self, stream: int = 0) -> np.random.Generator:
         """A fresh generator. The same seed and stream give the same numbers."""
@@ -100,4 +102,4 @@ class Run(Generic[Kind]):
 
     def aside(self, instance: Other) -> "Run[Other]":
         """A run on the same clock whose plans and bounds stay its own."""
-        return Run(instance, self.options, self.watch)
+        return Run(instance, self.options, self.watch, halt=self.halt)

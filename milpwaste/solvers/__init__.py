@@ -5,6 +5,7 @@ from importlib import import_module
 
 import numpy as np
 
+from milpwaste.problems.arrays import Floats
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.scaling import scaled
 
@@ -17,10 +18,15 @@ def run_solver(name: str, job: Job) -> Outcome:
         job.on_bound(job.program.offset)
         return Outcome.SOLVED
     program, units = scaled(job.program)
+
+    def converted(values: Floats | None) -> Floats | None:
+        return None if values is None else values / units.column
+
     in_units = replace(
         job,
         program=program,
-        start=None if job.start is None else job.start / units.column,
+        start=converted(job.start),
+        news=lambda: converted(job.news()),
         on_solution=lambda values: job.on_solution(values * units.column),
         on_bound=lambda bound: job.on_bound(bound * units.cost),
     )

@@ -56,6 +56,7 @@ def solve(job: Job) -> Outcome:
     listener = _Listener(job)
     highs.cbLogging += listener.on_log
     highs.cbMipImprovingSolution += listener.on_solution
+    highs.cbMipUserSolution += listener.on_request
     highs.cbMipInterrupt += listener.on_pause
     highspy.Highs.resetThreadScheduler(True)  # or a change of `threads` makes the run fail quietly
     highs.run()
@@ -90,6 +91,10 @@ class _Listener:
             excess = self._job.excess_over_start(event.data_out.objective_function_value)
             self._job.on_start(excess == 0 or (excess < 0 and self._start_is_feasible))
         self._job.on_solution(np.array(event.data_out.mip_solution))
+
+    def on_request(self, event: Any) -> None:
+        if (values := self._job.news()) is not None:
+            event.data_in.setSolution(values)
 
     def on_pause(self, event: Any) -> None:
         self.note_bound(event.data_out.mip_dual_bound)

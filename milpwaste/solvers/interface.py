@@ -34,6 +34,8 @@ class Job:
     """Called once the solver has shown whether it took the start."""
     on_solution: Callable[[Floats], None] = _ignore
     on_bound: Callable[[float], None] = _ignore
+    news: Callable[[], Floats | None] = lambda: None
+    """A better solution that was found elsewhere since the last call, for a solver that can take one."""
     should_stop: Callable[[], bool] = lambda: False
 
     def excess_over_start(self, objective: float) -> float:

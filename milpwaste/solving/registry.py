@@ -39,6 +39,8 @@ class Model(Generic[Kind]):
     search: Callable[[Run[Kind]], None]
     exact: Callable[[Run[Kind], Compiled | None], object] | None = None
     """Solves the compiled formulation, where one hand-over to the solver does not."""
+    auto: Callable[[Run[Kind]], None] | None = None
+    """A quicker route to a proof than the search and then the whole MILP."""
     around: Callable[[Run[Kind], Request, Route], None] = _as_it_is
     """Runs the route of the chosen method: once, or on each sample of an instance with random data."""
     parameters: type = NoParameters

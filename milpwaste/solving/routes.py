@@ -38,6 +38,9 @@ def _route(run: Run[Any], request: Request) -> None:
     _find_start(run, model, request)
     if run.should_stop:
         return
+    if model.auto and run.options.method == "auto" and request.custom is None:
+        model.auto(run)
+        return
     compiled = request.custom or compile_model(model.formulation.build(run.instance))
     if model.exact:
         model.exact(run, compiled)
@@ -62,7 +65,7 @@ def _find_start(run: Run[Any], model: Model[Any], request: Request) -> None:
         _adopt(run, model, request, request.start.method, check(run.instance, request.start.plan))
     if isinstance(request.start, str):
         _scout(run.stage(request.start, 2 * START_SHARE * run.seconds_left), model, request)
-    elif run.options.method == "auto":
+    elif run.options.method == "auto" and (model.auto is None or request.custom):
         _scout(run.stage("search", START_SHARE * run.seconds_left), model, request)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.runtime.kernels import lean_kernel
+from milpwaste.runtime.kernels import lean_kernel, small_kernel
 
 NOBODY = -1
 
@@ -24,7 +24,6 @@ class Terrain(NamedTuple):
     capacity: Floats
     minimum: Floats
     must_open: Flags
-    max_sites: int
     near_sites: Ints
     """By source, the cheapest first."""
     near_sources: Ints
@@ -37,54 +36,55 @@ class Layout(NamedTuple):
     load: Floats
     size: Ints
     """How many sources each site has."""
+    price: Floats
+    """By site, of each unit that its load is outside its limits."""
     first: Ints
     """With `after` and `before`, each site's sources as a linked list."""
     after: Ints
     before: Ints
     tally: Floats
-    """At COST, STRAIN, OPEN and UNROUTED."""
 
 
-COST, STRAIN, OPEN, UNROUTED = range(4)
+# The entries of a tally. FAULTS counts strained sites and missing routes; LIMIT is the most sites that may be open.
+COST, PENALTY, FAULTS, OPEN, LIMIT = range(5)
 
 
-def empty_layout(terrain: Terrain) -> Layout:
+def empty_layout(terrain: Terrain, price: float) -> Layout:
     sources, sites = terrain.cost.shape
-    forced = terrain.must_open
-    tally = np.array([terrain.fixed_cost[forced].sum(), terrain.minimum[forced].sum(), forced.sum(), 0.0])
     site, after, before = np.full((3, sources), NOBODY, dtype=np.int64)
-    return Layout(site, np.zeros(sites), np.zeros(sites, np.int64), np.full(sites, NOBODY), after, before, tally)
+    by_site = np.zeros(sites), np.zeros(sites, np.int64), np.full(sites, price), np.full(sites, NOBODY)
+    layout = Layout(site, *by_site, after, before, np.zeros(5))
+    recount(terrain, layout)
+    return layout
 
 
-@lean_kernel
+@small_kernel
 def is_open(terrain: Terrain, layout: Layout, site: int) -> bool:
     return bool(layout.size[site] > 0 or terrain.must_open[site])
 
 
-@lean_kernel
+@small_kernel
 def strain(terrain: Terrain, site: int, load: float) -> float:
     """How far a load is outside the limits of an open site."""
     return float(max(load - terrain.capacity[site], terrain.minimum[site] - load, 0.0))
 
 
-@lean_kernel
+@small_kernel
 def site_cost(terrain: Terrain, site: int, load: float, size: int, price: float) -> float:
-    """What a site with this load costs, with its strain at `price` a unit."""
     if size == 0 and not terrain.must_open[site]:
         return 0.0
     return float(terrain.fixed_cost[site] + price * strain(terrain, site, load))
 
 
-@lean_kernel
-def change(terrain: Terrain, layout: Layout, site: int, amount: float, sources: int, price: float) -> float:
+@small_kernel
+def change(terrain: Terrain, layout: Layout, site: int, amount: float, sources: int) -> float:
     """What a site's cost changes by if it gains this amount and this many sources."""
-    load, size = layout.load[site], layout.size[site]
+    load, size, price = layout.load[site], layout.size[site], layout.price[site]
     return site_cost(terrain, site, load + amount, size + sources, price) - site_cost(terrain, site, load, size, price)
 
 
 @lean_kernel
 def move(terrain: Terrain, layout: Layout, source: int, site: int) -> None:
-    """Assign a source to a site, or to NOBODY."""
     old = layout.site[source]
     if old != NOBODY:
         _book(terrain, layout, source, old, -1)
@@ -95,28 +95,47 @@ def move(terrain: Terrain, layout: Layout, source: int, site: int) -> None:
             layout.after[before] = after
         if after != NOBODY:
             layout.before[after] = before
-    layout.site[source] = site
-    if site != NOBODY:
-        _book(terrain, layout, source, site, 1)
-        after = layout.first[site]
-        layout.before[source], layout.after[source], layout.first[site] = NOBODY, after, source
-        if after != NOBODY:
-            layout.before[after] = source
+    _book(terrain, layout, source, site, 1)
+    after = layout.first[site]
+    layout.site[source], layout.before[source], layout.after[source], layout.first[site] = site, NOBODY, after, source
+    if after != NOBODY:
+        layout.before[after] = source
 
 
 @lean_kernel
+def recount(terrain: Terrain, layout: Layout) -> None:
+    """Work the loads and the tally out anew: after a change of prices, and so that rounding cannot pile up."""
+    for entry in (COST, PENALTY, FAULTS, OPEN):
+        layout.tally[entry] = 0.0
+    for site in range(len(layout.load)):
+        layout.load[site], source = 0.0, layout.first[site]
+        while source != NOBODY:
+            layout.load[site] += terrain.amount[source]
+            _count_haul(terrain, layout, source, site, 1)
+            source = layout.after[source]
+        _count_site(terrain, layout, site, 1)
+
+
+@small_kernel
 def _book(terrain: Terrain, layout: Layout, source: int, site: int, sign: int) -> None:
     _count_site(terrain, layout, site, -1)
     layout.size[site] += sign
     layout.load[site] += sign * terrain.amount[source]
     _count_site(terrain, layout, site, 1)
+    _count_haul(terrain, layout, source, site, sign)
+
+
+@small_kernel
+def _count_haul(terrain: Terrain, layout: Layout, source: int, site: int, sign: int) -> None:
     layout.tally[COST] += sign * terrain.cost[source, site]
-    layout.tally[UNROUTED] += sign * (terrain.cost[source, site] >= terrain.no_route)
+    layout.tally[FAULTS] += sign * (terrain.cost[source, site] >= terrain.no_route)
 
 
-@lean_kernel
+@small_kernel
 def _count_site(terrain: Terrain, layout: Layout, site: int, sign: int) -> None:
     if is_open(terrain, layout, site):
+        excess = strain(terrain, site, layout.load[site])
         layout.tally[COST] += sign * terrain.fixed_cost[site]
-        layout.tally[STRAIN] += sign * strain(terrain, site, layout.load[site])
+        layout.tally[PENALTY] += sign * layout.price[site] * excess
+        layout.tally[FAULTS] += sign * (excess > 0)
         layout.tally[OPEN] += sign

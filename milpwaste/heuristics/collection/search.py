@@ -1,83 +1,126 @@
-"""Our own search for collection: annealing that may overload sites at a price, in rounds of growing length."""
+"""Our own search for collection: annealing of the whole plan in rounds of growing length, then of its districts."""
 
 import math
 
 import numpy as np
 
-from milpwaste.heuristics.collection.layout import COST, empty_layout
+from milpwaste.heuristics.collection.annealer import Annealer, Found
 from milpwaste.heuristics.collection.split import split_plan
-from milpwaste.heuristics.collection.terrain import survey
-from milpwaste.heuristics.collection.walk import fill, walk
-from milpwaste.problems.arrays import Ints
+from milpwaste.heuristics.collection.terrain import Survey, part_of, survey
+from milpwaste.problems.arrays import Flags, Ints
 from milpwaste.problems.collection import Collection
-from milpwaste.runtime.kernels import new_dice
 from milpwaste.runtime.run import Run
 
-TEMPERATURES = 100
-FRUITLESS_ROUNDS = 3
+FIRST_SWEEPS, GROWTH = 80, 4
+SWEEPS_A_SOURCE = 20
+"""Rounds this long have ceased to surprise, so the search ends when they find nothing new."""
+DISTRICT_SOURCES = (50, 130)
+DISTRICT_SWEEPS = 4000
 
 
-def search(run: Run[Collection]) -> None:
-    if not run.instance.amount.any():
-        nothing = np.zeros(0, dtype=np.int64)
-        run.offer(run.instance.plan(nothing, nothing))
-        return
-    annealer = _Annealer(run)
-    steps, fruitless = 10 * len(annealer.best), 0
-    while fruitless < FRUITLESS_ROUNDS and not run.should_stop:
-        before = run.best_cost
-        annealer.cool(steps)
-        fruitless = 0 if run.best_cost < before else fruitless + 1
-        steps *= 2
+class Search:
+    """Each step offers its plans to the run that it is given, and stops when that run should."""
 
+    def __init__(self, run: Run[Collection], stream: int = 0) -> None:
+        self._survey, self._rng = survey(run.instance), run.rng(stream)
+        self._most = int(min(run.instance.max_sites, len(self._survey.sites)))
+        self._annealer = Annealer(self._survey.terrain, self._most, self._rng)
+        self._best, self._sweeps, self._level_seconds = self._annealer.first, FIRST_SWEEPS, 0.0
+        self._offer(run, self._survey, self._best)
 
-class _Annealer:
-    def __init__(self, run: Run[Collection]) -> None:
-        self.run, self.survey = run, survey(run.instance)
-        self.terrain = terrain = self.survey.terrain
-        self.dice, self.layout = new_dice(run.rng()), empty_layout(terrain)
-        self.best, self.record = self.layout.site.copy(), math.inf
-        self.log = np.zeros((2 * len(self.best), 2), dtype=np.int64)
-        self.highest_price = 1e3 * terrain.no_route / float(terrain.amount.mean())
-        fill(terrain, self.layout, np.argsort(-terrain.amount, kind="stable"), self.highest_price)
-        self.cost_a_source = float(self.layout.tally[COST]) / len(self.best) or 1.0
-        self.price = self.cost_a_source / float(terrain.amount.mean())
-        self._walk(1, 0.0, self.highest_price)
-        self._offer()
+    @property
+    def has_districts(self) -> bool:
+        """Whether the plan is large enough, and its sites small enough, to be improved a part at a time."""
+        sources = len(self._best.site)
+        is_large = sources > 1.5 * DISTRICT_SOURCES[1] and sources < 20 * self._count(self._best.site)
+        return is_large and self._survey.instance.single_source
 
-    def cool(self, steps: int) -> None:
-        """One round, from hot to cold, with `steps` at each temperature."""
-        for temperature in self.cost_a_source * np.geomspace(0.1, 0.002, TEMPERATURES):
-            if self.run.should_stop:
+    def anneal_level(self, run: Run[Collection]) -> None:
+        """Rounds of one length, with fewer sites each time while that pays. The next level is longer."""
+        started, last, stride = run.watch.elapsed, math.inf, 1
+        limit = self._most if self._sweeps == FIRST_SWEEPS else self._count(self._best.site) + 1
+        while not run.should_stop:
+            found = self._annealer.cool(self._sweeps, min(limit, self._most), lambda: run.should_stop, self._best.site)
+            if found.cost < self._best.cost or self._best.cost == math.inf:
+                self._best = found
+                self._offer(run, self._survey, found)
+            if found.cost == last == math.inf and limit < self._most:
+                limit = self._most
+                continue
+            limit = self._count(found.site) - stride
+            if found.cost >= last or limit < self._fewest():
                 break
-            feasible_share = self._walk(steps, float(temperature), self.price)
-            self.price = min(self.price * (1.1 if feasible_share < 0.05 else 0.9), self.highest_price)
-        self._offer()
+            last, stride = found.cost, stride + (self._sweeps == FIRST_SWEEPS)
+        self._sweeps, self._level_seconds = GROWTH * self._sweeps, run.watch.elapsed - started
 
-    def _walk(self, steps: int, temperature: float, price: float) -> float:
-        slack = 1e-10 * float(self.terrain.amount.sum())
-        self.record, feasible_share = walk(
-            self.terrain,
-            self.layout,
-            self.dice,
-            steps,
-            temperature,
-            price,
-            slack,
-            self.record,
-            self.best,
-            self.log,
-        )
-        return feasible_share
+    def finish(self, run: Run[Collection]) -> None:
+        """Until the run should stop, or nothing more is found."""
+        while not run.should_stop and (GROWTH * self._level_seconds < 0.5 * run.seconds_left or not run.standing.best):
+            before = run.best_cost
+            self.anneal_level(run)
+            if run.best_cost >= before and self._sweeps > GROWTH * SWEEPS_A_SOURCE * len(self._best.site):
+                break
+            self._refine(run)
+        self.polish(run)
 
-    def _offer(self) -> None:
-        if self.run.instance.single_source:
-            if self.record < self.run.best_cost:
-                self.run.offer(self.survey.plan(self.best))
-        else:  # pieces that do not fit may still do so once they flow freely
-            self._offer_split(self.best if self.record < math.inf else self.layout.site)
+    def polish(self, run: Run[Collection]) -> None:
+        """Anneal parts of the run's best plan, and keep what is better. Several threads may do so at once."""
+        improve = self._improve_district if self.has_districts else self._refine
+        fruitless, patience = 0, len(self._best.site) // (1 if self.has_districts else 20)
+        while run.standing.best and not run.should_stop and fruitless < patience:
+            fruitless = 0 if improve(run) else fruitless + 1
 
-    def _offer_split(self, site: Ints) -> None:
-        sites = self.survey.sites[np.union1d(site, np.flatnonzero(self.terrain.must_open))]
-        if plan := split_plan(self.run.instance, sites, self.run.seconds_left + 0.2):
-            self.run.offer(plan)
+    def try_sites(self, run: Run[Collection], sites: Flags, sweeps: int) -> float:
+        """Anneal with these sites alone. Returns the cost that it came to."""
+        among = survey(run.instance, sites | run.instance.sites.must_open)
+        if not 0 < len(among.sites) <= self._most:
+            return math.inf
+        found = Annealer(among.terrain, self._most, self._rng).cool(sweeps, self._most, lambda: run.should_stop)
+        self._offer(run, among, found)
+        return found.cost
+
+    def _refine(self, run: Run[Collection]) -> bool:
+        """On the best plan's sites alone no move is wasted on a closed one."""
+        before, best = run.best_cost, run.standing.best
+        if best and run.instance.single_source and not self.has_districts:
+            self.try_sites(run, run.instance.sites_of(best.plan), self._sweeps // GROWTH)
+        return run.best_cost < before
+
+    def _improve_district(self, run: Run[Collection]) -> bool:
+        terrain, site = self._survey.terrain, self._run_best(run)
+        nearest = np.argsort(terrain.cost[:, self._rng.choice(site)] / terrain.amount)
+        freed = np.unique(site[nearest[: self._rng.integers(*DISTRICT_SOURCES)]])
+        sources = np.flatnonzero(np.isin(site, freed))
+        taken = np.union1d(site, np.flatnonzero(terrain.must_open))
+        sites = np.union1d(np.setdiff1d(terrain.near_sites[sources, :6], taken), freed)
+        annealer = Annealer(part_of(terrain, sources, sites), len(sites), self._rng)
+        limit = len(freed) + int(self._rng.choice([0, 0, 0, 0, -1, 1]))
+        found = annealer.cool(DISTRICT_SWEEPS, limit, lambda: run.should_stop, np.searchsorted(sites, site[sources]))
+        if found.cost >= (terrain.cost[sources, site[sources]].sum() + terrain.fixed_cost[freed].sum()) * (1 - 1e-9):
+            return False
+        site = self._run_best(run)  # another thread may have changed it; the checker refuses any clash
+        site[sources] = sites[found.site]
+        before = run.best_cost
+        run.offer(self._survey.plan(site))
+        return run.best_cost < before
+
+    def _run_best(self, run: Run[Collection]) -> Ints:
+        assert run.standing.best
+        return np.searchsorted(self._survey.sites, run.instance.sites_by_source(run.standing.best.plan))
+
+    def _count(self, site: Ints) -> int:
+        return len(np.union1d(site, np.flatnonzero(self._survey.terrain.must_open)))
+
+    def _fewest(self) -> int:
+        terrain = self._survey.terrain
+        return 1 + int(np.searchsorted(np.sort(terrain.capacity)[::-1].cumsum(), terrain.amount.sum()))
+
+    def _offer(self, run: Run[Collection], of: Survey, found: Found) -> None:
+        if run.instance.single_source:
+            if found.cost < run.best_cost:
+                run.offer(of.plan(found.site))
+            return
+        # Pieces that do not fit may still do so once they flow freely.
+        sites = of.sites[np.union1d(found.site, np.flatnonzero(of.terrain.must_open))]
+        if plan := split_plan(run.instance, sites, run.seconds_left + 0.2):
+            run.offer(plan)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from milpwaste.heuristics.collection.layout import Terrain
-from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.problems.arrays import Flags, Floats, Ints
 from milpwaste.problems.collection import Collection
+from milpwaste.problems.obstacles import ROUNDING
 from milpwaste.problems.plan import Plan
 
 NEIGHBOURS = 24
@@ -28,8 +29,9 @@ class Survey:
         return self.instance.plan(self.sources, self.sites[site])
 
 
-def survey(instance: Collection) -> Survey:
-    sites = np.flatnonzero(instance.sites.may_open)
+def survey(instance: Collection, among: Flags | None = None) -> Survey:
+    """Of all the sites that may open, or of those `among` them."""
+    sites = np.flatnonzero(instance.sites.may_open if among is None else among)
     pieces = _pieces(instance, instance.sites.capacity[sites])
     sources = np.repeat(np.arange(len(pieces)), pieces)
     cost = np.ascontiguousarray(instance.service_cost()[np.ix_(sources, sites)] / pieces[sources, None])
@@ -37,20 +39,25 @@ def survey(instance: Collection) -> Survey:
     no_route = 2 * float(cost.max(where=routed, initial=0) + instance.sites.fixed_cost.max()) or 1.0
     cost[~routed] = no_route
     amount = instance.amount[sources] / pieces[sources]
-    near_sites = _cheapest(cost, NEIGHBOURS)
     terrain = Terrain(
         cost,
         no_route,
         amount,
         instance.sites.fixed_cost[sites],
-        instance.sites.capacity[sites],
-        instance.sites.minimum[sites],
+        instance.sites.capacity[sites] * (1 + ROUNDING / 2),
+        instance.sites.minimum[sites] * (1 - ROUNDING / 2),
         instance.sites.must_open[sites],
-        int(min(instance.max_sites, len(sites))),
-        near_sites,
-        _near_sources(cost / amount[:, None], near_sites),
+        *_neighbours(cost, amount),
     )
     return Survey(instance, terrain, sources, sites)
+
+
+def part_of(terrain: Terrain, sources: Ints, sites: Ints) -> Terrain:
+    cost, amount = np.ascontiguousarray(terrain.cost[np.ix_(sources, sites)]), terrain.amount[sources]
+    by_site = (values[sites] for values in (terrain.fixed_cost, terrain.capacity, terrain.minimum))
+    fixed_cost, capacity, minimum = by_site
+    near = _neighbours(cost, amount)
+    return Terrain(cost, terrain.no_route, amount, fixed_cost, capacity, minimum, terrain.must_open[sites], *near)
 
 
 def _pieces(instance: Collection, capacity: Floats) -> Ints:
@@ -68,7 +75,8 @@ def _cheapest(cost: Floats, count: int) -> Ints:
     return np.ascontiguousarray(np.take_along_axis(chosen, order, axis=1))
 
 
-def _near_sources(unit_cost: Floats, near_sites: Ints) -> Ints:
-    """Costs need not be distances, so a source's neighbours are those that are cheap at its best site."""
-    count = max(NEIGHBOURS, 4 * unit_cost.shape[0] // unit_cost.shape[1])
-    return np.ascontiguousarray(_cheapest(unit_cost.T, count)[near_sites[:, 0]])
+def _neighbours(cost: Floats, amount: Floats) -> tuple[Ints, Ints]:
+    """Near sites and near sources. Costs need not be distances: a near source is cheap at a source's best site."""
+    sites = _cheapest(cost, NEIGHBOURS)
+    count = max(NEIGHBOURS, 4 * cost.shape[0] // cost.shape[1])
+    return sites, np.ascontiguousarray(_cheapest(cost.T / amount, count)[sites[:, 0]])

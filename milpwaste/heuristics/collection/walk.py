@@ -1,78 +1,120 @@
 """The compiled loops of the search: a greedy first layout, and annealing at one temperature."""
 
 import math
+from typing import NamedTuple
 
 from milpwaste.heuristics.collection.layout import (
     COST,
+    FAULTS,
     NOBODY,
-    STRAIN,
-    UNROUTED,
     Layout,
     Terrain,
     is_open,
     move,
+    recount,
+    strain,
 )
-from milpwaste.heuristics.collection.moves import insertion_cost, may_use, rebuild, relocate, shift, trade
-from milpwaste.problems.arrays import Ints
-from milpwaste.runtime.kernels import Dice, below, lean_kernel, uniform
+from milpwaste.heuristics.collection.moves import arrival_cost, may_use, rebuild, relocate, shift, trade
+from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.runtime.kernels import Dice, below, lean_kernel, small_kernel, uniform
+
+MOVES_A_SOURCE = 8
+
+
+class Weather(NamedTuple):
+    temperature: float
+    rise: float
+    """After each sweep, the price of a strained site is multiplied by this."""
+    fall: float
+    """And that of any other open site by this."""
+    lowest_price: float
+    highest_price: float
+
+
+class Memory(NamedTuple):
+    best: Ints
+    """The sites of the cheapest feasible layout."""
+    record: Floats
+    """Its cost, as the one entry."""
+    log: Ints
+    allowances: Floats
+    """Quantiles of the exponential distribution, which are quicker to draw than logarithms."""
 
 
 @lean_kernel
-def fill(terrain: Terrain, layout: Layout, order: Ints, price: float) -> None:
+def fill(terrain: Terrain, layout: Layout, order: Ints) -> None:
     """Each source in turn goes where it adds the least."""
     for source in order:
         best, least = NOBODY, math.inf
         for site in range(len(layout.load)):
-            if may_use(terrain, layout, site):
-                extra = insertion_cost(terrain, layout, source, site, price)
-                if extra < least:
-                    best, least = site, extra
+            extra = arrival_cost(terrain, layout, source, site)
+            if extra < least and may_use(terrain, layout, site):
+                best, least = site, extra
         move(terrain, layout, source, best)
 
 
 @lean_kernel
-def walk(
-    terrain: Terrain,
-    layout: Layout,
-    dice: Dice,
-    steps: int,
-    temperature: float,
-    price: float,
-    slack: float,
-    record: float,
-    best: Ints,
-    log: Ints,
-) -> tuple[float, float]:
-    """Returns the least feasible cost, whose sites go to `best` if under `record`; and the feasible share."""
-    feasible = 0
-    for _ in range(steps):
-        _step(terrain, layout, dice, price, -temperature * math.log(1 - uniform(dice)), log)
-        if layout.tally[STRAIN] <= slack and layout.tally[UNROUTED] == 0:
-            feasible += 1
-            if layout.tally[COST] < record * (1 - 1e-10):
-                record = layout.tally[COST]
-                for source in range(len(best)):
-                    best[source] = layout.site[source]
-    return record, feasible / steps
+def adopt(terrain: Terrain, layout: Layout, sites: Ints) -> None:
+    for source in range(len(sites)):
+        move(terrain, layout, source, sites[source])
 
 
 @lean_kernel
-def _step(terrain: Terrain, layout: Layout, dice: Dice, price: float, allowance: float, log: Ints) -> None:
+def walk(terrain: Terrain, layout: Layout, memory: Memory, weather: Weather, sweeps: int, dice: Dice) -> None:
+    """A sweep tries a few moves for each source, then adjusts the prices."""
+    sources = len(layout.site)
+    recount(terrain, layout)
+    for _ in range(sweeps):
+        for turn in range(MOVES_A_SOURCE * sources):
+            if layout.tally[FAULTS] == 0 and layout.tally[COST] < memory.record[0] * (1 - 1e-10):
+                memory.record[0] = layout.tally[COST]
+                for source in range(sources):
+                    memory.best[source] = layout.site[source]
+            allowance = weather.temperature * memory.allowances[below(dice, len(memory.allowances))]
+            if turn == 0:
+                _reshape(terrain, layout, dice, allowance, memory.log)
+            else:
+                _step(terrain, layout, turn // MOVES_A_SOURCE, turn % MOVES_A_SOURCE, dice, allowance)
+        _reprice(terrain, layout, weather)
+
+
+@small_kernel
+def _step(terrain: Terrain, layout: Layout, source: int, kind: int, dice: Dice, allowance: float) -> None:
+    closeness = uniform(dice)
+    closeness *= 0.3 + 0.7 * closeness  # the nearest are tried most often
+    if kind < 6:
+        other = terrain.near_sources[source, int(closeness * terrain.near_sources.shape[1])]
+        if kind == 0:
+            shift(terrain, layout, source, layout.site[other], allowance)
+        else:
+            mate = layout.after[source] if kind == 3 or kind == 5 else NOBODY
+            trade(terrain, layout, source, mate, other, layout.after[other] if kind >= 4 else NOBODY, allowance)
+    else:
+        site = terrain.near_sites[source, int(closeness * terrain.near_sites.shape[1])]
+        if kind == 6 or is_open(terrain, layout, site):
+            shift(terrain, layout, source, site, allowance)
+        elif layout.size[layout.site[source]] * uniform(dice) < 4:  # it takes long at a large site
+            relocate(terrain, layout, layout.site[source], site, allowance)
+
+
+@lean_kernel
+def _reshape(terrain: Terrain, layout: Layout, dice: Dice, allowance: float, log: Ints) -> None:
     source = below(dice, len(layout.site))
-    other = terrain.near_sources[source, below(dice, terrain.near_sources.shape[1])]
     site = terrain.near_sites[source, int(uniform(dice) ** 2 * terrain.near_sites.shape[1])]
     kind = uniform(dice)
-    if kind < 0.35:
-        trade(terrain, layout, source, NOBODY, other, price, allowance)
-    elif kind < 0.55:
-        trade(terrain, layout, source, layout.after[source], other, price, allowance)
-    elif kind < 0.7:
-        shift(terrain, layout, source, layout.site[other], price, allowance)
-    elif kind < 0.85:
-        shift(terrain, layout, source, site, price, allowance)
-    elif kind < 1 - 1 / (20 + len(layout.site)):
-        relocate(terrain, layout, layout.site[source], site, price, allowance)
-    else:
-        closing = layout.site[other] if uniform(dice) < 0.7 else NOBODY
-        opening = NOBODY if is_open(terrain, layout, site) else site
-        rebuild(terrain, layout, closing, opening, price, allowance, log)
+    closing = layout.site[source if kind < 0.5 else below(dice, len(layout.site))] if kind < 0.8 else NOBODY
+    rebuild(terrain, layout, closing, NOBODY if is_open(terrain, layout, site) else site, allowance, log)
+
+
+@lean_kernel
+def _reprice(terrain: Terrain, layout: Layout, weather: Weather) -> None:
+    total, count = 0.0, 0
+    for site in range(len(layout.load)):
+        if is_open(terrain, layout, site):
+            factor = weather.rise if strain(terrain, site, layout.load[site]) > 0 else weather.fall
+            layout.price[site] = min(max(layout.price[site] * factor, weather.lowest_price), weather.highest_price)
+            total, count = total + layout.price[site], count + 1
+    for site in range(len(layout.load)):
+        if not is_open(terrain, layout, site):
+            layout.price[site] = total / count
+    recount(terrain, layout)

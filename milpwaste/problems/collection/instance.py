@@ -101,6 +101,25 @@ class Collection(Instance):
         """By source and site: haul and handling of the whole amount. Infinite on an unusable route."""
         return np.where(self.usable_routes(), self.haul_cost + np.outer(self.amount, self.sites.unit_cost), np.inf)
 
+    def routes_of(self, plan: Plan) -> tuple[Ints, Ints]:
+        """The source and the site of each flow of a checked plan."""
+        sources = {name: position for position, name in enumerate(self.source_ids)}
+        ends = [
+            (sources[flow.origin], self.sites.index[flow.destination, None]) for flow in plan.movements if flow.amount
+        ]
+        source, site = np.array(ends, dtype=np.int64).reshape(-1, 2).T
+        return source, site
+
+    def sites_by_source(self, plan: Plan) -> Ints:
+        """The site of each source that has waste, in a checked plan that splits none."""
+        source, site = self.routes_of(plan)
+        return site[np.unique(source, return_index=True)[1]]
+
+    def sites_of(self, plan: Plan) -> Flags:
+        """Those that a plan opens."""
+        opened = {site.id for site in plan.openings}
+        return np.array([name in opened for name in self.sites.ids])
+
     def plan(self, source: Ints, site: Ints, share: Floats | float = 1.0) -> Plan:
         """The plan that sends these shares on these routes, and opens what it uses or must."""
         is_open = self.sites.must_open.copy()

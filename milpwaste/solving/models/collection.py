@@ -4,7 +4,7 @@ from functools import partial
 
 from milpwaste.formulations.collection import FORMULATION
 from milpwaste.heuristics.collection.published import methods
-from milpwaste.heuristics.collection.search import search
+from milpwaste.solving.collection.routes import auto, search
 from milpwaste.solving.registry import Model, Published
 
 PUBLISHED = {
@@ -19,4 +19,4 @@ PUBLISHED = {
     },
 }
 
-MODEL = Model(FORMULATION, search, published=PUBLISHED)
+MODEL = Model(FORMULATION, search, auto=auto, published=PUBLISHED)

@@ -1,0 +1,68 @@
+"""Solving a region of the tree over a list of its clusters."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from milpwaste.bounds.collection.clusters import Clusters, clusters_of
+from milpwaste.bounds.collection.cutting import Appraisal, appraise, tighten
+from milpwaste.bounds.collection.partition import merged, partition
+from milpwaste.bounds.collection.relaxation import OPEN, Region
+from milpwaste.bounds.collection.tariffs import cheapest_clusters
+from milpwaste.bounds.collection.tree import Node, Tree
+from milpwaste.formulations.handover import job_for, start_reporter
+from milpwaste.problems.arrays import Floats
+from milpwaste.problems.collection import Collection
+from milpwaste.runtime.run import Run
+from milpwaste.solvers import run_solver
+from milpwaste.solvers.interface import Outcome
+
+
+def cut_region(run: Run[Collection], tree: Tree, node: Node) -> Appraisal:
+    """Raise the bound of a node that has been taken, by cuts."""
+
+    def on_bound(bound: float) -> bool:
+        tree.lift(node, bound)
+        return run.should_stop
+
+    plain = appraise(tree.network, node.region, node.reward, tree.work)
+    best = tighten(tree.network, node.region, plain, tree.work, tree.cutoff, on_bound)
+    tree.lift(node, best.bound)
+    return best
+
+
+def solve_region(run: Run[Collection], tree: Tree, node: Node, appraisal: Appraisal, most: int) -> bool:
+    """Raise the bound of a node that has been taken, and offer its plans. Tells whether the solver finished."""
+    _, tariff, site_value = appraisal
+    clusters, threshold = cheapest_clusters(tree.network, node.region, tariff, site_value, tree.work, tree.cutoff, most)
+    fields: dict[str, Any] = {}
+    if (start := _best_clusters(run, node.region)) is not None:
+        clusters, places = merged(clusters, start)
+        fields = {"start": 1.0 * np.isin(np.arange(len(clusters.site)), places), "on_start": start_reporter(run)}
+
+    def on_bound(bound: float) -> None:
+        tree.lift(node, min(bound, threshold))  # a plan with an unlisted cluster costs that much
+
+    def on_solution(values: Floats) -> None:
+        run.offer(run.instance.plan(np.flatnonzero(run.instance.amount > 0), clusters.assignment(values > 0.5)))
+
+    outcome = Outcome.INFEASIBLE
+    if len(clusters.site):
+        program = partition(tree.network, node.region, clusters, tariff.triples)[0].program()
+        program.high[:] = 1
+        job = job_for(run, program, gap=0.0, on_solution=on_solution, on_bound=on_bound, **fields)
+        outcome = run_solver(run.options.solver, job)
+    if outcome is Outcome.INFEASIBLE:
+        on_bound(math.inf)
+    return outcome is not Outcome.STOPPED
+
+
+def _best_clusters(run: Run[Collection], region: Region) -> Clusters | None:
+    """Those of the best plan, if it is in the region."""
+    if (best := run.standing.best) is None:
+        return None
+    is_open = run.instance.sites_of(best.plan)
+    if not region.fewest <= is_open.sum() <= region.most or (~is_open & (region.status == OPEN)).any():
+        return None
+    return clusters_of(run.instance.sites_by_source(best.plan), np.flatnonzero(is_open))

@@ -1,0 +1,44 @@
+"""The Pyomo model over what the bounds have left, started from the best plan."""
+
+import numpy as np
+import pyomo.core as pyo
+
+from milpwaste.bounds.collection.tree import Remainder
+from milpwaste.formulations.collection import FORMULATION, build
+from milpwaste.formulations.compiled import compile_model
+from milpwaste.formulations.handover import hand_over
+from milpwaste.formulations.parts import Model, total
+from milpwaste.problems.collection import Collection
+from milpwaste.problems.plan import Plan
+from milpwaste.runtime.run import Run
+
+
+def solve_remainder(run: Run[Collection], remainder: Remainder) -> None:
+    """The model holds the best plan and every cheaper one, so its bounds hold for the whole problem."""
+    if best := run.standing.best:
+        remainder = _widened(run.instance, remainder, best.plan)
+    hand_over(run, FORMULATION, compile_model(_model(run.instance, remainder)))
+
+
+def confirm(run: Run[Collection]) -> None:
+    """Where the bound has left the solver nothing to prove, it is still given the plan, on that plan's routes."""
+    if (best := run.standing.best) and run.standing.warm_start is None and run.seconds_left > 0:
+        sites = len(run.instance.sites)
+        nothing = Remainder(np.zeros(run.instance.haul_cost.shape, np.bool_), np.ones(sites, np.bool_), sites, 0)
+        model = _model(run.instance, _widened(run.instance, nothing, best.plan))
+        hand_over(run, FORMULATION, compile_model(model), on_bound=lambda _: None)
+
+
+def _widened(instance: Collection, remainder: Remainder, plan: Plan) -> Remainder:
+    routes, count = remainder.routes.copy(), len(plan.openings)
+    routes[instance.routes_of(plan)] = True
+    must_open = remainder.must_open & instance.sites_of(plan)
+    return Remainder(routes, must_open, min(remainder.fewest, count), max(remainder.most, count))
+
+
+def _model(instance: Collection, remainder: Remainder) -> Model:
+    model = build(instance, remainder.routes)
+    for site in np.flatnonzero(remainder.must_open):
+        model.open[instance.sites.ids[site]].setlb(1)
+    model.count = pyo.Constraint(expr=(remainder.fewest, total(model.open.values()), remainder.most))
+    return model
