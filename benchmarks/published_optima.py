@@ -35,6 +35,7 @@ def main() -> int:
     parser = arguments(__doc__)
     parser.add_argument("--holmberg", type=int, default=71, help="how many of Holmberg's files")
     parser.add_argument("--methods", default="auto,milp")
+    parser.add_argument("--time-limit", type=float, default=120, help="for each file")
     options = parser.parse_args()
     public, misses = options.data / "public", 0
     sets = {
@@ -46,7 +47,7 @@ def main() -> int:
     print_header("Set", "Method", "Met", "Seconds in all", "Slowest", "Missed")
     for name, cases in sets.items():
         for method in options.methods.split(","):
-            results = [mw.solve(instance, method=method, gap=0, time_limit=120) for instance, _ in cases]
+            results = [mw.solve(instance, method=method, gap=0, time_limit=options.time_limit) for instance, _ in cases]
             missed = [result.instance for result, (_, optimum) in zip(results, cases) if not meets(result, optimum)]
             seconds = [result.seconds for result in results]
             met = f"{len(cases) - len(missed)} of {len(cases)}"

@@ -9,6 +9,8 @@ from numbers import Integral
 from milpwaste.errors import InputError, unknown
 
 SOLVERS = ("highs", "cbc")
+INTERRUPTIBLE = ("highs",)
+"""The solvers that stop when they are told to."""
 DEFAULT_TIME_LIMIT = 60.0
 OWN_METHODS = ("auto", "milp", "search")
 """Every model has these. The rest are its paper's, and run to their own stopping rule."""

@@ -48,6 +48,7 @@ def solve(job: Job) -> Outcome:
         mip_abs_gap=1e-9,
         random_seed=job.seed % 2**31,
         threads=job.threads,
+        presolve="choose" if job.presolve else "off",
         output_flag=True,
         log_to_console=False,
     )

@@ -28,6 +28,8 @@ class Job:
     """In percent."""
     threads: int = 1
     seed: int = 0
+    presolve: bool = True
+    """Off for a program that a bound has reduced already: nothing can interrupt presolve."""
     start: Floats | None = None
     """A value for every column: a solver completes a partial start with no regard for the time limit."""
     on_start: Callable[[bool], None] = _ignore

@@ -51,7 +51,7 @@ def solve_region(run: Run[Collection], tree: Tree, node: Node, appraisal: Apprai
     if len(clusters.site):
         program = partition(tree.network, node.region, clusters, tariff.triples)[0].program()
         program.high[:] = 1
-        job = job_for(run, program, gap=0.0, on_solution=on_solution, on_bound=on_bound, **fields)
+        job = job_for(run, program, gap=0.0, presolve=False, on_solution=on_solution, on_bound=on_bound, **fields)
         outcome = run_solver(run.options.solver, job)
     if outcome is Outcome.INFEASIBLE:
         on_bound(math.inf)

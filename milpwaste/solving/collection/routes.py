@@ -1,5 +1,7 @@
 """`search` and `auto` for collection. docs/bounds.md says why `auto`'s bounds hold."""
 
+import math
+
 import numpy as np
 
 from milpwaste.bounds.collection.ascent import THOROUGH
@@ -8,6 +10,7 @@ from milpwaste.bounds.collection.tree import Tree
 from milpwaste.heuristics.collection.search import Search
 from milpwaste.problems.collection import Collection
 from milpwaste.runtime.beside import beside
+from milpwaste.runtime.options import INTERRUPTIBLE
 from milpwaste.runtime.run import Run
 from milpwaste.solving.collection.branching import branch_on_clusters, branch_on_sites, cluster_size
 from milpwaste.solving.collection.partitioning import solve_region
@@ -19,8 +22,10 @@ TINY_CLUSTER = 2.5
 """Up to this many, the plan is nearly a matching: annealing does poorly, and a list of clusters well."""
 ROUTES_A_SECOND, MOST_ROUTES = 2000, 1_000_000
 """A larger model would use up the time left, or the memory, before the solver had a bound."""
-QUICK_ROUTES = 2000
-"""An instance with up to this many routes is usually proven before a second thread could help."""
+SMALL_ROUTES = 10_000
+"""Up to this many routes the solver may well beat the tree, as it does where minimum loads bind. So they race."""
+HEAD_START = 0.3
+"""Seconds for the tree alone. It closes most small instances in less."""
 
 
 def search(run: Run[Collection]) -> None:
@@ -42,28 +47,50 @@ def auto(run: Run[Collection]) -> None:
     searcher = Search(searching)
     searcher.anneal_level(searching.stage("search", 0.1 * run.seconds_left))
     tree = Tree(searching)
-    if run.instance.usable_routes().sum() <= QUICK_ROUTES and run.standing.best:
-        _prove(run, tree, searcher)
-    else:
+    if run.instance.usable_routes().sum() > SMALL_ROUTES:
         with beside(searching, searcher.finish) as proving:
-            _prove(proving.stage(run.options.method), tree, Search(searching, stream=1))
+            second = Search(searching, stream=1)
+            _branch(proving, tree, second)
+            _conclude(proving.stage("auto"), tree, second)
+    else:
+        _race(run, tree, searcher)
     return confirm(run)
 
 
-def _prove(run: Run[Collection], tree: Tree, searcher: Search) -> None:
-    searching = run.stage("search")
-    tree.raise_lowest(THOROUGH, lambda: run.should_stop)
-    if run.instance.single_source and cluster_size(run) <= SMALL_CLUSTER:
-        branch_on_clusters(searching, tree, searcher)
-    if not run.should_stop:
-        branch_on_sites(searching.stage("search", 0.6 * run.seconds_left), tree, searcher)
-    tree.publish()
+def _race(run: Run[Collection], tree: Tree, searcher: Search) -> None:
+    head_start = run.stage("search", HEAD_START)
+    searcher.anneal_level(head_start)
+    _branch(head_start, tree, searcher)
     if run.should_stop:
         return
-    if remainder := tree.remainder(min(max(ROUTES_A_SECOND * run.seconds_left, QUICK_ROUTES), MOST_ROUTES)):
+    if run.options.threads == 1 or run.options.solver not in INTERRUPTIBLE:
+        _branch(run.stage("search"), tree, searcher)
+        _conclude(run, tree, searcher)
+        return
+    remainder = tree.remainder(math.inf)
+    assert remainder
+    with beside(run, lambda side: solve_remainder(side, remainder)) as proving:
+        _branch(proving.stage("search"), tree, searcher)
+    with beside(run.stage("search"), searcher.finish) as proving:
+        _conclude(proving.stage("auto"), tree, Search(run.stage("search"), stream=1))
+
+
+def _conclude(run: Run[Collection], tree: Tree, searcher: Search) -> None:
+    if run.should_stop:
+        return
+    if remainder := tree.remainder(min(max(ROUTES_A_SECOND * run.seconds_left, SMALL_ROUTES), MOST_ROUTES)):
         solve_remainder(run, remainder)
     else:
-        searcher.polish(searching)
+        searcher.polish(run.stage("search"))
+
+
+def _branch(run: Run[Collection], tree: Tree, searcher: Search) -> None:
+    if tree.lowest and tree.lowest.openness is None:
+        tree.raise_lowest(THOROUGH, lambda: run.should_stop)
+    if run.instance.single_source and cluster_size(run) <= SMALL_CLUSTER:
+        branch_on_clusters(run, tree, searcher)
+    branch_on_sites(run.stage("search", 0.6 * run.seconds_left), tree, searcher)
+    tree.publish()
 
 
 def _match(run: Run[Collection]) -> None:

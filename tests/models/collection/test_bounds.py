@@ -151,7 +151,8 @@ PATHS = {
     "sites, to the leaves": {(routes, "SMALL_CLUSTER"): -1, (branching, "FEW_ROUTES"): -1},
     "sites, with no plan": {(routes, "SMALL_CLUSTER"): -1, (branching, "FEW_ROUTES"): -1, **NO_SEARCH},
     "a poor plan, weak knapsacks": {(search.Search, "anneal_level"): _find_nothing, (relaxation, "KNAPSACK_STEPS"): 1},
-    "two threads, districts": {(routes, "QUICK_ROUTES"): 0, (search, "DISTRICT_SOURCES"): (1, 2)},
+    "two threads, districts": {(routes, "SMALL_ROUTES"): 0, (search, "DISTRICT_SOURCES"): (1, 2)},
+    "the tree races the solver": {(routes, "HEAD_START"): 0},
 }
 
 
@@ -161,7 +162,7 @@ def proven(instance, path):
     board = Board(lambda changes: bounds.append(changes.get("bound", -math.inf)))
     run = Run(instance, Options(gap=0, threads=2, time_limit=120), board=board)
     with pytest.MonkeyPatch.context() as patch:
-        for (owner, name), value in PATHS[path].items():
+        for (owner, name), value in ({(routes, "HEAD_START"): 60} | PATHS[path]).items():
             patch.setattr(owner, name, value)
         routes.auto(run)
     return run, bounds
