@@ -30,9 +30,9 @@ def cases(data: Path, seed: int) -> Iterator[Case]:
         name = f"collection-{size}-{capacity}"
         yield Case(name, mw.read(data / "reference" / name), target, known[name], with_rivals=True)
     yield Case("emilia-romagna", mw.read(data / "real/emilia-romagna"), 0.5, known["emilia-romagna"], with_rivals=True)
-    for position, row in enumerate(records(data / "public/yang/optima.csv")):
+    for row in records(data / "public/yang/optima.csv"):
         instance = mw.read(data / "public/yang" / row["instance"], format="holmberg")
-        yield Case(f"Yang {Path(row['instance']).stem}", instance, 0.5, float(row["optimum"]), position == 4)
+        yield Case(f"Yang {Path(row['instance']).stem}", instance, 0.5, float(row["optimum"]))
     for size, capacity, target in kinds:
         yield Case(
             f"{size} {capacity}, seed {seed}",

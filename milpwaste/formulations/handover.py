@@ -13,6 +13,7 @@ from milpwaste.problems.arrays import Floats
 from milpwaste.problems.result import WarmStart
 from milpwaste.problems.verdict import Verdict
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import SOLVER, Standing
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.linear import LinearProgram
@@ -33,12 +34,15 @@ def hand_over(
     if run.seconds_left == 0:
         return Outcome.STOPPED
     exchange = _Exchange(run, formulation, compiled)
-    listeners = {"on_start": start_reporter(run), "on_solution": exchange.receive, "on_bound": on_bound}
+    with run.board.lock:  # another thread may be improving the plan
+        start, on_start = exchange.news(), start_reporter(run, run.standing)
+    listeners = {"on_start": on_start, "on_solution": exchange.receive, "on_bound": on_bound}
     outcome = run_solver(
-        run.options.solver, job_for(run, compiled.program, start=exchange.news(), news=exchange.news, **listeners)
+        run.options.solver, job_for(run, compiled.program, start=start, news=exchange.news, **listeners)
     )
     if outcome is Outcome.INFEASIBLE:
         on_bound(math.inf)
+    note_time_out(run, outcome)
     exchange.explain_rejection()
     return outcome
 
@@ -50,12 +54,16 @@ def job_for(run: Run[Any], program: Program, **fields: Any) -> Job:
     return replace(job, **{"should_stop": lambda: run.should_stop, **fields})
 
 
-def start_reporter(run: Run[Any]) -> Callable[[bool], None]:
-    """For a job that starts from the run's best plan. The first start of a solve is the one that the result names."""
-    before = run.standing
+def note_time_out(run: Run[Any], outcome: Outcome) -> None:
+    if outcome is Outcome.STOPPED and not run.should_stop:
+        run.board.update(solver_timed_out=True)
+
+
+def start_reporter(run: Run[Any], before: Standing) -> Callable[[bool], None]:
+    """For a job that starts from the best plan of `before`. The result names the first start of a solve."""
 
     def report(accepted: bool) -> None:
-        if before.best and run.standing.warm_start is None:
+        if before.best and before.found_by != SOLVER and run.standing.warm_start is None:
             run.board.update(warm_start=WarmStart(before.found_by, before.best.objective, accepted))
 
     return report
@@ -87,7 +95,8 @@ class _Exchange(Generic[Kind]):
             self._run.say(f"The solver's best plan is left out, as it breaks a rule. {self._last.violations[0]}")
 
     def _offer(self, vector: Floats) -> Verdict:
-        return self._run.offer(self._formulation.decode(self._run.instance, self._compiled.values(vector)))
+        plan = self._formulation.decode(self._run.instance, self._compiled.values(vector))
+        return self._run.stage(SOLVER).offer(plan)
 
     def _polished(self, vector: Floats) -> Floats | None:
         """Rounding the integers can unbalance the flows a little, so solve for those again."""

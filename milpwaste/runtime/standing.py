@@ -9,6 +9,9 @@ from milpwaste.problems.audit import TOLERANCE
 from milpwaste.problems.result import WarmStart, gap_percent
 from milpwaste.problems.verdict import Verdict
 
+SOLVER = "solver"
+"""What `found_by` says of a plan that the solver found, and that therefore is no warm start."""
+
 NO_GAP_PERCENT = 1e-7
 """What is left between two sums of the same costs in another order."""
 
@@ -22,6 +25,8 @@ class Standing:
     """No plan is cheaper. Infinity is a proof that there is none."""
     warm_start: WarmStart | None = None
     messages: tuple[str, ...] = ()
+    solver_timed_out: bool = False
+    """A solver that must leave time to hand in its answer stops before the limit."""
     details: Mapping[str, Any] = field(default_factory=dict)
 
     @property

@@ -9,7 +9,7 @@ from scipy.sparse import csc_array, vstack
 from milpwaste.errors import InputError
 from milpwaste.formulations.compiled import Compiled
 from milpwaste.formulations.demolition import decode, encode, haul_costs
-from milpwaste.formulations.handover import job_for, start_reporter
+from milpwaste.formulations.handover import job_for, note_time_out, start_reporter
 from milpwaste.heuristics.demolition.follower import TIE, Follower, Response
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.demolition import Demolition
@@ -54,7 +54,7 @@ class _Loop:
         run, before = self._run, self._run.standing
         single_level = _SingleLevel(run)
 
-        on_start = start_reporter(run)
+        on_start = start_reporter(run, before)
 
         def on_solution(vector: Floats) -> None:
             single_level.note(cost=self._remaining.objective(vector))
@@ -74,6 +74,7 @@ class _Loop:
         outcome = run_solver(self._run.options.solver, job)
         if outcome is Outcome.INFEASIBLE:
             self._prove(math.inf)
+        note_time_out(self._run, outcome)
         return outcome
 
     def _meet(self, vector: Floats) -> None:

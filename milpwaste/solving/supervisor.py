@@ -10,7 +10,7 @@ from typing import Any
 from milpwaste.errors import SolveError
 from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
 from milpwaste.runtime.clock import Stopwatch
-from milpwaste.runtime.standing import Standing
+from milpwaste.runtime.standing import SOLVER, Standing
 from milpwaste.solving import processes
 from milpwaste.solving.request import Request
 
@@ -140,12 +140,13 @@ class Supervisor:
             return "interrupt"
         if self.standing.meets(self.request.options.gap + 1e-4):  # the solver's sums are not the checker's
             return "gap"
-        return "time" if self.seconds_left < 0.02 * min(self.request.options.time_limit, 60) else "iterations"
+        time_is_up = self.seconds_left < 0.02 * min(self.request.options.time_limit, 60)
+        return "time" if time_is_up or self.standing.solver_timed_out else "iterations"
 
     def _unconfirmed_start(self) -> WarmStart | None:
         """The solve ended before the solver could answer to its start."""
         best, method = self.standing.best, self.request.options.method
-        if best and self.standing.found_by != method:
+        if best and self.standing.found_by not in (method, SOLVER):
             return WarmStart(self.standing.found_by, best.objective, accepted=False)
         return None
 

@@ -191,9 +191,10 @@ def _choose_by_capacity(
     network: Network, free: Ints, lacking: float, value: Floats, sack: Sack, chosen: Floats
 ) -> float:
     """Open them all, and pack the sites to close into the capacity that is then spare."""
-    total, spare, count = 0.0, -lacking, 0
+    total, spare, count, rounding = 0.0, -lacking, 0, 0.0
     for site in free:
         total, spare = total + value[site], spare + network.capacity[site]
+        rounding += 1e-15 * len(free) * abs(value[site])  # one huge fixed cost would swallow the others' digits
         chosen[site] = 1.0
         if value[site] > 0:
             put(sack, count, site, value[site], network.capacity[site])
@@ -202,7 +203,7 @@ def _choose_by_capacity(
     total -= pack_whole(sack, count, max(spare, 0.0), network.knapsack_steps)
     for position in range(count):
         chosen[sack.item[position]] -= sack.share[position]
-    return total
+    return total - rounding
 
 
 @lean_kernel

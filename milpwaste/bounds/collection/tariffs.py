@@ -52,7 +52,7 @@ def cheapest_clusters(
     bound, if_open, _ = bounds_at(network, region, site_value, tariff.constant, work)
     threshold = cutoff
     while (found := priced(network, region, tariff, work, _ceilings(site_value, if_open, threshold))) is None:
-        if threshold - bound <= 1e-3 * (cutoff - bound) or bound >= cutoff:
+        if threshold - bound <= 1e-3 * (cutoff - bound):
             return Clusters.none(), -np.inf
         threshold = bound + (threshold - bound) / 3
     site = found.clusters.site

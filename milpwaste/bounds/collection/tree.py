@@ -97,7 +97,7 @@ class Tree:
                 self.run.prove(self.run.best_cost)
             else:
                 bound -= SAFETY * abs(bound)
-                self.run.prove(math.ceil(bound - 1e-6) if self._whole_costs else bound)
+                self.run.prove(math.ceil(bound - 1e-3) if self._whole_costs else bound)
 
     def lift(self, node: Node, bound: float) -> None:
         """Note a bound of a node that has been taken."""
@@ -121,7 +121,8 @@ class Tree:
             return should_stop()
 
         peak = ascend(self.network, node.region, node.reward, self.work, self.cutoff, effort, on_bound)
-        node.bound, node.reward, node.openness = max(node.bound, peak.bound), peak.reward, peak.openness
+        node.bound, node.reward = max(node.bound, peak.bound), peak.reward
+        node.openness = None if should_stop() else peak.openness  # an ascent that was cut short is taken up again
         if node.bound < self.cutoff:
             self._fix_sites(node)
             self.add(node)

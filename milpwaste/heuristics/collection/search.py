@@ -72,9 +72,10 @@ class Search:
 
     def try_sites(self, run: Run[Collection], sites: Flags, sweeps: int) -> float:
         """Anneal with these sites alone. Returns the cost that it came to."""
-        among = survey(run.instance, sites | run.instance.sites.must_open)
-        if not 0 < len(among.sites) <= self._most:
+        sites = sites | run.instance.sites.must_open
+        if not 0 < sites.sum() <= self._most:
             return math.inf
+        among = survey(run.instance, sites)
         found = Annealer(among.terrain, self._most, self._rng).cool(sweeps, self._most, lambda: run.should_stop)
         self._offer(run, among, found)
         return found.cost

@@ -78,5 +78,5 @@ def _cheapest(cost: Floats, count: int) -> Ints:
 def _neighbours(cost: Floats, amount: Floats) -> tuple[Ints, Ints]:
     """Near sites and near sources. Costs need not be distances: a near source is cheap at a source's best site."""
     sites = _cheapest(cost, NEIGHBOURS)
-    count = max(NEIGHBOURS, 4 * cost.shape[0] // cost.shape[1])
+    count = int(np.clip(4 * cost.shape[0] // cost.shape[1], NEIGHBOURS, 20 * NEIGHBOURS))
     return sites, np.ascontiguousarray(_cheapest(cost.T / amount, count)[sites[:, 0]])

@@ -14,7 +14,9 @@ from milpwaste.bounds.collection.tree import Node, Tree
 from milpwaste.formulations.handover import job_for, start_reporter
 from milpwaste.problems.arrays import Floats
 from milpwaste.problems.collection import Collection
+from milpwaste.problems.verdict import Verdict
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import SOLVER
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Outcome
 
@@ -37,15 +39,20 @@ def solve_region(run: Run[Collection], tree: Tree, node: Node, appraisal: Apprai
     _, tariff, site_value = appraisal
     clusters, threshold = cheapest_clusters(tree.network, node.region, tariff, site_value, tree.work, tree.cutoff, most)
     fields: dict[str, Any] = {}
-    if (start := _best_clusters(run, node.region)) is not None:
+    before = run.standing
+    if (start := _best_clusters(run.instance, before.best, node.region)) is not None:
         clusters, places = merged(clusters, start)
-        fields = {"start": 1.0 * np.isin(np.arange(len(clusters.site)), places), "on_start": start_reporter(run)}
+        fields = {
+            "start": 1.0 * np.isin(np.arange(len(clusters.site)), places),
+            "on_start": start_reporter(run, before),
+        }
 
     def on_bound(bound: float) -> None:
         tree.lift(node, min(bound, threshold))  # a plan with an unlisted cluster costs that much
 
     def on_solution(values: Floats) -> None:
-        run.offer(run.instance.plan(np.flatnonzero(run.instance.amount > 0), clusters.assignment(values > 0.5)))
+        sources = np.flatnonzero(run.instance.amount > 0)
+        run.stage(SOLVER).offer(run.instance.plan(sources, clusters.assignment(values > 0.5)))
 
     outcome = Outcome.INFEASIBLE
     if len(clusters.site):
@@ -58,11 +65,11 @@ def solve_region(run: Run[Collection], tree: Tree, node: Node, appraisal: Apprai
     return outcome is not Outcome.STOPPED
 
 
-def _best_clusters(run: Run[Collection], region: Region) -> Clusters | None:
+def _best_clusters(instance: Collection, best: Verdict | None, region: Region) -> Clusters | None:
     """Those of the best plan, if it is in the region."""
-    if (best := run.standing.best) is None:
+    if best is None:
         return None
-    is_open = run.instance.sites_of(best.plan)
+    is_open = instance.sites_of(best.plan)
     if not region.fewest <= is_open.sum() <= region.most or (~is_open & (region.status == OPEN)).any():
         return None
-    return clusters_of(run.instance.sites_by_source(best.plan), np.flatnonzero(is_open))
+    return clusters_of(instance.sites_by_source(best.plan), np.flatnonzero(is_open))

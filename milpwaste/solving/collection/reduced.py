@@ -11,6 +11,7 @@ from milpwaste.formulations.parts import Model, total
 from milpwaste.problems.collection import Collection
 from milpwaste.problems.plan import Plan
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import Standing
 
 
 def solve_remainder(run: Run[Collection], remainder: Remainder) -> None:
@@ -20,13 +21,16 @@ def solve_remainder(run: Run[Collection], remainder: Remainder) -> None:
     hand_over(run, FORMULATION, compile_model(_model(run.instance, remainder)))
 
 
-def confirm(run: Run[Collection]) -> None:
-    """Where the bound has left the solver nothing to prove, it is still given the plan, on that plan's routes."""
-    if (best := run.standing.best) and run.standing.warm_start is None and run.seconds_left > 0:
-        sites = len(run.instance.sites)
-        nothing = Remainder(np.zeros(run.instance.haul_cost.shape, np.bool_), np.ones(sites, np.bool_), sites, 0)
-        model = _model(run.instance, _widened(run.instance, nothing, best.plan))
-        hand_over(run, FORMULATION, compile_model(model), on_bound=lambda _: None)
+def confirm(run: Run[Collection], start: Standing) -> None:
+    """If the solver has had no start, it is given the best plan of `start` now, on that plan's own routes."""
+    if start.best is None or run.standing.warm_start or run.seconds_left == 0:
+        return
+    sites = len(run.instance.sites)
+    nothing = Remainder(np.zeros(run.instance.haul_cost.shape, np.bool_), np.ones(sites, np.bool_), sites, 0)
+    side = run.aside(run.instance)  # this model's bounds are not the problem's
+    side.board.update(best=start.best, found_by=start.found_by)
+    hand_over(side, FORMULATION, compile_model(_model(run.instance, _widened(run.instance, nothing, start.best.plan))))
+    run.board.update(warm_start=side.standing.warm_start)
 
 
 def _widened(instance: Collection, remainder: Remainder, plan: Plan) -> Remainder:

@@ -1,6 +1,8 @@
 """`search` and `auto` for collection. docs/bounds.md says why `auto`'s bounds hold."""
 
 import math
+import threading
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from milpwaste.problems.collection import Collection
 from milpwaste.runtime.beside import beside
 from milpwaste.runtime.options import INTERRUPTIBLE
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import SOLVER
 from milpwaste.solving.collection.branching import branch_on_clusters, branch_on_sites, cluster_size
 from milpwaste.solving.collection.partitioning import solve_region
 from milpwaste.solving.collection.reduced import confirm, solve_remainder
@@ -43,10 +46,10 @@ def auto(run: Run[Collection]) -> None:
     if not run.instance.amount.any():
         _send_nothing(searching)
         run.prove(run.best_cost)
-        return confirm(run)
+        return confirm(run, run.standing)
     searcher = Search(searching)
     searcher.anneal_level(searching.stage("search", 0.1 * run.seconds_left))
-    tree = Tree(searching)
+    tree, first = Tree(searching), run.standing
     if run.instance.usable_routes().sum() > SMALL_ROUTES:
         with beside(searching, searcher.finish) as proving:
             second = Search(searching, stream=1)
@@ -54,7 +57,7 @@ def auto(run: Run[Collection]) -> None:
             _conclude(proving.stage("auto"), tree, second)
     else:
         _race(run, tree, searcher)
-    return confirm(run)
+    return confirm(run, first if run.standing.found_by == SOLVER else run.standing)
 
 
 def _race(run: Run[Collection], tree: Tree, searcher: Search) -> None:
@@ -69,10 +72,18 @@ def _race(run: Run[Collection], tree: Tree, searcher: Search) -> None:
         return
     remainder = tree.remainder(math.inf)
     assert remainder
-    with beside(run, lambda side: solve_remainder(side, remainder)) as proving:
-        _branch(proving.stage("search"), tree, searcher)
-    with beside(run.stage("search"), searcher.finish) as proving:
-        _conclude(proving.stage("auto"), tree, Search(run.stage("search"), stream=1))
+    outgrown = threading.Event()
+
+    def branch(side: Run[Collection]) -> None:
+        _branch(side, tree, searcher)
+        if not side.should_stop and tree.remainder(remainder.routes.sum() / 2):
+            outgrown.set()  # the solver gains by starting again
+        searcher.finish(side)
+
+    with beside(run.stage("search"), branch) as proving:
+        solve_remainder(replace(proving.stage("auto"), halt=outgrown), remainder)
+        if not run.should_stop and outgrown.is_set() and (smaller := tree.remainder(math.inf)):
+            solve_remainder(proving.stage("auto"), smaller)
 
 
 def _conclude(run: Run[Collection], tree: Tree, searcher: Search) -> None:
@@ -81,11 +92,12 @@ def _conclude(run: Run[Collection], tree: Tree, searcher: Search) -> None:
     if remainder := tree.remainder(min(max(ROUTES_A_SECOND * run.seconds_left, SMALL_ROUTES), MOST_ROUTES)):
         solve_remainder(run, remainder)
     else:
+        branch_on_sites(run.stage("search"), tree, searcher)
         searcher.polish(run.stage("search"))
 
 
 def _branch(run: Run[Collection], tree: Tree, searcher: Search) -> None:
-    if tree.lowest and tree.lowest.openness is None:
+    if (node := tree.lowest) and node.openness is None:
         tree.raise_lowest(THOROUGH, lambda: run.should_stop)
     if run.instance.single_source and cluster_size(run) <= SMALL_CLUSTER:
         branch_on_clusters(run, tree, searcher)
