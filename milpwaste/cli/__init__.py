@@ -48,8 +48,8 @@ def main(arguments: list[str] | None = None) -> None:
     logging.basicConfig(format="%(message)s")
     try:
         app(arguments, prog_name="milpwaste")
-    except (InputError, SolveError) as error:
+    except (InputError, SolveError, OSError) as error:
         from milpwaste.cli.output import tell
 
         tell(str(error), "red")
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(1 if isinstance(error, SolveError) else 2)

@@ -53,6 +53,15 @@ def load(
 def check_output(output: Path, *inputs: Path) -> None:
     """Say before the work, not after it, that its outcome cannot go there."""
     check_destination(output)
-    for source in inputs:
+    for source in (each for path in inputs for each in (path, *path.glob("*.[cC][sS][vV]"))):
         if output.exists() and source.exists() and output.samefile(source):
             raise InputError(f"{output} is the input itself. Choose another path for -o.")
+
+
+def check_answer_output(output: Path, *inputs: Path) -> None:
+    """An answer may replace an earlier answer, but never an instance."""
+    from milpwaste.instances.files import holds_instance
+
+    check_output(output, *inputs)
+    if holds_instance(output):
+        raise InputError(f"{output} holds an instance, which would be lost. Choose another path for -o.")

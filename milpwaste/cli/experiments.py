@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import milpwaste as mw
-from milpwaste.cli.arguments import AsJson, Format, Params, Seed, Settings, Solver, check_output, load, pairs
+from milpwaste.cli.arguments import AsJson, Format, Params, Seed, Settings, Solver, check_answer_output, load, pairs
 from milpwaste.errors import InputError
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
     from milpwaste.reports.files import check_report_path
 
     for output in outputs:
-        check_output(output, *inputs)
+        check_answer_output(output, *inputs)
         check_report_path(output)
 
 

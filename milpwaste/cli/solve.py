@@ -16,7 +16,7 @@ from milpwaste.cli.arguments import (
     Seed,
     Settings,
     Solver,
-    check_output,
+    check_answer_output,
     load,
     pairs,
 )
@@ -91,7 +91,7 @@ def _check_outputs(outputs: list[Path], instance: Path) -> None:
     from milpwaste.reports.files import writer_for
 
     for output in outputs:
-        check_output(output, instance, *(instance.glob("*.csv") if instance.is_dir() else ()))
+        check_answer_output(output, instance)
         writer_for(output)
         if output.is_dir():
             raise InputError(f"{output} is a folder. Give -o the name of a file.")

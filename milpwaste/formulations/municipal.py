@@ -6,7 +6,16 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from milpwaste.formulations.parts import Formulation, Model, Values, facility_keys, grouped, opening_variables, total
+from milpwaste.formulations.parts import (
+    Formulation,
+    Model,
+    Values,
+    facility_keys,
+    for_each,
+    grouped,
+    opening_variables,
+    total,
+)
 from milpwaste.problems.arrays import Floats
 from milpwaste.problems.instance import Facilities
 from milpwaste.problems.municipal import Municipal
@@ -112,7 +121,7 @@ def _balance(flow: Any, due: Mapping[Any, Any], end: Callable[[Any], Any] = lamb
 
 
 def _constraint(rows: Mapping[Any, Any]) -> Any:
-    return pyo.Constraint(list(rows), rule=lambda _, *key: rows[key if len(key) > 1 else key[0]])
+    return for_each(rows, rows.__getitem__)
 
 
 def encode(instance: Municipal, plan: Plan) -> Values:

@@ -37,6 +37,11 @@ def total(terms: Iterable[Any]) -> Any:
     return LinearExpression([summed]) if isinstance(summed, int | float) else summed
 
 
+def for_each(keys: Iterable[Any], rule: Callable[[Any], Any]) -> Any:
+    """A constraint whose rule takes the index in one piece."""
+    return pyo.Constraint(list(keys), rule=lambda _, *key: rule(key if len(key) > 1 else key[0]))
+
+
 def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> defaultdict[Hashable, list[Item]]:
     """Routes by one of their ends, say. A key with no items has an empty list."""
     groups: defaultdict[Hashable, list[Item]] = defaultdict(list)

@@ -151,6 +151,12 @@ def _refuse_misuse(contest: Contest) -> None:
         raise InputError(f"The number of runs must be 1 or more, not {contest.runs}.")
     for time_limit in (limit_for("auto", contest.time_limit), contest.exact_time_limit):
         Options(solver=contest.solver, time_limit=time_limit, seed=contest.seed)
+    has_own = not all(isinstance(method, str) for method in contest.methods)
+    if (has_own or contest.warm_starts) and any(each.drawn(0) is not each for each in contest.instances):
+        raise InputError(
+            "On random data each method runs inside the sampling loop, which has no place for a function of your own "
+            "and no cold start. Give the instance `scenarios`, not `levels`."
+        )
     known = [
         name
         for instance in contest.instances
@@ -160,7 +166,8 @@ def _refuse_misuse(contest: Contest) -> None:
         for name in (entry.name, f"{method}.{entry.name}")
     ]
     for name in contest.params:
-        if name not in known and name.replace("-", "_") not in known:
+        method, dot, own = name.rpartition(".")
+        if method + dot + own.replace("-", "_") not in known:
             raise unknown("parameter", name, dict.fromkeys(known))
 
 

@@ -105,7 +105,7 @@ def method_name(method: str | OwnMethod) -> str:
 
 def _perform_own(trial: Trial, function: OwnMethod) -> Outcome:
     """Its plan is priced by the checker, like any other."""
-    instance = trial.instance.drawn(trial.seed)
+    instance = trial.instance
     offered = {"seed": trial.seed, "rng": np.random.default_rng(trial.seed), "time_limit": trial.time_limit}
     wanted = inspect.signature(function).parameters
     started = time.perf_counter()

@@ -1,6 +1,7 @@
 """From raw tables to an instance."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from milpwaste.errors import InputError, near_miss
 from milpwaste.instances.distances import leg_distances
@@ -28,7 +29,7 @@ def from_raw(
     if "settings" not in by_name:
         found = ", ".join(raw.name for raw in raws) or "none"
         raise InputError(f"{title}: there is no 'settings' table to name the model. The tables found: {found}.")
-    schema, settings = read_settings(by_name.pop("settings"), overrides, findings)
+    schema, settings = read_settings(by_name.pop("settings").readable(), overrides, findings)
     _match_tables(by_name, schema, title, findings)
     tables = {
         name: read_table(by_name[name], spec, findings)
@@ -46,7 +47,7 @@ def from_dataset(data: Dataset) -> Instance:
     findings = Findings(list(kind.faults(data)), list(data.warnings))
     distances = leg_distances(data, findings)
     findings.raise_faults()
-    return kind.assemble(data, distances)
+    return kind.assemble(replace(data, warnings=tuple(dict.fromkeys(findings.warnings))), distances)
 
 
 def _by_name(raws: Sequence[RawTable]) -> dict[str, RawTable]:
@@ -61,8 +62,11 @@ def _match_tables(raws: Mapping[str, RawTable], schema: Schema, title: str, find
     strangers = [name for name in raws if name not in schema.tables]
     for name, spec in schema.tables.items():
         if name in raws:
+            raws[name].readable()
             if not raws[name].rows and not spec.optional:
                 findings.faults.append(f"{raws[name].origin}: the table has no rows.")
+            elif not raws[name].rows:
+                findings.warnings.append(f"{raws[name].origin} has no rows, so it counts as left out.")
             continue
         if not spec.optional:
             findings.faults.append(f"{title}: the table '{name}' is missing. {spec.meaning}")

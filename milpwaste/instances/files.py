@@ -12,7 +12,6 @@ from milpwaste.instances.benchmark_files import read_benchmark
 from milpwaste.instances.containers import csv_folder
 from milpwaste.instances.raw import Grid, plain_name
 from milpwaste.instances.text import read_json_object
-from milpwaste.problems.catalogue import MODELS, problem
 from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.instance import Instance
 from milpwaste.problems.plan import Plan
@@ -37,7 +36,7 @@ def read_instance(path: Path, layout: str | None, overrides: Mapping[str, object
 
 def write_instance(instance: Instance, path: Path, overwrite: bool) -> None:
     container, grids = _container(path), _grids(instance.data)
-    existing = _table_files(path) if path.is_dir() else [path] if path.exists() else []
+    existing = _table_files(path, instance.data) if path.is_dir() else [path] if path.exists() else []
     if existing and not overwrite:
         raise InputError(f"{existing[0]} exists already. Choose another path, or replace it with --force.")
     container.write(grids, path)
@@ -45,6 +44,14 @@ def write_instance(instance: Instance, path: Path, overwrite: bool) -> None:
         for old in existing:
             if not any(old.samefile(path / f"{name}.csv") for name in grids):  # some disks ignore case
                 old.unlink()  # a table left over from the old instance would change the new one
+
+
+def holds_instance(path: Path) -> bool:
+    """Whether a path that a result could be written to is an instance."""
+    try:
+        return path.suffix.lower() == ".json" and "settings" in map(plain_name, read_json_object(path))
+    except InputError:
+        return False
 
 
 def read_result(path: Path) -> Result:
@@ -83,8 +90,8 @@ def _container(path: Path) -> ModuleType:
     return import_module(f"milpwaste.instances.containers.{CONTAINERS[suffix]}")
 
 
-def _table_files(folder: Path) -> list[Path]:
-    names = {"settings"}.union(*(problem(model).instance.schema.tables for model in MODELS))
+def _table_files(folder: Path, data: Dataset) -> list[Path]:
+    names = {"settings", *data.schema.tables}
     return [path for path in csv_folder.files(folder) if plain_name(path.stem) in names]
 
 

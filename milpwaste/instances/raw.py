@@ -1,9 +1,10 @@
 """A table as its container holds it, before any cell is understood."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+from milpwaste.errors import InputError
 from milpwaste.problems.records import as_text, records
 
 Grid = list[list[Any]]
@@ -35,6 +36,20 @@ class RawTable:
     row_numbers: Sequence[int]
     may_shift: bool = False
     """Whether a stray separator can push cells into the next column."""
+    fault: InputError | None = None
+    """Why it could not be read. That matters only if the model has a table of this name."""
+
+    @classmethod
+    def attempt(cls, name: str, origin: str, read: Callable[[], Self]) -> Self:
+        try:
+            return read()
+        except InputError as fault:
+            return cls(name, origin, (), (), (), fault=fault)
+
+    def readable(self) -> Self:
+        if self.fault:
+            raise self.fault
+        return self
 
     @classmethod
     def from_grid(cls, name: str, origin: str, numbered_rows: Iterable[tuple[int, Sequence[Any]]]) -> Self:

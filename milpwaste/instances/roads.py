@@ -1,9 +1,11 @@
 """Distances as the shortest paths over the `roads` table."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from milpwaste.errors import did_you_mean
 from milpwaste.instances.findings import Findings
 from milpwaste.instances.places import namesake_faults, place_tables
 from milpwaste.problems.arrays import Floats
@@ -24,6 +26,8 @@ def road_distances(data: Dataset, findings: Findings) -> Distances:
         if not one_way:
             _add_shortest(backwards, start, end, length)
 
+    findings.warnings.extend(_off_road(data))
+
     def matrix(starts: tuple[str, ...], ends: tuple[str, ...]) -> Floats:
         lengths = np.empty((len(starts), len(ends)))
         for column, end in enumerate(ends):
@@ -32,6 +36,18 @@ def road_distances(data: Dataset, findings: Findings) -> Distances:
         return lengths
 
     return {(start, end): matrix(data[start].texts("id"), data[end].texts("id")) for start, end in data.schema.legs}
+
+
+def _off_road(data: Dataset) -> Iterator[str]:
+    """A misspelt place is taken for a junction, and would drop out of the study unseen."""
+    ends = {*data["roads"].texts("from"), *data["roads"].texts("to")}
+    junctions = sorted(ends.difference(*(table.texts("id") for table in place_tables(data))))
+    for table in place_tables(data):
+        missing = [(row, name) for row, name in enumerate(table.texts("id")) if name not in ends]
+        for row, name in missing[:10]:
+            yield f"{table.where(row, 'id')}: no road leads to or from '{name}'.{did_you_mean(name, junctions)}"
+        if len(missing) > 10:
+            yield f"{table.origin}: {len(missing) - 10:,} more places are on no road."
 
 
 def _add_shortest(graph: Any, start: str, end: str, length: float) -> None:

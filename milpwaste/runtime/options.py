@@ -12,7 +12,9 @@ SOLVERS = ("highs", "cbc")
 INTERRUPTIBLE = ("highs",)
 """The solvers that stop when they are told to."""
 DEFAULT_TIME_LIMIT = 60.0
-OWN_METHODS = ("auto", "milp", "search")
+EXACT_METHODS = ("auto", "milp")
+"""Those that prove bounds."""
+OWN_METHODS = (*EXACT_METHODS, "search")
 """Every model has these. The rest are its paper's, and run to their own stopping rule."""
 
 

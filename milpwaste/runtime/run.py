@@ -90,6 +90,13 @@ class Run(Generic[Kind]):
             if message not in self.standing.messages:
                 self.board.update(messages=(*self.standing.messages, message))
 
+    def is_obstructed(self) -> bool:
+        """Whether arithmetic alone shows that there is no plan. If so, that is proven, with the reasons."""
+        for obstacle in self.instance.obstacles():
+            self.say(obstacle)
+            self.prove(math.inf)
+        return self.standing.infeasible
+
     def report(self, **details: Any) -> None:
         """Add keys to the result that only this model has. They must be fit for strict JSON."""
         with self.board.lock:

@@ -10,11 +10,11 @@ from milpwaste.parameters import filled
 from milpwaste.problems.catalogue import check
 from milpwaste.problems.result import WarmStart
 from milpwaste.problems.verdict import Verdict
+from milpwaste.runtime.options import EXACT_METHODS
 from milpwaste.runtime.run import Run
 from milpwaste.solving.registry import Model, model_named
 from milpwaste.solving.request import GivenStart, Request
 
-EXACT_METHODS = ("auto", "milp")
 START_SHARE = 0.25
 """Of the time limit, the most that goes into the search. A start that the user names gets twice that."""
 
@@ -27,10 +27,7 @@ def follow(run: Run[Any], request: Request) -> None:
 
 def _route(run: Run[Any], request: Request) -> None:
     model = model_named(run.instance.model)
-    for obstacle in run.instance.obstacles():
-        run.say(obstacle)
-        run.prove(float("inf"))
-    if run.standing.infeasible:
+    if run.is_obstructed():
         return
     if run.options.method not in EXACT_METHODS:
         model.run_heuristic(run)

@@ -102,3 +102,13 @@ def test_help_loads_no_heavy_library():
     assert not {"numpy", "pandas", "pyomo", "numba"} & {
         line.split("|")[-1].strip() for line in done.stderr.splitlines()
     }
+
+
+def test_an_answer_replaces_no_table_and_no_instance(cli, study, tmp_path):
+    assert cli("export", study, "-o", tmp_path / "other.json").code == 0
+    assert "holds an instance" in cli("solve", study, "-o", tmp_path / "other.json").err
+    assert "input itself" in cli("compare", study, "--methods", "search", "-o", study / "sites.csv").err
+
+
+def test_a_path_that_the_system_refuses_is_exit_2(cli):
+    assert cli("check", "x" * 300).code == 2

@@ -74,3 +74,8 @@ def test_the_command_prints_json_and_passes_parameters(cli):
 )
 def test_bad_options_are_exit_2(cli, arguments):
     assert cli("compare", ROOT / "instances" / "collection", "--methods", "search", *arguments).code == 2
+
+
+def test_a_users_function_is_not_measured_on_one_sample_against_expected_costs():
+    with pytest.raises(mw.InputError, match="sampling loop"):
+        mw.compare(mw.example("bulky-sampled"), ["ga", cheating])

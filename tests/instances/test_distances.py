@@ -72,3 +72,9 @@ def test_roads_give_shortest_paths():
 def test_faults(tables, words):
     with pytest.raises(mw.InputError, match=words):
         collection(SOURCES, SITES, **tables)
+
+
+def test_a_place_on_no_road_is_warned_of():
+    roads = "from,to,distance / A,B,1 / B,Old quarry,1"
+    (warning,) = collection(SOURCES, "id,fixed_cost / B,1 / Old Quarry,1", roads=roads).warnings
+    assert warning == "sites, row 2, column id: no road leads to or from 'Old Quarry'. Did you mean 'Old quarry'?"

@@ -130,3 +130,14 @@ def test_orlib_may_leave_the_capacity_open(tmp_path):
     with pytest.raises(mw.InputError, match="--set capacity=N"):
         mw.read(tmp_path / "capa", format="orlib")
     assert mw.read(tmp_path / "capa", format="orlib", settings={"capacity": 8}).sites.capacity.tolist() == [8]
+
+
+def test_files_that_are_not_the_models_neither_block_it_nor_are_deleted(tmp_path):
+    folder = folder_of(tmp_path, **GOOD, transport='"unclosed')
+    assert mw.read(folder).warnings == ()
+    mw.export(mw.example(), folder, overwrite=True)
+    assert (folder / "transport.csv").exists()
+
+
+def test_an_empty_table_of_distances_is_not_passed_over_in_silence(tmp_path):
+    assert "counts as left out" in mw.read(folder_of(tmp_path, **GOOD, distances="from,to,distance")).warnings[0]

@@ -81,3 +81,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_plan(large, tmp_path):
 def test_bad_options_are_input_errors(options):
     with pytest.raises(mw.InputError):
         mw.solve(mw.example(), **options)
+
+
+def test_a_solver_that_stops_for_time_says_so(solver):
+    result = mw.solve(mw.generate("collection", size=100), method="milp", solver=solver, time_limit=6, gap=0)
+    assert result.stopped_by == "time"
+    assert result.status != "optimal"

@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from milpwaste.formulations.disaster.limits import Limits, limits
-from milpwaste.formulations.parts import Model, facility_keys, grouped, opening_variables, total
+from milpwaste.formulations.parts import Model, facility_keys, for_each, grouped, opening_variables, total
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.disaster import Disaster, tables
 from milpwaste.problems.instance import Facilities
@@ -96,23 +96,18 @@ def _summed(variable: Any, end: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda key: total(variable[route] for route in routes[key])
 
 
-def _for_each(keys: Any, rule: Callable[[Any], Any]) -> Any:
-    """A constraint whose rule takes the index in one piece."""
-    return pyo.Constraint(list(keys), rule=lambda _, *key: rule(key if len(key) > 1 else key[0]))
-
-
 def _clear_zones(model: Model, instance: Disaster) -> None:
     on_site, off_site = _summed(model.on_site, _sender), _summed(model.off_site, _sender)
     zones = [zone for zone, amount in zip(instance.zone_ids, instance.amount) if amount]
-    model.one_site = _for_each(zones, lambda zone: on_site(zone) + off_site(zone) == 1)
-    model.on_site_if_open = _for_each(
+    model.one_site = for_each(zones, lambda zone: on_site(zone) + off_site(zone) == 1)
+    model.on_site_if_open = for_each(
         model.on_site, lambda route: model.on_site[route] <= model.open_collection[route[1]]
     )
-    model.off_site_if_equipped = _for_each(
+    model.off_site_if_equipped = for_each(
         model.off_site, lambda route: model.off_site[route] <= model.takes_direct[route[1]]
     )
     needed = [name for name, share in zip(instance.technologies.ids, instance.technologies.share) if share]
-    model.equipped = _for_each(
+    model.equipped = for_each(
         [(site, name) for site in model.takes_direct for name in needed],
         lambda option: model.takes_direct[option[0]] <= model.install[option],
     )
@@ -124,17 +119,17 @@ def _measure_loads(model: Model, instance: Disaster) -> None:
 
     def from_zones(load: Any, assign: Any) -> Any:
         routes = grouped(assign, _receiver)
-        return _for_each(load, lambda site: load[site] == total(amount[r[0]] * assign[r] for r in routes[site]))
+        return for_each(load, lambda site: load[site] == total(amount[r[0]] * assign[r] for r in routes[site]))
 
     model.collection_load = from_zones(model.collected, model.on_site)
     model.direct_load = from_zones(model.direct, model.off_site)
     delivered = _summed(model.treatment, _receiver)
-    model.technology_load = _for_each(
+    model.technology_load = for_each(
         model.processed,
         lambda option: model.processed[option] == share[option[1]] * model.direct[option[0]] + delivered(option),
     )
     rest, residue = _summed(model.collection_residue, _receiver), _summed(model.processing_residue, _receiver)
-    model.landfill_load = _for_each(model.buried, lambda site: model.buried[site] == rest(site) + residue(site))
+    model.landfill_load = for_each(model.buried, lambda site: model.buried[site] == rest(site) + residue(site))
 
 
 def _pass_everything_on(model: Model, instance: Disaster) -> None:
@@ -143,7 +138,7 @@ def _pass_everything_on(model: Model, instance: Disaster) -> None:
 
     def balance(name: str, senders: Sequence[Any], due: Callable[[Any], Any]) -> None:
         sent = _summed(model.component(name), _sender)
-        model.add_component(f"{name}_balance", _for_each(senders, lambda sender: sent(sender) == due(sender)))
+        model.add_component(f"{name}_balance", for_each(senders, lambda sender: sent(sender) == due(sender)))
 
     def output(kind: str, yields: Floats) -> None:
         rate = dict(zip(technologies.ids, yields.tolist()))
@@ -166,7 +161,7 @@ def _choose_destinations(model: Model) -> None:
     _one_destination(model, "collection_sale", lambda site: model.open_collection[site])
     _one_destination(model, "processing_sale", lambda site: model.open_processing[site])
     residue = model.processing_residue
-    model.processing_residue_if_open = _for_each(
+    model.processing_residue_if_open = for_each(
         residue, lambda route: residue[route] <= residue[route].ub * model.open_landfill[route[1]]
     )
 
@@ -176,10 +171,10 @@ def _one_destination(model: Model, name: str, sender_open: Callable[[Any], Any],
     chosen = pyo.Var(list(flow), domain=pyo.Binary)
     model.add_component(f"{name}_route", chosen)
     count = _summed(chosen, _sender)
-    model.add_component(f"{name}_one_route", _for_each(grouped(flow, _sender), lambda s: count(s) <= sender_open(s)))
-    model.add_component(f"{name}_if_chosen", _for_each(flow, lambda r: flow[r] <= flow[r].ub * chosen[r]))
+    model.add_component(f"{name}_one_route", for_each(grouped(flow, _sender), lambda s: count(s) <= sender_open(s)))
+    model.add_component(f"{name}_if_chosen", for_each(flow, lambda r: flow[r] <= flow[r].ub * chosen[r]))
     if receiver_open is not None:
-        model.add_component(f"{name}_if_open", _for_each(flow, lambda r: chosen[r] <= receiver_open[_receiver(r)]))
+        model.add_component(f"{name}_if_open", for_each(flow, lambda r: chosen[r] <= receiver_open[_receiver(r)]))
 
 
 def _loaded(model: Model, instance: Disaster) -> list[tuple[str, Facilities, Any]]:
@@ -193,7 +188,7 @@ def _loaded(model: Model, instance: Disaster) -> list[tuple[str, Facilities, Any
 def _limit_facilities(model: Model, instance: Disaster) -> None:
     for name, tier, load in _loaded(model, instance):
         _limit_loads(model, name, tier, load)
-    model.site_open = _for_each(model.install, lambda option: model.install[option] <= model.open_processing[option[0]])
+    model.site_open = for_each(model.install, lambda option: model.install[option] <= model.open_processing[option[0]])
     for tier in (instance.collection_sites, instance.processing_sites, instance.landfills):
         setting, is_open = f"max_{tier.table}", model.component(OPENINGS[tier.table])
         if (limit := instance.data.number(setting)) < math.inf:
@@ -203,8 +198,8 @@ def _limit_facilities(model: Model, instance: Disaster) -> None:
 def _limit_loads(model: Model, name: str, tier: Facilities, load: Any) -> None:
     is_open = model.component(OPENINGS[tier.table])
     minimum = {key: least for key, least in zip(facility_keys(tier), tier.minimum.tolist()) if least}
-    model.add_component(f"{name}_capacity", _for_each(load, lambda key: load[key] <= load[key].ub * is_open[key]))
-    model.add_component(f"{name}_minimum", _for_each(minimum, lambda key: load[key] >= minimum[key] * is_open[key]))
+    model.add_component(f"{name}_capacity", for_each(load, lambda key: load[key] <= load[key].ub * is_open[key]))
+    model.add_component(f"{name}_minimum", for_each(minimum, lambda key: load[key] >= minimum[key] * is_open[key]))
 
 
 def _price(model: Model, instance: Disaster) -> None:

@@ -5,6 +5,7 @@ import io
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from milpwaste.errors import InputError
@@ -22,7 +23,7 @@ def files(folder: Path) -> list[Path]:
 
 
 def read(folder: Path) -> list[RawTable]:
-    return [read_file(path) for path in files(folder)]
+    return [RawTable.attempt(path.stem, str(path), partial(read_file, path)) for path in files(folder)]
 
 
 def read_file(path: Path) -> RawTable:

@@ -1,6 +1,7 @@
 """One JSON object, with a key a table."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,11 @@ def read(path: Path) -> list[RawTable]:
     content = read_json_object(path)
     if "flows" in content and "settings" not in content:
         raise InputError(f"{path} is a result, not an instance.")
+    origins = {name: f"{path}, table {name}" for name in content}
     return [
-        RawTable.from_records(name, f"{path}, table {name}", table)
+        RawTable.attempt(name, origins[name], partial(RawTable.from_records, name, origins[name], table))
         for name, table in content.items()
-        if isinstance(table, list | dict)
+        if table is not None
     ]
 
 

@@ -15,10 +15,7 @@ __all__ = ["Sampling", "around"]
 
 
 def around(run: Run[Bulky], request: Request, route: Route) -> None:
-    for obstacle in run.instance.obstacles():
-        run.say(obstacle)
-        run.prove(float("inf"))
-    if run.standing.infeasible:
+    if run.is_obstructed():
         return
     sampling = picked(Sampling, run.options.params)
     if run.instance.levels is None:

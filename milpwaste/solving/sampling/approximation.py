@@ -14,15 +14,13 @@ from milpwaste.problems.bulky.plans import design_of
 from milpwaste.problems.catalogue import check
 from milpwaste.problems.result import gap_percent
 from milpwaste.problems.verdict import Verdict
+from milpwaste.runtime.options import EXACT_METHODS
 from milpwaste.runtime.run import Run
 from milpwaste.solving.registry import Route
 from milpwaste.solving.request import GivenStart, Request
 from milpwaste.solving.sampling.evaluation import FIRST_BATCH, Estimate, evaluate, interval, screen
 from milpwaste.solving.sampling.parameters import Sampling
 from milpwaste.solving.sampling.values import Foresight, mean_value_problem, solver_fits, value_keys
-
-PROVING = ("auto", "milp")
-"""The methods that prove bounds."""
 
 
 def approximate(study: "Study") -> None:
@@ -71,7 +69,7 @@ class Study:
         if best := scout.standing.best:
             design = self._note(best)
             self._adopt(design, stream=0, most=FIRST_BATCH)
-            if self.run.options.method not in PROVING:  # a heuristic answers for its own designs
+            if self.run.options.method not in EXACT_METHODS:  # a heuristic answers for its own designs
                 self._designs.clear()
         if isinstance(self.request.start, GivenStart):
             options, given = self._first.options, design_of(self._first, self.request.start.plan)
@@ -116,7 +114,7 @@ class Study:
         is_first = number == 0 and len(side.instance.amount) == len(self._first.amount)
         if isinstance(request.start, GivenStart) and not is_first:
             request = replace(request, start=None)
-        floor = relax(side.instance)[0] if method in PROVING else -math.inf
+        floor = relax(side.instance)[0] if method in EXACT_METHODS else -math.inf
         if method == "auto":
             side.prove(floor)
             search(side.stage("search"))

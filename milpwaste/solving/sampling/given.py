@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from milpwaste.problems.bulky import Bulky
+from milpwaste.runtime.options import EXACT_METHODS
 from milpwaste.runtime.run import Board, Run
 from milpwaste.solving.registry import Route
 from milpwaste.solving.request import Request
@@ -30,7 +31,7 @@ def solve_given(run: Run[Bulky], request: Request, route: Route, sampling: Sampl
             values.report()
 
     route(replace(run, board=Board(relay)), request)
-    if run.standing.best and run.options.method in ("auto", "milp"):
+    if run.standing.best and run.options.method in EXACT_METHODS:
         values.settle(run.stage(run.options.method, min(run.seconds_left / 2, SETTLE_SECONDS)))
         values.report()
     if run.standing.best and values.mean_design_fails:

@@ -186,3 +186,16 @@ def test_auto_meets_the_plain_milp_where_the_tree_has_work_to_do(seed, path):
     optimum = mw.solve(instance, method="milp", gap=0).objective
     run, bounds = proven(instance, path)
     assert (run.best_cost, max(bounds)) == pytest.approx((optimum, optimum), rel=1e-8)
+
+
+def test_a_prohibitive_fixed_cost_does_not_swallow_the_bounds_digits():
+    sites = "id,x,y,fixed_cost,capacity / N,0,0,10.3,6 / S,0,0,20.3,9 / T,0,0,10.3,5 / Never,0,0,1e15,30"
+    instance = collection("id,x,y,amount / A,0,0,6 / B,0,0,5", sites)
+    network = network_of(instance)
+    assert 15 < evaluate(network, whole_region(instance), np.zeros(2), new_work(network)) <= 20.6
+
+
+def test_the_solvers_own_plan_is_not_called_its_start():
+    run, _ = proven(mw.example(), "clusters, a few at a time")
+    assert run.standing.best
+    assert run.standing.warm_start is None
