@@ -25,8 +25,11 @@ def lean_kernel(function: Function) -> Function:
 
 
 def small_kernel(function: Function) -> Function:
-    """A lean kernel that the compiler pastes into its callers, as passing a tuple of arrays takes time."""
-    return _compiled(function, _nrt=False, forceinline=True)
+    """A lean kernel that the compiler pastes into its callers, as passing a tuple of arrays takes time.
+
+    Only kernels can call it: a wrapper for Python would take longer to compile than the function.
+    """
+    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
 def inlined(function: Function) -> Function:
@@ -35,7 +38,7 @@ def inlined(function: Function) -> Function:
 
 
 def _compiled(function: Function, **flags: Any) -> Function:
-    flags |= {"nogil": True, "error_model": "numpy"}
+    flags |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(Function, numba.njit(cache=True, **flags)(function))
     except RuntimeError:  # neither the package nor the home folder is writable

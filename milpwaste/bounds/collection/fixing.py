@@ -15,7 +15,7 @@ from milpwaste.bounds.collection.relaxation import (
 )
 from milpwaste.bounds.knapsack import divisible_profit
 from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.runtime.kernels import kernel
+from milpwaste.runtime.kernels import kernel, lean_kernel
 
 
 @kernel
@@ -36,7 +36,6 @@ def bounds_at(
     return bound, if_open, if_closed
 
 
-@kernel
 def site_bounds(network: Network, region: Region, reward: Floats, work: Work) -> tuple[Floats, Floats]:
     """By site: the bound of the region's plans that open it, and of those that do not."""
     evaluate(network, region, reward, work)
@@ -44,14 +43,22 @@ def site_bounds(network: Network, region: Region, reward: Floats, work: Work) ->
     return if_open, if_closed
 
 
-@kernel
 def keep_routes(network: Network, region: Region, reward: Floats, work: Work, cutoff: float, kept: Flags) -> None:
     """Flag, by site and source, every route that a plan of the region under `cutoff` could use."""
     if_open, _ = site_bounds(network, region, reward, work)
-    for site in np.flatnonzero(if_open < cutoff):
+    _keep_routes(network, reward, work, if_open, float(cutoff), kept)
+
+
+@lean_kernel
+def _keep_routes(network: Network, reward: Floats, work: Work, if_open: Floats, cutoff: float, kept: Flags) -> None:
+    for site in range(len(if_open)):
+        if if_open[site] >= cutoff:
+            continue
         best_profit = network.fixed_cost[site] - work.value[site]
-        count = load_sack(network, int(site), reward, work.sack)
-        for source in np.flatnonzero(np.isfinite(network.cost[site]) & ~kept[site]):
+        count = load_sack(network, site, reward, work.sack)
+        for source in range(len(reward)):
+            if kept[site, source] or network.cost[site, source] == np.inf:
+                continue
             # A split source may send a sliver, which costs next to nothing: only its site can be ruled out.
             loss = 0.0
             if not network.divisible:

@@ -170,7 +170,7 @@ def _choose_by_count(
     capacity: Floats, free: Ints, region: Region, lacking: float, value: Floats, chosen: Floats
 ) -> float:
     needed = 0
-    for largest in np.sort(capacity[free])[::-1]:
+    for largest in capacity[free][np.argsort(-capacity[free])]:
         if lacking <= 0:
             break
         lacking, needed = lacking - largest, needed + 1
