@@ -36,6 +36,7 @@ class RawTable:
     row_numbers: Sequence[int]
     may_shift: bool = False
     """Whether a stray separator can push cells into the next column."""
+    warnings: Sequence[str] = ()
     fault: InputError | None = None
     """Why it could not be read. That matters only if the model has a table of this name."""
 

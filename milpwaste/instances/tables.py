@@ -11,6 +11,7 @@ from milpwaste.problems.schema import DISTANCES, TableSpec, Value
 
 def read_table(raw: RawTable, spec: TableSpec, findings: Findings) -> Table:
     findings.faults.extend(raw.overlong_rows())
+    findings.warnings.extend(raw.warnings)
     if spec == DISTANCES and _is_matrix(raw):
         return _read_matrix(raw, findings)
     positions = _find_columns(raw, spec, findings)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
@@ -34,7 +35,18 @@ def read_file(path: Path) -> RawTable:
         table = RawTable.from_grid(path.stem, str(path), enumerate(reader, 1))
     except csv.Error as error:
         raise InputError(f"{path}, row {reader.line_num}: not valid CSV: {error}. Is a quote unclosed?") from None
-    return replace(table, may_shift=True)
+    return replace(table, may_shift=True, warnings=_doubtful_points(table) if reader.dialect.delimiter == ";" else ())
+
+
+def _doubtful_points(table: RawTable) -> list[str]:
+    """Where semicolons part the cells, a point before three digits often marks thousands."""
+    return [
+        f"{table.origin}, row {number}, column {heading}: '{cell}' is read with a decimal point. "
+        "If points mark thousands in this file, remove them."
+        for number, row in zip(table.row_numbers, table.rows)
+        for heading, cell in zip(table.header, row)
+        if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell.strip())
+    ][:1]
 
 
 def write(tables: Mapping[str, Grid], folder: Path) -> None:
