@@ -20,28 +20,22 @@ from milpwaste.solvers.linear import LinearProgram
 from milpwaste.solvers.program import Program
 
 
-def hand_over(
-    run: Run[Kind],
-    formulation: Formulation[Kind],
-    compiled: Compiled | None,
-    on_bound: Callable[[float], None] | None = None,
-) -> Outcome:
-    """Solve a model. If it is less than the whole problem, `on_bound` decides what its bounds prove."""
-    on_bound = on_bound or run.prove
+def hand_over(run: Run[Kind], formulation: Formulation[Kind], compiled: Compiled | None) -> Outcome:
+    """Solve a model, whose bounds become the run's. One that leaves plans out on a guess needs `run.aside`."""
     if compiled is None:
-        on_bound(math.inf)
+        run.prove(math.inf)
         return Outcome.INFEASIBLE
     if run.seconds_left == 0:
         return Outcome.STOPPED
     exchange = _Exchange(run, formulation, compiled)
     with run.board.lock:  # another thread may be improving the plan
         start, on_start = exchange.news(), start_reporter(run, run.standing)
-    listeners = {"on_start": on_start, "on_solution": exchange.receive, "on_bound": on_bound}
+    listeners = {"on_start": on_start, "on_solution": exchange.receive, "on_bound": run.prove}
     outcome = run_solver(
         run.options.solver, job_for(run, compiled.program, start=start, news=exchange.news, **listeners)
     )
     if outcome is Outcome.INFEASIBLE:
-        on_bound(math.inf)
+        run.prove(math.inf)
     note_time_out(run, outcome)
     exchange.explain_rejection()
     return outcome
