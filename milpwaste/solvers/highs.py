@@ -51,6 +51,7 @@ def solve(job: Job) -> Outcome:
         presolve="choose" if job.presolve else "off",
         output_flag=True,
         log_to_console=False,
+        **job.tuning,
     )
     if job.start is not None:  # last of all: any later change to the model drops the start
         highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)

@@ -1,7 +1,7 @@
 """What a solver is asked, and what it answers. A solver is a module with `solve(job) -> Outcome`."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from milpwaste.problems.arrays import Floats
@@ -30,6 +30,8 @@ class Job:
     seed: int = 0
     presolve: bool = True
     """Off for a program that a bound has reduced already: nothing can interrupt presolve."""
+    tuning: Mapping[str, object] = field(default_factory=dict)
+    """HiGHS's options for speed. Another solver ignores them."""
     start: Floats | None = None
     """A value for every column: a solver completes a partial start with no regard for the time limit."""
     on_start: Callable[[bool], None] = _ignore

@@ -4,36 +4,74 @@ from dataclasses import replace
 
 import numpy as np
 from highspy import HighsModelStatus
+from scipy.sparse import csr_array, diags_array
 
 from milpwaste.problems.arrays import Floats, Ints
 from milpwaste.solvers.highs import load
-from milpwaste.solvers.program import Program
-from milpwaste.solvers.scaling import scaled
+from milpwaste.solvers.program import Program, Rows
+from milpwaste.solvers.scaling import row_units, scaled
 
 
 class LinearProgram:
     """The relaxation of a program, in the program's own units."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, **options: object) -> None:
+        """The options are HiGHS's."""
         program, self._units = scaled(replace(program, integer=np.zeros_like(program.integer)))
-        self._highs = load(program)
+        self._highs, self._high = load(program, **options), program.high
 
     def limit_columns(self, columns: Ints, low: Floats, high: Floats) -> None:
         unit = self._units.column[columns]
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), low / unit, high / unit)
 
-    def solve(self, seconds: float) -> float | None:
-        """The least cost; infinity if there is no solution; None if that was not settled in time."""
+    def limit_rows(self, rows: Ints, low: Floats, high: Floats) -> None:
+        unit = self._units.row[rows]
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), low / unit, high / unit)
+
+    def add_rows(self, rows: Rows) -> None:
+        matrix = rows.matrix @ diags_array(self._units.column)
+        unit = row_units(matrix, self._high)
+        matrix = csr_array(diags_array(1 / unit) @ matrix)
+        entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+        self._highs.addRows(len(unit), rows.low / unit, rows.high / unit, matrix.nnz, *entries)
+        self._units = self._units._replace(row=np.concatenate([self._units.row, unit]))
+
+    def drop_rows(self, rows: Ints) -> None:
+        """Those after them move up. The basis survives if the rows are slack."""
+        self._highs.deleteRows(len(rows), np.sort(rows).astype(np.int32))
+        self._units = self._units._replace(row=np.delete(self._units.row, rows))
+
+    def solve(self, seconds: float, cutoff: float = np.inf) -> float | None:
+        """The least cost; infinity if no solution costs less than `cutoff`; None if that was not settled in time."""
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)  # its clock runs on
+        self._highs.setOptionValue("objective_bound", cutoff / self._units.cost)
         self._highs.run()
         status = self._highs.getModelStatus()
         if status == HighsModelStatus.kOptimal:
             return float(self._highs.getObjectiveValue() * self._units.cost)
-        return np.inf if status == HighsModelStatus.kInfeasible else None
+        return np.inf if status in (HighsModelStatus.kInfeasible, HighsModelStatus.kObjectiveBound) else None
 
     @property
     def values(self) -> Floats:
         return np.asarray(np.array(self._highs.getSolution().col_value) * self._units.column)
+
+    @property
+    def duals(self) -> Floats:
+        """By row: what the cost gains for each unit that the binding limit rises."""
+        return np.asarray(np.array(self._highs.getSolution().row_dual) * self._units.cost / self._units.row)
+
+    @property
+    def reduced_costs(self) -> Floats:
+        return np.asarray(np.array(self._highs.getSolution().col_dual) * self._units.cost / self._units.column)
+
+    @property
+    def basis(self) -> object:
+        """To be set again later, while the rows are the same."""
+        return self._highs.getBasis()
+
+    @basis.setter
+    def basis(self, saved: object) -> None:
+        self._highs.setBasis(saved)
 
 
 def interior_solution(program: Program) -> tuple[Floats, Floats] | None:

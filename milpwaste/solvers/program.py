@@ -1,11 +1,20 @@
 """A mixed-integer linear program as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csr_array, vstack
 
 from milpwaste.problems.arrays import Flags, Floats
+
+
+class Rows(NamedTuple):
+    """Further rows over a program's columns: `low <= matrix @ x <= high`."""
+
+    matrix: csr_array
+    low: Floats
+    high: Floats
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,10 @@ class Program:
 
     def objective(self, values: Floats) -> float:
         return float(self.cost @ values + self.offset)
+
+    def with_rows(self, rows: Rows) -> "Program":
+        low, high = np.concatenate([self.row_low, rows.low]), np.concatenate([self.row_high, rows.high])
+        return replace(self, matrix=csc_array(vstack([self.matrix, rows.matrix])), row_low=low, row_high=high)
 
     def broken_rows(self, values: Floats, tolerance: float = 1e-6) -> Flags:
         activity, slack = self.matrix @ values, tolerance * (abs(self.matrix) @ np.abs(values))

@@ -21,10 +21,7 @@ def scaled(program: Program) -> tuple[Program, Units]:
     """The same program with its numbers in a comfortable range. Those already there are left alone."""
     column = np.where(program.integer, 1.0, _unit(program.high, 1, 2.0**14))
     matrix = program.matrix @ diags_array(column)
-    # A row goes by its largest term, not its largest coefficient: tolerances apply to its sum.
-    reach = np.where(np.isfinite(program.high), np.maximum(np.abs(program.high / column), 1), 1)
-    largest = (abs(matrix) @ diags_array(reach)).max(axis=1).toarray() if matrix.nnz else np.zeros(matrix.shape[0])
-    row = _unit(largest, 1, 2.0**14)
+    row = row_units(matrix, program.high / column)
     cost = program.cost * column
     typical = np.median(np.abs(cost[cost != 0])) if cost.any() else 1.0
     units = Units(column, row, float(_unit(np.array(typical), 2.0**3, 2.0**17)))
@@ -38,6 +35,13 @@ def scaled(program: Program) -> tuple[Program, Units]:
         program.integer,
         program.offset / units.cost,
     ), units
+
+
+def row_units(matrix: csc_array, high: Floats) -> Floats:
+    """A row goes by its largest term, not its largest coefficient: tolerances apply to its sum."""
+    reach = np.where(np.isfinite(high), np.maximum(np.abs(high), 1), 1)
+    largest = (abs(matrix) @ diags_array(reach)).max(axis=1).toarray() if matrix.nnz else np.zeros(matrix.shape[0])
+    return _unit(largest, 1, 2.0**14)
 
 
 def _unit(size: Floats, least: float, most: float) -> Floats:

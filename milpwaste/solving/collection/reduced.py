@@ -11,7 +11,6 @@ from milpwaste.formulations.parts import Model, total
 from milpwaste.problems.collection import Collection
 from milpwaste.problems.plan import Plan
 from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import Standing
 
 
 def solve_remainder(run: Run[Collection], remainder: Remainder) -> None:
@@ -21,16 +20,10 @@ def solve_remainder(run: Run[Collection], remainder: Remainder) -> None:
     hand_over(run, FORMULATION, compile_model(_model(run.instance, remainder)))
 
 
-def confirm(run: Run[Collection], start: Standing) -> None:
-    """If the solver has had no start, it is given the best plan of `start` now, on that plan's own routes."""
-    if start.best is None or run.standing.warm_start or run.seconds_left == 0:
-        return
+def solve_own_routes(run: Run[Collection], plan: Plan) -> None:
     sites = len(run.instance.sites)
     nothing = Remainder(np.zeros(run.instance.haul_cost.shape, np.bool_), np.ones(sites, np.bool_), sites, 0)
-    side = run.aside(run.instance)  # this model's bounds are not the problem's
-    side.board.update(best=start.best, found_by=start.found_by)
-    hand_over(side, FORMULATION, compile_model(_model(run.instance, _widened(run.instance, nothing, start.best.plan))))
-    run.board.update(warm_start=side.standing.warm_start)
+    hand_over(run, FORMULATION, compile_model(_model(run.instance, _widened(run.instance, nothing, plan))))
 
 
 def _widened(instance: Collection, remainder: Remainder, plan: Plan) -> Remainder:
