@@ -1,1 +1,1 @@
-"""Lower bounds, and the variable fixing that they justify. docs/bounds.md says why each is valid."""
+"""Lower bounds, and the variable fixing that they justify. docs/bounds/ says why each is valid."""

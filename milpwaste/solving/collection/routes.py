@@ -1,4 +1,4 @@
-"""`search` and `auto` for collection. docs/bounds.md says why `auto`'s bounds hold."""
+"""`search` and `auto` for collection. docs/bounds/collection.md says why `auto`'s bounds hold."""
 
 import math
 import threading
