@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
-from milpwaste.problems.arrays import Flags, Floats
+from milpwaste.problems.arrays import Flags, Floats, Ints
 
 
 class Rows(NamedTuple):
@@ -32,6 +32,11 @@ class Program:
 
     def objective(self, values: Floats) -> float:
         return float(self.cost @ values + self.offset)
+
+    def over(self, columns: Ints) -> "Program":
+        """With the other columns left out, at 0."""
+        kept = {name: getattr(self, name)[columns] for name in ("cost", "low", "high", "integer")}
+        return replace(self, matrix=self.matrix[:, columns], **kept)
 
     def with_rows(self, rows: Rows) -> "Program":
         low, high = np.concatenate([self.row_low, rows.low]), np.concatenate([self.row_high, rows.high])
