@@ -1,4 +1,4 @@
-"""Our own search for bulky waste: a local search over the installed options, from the relaxation's design."""
+"""Our own search for bulky waste: a local search over the installed options, from a greedy design."""
 
 from collections.abc import Callable, Iterator
 from itertools import permutations
@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from milpwaste.heuristics.bulky.pricing import Pricer
-from milpwaste.heuristics.bulky.relaxation import relax
+from milpwaste.heuristics.bulky.start import first_design
 from milpwaste.heuristics.siting import Siting, search_designs
 from milpwaste.problems.arrays import Flags, flagged
 from milpwaste.problems.bulky import Bulky
@@ -17,11 +17,16 @@ PATIENCE = 5
 
 def search(run: Run[Bulky]) -> None:
     pricer, rng = Pricer(run.instance), run.rng()
-    design = relax(run.instance)[1]
+    design = first_design(pricer.network)
     _offer(run, pricer, design)
     for patience in (0, PATIENCE):
         design = improve(pricer, design, rng, lambda: run.should_stop, patience)
         _offer(run, pricer, design)
+
+
+def offer_first_design(run: Run[Bulky]) -> None:
+    pricer = Pricer(run.instance)
+    _offer(run, pricer, first_design(pricer.network))
 
 
 def improve(pricer: Pricer, design: Flags, rng: np.random.Generator, stop: Callable[[], bool], patience: int) -> Flags:

@@ -10,8 +10,11 @@ from milpwaste.solving.sampling.approximation import Study, approximate
 from milpwaste.solving.sampling.given import solve_given
 from milpwaste.solving.sampling.parameters import Sampling
 from milpwaste.solving.sampling.published import PublishedStudy
+from milpwaste.solving.sampling.stratified import StratifiedStudy
 
 __all__ = ["Sampling", "around"]
+
+STUDIES: dict[str, type[Study]] = {"auto": StratifiedStudy, **dict.fromkeys(METHODS, PublishedStudy)}
 
 
 def around(run: Run[Bulky], request: Request, route: Route) -> None:
@@ -21,5 +24,5 @@ def around(run: Run[Bulky], request: Request, route: Route) -> None:
     if run.instance.levels is None:
         solve_given(run, request, route, sampling)
     else:
-        kind = PublishedStudy if run.options.method in METHODS else Study
+        kind = STUDIES.get(run.options.method, Study)
         approximate(kind(run, request, route, sampling))

@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from milpwaste.bounds.bulky.network import Network
+from milpwaste.bounds.bulky.tree import Tree
 from milpwaste.errors import InputError
 from milpwaste.heuristics.bulky.pricing import Pricer
-from milpwaste.heuristics.bulky.relaxation import relax
 from milpwaste.heuristics.bulky.search import search
 from milpwaste.problems.arrays import Flags
 from milpwaste.problems.bulky import Bulky
@@ -16,11 +17,12 @@ from milpwaste.problems.result import gap_percent
 from milpwaste.problems.verdict import Verdict
 from milpwaste.runtime.options import EXACT_METHODS
 from milpwaste.runtime.run import Run
+from milpwaste.solving.bulky.optimum import grow
 from milpwaste.solving.registry import Route
 from milpwaste.solving.request import GivenStart, Request
-from milpwaste.solving.sampling.evaluation import FIRST_BATCH, Estimate, evaluate, interval, screen
+from milpwaste.solving.sampling.evaluation import FIRST_BATCH, Estimate, Trial, evaluate, interval, screen
 from milpwaste.solving.sampling.parameters import Sampling
-from milpwaste.solving.sampling.values import Foresight, mean_value_problem, solver_fits, value_keys
+from milpwaste.solving.sampling.values import ANY_PLAN, Foresight, mean_value_problem, value_keys
 
 
 def approximate(study: "Study") -> None:
@@ -28,6 +30,8 @@ def approximate(study: "Study") -> None:
     if study.request.custom:
         raise InputError("A model of your own holds one sample only. Give the instance `scenarios`, not `levels`.")
     study.hold_a_first_plan()
+    if run.standing.infeasible:
+        return
     study.prepare_values()
     for number in range(sampling.rounds):
         started = run.watch.elapsed
@@ -39,6 +43,13 @@ def approximate(study: "Study") -> None:
         if not study.needs_more or run.seconds_left < 1.5 * (run.watch.elapsed - started):
             break
     study.explain()
+
+
+def _quick_bound(run: Run[Bulky]) -> float:
+    """For a sample on which the solver proves nothing in time."""
+    tree = Tree(Network(run.instance))
+    grow(run.stage(run.options.method, 0.1 * run.seconds_left), tree, ANY_PLAN)
+    return tree.bound
 
 
 class Study:
@@ -63,9 +74,18 @@ class Study:
     def _stage(self, share: float) -> Run[Bulky]:
         return self.run.stage(self.run.options.method, share * self.run.seconds_left)
 
+    def _trial(self, stream: int, most: int) -> Trial:
+        return Trial(self._pricer.network, stream, most, {})
+
+    def _sample(self, number: int, size: int) -> Bulky:
+        return self.run.instance.sample(self.run.options.seed, number, size)
+
+    def _scout(self, side: Run[Bulky]) -> None:
+        search(side)
+
     def hold_a_first_plan(self) -> None:
         scout = self._stage(0.05).aside(self._first)
-        search(scout)
+        self._scout(scout)
         if best := scout.standing.best:
             design = self._note(best)
             self._adopt(design, stream=0, most=FIRST_BATCH)
@@ -98,7 +118,7 @@ class Study:
             if stage.seconds_left == 0 and position >= 2:
                 break
             number = round_number * count + position
-            sample = self.run.instance.sample(self.run.options.seed, number, size)
+            sample = self._sample(number, size)
             side = stage.stage(stage.options.method, stage.seconds_left / (count - position)).aside(sample)
             bounds.append(self._solve(side, number))
             if side.standing.infeasible or bounds[-1] == math.inf:
@@ -114,12 +134,8 @@ class Study:
         is_first = number == 0 and len(side.instance.amount) == len(self._first.amount)
         if isinstance(request.start, GivenStart) and not is_first:
             request = replace(request, start=None)
-        floor = relax(side.instance)[0] if method in EXACT_METHODS else -math.inf
-        if method == "auto":
-            side.prove(floor)
-            search(side.stage("search"))
-        if method != "auto" or isinstance(request.start, GivenStart) or (not side.should_stop and solver_fits(side)):
-            self._route(side, request)
+        floor = _quick_bound(side) if method in EXACT_METHODS else -math.inf
+        self._route(side, request)
         standing = side.standing
         if standing.best:
             self._note(standing.best, is_first)
@@ -146,7 +162,7 @@ class Study:
                 return
 
     def _ranked(self, designs: list[Flags], stream: int) -> list[Flags]:
-        return screen(self._stage(0.5), self._pricer.network, designs, stream, self.sampling.evaluation)
+        return screen(self._stage(0.5), self._trial(stream, self.sampling.evaluation), designs)
 
     def _adopt(self, design: Flags, stream: int, most: int) -> bool:
         """Make a design the result, even if another is cheaper on the first sample. It needs a plan there."""
@@ -156,7 +172,7 @@ class Study:
                 return False
             self._plans[key] = verdict
         rivals = [] if self._mean_design is None else [self._mean_design]
-        self._chosen, *others = evaluate(self._stage(0.7), self._pricer.network, [design, *rivals], stream, most)
+        self._chosen, *others = evaluate(self._stage(0.7), self._trial(stream, most), [design, *rivals])
         self._mean_design_cost = others[0].mean if others else math.inf
         self.run.board.update(best=self._plans[key], found_by=self.run.options.method, details=self._keys())
         return True

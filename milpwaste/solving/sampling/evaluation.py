@@ -1,12 +1,13 @@
 """Designs on many fresh scenarios, as many as the time allows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
+from milpwaste.bounds.bulky.procedure import Procedure
 from milpwaste.heuristics.bulky.flows import BREACH, COST, OVERFLOW
 from milpwaste.heuristics.bulky.pricing import Network
 from milpwaste.problems.arrays import Flags, Floats, flagged
@@ -46,11 +47,22 @@ def interval(values: Sequence[float] | Floats, confidence: float) -> dict[str, f
     return {"mean": mean, "low": mean - half, "high": mean + half}
 
 
-def evaluate(run: Run[Bulky], network: Network, designs: Sequence[Flags], stream: int, most: int) -> list[Estimate]:
-    """All designs meet the same scenarios: those of `stream`, which are independent of every sample that is solved."""
-    instance = run.instance
+class Trial(NamedTuple):
+    """How designs are put to the test."""
+
+    network: Network
+    stream: int
+    """Names the scenarios, which are independent of every sample that is solved."""
+    most: int
+    known: Mapping[int, Procedure]
+    """The procedures whose totals have a known distribution."""
+
+
+def evaluate(run: Run[Bulky], trial: Trial, designs: Sequence[Flags]) -> list[Estimate]:
+    """All designs meet the same scenarios."""
+    instance, most = run.instance, trial.most
     assert instance.levels is not None
-    rng = np.random.default_rng(np.random.SeedSequence(run.options.seed, spawn_key=(1, stream)))
+    rng = np.random.default_rng(np.random.SeedSequence(run.options.seed, spawn_key=(1, trial.stream)))
     costs: list[Floats] = []
     counts = np.zeros((len(designs), 3), dtype=np.int64)
     strained = np.zeros((len(designs), len(instance.procedures)), dtype=np.bool_)
@@ -60,7 +72,7 @@ def evaluate(run: Run[Bulky], network: Network, designs: Sequence[Flags], stream
         levels = instance.levels.draw(rng, size, len(instance.point_ids))
         outcomes = np.zeros((len(designs), 3, size))
         for procedure, quantity in enumerate(instance.levels.quantity.T):
-            part = _outcomes(network, designs, procedure, quantity[levels])
+            part = _outcomes(trial, designs, procedure, quantity[levels])
             strained[:, procedure] |= part[:, [OVERFLOW, BREACH]].any(axis=(1, 2))
             outcomes += part
         costs.append(outcomes[:, COST].copy())
@@ -72,32 +84,35 @@ def evaluate(run: Run[Bulky], network: Network, designs: Sequence[Flags], stream
     ]
 
 
-def _outcomes(network: Network, designs: Sequence[Flags], procedure: int, amounts: Floats) -> Floats:
+def _outcomes(trial: Trial, designs: Sequence[Flags], procedure: int, amounts: Floats) -> Floats:
     """Designs that agree on a procedure share the work."""
-    installed = [network.installed(design, procedure) for design in designs]
+    installed = [trial.network.installed(design, procedure) for design in designs]
     distinct = {options.tobytes(): options for options in installed}
-    outcome = {key: network.route(options, amounts)[0] for key, options in distinct.items()}
+    outcome = {key: trial.network.route(options, amounts)[0] for key, options in distinct.items()}
+    if known := trial.known.get(procedure):
+        for key, options in distinct.items():
+            outcome[key][COST] -= known.surprise(np.isin(known.option, options), amounts.sum(axis=1))
     return np.array([outcome[options.tobytes()] for options in installed])
 
 
-def rank(run: Run[Bulky], network: Network, designs: Sequence[Flags], stream: int, most: int) -> list[Estimate]:
+def rank(run: Run[Bulky], trial: Trial, designs: Sequence[Flags]) -> list[Estimate]:
     """Best first, in half the time that is left."""
     stage = run.stage(run.options.method, run.seconds_left / 2)
-    return sorted(evaluate(stage, network, designs, stream, most), key=lambda estimate: estimate.rank)
+    return sorted(evaluate(stage, trial, designs), key=lambda estimate: estimate.rank)
 
 
-def screen(run: Run[Bulky], network: Network, designs: Sequence[Flags], stream: int, most: int) -> list[Flags]:
+def screen(run: Run[Bulky], trial: Trial, designs: Sequence[Flags]) -> list[Flags]:
     """The designs, best first, led by any reinforced one that beats them.
 
     A small sample rarely holds an overflow, so all of the samples' designs may be unsafe.
     """
-    estimates = rank(run, network, designs, stream, most)
+    estimates = rank(run, trial, designs)
     ranked, leader = [estimate.design for estimate in estimates], estimates[0]
     tried = np.zeros_like(leader.strained)
     while (pending := flagged(leader.strained & ~tried)) and run.seconds_left > 0:
         spare = run.instance.installable() & ~leader.design & (run.instance.option_procedure == pending[0])
         rivals = [leader.design | (np.arange(len(spare)) == option) for option in flagged(spare)]
-        winner = rank(run, network, [leader.design, *rivals], stream, most)[0]
+        winner = rank(run, trial, [leader.design, *rivals])[0]
         if winner.design is leader.design:
             tried[pending[0]] = True
         else:

@@ -41,7 +41,7 @@ class PublishedStudy(Study):
         return -math.inf
 
     def _ranked(self, designs: list[Flags], stream: int) -> list[Flags]:
-        estimates = rank(self._stage(0.5), self._pricer.network, designs, stream, self.sampling.evaluation)
+        estimates = rank(self._stage(0.5), self._trial(stream, self.sampling.evaluation), designs)
         return [estimate.design for estimate in estimates]
 
     def _keys(self) -> dict[str, Any]:

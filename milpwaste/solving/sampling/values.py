@@ -1,59 +1,50 @@
 """What it is worth to plan for the scenarios rather than their mean, and what it would be worth to know them."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
-from milpwaste.formulations.bulky import FORMULATION
-from milpwaste.formulations.compiled import compile_model
-from milpwaste.formulations.handover import hand_over
-from milpwaste.heuristics.bulky.pricing import Pricer
-from milpwaste.heuristics.bulky.relaxation import relax
-from milpwaste.heuristics.bulky.search import improve
+from milpwaste.bounds.bulky.network import Network
+from milpwaste.bounds.bulky.tree import Tree
+from milpwaste.problems.arrays import Flags
 from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.bulky.plans import design_of
 from milpwaste.runtime.run import Run
+from milpwaste.solving.bulky.optimum import best_design, grow
 
-SECONDS_A_ROUTE = 1e-4
-"""A cautious guess at the time that Pyomo takes, which cannot be interrupted."""
-CLOSED = 1e-6
-
-
-def solver_fits(run: Run[Bulky]) -> bool:
-    """Whether there is time to build the MILP, and as much again to solve it."""
-    instance = run.instance
-    routes = (instance.amount > 0).sum(axis=(0, 1))[instance.option_procedure] @ instance.installable()
-    return bool(2 * SECONDS_A_ROUTE * routes < run.seconds_left)
+ANY_PLAN, ESTIMATED, CLOSED = 101.0, 0.1, 1e-4
+"""Gaps, in percent."""
 
 
 class SideProblem:
-    """A variant of the study. It is solved by a descent at once, and by the solver if `settle` finds the time."""
+    """A variant of the study. It gets a plan at once, and a proof if `settle` finds the time."""
 
     def __init__(self, run: Run[Bulky], instance: Bulky) -> None:
-        self.instance, pricer = instance, Pricer(instance)
-        self.bound, self.design = relax(instance)
-        if pricer.cost(self.design) > self.bound * (1 + 1e-12):
-            self.design = improve(pricer, self.design, run.rng(), lambda: run.seconds_left == 0, patience=0)
-        self.cost = pricer.cost(self.design)
+        self._tree = Tree(Network(instance))
+        grow(run, self._tree, ANY_PLAN)
+
+    @property
+    def cost(self) -> float:
+        return self._tree.cost
+
+    @property
+    def bound(self) -> float:
+        return self._tree.bound
+
+    @property
+    def design(self) -> Flags:
+        return best_design(self._tree)
 
     @property
     def proven(self) -> bool:
-        return self.cost <= self.bound * (1 + CLOSED)
+        return self.cost <= self.bound * (1 + 2 * CLOSED / 100)
 
-    def settle(self, run: Run[Bulky]) -> None:
-        side = replace(run.aside(self.instance), options=replace(run.options, gap=0.0))
-        if self.proven or not solver_fits(side):
-            return
-        if self.cost < math.inf:
-            side.offer(Pricer(self.instance).plan(self.design))
-        hand_over(side, FORMULATION, compile_model(FORMULATION.build(self.instance)))
-        self.bound = max(self.bound, side.standing.bound)
-        if side.standing.best and side.best_cost < self.cost:
-            self.cost, self.design = side.best_cost, design_of(self.instance, side.standing.best.plan)
+    def settle(self, run: Run[Bulky], gap: float = CLOSED) -> None:
+        grow(run, self._tree, gap)
 
 
 def mean_value_problem(run: Run[Bulky]) -> SideProblem:
-    return SideProblem(run, run.instance.with_amounts(run.instance.mean_amount()[None]))
+    problem = SideProblem(run, run.instance.with_amounts(run.instance.mean_amount()[None]))
+    problem.settle(run.stage(run.options.method, run.seconds_left / 4), ESTIMATED)
+    return problem
 
 
 class Foresight:
@@ -66,6 +57,8 @@ class Foresight:
             if run.seconds_left == 0:
                 break
             self.problems.append(SideProblem(run, instance.with_amounts(amount[None])))
+        for problem in self.problems:
+            problem.settle(run, ESTIMATED)
 
     @property
     def cost(self) -> float:

@@ -5,7 +5,7 @@ from hypothesis import given
 
 import milpwaste as mw
 from milpwaste.heuristics.bulky.pricing import Pricer
-from milpwaste.heuristics.bulky.relaxation import relax
+from milpwaste.heuristics.bulky.start import first_design
 from tests.models.bulky.tiny import brute_force, by_hand, scenarios_of, tiny_cases
 from tests.support import SHARED, assert_optimal, needs_shared, reference_optima
 
@@ -31,12 +31,11 @@ def test_agrees_with_brute_force(case, method):
 
 
 @given(case=tiny_cases())
-def test_the_relaxation_is_a_bound_and_the_kernel_agrees_with_the_checker(case):
-    instance, optimum, _ = case
+def test_the_kernel_agrees_with_the_checker(case):
+    instance = case[0]
     if not any(instance.obstacles()):
-        bound, design = relax(instance)
-        assert bound <= optimum * (1 + 1e-9)
         pricer = Pricer(instance)
+        design = first_design(pricer.network)
         verdict = mw.check(instance, pricer.plan(design))
         assert pricer.cost(design) == pytest.approx(verdict.objective if verdict.feasible else math.inf)
 
@@ -95,10 +94,11 @@ def in_units(mass, money):
     return mw.from_tables({"settings": {"model": "bulky", **rates}, **tables})
 
 
+@pytest.mark.parametrize("method", ["auto", "milp"])
 @pytest.mark.parametrize(("mass", "money"), [(1e6, 1), (1, 1e-6), (1e6, 1e-6)])
-def test_the_plan_is_the_same_in_any_unit(mass, money):
+def test_the_plan_is_the_same_in_any_unit(mass, money, method):
     plain, scaled = (
-        mw.solve(in_units(*units), method="milp", gap=0, params=PLAIN) for units in ((1, 1), (mass, money))
+        mw.solve(in_units(*units), method=method, gap=0, params=PLAIN) for units in ((1, 1), (mass, money))
     )
     assert_optimal(scaled, plain.objective * money)
     assert [row[:3] for row in scaled.plan.openings] == [row[:3] for row in plain.plan.openings]

@@ -1,0 +1,78 @@
+"""One procedure as the bounds see it: arrays by site, and the penalty that its total amount forces."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from milpwaste.bounds.bulky.limits import hinges_of, rounded_down
+from milpwaste.bounds.bulky.totals import Totals, listed_totals
+from milpwaste.problems.arrays import Flags, Floats
+from milpwaste.problems.bulky import Bulky
+from milpwaste.problems.obstacles import ROUNDING
+
+MINIMUM, CAPACITY, ROOM = range(3)
+"""The rows of `limits`. The room is the capacity in whole grains."""
+
+
+class Procedure:
+    def __init__(self, instance: Bulky, number: int, rates: Floats, totals: Totals | None = None) -> None:
+        """With `totals`, the forced penalty is priced by that distribution and not by the scenarios."""
+        options, own = instance.options, np.flatnonzero(instance.option_procedure == number)
+        self.amounts = instance.amount[:, :, number].copy()
+        self.mean, self.total = self.amounts.mean(axis=0), self.amounts.sum(axis=1)
+        self.totals = totals or listed_totals(self.amounts)
+        self.option = np.full(len(instance.sites), -1)
+        self.option[instance.option_site[own]] = own
+        self.rate = np.where(self.option[:, None] >= 0, rates.T[self.option], np.inf)
+        self.fixed = options.fixed_cost[self.option]
+        self.penalties = np.array([instance.shortfall_penalty, instance.overflow_penalty])
+
+        minimum, capacity = options.minimum[self.option], options.capacity[self.option]
+        room, share = rounded_down(capacity, self.totals.grain)
+        dearest = float(self.rate[np.isfinite(self.rate)].max(initial=0.0))
+        self.limits = np.array([minimum, capacity, room])
+        self.hinges = hinges_of(minimum, capacity, self.totals.grain, self.penalties, len(own) * dearest)
+
+        self._least_share = float(share[self.option >= 0].min())
+        self.toll = min(instance.overflow_penalty / 2 * self._least_share, dearest)
+        """The part of the overflow penalty that is charged site by site, for each unit over the room."""
+        self._pooled_price = instance.overflow_penalty - self.toll / self._least_share
+        self.expected_penalty = lru_cache(10_000)(self._expected_penalty)
+
+    def forced_penalty(self, total: Floats, minimum: float, capacity: float, room: float) -> Floats:
+        """What each total costs beside the tolls, however it is routed, if the limits sum to these."""
+        outside = minimum - total, np.maximum(total - capacity, self._least_share * (total - room))
+        penalty = np.zeros_like(total)
+        for excess, price in zip(outside, (self.penalties[0], self._pooled_price)):
+            if price < math.inf:
+                penalty += price * np.where(excess > ROUNDING * total, excess, 0.0)
+        return penalty
+
+    def surprise(self, installed: Flags, total: Floats) -> Floats:
+        """How far each total's forced penalty lies above the expected one."""
+        limits = self.limits[:, installed].sum(axis=1).tolist()
+        expected = self.forced_penalty(self.totals.values, *limits) @ self.totals.probability
+        return np.asarray(self.forced_penalty(total, *limits) - expected)
+
+    def _expected_penalty(self, minimum: float, capacity: float, room: float) -> float:
+        """Infinity if a scenario must break a hard limit."""
+        broken = np.array([minimum > self.total.min() * (1 + ROUNDING), self.total.max() > room * (1 + ROUNDING)])
+        if np.isinf(self.penalties[broken]).any():
+            return math.inf
+        return float(self.forced_penalty(self.totals.values, minimum, capacity, room) @ self.totals.probability)
+
+    def penalty_by_count(self, installed: Flags, free: Flags) -> Floats:
+        """The least expected penalty with none, one, two or more of the free options. Infinity past their number."""
+        ordered = np.sort(self.limits[:, free])
+        ordered[CAPACITY:] = ordered[CAPACITY:, ::-1]
+        sums = np.column_stack([self.limits[:, installed].sum(axis=1), ordered]).cumsum(axis=1)
+        table = np.full(len(free) + 1, np.inf)
+        table[: sums.shape[1]] = [self.expected_penalty(*limits) for limits in sums.T.tolist()]
+        return table
+
+
+def procedures_of(instance: Bulky, totals: Sequence[Totals | None] = ()) -> list[Procedure]:
+    rates = instance.rates()
+    return [Procedure(instance, n, rates, own) for n, own in enumerate(totals or [None] * len(instance.procedures))]

@@ -1,0 +1,107 @@
+"""The cost of one procedure at given sites, between a bound and the best flows. Each step narrows the two."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from milpwaste.bounds.bulky.assignment import assign
+from milpwaste.bounds.bulky.limits import Hinges
+from milpwaste.bounds.bulky.procedure import CAPACITY, MINIMUM, Procedure
+from milpwaste.bounds.bulky.transport import cost_of
+from milpwaste.formulations.bulky_flows import Flows
+from milpwaste.formulations.handover import job_for
+from milpwaste.problems.arrays import Flags, Floats, Ints, flagged
+from milpwaste.problems.bulky import Bulky
+from milpwaste.runtime.run import Run
+from milpwaste.solvers import run_solver
+from milpwaste.solvers.interface import Outcome
+
+NODES_A_SITE = (0, 10, 300)
+"""Of a scenario's first steps. The very first only bounds it, and the solver takes those after the last."""
+FIRST_SECONDS = 0.25
+"""For the solver on a scenario. Each further step has four times as many."""
+
+
+class Recourse:
+    def __init__(self, procedure: Procedure, installed: Flags) -> None:
+        self.procedure, self.sites = procedure, np.flatnonzero(installed)
+        limits = procedure.limits[:, installed].sum(axis=1).tolist()
+        forced = procedure.forced_penalty(procedure.total, *limits)
+        cheapest = procedure.rate[installed].min(axis=0, initial=math.inf)[procedure.mean > 0]
+        # The last two terms cancel, unless the scenarios are a sample and the totals' distribution is known.
+        self._offset = float(procedure.fixed[installed].sum() + (procedure.expected_penalty(*limits) - forced.mean()))
+        self._lower, self._upper = forced, np.full(len(forced), math.inf)
+        if np.isinf(cheapest).any():
+            self._offset = math.inf
+        else:
+            self._lower = forced + procedure.amounts[:, procedure.mean > 0] @ cheapest
+        self._open = np.full(len(forced), self._offset < math.inf)
+        self._steps = np.zeros(len(forced), dtype=np.int64)
+        self._sum_up()
+
+    @cached_property
+    def target(self) -> Ints:
+        """By scenario and point: the position in `sites`, or -1."""
+        return np.full(self.procedure.amounts.shape, -1)
+
+    @property
+    def choice(self) -> tuple["Recourse", ...]:
+        return (self,)
+
+    def try_out(self, run: Run[Bulky], cutoff: float) -> None:
+        """Find flows, unless the cost proves to be `cutoff` or more."""
+        while self.cost == math.inf and self.bound < cutoff and not self.done and run.seconds_left > 0:
+            if self._steps[self._open].min() >= 2:
+                return
+            self.step(run)
+
+    def step(self, run: Run[Bulky]) -> None:
+        rate = self.procedure.rate[self.sites].T.copy()
+        hinges = Hinges(*(part[self.sites] for part in self.procedure.hinges))
+        step = int(self._steps[self._open].min())
+        for scenario in flagged(self._open & (self._steps == step)):
+            if run.seconds_left == 0 or self._lower.max() == math.inf:
+                break
+            self._narrow(run, scenario, step, rate, hinges)
+        self._sum_up()
+
+    def _sum_up(self) -> None:
+        self.bound, self.cost = (self._offset + float(side.mean()) for side in (self._lower, self._upper))
+        self.done = self.bound == math.inf or not self._open.any()
+
+    def _narrow(self, run: Run[Bulky], scenario: int, step: int, rate: Floats, hinges: Hinges) -> None:
+        senders = np.flatnonzero(self.procedure.amounts[scenario])
+        rate, amount, known = rate[senders], self.procedure.amounts[scenario, senders], self._upper[scenario]
+        target, solved = self.target[scenario, senders] if step else np.zeros_like(senders), False
+        if step < len(NODES_A_SITE):
+            bound, cost = assign(rate, amount, hinges, 1 + NODES_A_SITE[step] * len(self.sites), known, target)
+        else:
+            stage = run.stage(run.options.method, FIRST_SECONDS * 4.0 ** (step - len(NODES_A_SITE)))
+            bound, cost, solved = self._solve(stage, rate, amount, hinges, known, target)
+        self._lower[scenario] = min(max(self._lower[scenario], bound), cost)
+        self._steps[scenario] += 1
+        if step:  # most designs get no further than their first step, and need no room for flows
+            self._upper[scenario], self.target[scenario, senders] = cost, target
+            self._open[scenario] = not solved and self._lower[scenario] < cost * (1 - 1e-11)
+
+    def _solve(
+        self, run: Run[Bulky], rate: Floats, amount: Floats, hinges: Hinges, cost: float, target: Ints
+    ) -> tuple[float, float, bool]:
+        """As `assign`, by the solver; and whether that came to an end."""
+        point, site = np.nonzero(np.isfinite(rate))
+        minimum, capacity = self.procedure.limits[[MINIMUM, CAPACITY]][:, self.sites]
+        flows = Flows(point, site, amount[point], rate[point, site], minimum, capacity, self.procedure.penalties)
+        bounds, costs = [-math.inf], [cost]
+
+        def receive(vector: Floats) -> None:
+            used, flow = vector[: len(point)] > 0.5, np.zeros(rate.shape)
+            flow[point[used], site[used]] = amount[point[used]]
+            if (found := cost_of(rate, flow, hinges)) < min(costs):
+                costs.append(found)
+                target[point[used]] = site[used]
+
+        start = flows.vector(target[point] == site) if cost < math.inf else None
+        job = job_for(run, flows.program(), gap=0.0, start=start, on_solution=receive, on_bound=bounds.append)
+        outcome = run_solver(run.options.solver, job) if job.seconds else Outcome.STOPPED
+        return math.inf if outcome is Outcome.INFEASIBLE else max(bounds), min(costs), outcome is not Outcome.STOPPED

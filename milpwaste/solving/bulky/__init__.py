@@ -1,0 +1,1 @@
+"""The route of `auto` for the bulky waste model."""

@@ -1,0 +1,63 @@
+"""The sampling loop of `auto`: stratified samples, and the exact expectation of the penalty that totals force."""
+
+from functools import cached_property
+
+import numpy as np
+
+from milpwaste.bounds.bulky.network import Network
+from milpwaste.bounds.bulky.procedure import Procedure, procedures_of
+from milpwaste.bounds.bulky.totals import Totals, exact_totals
+from milpwaste.bounds.bulky.tree import Tree
+from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.problems.bulky import Bulky
+from milpwaste.runtime.run import Run
+from milpwaste.solving.bulky.optimum import best_design, grow
+from milpwaste.solving.sampling.approximation import Study
+from milpwaste.solving.sampling.evaluation import Trial
+
+
+def stratified_levels(rng: np.random.Generator, probability: Floats, scenarios: int, points: int) -> Ints:
+    """A Latin hypercube. Each scenario alone is an ordinary draw, but a point meets each level as often as is due."""
+    strata = rng.permuted(np.tile(np.arange(scenarios)[:, None], points), axis=0)
+    quantile = (strata + rng.random(strata.shape)) / scenarios
+    return np.searchsorted(probability.cumsum()[:-1], quantile, side="right")
+
+
+class StratifiedStudy(Study):
+    @cached_property
+    def _totals(self) -> list[Totals | None]:
+        levels, points = self.run.instance.levels, len(self._first.point_ids)
+        assert levels is not None
+        return [exact_totals(quantity, levels.probability, points) for quantity in levels.quantity.T]
+
+    @cached_property
+    def _known(self) -> dict[int, Procedure]:
+        return {n: own for n, own in enumerate(procedures_of(self._first, self._totals)) if self._totals[n]}
+
+    def _trial(self, stream: int, most: int) -> Trial:
+        return Trial(self._pricer.network, stream, most, self._known)
+
+    def _sample(self, number: int, size: int) -> Bulky:
+        instance = self.run.instance
+        assert instance.levels is not None
+        rng = np.random.default_rng(np.random.SeedSequence(self.run.options.seed, spawn_key=(2, number)))
+        levels = stratified_levels(rng, instance.levels.probability, size, len(instance.point_ids))
+        return instance.with_amounts(instance.levels.quantity[levels])
+
+    def _scout(self, side: Run[Bulky]) -> None:
+        """The first sample is not stratified, so its bound is not one of those that are averaged."""
+        self._route(side, self.request)
+        if side.standing.infeasible:
+            self._give_up(0, side)
+            return
+        self.run.board.update(warm_start=side.standing.warm_start, messages=side.standing.messages)
+        if side.standing.best is None:
+            super()._scout(side)
+
+    def _solve(self, side: Run[Bulky], number: int) -> float:
+        tree = Tree(Network(side.instance, self._totals))
+        grow(side, tree, side.options.gap)
+        if tree.choice:
+            design = best_design(tree)
+            self._designs[design.tobytes()] = design
+        return tree.bound
