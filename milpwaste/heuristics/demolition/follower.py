@@ -5,16 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.formulations.demolition_flows import FlowColumns, lean_network, plan_of
+from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.demolition.network import network_of
-from milpwaste.problems.demolition.schema import TO_CENTRE, TO_DEPOT, TO_PROJECT
-from milpwaste.problems.plan import Plan, openings
+from milpwaste.problems.plan import Plan
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.linear import LinearProgram
 
-NOISE = 1e-10
-"""A flow under this share of its route's limit is a solver's way of writing 0."""
 TIE = 1e-9
 """Transport costs that differ by less than this share are the same to the follower."""
 
@@ -32,16 +29,15 @@ class Follower:
     """Two linear programs over the same flows, each solved again from its last basis."""
 
     def __init__(self, instance: Demolition) -> None:
-        self._instance, self.network = instance, network_of(instance)
+        self._instance, self.network = instance, lean_network(instance)
         routes, builder = self.network.routes, ProgramBuilder()
-        self._flows = {
-            leg: builder.columns(on.haul_cost + on.handling_cost, high=on.most) for leg, on in routes.items()
-        }
-        self._loads = builder.columns(0, high=self.network.centre_room)
-        self._conserve(builder)
+        columns = FlowColumns(builder, instance, self.network)
+        self._flows, self._loads = columns.flows, columns.centre_loads
 
         program = builder.program()
-        haul_cost = np.concatenate([*(on.haul_cost for on in routes.values()), np.zeros(len(self._loads))])
+        haul_cost = np.zeros_like(program.cost)
+        for leg, on in routes.items():
+            haul_cost[self._flows[leg]] = on.haul_cost
         self._routing = LinearProgram(replace(program, cost=haul_cost))
 
         # No leg carries more than this, and the column's limit only sets its unit.
@@ -51,24 +47,6 @@ class Follower:
         builder.put(spent, np.arange(len(haul_cost)), haul_cost)
         builder.put(spent, self._budget, -1)
         self._tie_break = LinearProgram(builder.program())
-
-    def _conserve(self, builder: ProgramBuilder) -> None:
-        instance, routes = self._instance, self.network.routes
-
-        def put(rows: Ints, leg: tuple[str, str], arriving: bool, factor: float = 1) -> None:
-            builder.put(rows[routes[leg].destination if arriving else routes[leg].origin], self._flows[leg], factor)
-
-        put(builder.rows(high=instance.waste), TO_DEPOT, arriving=False)
-        put(builder.rows(high=self.network.depot_room), TO_DEPOT, arriving=True)
-        put(builder.rows(low=instance.demand), TO_PROJECT, arriving=True)
-        through_depot = builder.rows(0, np.zeros(len(instance.depots)))
-        put(through_depot, TO_DEPOT, arriving=True, factor=-instance.depot_yield)
-        put(through_depot, TO_CENTRE, arriving=False)
-        intake, output = builder.rows(0, np.zeros((2, len(instance.centres))))
-        put(intake, TO_CENTRE, arriving=True)
-        builder.put(intake, self._loads, -1)
-        put(output, TO_PROJECT, arriving=False)
-        builder.put(output, self._loads, -instance.centre_yield)
 
     def respond(self, design: Flags, seconds: float) -> Response | None:
         """None if it was not settled in time."""
@@ -91,8 +69,5 @@ class Follower:
         return None
 
     def plan(self, response: Response) -> Plan:
-        flows = []
-        for leg, routes in self.network.routes.items():
-            amounts = response.columns[self._flows[leg]]
-            flows += routes.flows(np.where(amounts > NOISE * routes.most, amounts, 0.0))
-        return Plan.of(openings(self._instance.centres, response.design), flows)
+        amounts = {leg: response.columns[columns] for leg, columns in self._flows.items()}
+        return plan_of(self._instance, self.network, response.design, amounts)

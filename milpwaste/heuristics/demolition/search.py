@@ -1,35 +1,92 @@
-"""Local search over the open centres, each design priced by the follower's response."""
+"""Rounds of annealing over the open centres, each design priced by the follower's response."""
 
 import math
 
 import numpy as np
 
+from milpwaste.formulations.demolition_flows import lean_network
+from milpwaste.heuristics.demolition.annealing import Choices, Walk, anneal
 from milpwaste.heuristics.demolition.follower import Follower
-from milpwaste.heuristics.siting import Siting, search_designs
-from milpwaste.problems.arrays import Flags
+from milpwaste.heuristics.demolition.haulage import Haulage
+from milpwaste.problems.arrays import Flags, Ints
 from milpwaste.problems.demolition import Demolition
+from milpwaste.problems.demolition.network import Network
+from milpwaste.problems.demolition.schema import TO_PROJECT
+from milpwaste.runtime.kernels import new_dice
 from milpwaste.runtime.run import Run
+
+HOT, COLD = 0.03, 0.002
+FIRST_SWEEPS, MOST_SWEEPS = 4, 512
+"""A round has this many moves for each free centre: twice as many as the last round, up to the most."""
+PATIENCE = 4
+"""The search ends after this many rounds in a row that gain nothing."""
+BATCH = 100
+"""Moves between two looks at the clock."""
 
 
 def search(run: Run[Demolition]) -> None:
-    instance, centres = run.instance, run.instance.centres
-    follower = Follower(instance)
+    Search(run).finish(run)
 
-    def price(design: Flags) -> float:
-        response = follower.respond(design, run.seconds_left) if design.any() else None
-        if response is None:
-            return math.inf
-        # Too many centres are dear, not barred, so that a descent can close them one by one.
-        excess = max(0.0, int(design.sum()) - instance.max_centres)
-        if not excess and response.cost < run.best_cost * (1 - 1e-9):
-            run.offer(follower.plan(response))
-        return response.cost * (1 + excess)
 
-    start = _largest(instance)
-    if price(start) == math.inf:
-        start = centres.may_open.copy()
-    siting = Siting(price, centres.may_open & ~centres.must_open, np.zeros(len(centres), dtype=np.int64))
-    search_designs(siting, start, run.rng(), lambda: run.should_stop)
+class Search:
+    def __init__(self, run: Run[Demolition]) -> None:
+        """Offers a first plan, if the largest centres have one."""
+        instance, network = run.instance, lean_network(run.instance)
+        self._haulage, self._choices = Haulage(instance, network), _choices(instance, network)
+        start = _largest(instance)
+        self._walk = Walk(start, start.copy(), start.copy(), np.array([math.inf]), new_dice(run.rng()))
+        self._sweeps, self._offered, self._offer_seconds = FIRST_SWEEPS, math.inf, 0.0
+        anneal(self._haulage.net, self._haulage.layout, self._choices, self._walk, np.zeros(1))
+        self._offer(run)
+
+    def finish(self, run: Run[Demolition], patience: float = PATIENCE) -> None:
+        fruitless = 0
+        while fruitless < patience and not run.should_stop:
+            fruitless = 0 if self.improve(run) else fruitless + 1
+
+    def improve(self, run: Run[Demolition]) -> bool:
+        """One round, from the best design. Tells whether it found a better."""
+        walk, before = self._walk, self._offered
+        if before < math.inf:
+            walk.design[:] = walk.best
+        batches = 1 + self._sweeps * len(self._choices.free) // BATCH
+        for heats in np.geomspace(HOT, COLD, batches * BATCH).reshape(batches, BATCH):
+            if run.should_stop:
+                break
+            anneal(self._haulage.net, self._haulage.layout, self._choices, walk, heats)
+            if run.seconds_left < 3 * self._offer_seconds + 0.1:  # a check that ends after the deadline is lost
+                self._offer(run)
+        self._sweeps = min(2 * self._sweeps, MOST_SWEEPS)
+        self._offer(run)
+        return self._offered < before
+
+    def _offer(self, run: Run[Demolition]) -> None:
+        design, cost, started = self._walk.best.copy(), float(self._walk.best_cost[0]), run.watch.elapsed
+        if cost >= self._offered:
+            return
+        self._offered = cost
+        if cost < run.best_cost and not run.offer(self._haulage.plan(design)).feasible:
+            # Whole numbers are too coarse for data that span very many orders of magnitude.
+            follower = Follower(run.instance)
+            if (response := follower.respond(design, run.seconds_left)) and response.cost < math.inf:
+                run.offer(follower.plan(response))
+        self._offer_seconds = run.watch.elapsed - started
+
+
+def _choices(instance: Demolition, network: Network) -> Choices:
+    centres = instance.centres
+    free = np.flatnonzero(centres.may_open & ~centres.must_open)
+    needed = float(instance.demand.sum() / instance.centre_yield * (1 - 1e-9))
+    most = int(min(instance.max_centres, len(centres)))
+    return Choices(free, _alike(instance, free), centres.fixed_cost.copy(), network.centre_room, needed, most)
+
+
+def _alike(instance: Demolition, free: Ints) -> Ints:
+    """Centres are alike if their distances to the projects are. They need have no coordinates."""
+    distance = instance.distances[TO_PROJECT][free]
+    distance = np.minimum(distance, 2 * distance[np.isfinite(distance)].max(initial=0.0))
+    unlikeness = (distance**2).sum(axis=1) - 2 * np.einsum("ip,jp->ij", distance, distance)
+    return free[np.argsort(unlikeness, axis=1, kind="stable")]
 
 
 def _largest(instance: Demolition) -> Flags:

@@ -9,16 +9,17 @@ from scipy.sparse import csc_array, vstack
 from milpwaste.errors import InputError
 from milpwaste.formulations.compiled import Compiled
 from milpwaste.formulations.demolition import decode, encode, haul_costs
-from milpwaste.formulations.handover import job_for, note_time_out, start_reporter
+from milpwaste.formulations.handover import job_for, note_time_out
 from milpwaste.heuristics.demolition.follower import TIE, Follower, Response
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.demolition import Demolition
+from milpwaste.problems.demolition.network import network_of
 from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, gap_percent
 from milpwaste.runtime.run import Run
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.program import Program
+from milpwaste.solving.demolition.single_level import SingleLevel
 
 
 def solve_bilevel(run: Run[Demolition], compiled: Compiled | None) -> None:
@@ -51,22 +52,8 @@ class _Loop:
 
     def _first_round(self) -> Outcome:
         """The whole relaxation, which takes the warm start and gives the single-level cost."""
-        run, before = self._run, self._run.standing
-        single_level = _SingleLevel(run)
-
-        on_start = start_reporter(run, before)
-
-        def on_solution(vector: Floats) -> None:
-            single_level.note(cost=self._remaining.objective(vector))
-            self._meet(vector)
-
-        def on_bound(bound: float) -> None:
-            single_level.note(bound=bound)
-            self._prove(bound)
-
-        start = self._compiled.vector(encode(run.instance, before.best.plan)) if before.best else None
-        job = job_for(run, self._remaining, start=start, on_start=on_start, on_solution=on_solution, on_bound=on_bound)
-        outcome = self._round(job)
+        single_level = SingleLevel(self._run)
+        outcome = self._round(single_level.job(self._run, self._compiled, self._meet, self._prove))
         single_level.conclude()
         return outcome
 
@@ -97,6 +84,7 @@ class _Designs:
 
     def __init__(self, run: Run[Demolition], compiled: Compiled) -> None:
         self._run, self._compiled, self._follower = run, compiled, Follower(run.instance)
+        self._network = network_of(run.instance)
         keys = [("open", centre) for centre in run.instance.centres.ids]
         self._free = np.array([key not in compiled.constants for key in keys])
         self._columns = [compiled.position.get(key, -1) for key in keys if key not in compiled.constants]
@@ -140,7 +128,7 @@ class _Designs:
 
     def _search_ties(self, response: Response) -> float:
         """The response breaks the user's model, but another that is as cheap for the follower may keep it."""
-        run, compiled, network = self._run, self._compiled, self._follower.network
+        run, compiled, network = self._run, self._compiled, self._network
         if run.seconds_left == 0:
             return -math.inf
         low, high = compiled.program.low.copy(), compiled.program.high.copy()
@@ -155,25 +143,6 @@ class _Designs:
 
         outcome = run_solver(run.options.solver, job_for(run, ties, gap=0.0, on_solution=offer, on_bound=bounds.append))
         return math.inf if outcome is Outcome.INFEASIBLE else max(bounds)
-
-
-class _SingleLevel:
-    """Reports the relaxation's optimum as it firms up, so that a hard stop leaves a true statement."""
-
-    def __init__(self, run: Run[Demolition]) -> None:
-        self._run, self._cost, self._bound, self._proven = run, math.inf, -math.inf, False
-
-    def note(self, cost: float = math.inf, bound: float = -math.inf) -> None:
-        self._cost, self._bound = min(self._cost, cost, self._run.best_cost), max(self._bound, bound)
-        if self._cost < math.inf:
-            gap = gap_percent(self._cost, self._bound)
-            self._proven = gap is not None and gap <= OPTIMAL_GAP_PERCENT
-            self._run.report(single_level_cost=self._cost, single_level_proven=self._proven)
-
-    def conclude(self) -> None:
-        self.note()
-        if self._cost < math.inf and not self._proven:
-            self._run.say("The single-level cost is the least that was found, and is not proven to be the least.")
 
 
 def _with_row(program: Program, row: Floats, most: float) -> Program:

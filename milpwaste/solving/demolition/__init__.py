@@ -1,0 +1,1 @@
+"""The exact methods of the demolition model."""

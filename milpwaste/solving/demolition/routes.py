@@ -1,0 +1,87 @@
+"""`auto` for demolition. docs/bounds/demolition.md says why its bounds hold."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+from milpwaste.bounds.demolition.relaxation import Relaxation, cheapest_paths
+from milpwaste.bounds.demolition.tree import Tree
+from milpwaste.formulations.compiled import compile_model
+from milpwaste.formulations.demolition import build
+from milpwaste.formulations.demolition_flows import lean_network
+from milpwaste.heuristics.demolition.follower import Follower
+from milpwaste.heuristics.demolition.search import Search
+from milpwaste.problems.arrays import Flags
+from milpwaste.problems.demolition import Demolition
+from milpwaste.runtime.beside import beside
+from milpwaste.runtime.options import INTERRUPTIBLE
+from milpwaste.runtime.run import Run
+from milpwaste.solvers import run_solver
+from milpwaste.solvers.interface import Outcome
+from milpwaste.solving.demolition.single_level import SingleLevel
+
+MOST_ROUTES = 10_000
+"""With more, the solver would not find the single-level cost, and the search makes better use of its core."""
+SINGLE_LEVEL_SHARE = 0.25
+"""Of the time left, the most that goes into the single-level cost."""
+
+
+def auto(run: Run[Demolition]) -> None:
+    searching = run.stage("search")  # the name that its plans go by, as the solver's start
+    network = lean_network(run.instance)
+    run.prove(cheapest_paths(run.instance, network))
+    searcher, single_level = Search(searching), SingleLevel(run)
+    fits_solver = sum(len(routes.pairs) for routes in network.routes.values()) <= MOST_ROUTES
+
+    def assist(side: Run[Demolition]) -> None:
+        searcher.finish(side)
+        if fits_solver and run.options.solver in INTERRUPTIBLE and not side.should_stop:
+            _solve_single_level(side, single_level, outlasts_proof=False)
+        if run.options.threads > 1:
+            searcher.finish(side, patience=math.inf)
+
+    with beside(searching, assist) as proving:
+        if not proving.should_stop:
+            Tree(proving, Relaxation(run.instance, network), Prices(proving)).grow()
+    if fits_solver and run.standing.best and not single_level.proven:
+        _solve_single_level(run, single_level, outlasts_proof=True)
+        single_level.conclude()
+
+
+class Prices:
+    """The tree's `Price`, by the follower's linear programs."""
+
+    def __init__(self, run: Run[Demolition]) -> None:
+        self._run = run
+        self._known: dict[bytes, float] = {}
+
+    @cached_property
+    def _follower(self) -> Follower:
+        return Follower(self._run.instance)
+
+    def __call__(self, design: Flags) -> float:
+        run, key = self._run, design.tobytes()
+        if not 1 <= design.sum() <= run.instance.max_centres:
+            return math.inf
+        if key not in self._known:
+            if (response := self._follower.respond(design, run.seconds_left)) is None:
+                return -math.inf
+            if response.cost < run.best_cost:
+                run.offer(self._follower.plan(response))
+            self._known[key] = response.cost
+        return self._known[key]
+
+
+def _solve_single_level(run: Run[Demolition], single_level: SingleLevel, outlasts_proof: bool) -> None:
+    """The paper's formulation, from the best plan. Its bounds hold for the leader too."""
+    if run.seconds_left == 0:
+        return
+    run = run.stage("auto", SINGLE_LEVEL_SHARE * run.seconds_left)
+    if (compiled := compile_model(build(run.instance))) is None:
+        run.prove(run.best_cost)
+        return
+    job = single_level.job(run, compiled, lambda _: None, lambda bound: run.prove(min(bound, run.best_cost)))
+    if outlasts_proof:
+        job = replace(job, should_stop=lambda: run.seconds_left == 0)
+    if run_solver(run.options.solver, job) is Outcome.INFEASIBLE:
+        run.prove(run.best_cost)
