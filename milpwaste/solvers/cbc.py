@@ -78,7 +78,7 @@ def _run(problem: Any, job: Job, seconds: float) -> str:
             timeLimit=_finite(seconds),
             gapRel=_relative_gap(job),
             warmStart=job.start is not None,
-            options=[f"randomCbcSeed {1 + job.seed % 2**30}"],
+            options=[f"randomCbcSeed {1 + job.seed % 2**30}", *([] if job.presolve else ["preprocess off"])],
         )
         command.tmpDir = scratch
         try:
