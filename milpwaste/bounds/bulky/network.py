@@ -58,7 +58,7 @@ class Network:
         self._recourses: dict[tuple[int, bytes], Recourse] = {}
 
     def by_site(self, options: Flags) -> Flags:
-        return options[self.option] & (self.option >= 0)
+        return np.asarray(options[self.option] & (self.option >= 0))
 
     def everything(self) -> Region:
         instance, land = self.instance, self.instance.sites.fixed_cost.copy()

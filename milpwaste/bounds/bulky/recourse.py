@@ -77,7 +77,8 @@ class Recourse:
         if step < len(NODES_A_SITE):
             bound, cost = assign(rate, amount, hinges, 1 + NODES_A_SITE[step] * len(self.sites), known, target)
         else:
-            stage = run.stage(run.options.method, FIRST_SECONDS * 4.0 ** (step - len(NODES_A_SITE)))
+            seconds = FIRST_SECONDS * 4.0 ** min(step - len(NODES_A_SITE), 20)
+            stage = run.stage(run.options.method, seconds).aside(run.instance)  # the run's own gap may be closed
             bound, cost, solved = self._solve(stage, rate, amount, hinges, known, target)
         self._lower[scenario] = min(max(self._lower[scenario], bound), cost)
         self._steps[scenario] += 1

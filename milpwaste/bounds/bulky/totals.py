@@ -35,4 +35,4 @@ def exact_totals(quantity: Floats, probability: Floats, points: int) -> Totals |
         values, chance = values[chance > NEGLIGIBLE], chance[chance > NEGLIGIBLE]
         if len(values) > MOST_VALUES:
             return None
-    return Totals(values * unit, chance, grain)
+    return Totals(values.astype(np.float64) * unit, chance, grain)

@@ -6,7 +6,7 @@ import numpy as np
 
 from milpwaste.problems.arrays import Floats, Ints
 from milpwaste.problems.obstacles import ROUNDING
-from milpwaste.runtime.kernels import kernel, lean_kernel
+from milpwaste.runtime.kernels import kernel, lean_kernel, small_kernel
 
 COST, OVERFLOW, BREACH = range(3)
 """The rows of an outcome. `BREACH` is the amount that breaks a hard limit or has no route; it is not in `COST`."""
@@ -52,14 +52,14 @@ def route(plant: Plant, amounts: Floats, targets: Ints) -> Floats:
                 outcome[BREACH, scenario] += amount[point]
         if options > 1 and not _within_limits(plant, load):
             for _ in range(10 * count):  # rounding must not keep it going
-                moved = _shift(plant, amount, senders[:count], target, load)
-                if not moved and not _trade(plant, amount, senders[:count], target, load):
+                moved = _shift(plant, amount, senders[:count], cheapest, target, load)
+                if not moved and not _trade(plant, amount, senders[:count], cheapest, target, load):
                     break
         _tally(plant, amount, senders[:count], target, load, outcome[:, scenario])
     return outcome
 
 
-@lean_kernel
+@small_kernel
 def _outside(plant: Plant, option: int, load: float) -> tuple[float, float]:
     """The overflow and the shortfall, beyond rounding."""
     over, under = load - plant.capacity[option], plant.minimum[option] - max(load, 0.0)
@@ -67,7 +67,7 @@ def _outside(plant: Plant, option: int, load: float) -> tuple[float, float]:
     return over if over > noise else 0.0, under if under > noise else 0.0
 
 
-@lean_kernel
+@small_kernel
 def _penalty(plant: Plant, option: int, load: float) -> float:
     over, under = _outside(plant, option, load)
     return over * plant.overflow_price + under * plant.shortfall_price
@@ -81,7 +81,7 @@ def _within_limits(plant: Plant, load: Floats) -> bool:
     return penalty == 0
 
 
-@lean_kernel
+@small_kernel
 def _relief(plant: Plant, load: Floats, old: int, new: int, mass: float) -> float:
     """The penalty that is saved by moving `mass` from one option to another."""
     before = _penalty(plant, old, load[old]) + _penalty(plant, new, load[new])
@@ -90,16 +90,23 @@ def _relief(plant: Plant, load: Floats, old: int, new: int, mass: float) -> floa
 
 
 @lean_kernel
-def _shift(plant: Plant, amount: Floats, senders: Ints, target: Ints, load: Floats) -> bool:
+def _shift(plant: Plant, amount: Floats, senders: Ints, cheapest: Ints, target: Ints, load: Floats) -> bool:
     """Move the point that saves penalty at the least extra haul for what it saves."""
     best, mover, destination = 1 - NOISE, -1, -1
+    steepest, any_short = plant.overflow_price + plant.shortfall_price, False
+    for option in range(len(load)):
+        any_short |= load[option] < plant.minimum[option]
     for point in senders:
         old = target[point]
+        if old == cheapest[point] and load[old] <= plant.capacity[old] and not any_short:
+            continue
         for new in range(len(load)):
             if new == old or plant.rate[point, new] == np.inf:
                 continue
             extra = amount[point] * (plant.rate[point, new] - plant.rate[point, old])
             if extra >= 0 and load[old] <= plant.capacity[old] and load[new] >= plant.minimum[new]:
+                continue
+            if extra > 0 and extra >= best * steepest * amount[point]:  # no relief could make it the best
                 continue
             relief = _relief(plant, load, old, new, amount[point])
             if extra < relief:
@@ -115,18 +122,22 @@ def _shift(plant: Plant, amount: Floats, senders: Ints, target: Ints, load: Floa
 
 
 @lean_kernel
-def _trade(plant: Plant, amount: Floats, senders: Ints, target: Ints, load: Floats) -> bool:
+def _trade(plant: Plant, amount: Floats, senders: Ints, cheapest: Ints, target: Ints, load: Floats) -> bool:
     """One pass, in which two points trade their options wherever that pays."""
-    rate, traded, penalised = plant.rate, False, not _within_limits(plant, load)
-    for position, one in enumerate(senders):
-        for other in senders[:position]:
+    rate, traded = plant.rate, False
+    for one in senders:
+        if target[one] == cheapest[one] and _penalty(plant, target[one], load[target[one]]) == 0:
+            continue  # if a trade pays, its other point starts it
+        for other in senders:
             here, there = target[one], target[other]
             if here == there:
                 continue
             now = amount[one] * rate[one, here] + amount[other] * rate[other, there]
             extra = amount[one] * rate[one, there] + amount[other] * rate[other, here] - now + NOISE * now
             mass = amount[one] - amount[other]
-            if (extra < 0 or penalised) and extra < _relief(plant, load, here, there, mass):
+            strained = load[here] > plant.capacity[here] or load[there] > plant.capacity[there]
+            strained |= load[here] < plant.minimum[here] or load[there] < plant.minimum[there]
+            if (extra < 0 or strained) and extra < _relief(plant, load, here, there, mass):
                 load[here] -= mass
                 load[there] += mass
                 target[one], target[other], traded = there, here, True

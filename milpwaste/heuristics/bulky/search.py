@@ -20,6 +20,8 @@ def search(run: Run[Bulky]) -> None:
     design = first_design(pricer.network)
     _offer(run, pricer, design)
     for patience in (0, PATIENCE):
+        if run.should_stop:
+            return
         design = improve(pricer, design, rng, lambda: run.should_stop, patience)
         _offer(run, pricer, design)
 
@@ -62,5 +64,5 @@ def _relocations(instance: Bulky, design: Flags, free: Flags) -> Iterator[Flags]
 
 
 def _offer(run: Run[Bulky], pricer: Pricer, design: Flags) -> None:
-    if pricer.cost(design) < run.best_cost * (1 - 1e-12):
+    if run.standing.best is None or pricer.cost(design) < run.best_cost * (1 - 1e-12):
         run.offer(pricer.plan(design))

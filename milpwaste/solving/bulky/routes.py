@@ -38,11 +38,9 @@ class _Prover:
     def __init__(self, run: Run[Bulky]) -> None:
         self.tree = Tree(Network(run.instance))
         run.prove(self.tree.bound)
-        started = run.watch.elapsed
         if not run.should_stop:
             offer_first_design(run)
-        self._offered_at = run.watch.elapsed
-        self._offer_seconds = self._offered_at - started
+        self._offered_at, self._offer_seconds = run.watch.elapsed, 0.0
         self._tried_cost = math.inf
 
     def advance(self, run: Run[Bulky], seconds: float) -> None:
@@ -87,4 +85,4 @@ def _solve_own_routes(run: Run[Bulky], plan: Plan) -> None:
         np.array([instance.shortfall_penalty, instance.overflow_penalty]),
     )
     vector = flows.vector(np.ones(len(intake), dtype=np.bool_))
-    solve_program(run, Translation(flows.program(), lambda _: vector, lambda _: plan), rest=-math.inf)
+    solve_program(run, Translation(flows.program(), lambda _: vector, lambda _: plan), rest=-math.inf, presolve=False)

@@ -20,7 +20,7 @@ def stratified_levels(rng: np.random.Generator, probability: Floats, scenarios: 
     """A Latin hypercube. Each scenario alone is an ordinary draw, but a point meets each level as often as is due."""
     strata = rng.permuted(np.tile(np.arange(scenarios)[:, None], points), axis=0)
     quantile = (strata + rng.random(strata.shape)) / scenarios
-    return np.searchsorted(probability.cumsum()[:-1], quantile, side="right")
+    return np.asarray(np.searchsorted(probability.cumsum()[:-1], quantile, side="right"))
 
 
 class StratifiedStudy(Study):

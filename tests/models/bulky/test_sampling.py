@@ -98,8 +98,19 @@ def test_a_design_with_a_rare_overflow_loses_to_a_safe_one():
 
 def test_a_wide_gap_enlarges_the_samples():
     instance = mw.from_tables(study([(1, 0.95), (6, 0.05)], capacity=13, penalty=1e9))
-    result = mw.solve(instance, params=QUICK | {"evaluation": 100_000, "rounds": 3})
+    result = mw.solve(instance, method="milp", params=QUICK | {"evaluation": 100_000, "rounds": 3})
     assert result.details["sampling"]["scenarios"] == 16
+
+
+def test_both_means_hold_an_overflow_that_no_scenario_shows():
+    """Once in a million scenarios, all three points are high. That costs about 5,000."""
+    levels = [(1, 0.99), (6, 0.01)]
+    tables = study(levels, capacity=13, penalty=1e9)
+    tables["options"][1]["fixed_cost"] = 1e5
+    statistics = mw.solve(mw.from_tables(tables), params=QUICK).details["sampling"]
+    assert statistics["overflow_share"] == 0
+    for side in ("lower", "upper"):
+        assert statistics[side]["mean"] == pytest.approx(true_optimum(tables, levels), rel=2e-3)
 
 
 def test_a_sample_with_no_plan_proves_infeasibility():
