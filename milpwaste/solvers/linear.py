@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from highspy import HighsModelStatus
-from scipy.sparse import csc_array, csr_array, diags_array
+from scipy.sparse import csc_array, csr_array
 
 from milpwaste.problems.arrays import Flags, Floats, Ints
 from milpwaste.solvers.highs import load
@@ -29,11 +29,13 @@ class LinearProgram:
         self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), low / unit, high / unit)
 
     def add_rows(self, rows: Rows) -> None:
-        matrix = rows.matrix @ diags_array(self._units.column)
-        unit = row_units(matrix, self._high)
-        matrix = csr_array(diags_array(1 / unit) @ matrix)
-        entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-        self._highs.addRows(len(unit), rows.low / unit, rows.high / unit, matrix.nnz, *entries)
+        matrix, count = rows.matrix, len(rows.low)
+        row, entries = (
+            np.repeat(np.arange(count), np.diff(matrix.indptr)),
+            matrix.data * self._units.column[matrix.indices],
+        )
+        unit = row_units(count, row, entries, self._high[matrix.indices])
+        self._highs.addRows(count, rows.low / unit, rows.high / unit, *_pattern(matrix), entries / unit[row])
         self._units = self._units._replace(row=np.concatenate([self._units.row, unit]))
 
     def drop_rows(self, rows: Ints) -> None:
@@ -43,9 +45,8 @@ class LinearProgram:
 
     def add_columns(self, part: Program) -> None:
         """The columns of a program with the same rows. Their units must suit the solver as they are."""
-        matrix = csc_array(diags_array(1 / self._units.row) @ part.matrix)
-        entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-        self._highs.addCols(len(part.cost), part.cost / self._units.cost, part.low, part.high, matrix.nnz, *entries)
+        cost, entries = part.cost / self._units.cost, part.matrix.data / self._units.row[part.matrix.indices]
+        self._highs.addCols(len(cost), cost, part.low, part.high, *_pattern(part.matrix), entries)
         self._units = self._units._replace(column=np.pad(self._units.column, (0, len(part.cost)), constant_values=1))
         self._high = np.concatenate([self._high, part.high])
 
@@ -94,6 +95,10 @@ class LinearProgram:
     @basis.setter
     def basis(self, saved: object) -> None:
         self._highs.setBasis(saved)
+
+
+def _pattern(matrix: csc_array | csr_array) -> tuple[int, Ints, Ints]:
+    return matrix.nnz, matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
 
 
 def interior_solution(program: Program) -> tuple[Floats, Floats] | None:

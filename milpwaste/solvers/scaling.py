@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array, diags_array
+from scipy.sparse import csc_array
 
-from milpwaste.problems.arrays import Floats
+from milpwaste.problems.arrays import Floats, Ints
 from milpwaste.solvers.program import Program
 
 
@@ -20,14 +20,16 @@ class Units(NamedTuple):
 def scaled(program: Program) -> tuple[Program, Units]:
     """The same program with its numbers in a comfortable range. Those already there are left alone."""
     column = np.where(program.integer, 1.0, _unit(program.high, 1, 2.0**14))
-    matrix = program.matrix @ diags_array(column)
-    row = row_units(matrix, program.high / column)
+    matrix = program.matrix
+    columns = np.repeat(np.arange(len(column)), np.diff(matrix.indptr))
+    entries = matrix.data * column[columns]
+    row = row_units(matrix.shape[0], matrix.indices, entries, (program.high / column)[columns])
     cost = program.cost * column
     typical = np.median(np.abs(cost[cost != 0])) if cost.any() else 1.0
     units = Units(column, row, float(_unit(np.array(typical), 2.0**3, 2.0**17)))
     return Program(
         cost / units.cost,
-        csc_array(diags_array(1 / row) @ matrix),
+        csc_array((entries / row[matrix.indices], matrix.indices, matrix.indptr), shape=matrix.shape),
         program.row_low / row,
         program.row_high / row,
         program.low / column,
@@ -37,10 +39,10 @@ def scaled(program: Program) -> tuple[Program, Units]:
     ), units
 
 
-def row_units(matrix: csc_array, high: Floats) -> Floats:
-    """A row goes by its largest term, not its largest coefficient: tolerances apply to its sum."""
-    reach = np.where(np.isfinite(high), np.maximum(np.abs(high), 1), 1)
-    largest = (abs(matrix) @ diags_array(reach)).max(axis=1).toarray() if matrix.nnz else np.zeros(matrix.shape[0])
+def row_units(count: int, rows: Ints, entries: Floats, high: Floats) -> Floats:
+    """From each entry's row, and its column's limit. A row goes by its largest term: tolerances apply to its sum."""
+    largest = np.zeros(count)
+    np.maximum.at(largest, rows, np.abs(entries) * np.where(np.isfinite(high), np.maximum(np.abs(high), 1), 1))
     return _unit(largest, 1, 2.0**14)
 
 
