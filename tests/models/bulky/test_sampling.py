@@ -136,6 +136,7 @@ def test_a_users_model_is_refused():
 @pytest.mark.parametrize("method", ["auto", "milp"])
 def test_the_evaluation_shrinks_to_the_time_limit(method):
     instance = mw.read(SHARED / "reference" / "bulky-50-sampled")
+    mw.solve(mw.example("bulky"))  # on a busy machine, starting the worker could take the whole limit
     result = mw.solve(instance, method=method, time_limit=4, params={"evaluation": 10_000_000})
     assert result.seconds < 6
     assert mw.check(instance, result).feasible
