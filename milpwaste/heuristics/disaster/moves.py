@@ -1,24 +1,18 @@
 """The trials that the search makes."""
 
-import math
-
 from milpwaste.heuristics.disaster.network import Network
-from milpwaste.heuristics.disaster.state import State, entry, is_open, redirect
-from milpwaste.runtime.kernels import Dice, below, lean_kernel, uniform
+from milpwaste.heuristics.disaster.state import State, is_open, redirect
+from milpwaste.runtime.kernels import Dice, below, lean_kernel, small_kernel, uniform
 
 NOWHERE = -1
+LONGEST_CHAIN = 4
 
 
-@lean_kernel
-def _carried(network: Network, state: State, link: int) -> float:
-    return float(state.load[network.owner[link]] * network.share[link])
-
-
-@lean_kernel
+@small_kernel
 def _has_room(network: Network, state: State, node: int, amount: float) -> bool:
     """At the node, and at the technologies that its load must pass at the same site."""
     for link in range(network.links_from[node], network.links_from[node + 1]):
-        after = state.target[link]
+        after = network.node[state.choice[link]]
         is_full = state.load[after] + amount * network.share[link] > network.capacity[after]
         if is_full and network.site[after] == network.site[node]:
             return False
@@ -27,54 +21,60 @@ def _has_room(network: Network, state: State, node: int, amount: float) -> bool:
 
 @lean_kernel
 def _refuge(network: Network, state: State, link: int, closing: int, opening: int) -> int:
-    """The best node at an open site, with room if any has it."""
-    amount, crowded = _carried(network, state, link), NOWHERE
-    for rank in range(network.choices[link]):
-        node = network.ranked[network.offset[link] + rank]
-        site = network.site[node]
+    """The best choice at an open site, with room if any has it."""
+    amount, crowded = state.load[network.owner[link]] * network.share[link], NOWHERE
+    for choice in range(network.first[link], network.first[link] + network.choices[link]):
+        site = network.site[network.node[choice]]
         if site != closing and (site == opening or is_open(network, site, state.load[site])):
-            if _has_room(network, state, node, amount):
-                return int(node)
-            crowded = node if crowded == NOWHERE else crowded
+            if _has_room(network, state, network.node[choice], amount):
+                return choice
+            crowded = choice if crowded == NOWHERE else crowded
     return crowded
 
 
-@lean_kernel
-def shift(network: Network, state: State, dice: Dice) -> None:
-    """Lead one link elsewhere, mostly nearby; half the time, trade it for one that is there."""
-    link = network.movable[below(dice, len(network.movable))]
-    before = state.target[link]
-    if state.load[network.owner[link]] <= network.trace and uniform(dice) < 0.8:
-        # An idle link costs nothing anywhere. Keep it fit for the day that its site opens.
-        node = _refuge(network, state, link, NOWHERE, NOWHERE)
-        if node != NOWHERE and node != before:
-            redirect(network, state, link, node)
-        return
-    rank = int((network.choices[link] + 1.0) ** uniform(dice)) - 1
-    node = network.ranked[network.offset[link] + min(rank, network.choices[link] - 1)]
-    if node == before:
-        return
-    redirect(network, state, link, node)
-    if uniform(dice) < 0.5:
-        other, count, member = NOWHERE, 0, state.head[node]
-        while member >= 0:
-            count += 1
-            other = member if uniform(dice) * count < 1 else other
-            member = state.following[member]
-        if other != NOWHERE and network.outlook[entry(network, other, before)] < math.inf:
-            redirect(network, state, other, before)
-
-
-@lean_kernel
-def _better_at(network: Network, link: int, site: int, present: int) -> int:
-    """The link's choice at a site, if that ranks above its present one."""
-    for rank in range(network.choices[link]):
-        node = network.ranked[network.offset[link] + rank]
-        if node == present:
-            break
-        if network.site[node] == site:
-            return int(node)
+@small_kernel
+def _choice_at(network: Network, link: int, site: int, end: int) -> int:
+    """The link's choice at a site, if that comes before `end`."""
+    for choice in range(network.first[link], end):
+        if network.site[network.node[choice]] == site:
+            return choice
     return NOWHERE
+
+
+@small_kernel
+def _another_choice(network: Network, state: State, link: int, dice: Dice) -> int:
+    """Mostly a promising one."""
+    draw = uniform(dice)
+    choice = network.first[link] + int(float(network.choices[link]) ** draw) - 1
+    return int(choice + (choice >= state.choice[link]))
+
+
+@small_kernel
+def shift(network: Network, state: State, dice: Dice) -> None:
+    """Lead one link elsewhere. One that is there may make way, and so on; the last may fill the first one's place."""
+    link = network.movable[below(dice, len(network.movable))]
+    vacated = network.site[network.node[state.choice[link]]]
+    idle = state.load[network.owner[link]] <= network.trace
+    if idle and uniform(dice) < 0.8:  # it costs nothing anywhere: keep it fit for the day that its site opens
+        choice = _refuge(network, state, link, NOWHERE, NOWHERE)
+    else:
+        choice = _another_choice(network, state, link, dice)
+    for _ in range(LONGEST_CHAIN):
+        if choice in (NOWHERE, state.choice[link]):
+            return
+        redirect(network, state, link, choice)
+        node = network.node[choice]
+        makes_way = uniform(dice) < (0.9 if state.load[node] > network.capacity[node] else 0.3)
+        if idle or not makes_way or network.site[node] == vacated or state.member_count[node] == 0:
+            return
+        link = state.members[state.members_from[node] + below(dice, state.member_count[node])]
+        if network.node[state.choice[link]] != node:  # it has moved already
+            return
+        choice = NOWHERE
+        if uniform(dice) < 0.7:
+            choice = _choice_at(network, link, vacated, network.first[link] + network.choices[link])
+        if choice == NOWHERE:
+            choice = _another_choice(network, state, link, dice)
 
 
 @lean_kernel
@@ -91,12 +91,13 @@ def resite(network: Network, state: State, dice: Dice) -> None:
                 closing = site
                 break
     for link in network.movable:
-        before, amount = state.target[link], _carried(network, state, link)
-        node = NOWHERE
-        if network.site[before] == closing:
-            node = _refuge(network, state, link, closing, opening)
+        amount, choice = state.load[network.owner[link]] * network.share[link], NOWHERE
+        if network.site[network.node[state.choice[link]]] == closing:
+            choice = _refuge(network, state, link, closing, opening)
         elif opening != NOWHERE and amount > network.trace:
-            node = _better_at(network, link, opening, before)
-            node = node if node != NOWHERE and _has_room(network, state, node, amount) else NOWHERE
-        if node != NOWHERE:
-            redirect(network, state, link, node)
+            choice = _choice_at(network, link, opening, state.choice[link])
+            choice = (
+                choice if choice != NOWHERE and _has_room(network, state, network.node[choice], amount) else NOWHERE
+            )
+        if choice != NOWHERE:
+            redirect(network, state, link, choice)

@@ -1,14 +1,19 @@
 """A network in which every decision of a plan is of one kind: where a link leads.
 
-A link carries a share of its owner's load to one node.
+A link carries a share of its owner's load to one node. The nodes are the graph's facilities, then the processing
+sites' heaps of residue, then the zones.
 """
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from milpwaste.formulations.disaster.graph import Graph
+from milpwaste.formulations.disaster.prices import Prices, Routes
 from milpwaste.problems.arrays import Flags, Floats, Ints
+
+RESIDUE_PIECES = np.array([4, 2, 1]) / 7
+"""A processing site may use several landfills, so its residue travels in pieces."""
 
 
 class Network(NamedTuple):
@@ -16,7 +21,6 @@ class Network(NamedTuple):
     supply: Floats
     fixed_cost: Floats
     unit_cost: Floats
-    """With the penalty, and less the proceeds at the best market."""
     capacity: Floats
     minimum: Floats
     must_open: Flags
@@ -26,60 +30,117 @@ class Network(NamedTuple):
     """Which limit on counts it falls under; -1 for none."""
     links_from: Ints
     """A node's links are those from here to the next node's."""
-    # By link. Its choices are a run of nodes from `first`, and have their entries from `offset`.
+    # By link.
     owner: Ints
     share: Floats
+    sender: Ints
+    """In the graph; -1 for a link within a site."""
     first: Ints
-    width: Ints
-    offset: Ints
+    """Where its choices begin, the most promising first."""
     choices: Ints
-    """How many of them it has a route to."""
-    # By entry.
+    # By choice.
+    node: Ints
     rate: Floats
-    outlook: Floats
-    """The rate, plus the least that a unit can cost from there on."""
-    ranked: Ints
-    """The link's choices of node, best outlook first."""
+    route: Ints
+    """Its position in the routes that were given; -1 within a site."""
     # The rest.
     movable: Ints
     sites: Ints
+    """Those that a single move may open or close."""
     most_open: Floats
     trace: float
     """A load under this is rounding."""
 
 
-class Links(NamedTuple):
-    """A link of the same kind for each of several owners."""
-
-    owner: Ints
-    share: float
-    first: Ints | int
-    rate: Floats
-    """By owner and choice."""
+def whole_network(graph: Graph, routes: Routes, prices: Prices) -> Network:
+    heaps = graph.facility_count + np.arange(len(graph.heaps))
+    residue = graph.instance.technologies.residue[:, None]
+    within = [(graph.options, residue, heaps), (graph.options, 1.0, graph.plants)]
+    return Network(**_nodes(graph), **_links(graph, routes, prices, within))
 
 
-def joined(blocks: Sequence[Links], unit_cost: Floats) -> dict[str, Any]:
-    """The network's fields for its links. A block must come after those of the nodes that it leads to."""
-    onward, parts = unit_cost.copy(), []
-    for owner, share, start, rate in (block for block in blocks if block.share > 0):
-        first, width = np.broadcast_to(start, owner.shape), rate.shape[1]
-        outlook = rate + onward[first[:, None] + np.arange(width)]
-        onward[owner] += share * outlook.min(axis=1)
-        ranked = first[:, None] + np.argsort(outlook, axis=1, kind="stable")
-        by_link = owner, np.full(len(owner), share), first, np.full(len(owner), width), np.isfinite(outlook).sum(axis=1)
-        parts.append((*by_link, rate.ravel(), outlook.ravel(), ranked.ravel()))
-    owners, shares, firsts, widths, choices, rates, outlooks, rankings = map(np.concatenate, zip(*parts))
-    order = np.argsort(owners, kind="stable")
+def shallow_network(graph: Graph, routes: Routes, prices: Prices) -> Network:
+    """For routes within one design, and none from heaps: room in landfills is paid for at its price instead."""
+    nodes = _nodes(graph)
+    arrival, departure = (np.nan_to_num(price, posinf=0.0) for price in prices)
+    nodes["unit_cost"][graph.options] += np.outer(graph.instance.technologies.residue, departure[graph.heaps])
+    nodes["unit_cost"][graph.landfills] = arrival[graph.landfills]
+    nodes["fixed_cost"][graph.landfills] = nodes["minimum"][graph.landfills] = 0.0
+    nodes["sites"] = nodes["sites"][:0]
+    return Network(**nodes, **_links(graph, routes, prices, []))
+
+
+def choices_by_merit(network: Network, merit: Floats) -> Ints:
+    """For each link, the first of its choices that have the greatest merit."""
+    runs = zip(network.first.tolist(), network.choices.tolist())
+    return np.array([first + merit[first : first + count].argmax() for first, count in runs], dtype=np.int64)
+
+
+def _nodes(graph: Graph) -> dict[str, Any]:
+    others = len(graph.heaps) + len(graph.zones)
+    count = graph.facility_count + others
+    site, tier = np.arange(count), np.full(count, -1)
+    site[graph.options] = graph.plants
+    for number, (facilities, _) in enumerate(graph.counted):
+        tier[facilities] = number
+    plain = {
+        name: np.pad(getattr(graph, name), (0, others)) for name in ("fixed_cost", "unit_cost", "minimum", "must_open")
+    }
+    return plain | {
+        "supply": np.pad(graph.instance.amount, (count - len(graph.zones), 0)),
+        "capacity": np.pad(graph.capacity, (0, others), constant_values=np.inf),
+        "site": site,
+        "tier": tier,
+        "sites": np.flatnonzero(tier >= 0),
+        "most_open": np.array([limit for _, limit in graph.counted]),
+        "trace": 1e-12 * float(graph.supply.sum()),
+    }
+
+
+def _sending_links(graph: Graph) -> tuple[Ints, Floats, Ints]:
+    """The owner, share and sender of each."""
+    heaps, zones = (
+        graph.facility_count + np.arange(len(graph.heaps)),
+        graph.facility_count + len(graph.heaps) + graph.zones,
+    )
+    return _columns(
+        (zones, 1.0, graph.zones),
+        (graph.collection, graph.stream_share[:, None], graph.streams),
+        (heaps, RESIDUE_PIECES[:, None], graph.heaps),
+    )
+
+
+def _links(graph: Graph, routes: Routes, prices: Prices, within: list[tuple[Any, Any, Any]]) -> dict[str, Any]:
+    """`within` has the owners, shares and ends of links that never move."""
+    ranking = np.lexsort((routes.rate + prices.arrival[routes.receiver], routes.sender))
+    routes = routes.only(ranking)
+    owner, share, sender = _sending_links(graph)
+    first, last = (np.searchsorted(routes.sender, sender, side) for side in ("left", "right"))
+    passing = graph.passing.tocoo()
+    inner_owner, inner_share, end = _columns((passing.col, passing.data, passing.row), *within)
+    owner, share, sender, first, choices = _columns(
+        (owner, share, sender, first, last - first),
+        (inner_owner, inner_share, -1, len(routes.sender) + np.arange(len(end)), 1),
+    )
+    order = np.flatnonzero((share > 0) & (choices > 0))
+    order = order[np.argsort(owner[order], kind="stable")]
     return {
-        "links_from": np.searchsorted(owners[order], np.arange(len(unit_cost) + 1)),
-        "owner": owners[order],
-        "share": shares[order],
-        "first": firsts[order],
-        "width": widths[order],
-        "offset": (np.cumsum(widths) - widths)[order],
+        "links_from": np.searchsorted(
+            owner[order], np.arange(graph.facility_count + len(graph.heaps) + len(graph.zones) + 1)
+        ),
+        "owner": owner[order],
+        "share": share[order],
+        "sender": sender[order],
+        "first": first[order],
         "choices": choices[order],
-        "rate": rates,
-        "outlook": outlooks,
-        "ranked": rankings,
+        "node": np.concatenate([routes.receiver, end]),
+        "rate": np.pad(routes.rate, (0, len(end))),
+        "route": np.pad(ranking, (0, len(end)), constant_values=-1),
         "movable": np.flatnonzero(choices[order] > 1),
     }
+
+
+def _columns(*blocks: tuple[Any, ...]) -> Any:
+    """Each block is broadcast, and then they are joined field by field."""
+    flat = [[part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks]
+    return tuple(np.concatenate(parts) for parts in zip(*flat))

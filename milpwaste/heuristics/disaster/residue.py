@@ -5,20 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from milpwaste.heuristics.disaster.survey import haul_rate
-from milpwaste.problems.arrays import totals
+from milpwaste.formulations.disaster.graph import haul_rate
+from milpwaste.problems.arrays import Flags, totals
 from milpwaste.problems.disaster import Disaster, tables
 from milpwaste.problems.disaster.routing import Routing, loads
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.linear import LinearProgram
 
 
-def with_best_residue(instance: Disaster, routing: Routing, seconds: float) -> Routing | None:
-    """Uses the landfills that the routing does. None if they will not do, or there is nothing to divide."""
+def with_best_residue(instance: Disaster, routing: Routing, seconds: float, also: Flags | None) -> Routing | None:
+    """Uses the routing's landfills, and those of `also`. None if they will not do, or there is nothing to divide."""
     landfills, yields = instance.landfills, instance.technologies.residue
     collected, processed = loads(instance, routing)
     residue, taken = yields @ processed, totals(routing.collection_landfill, yields[0] * collected, len(landfills))
     is_open = landfills.must_open | (taken + residue @ routing.processing_residue > 0)
+    if also is not None:
+        is_open |= also
     usable = instance.reach.processing_residue & is_open & (residue > 0)[:, None]
     if not usable.any():
         return None

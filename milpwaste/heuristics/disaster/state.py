@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.disaster.network import Network
+from milpwaste.heuristics.disaster.network import RESIDUE_PIECES, Network
 from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.runtime.kernels import lean_kernel
+from milpwaste.runtime.kernels import small_kernel
 
 COST, TRIAL_COST = 0, 1
 BROKEN, TRIAL_BROKEN, TOUCHED, MOVED = 0, 1, 2, 3
 
 
 class State(NamedTuple):
-    target: Ints
+    choice: Ints
+    """By link."""
     load: Floats
     price: Floats
     """By node, for each unit outside its limits."""
@@ -23,67 +24,65 @@ class State(NamedTuple):
     trial_open_count: Ints
     money: Floats
     tally: Ints
-    # The links that lead to each node, as linked lists that end in -1. A trial leaves them as they were.
-    head: Ints
-    following: Ints
-    preceding: Ints
+    # The movable links that lead to each node lie in a run of `members`. A trial leaves them as they were.
+    members: Ints
+    members_from: Ints
+    member_count: Ints
+    slot: Ints
     # What the trial has changed.
     is_touched: Flags
     touched: Ints
     old_load: Floats
     moved: Ints
-    old_target: Ints
+    old_choice: Ints
     # Scratch.
     stack: Ints
     stacked_amount: Floats
 
 
-def new_state(network: Network, target: Ints, price: float) -> State:
-    nodes, links, tiers = len(network.supply), len(target), len(network.most_open)
+def new_state(network: Network, choice: Ints) -> State:
+    nodes, links, tiers = len(network.supply), len(choice), len(network.most_open)
+    room = np.bincount(network.node, minlength=nodes) * len(RESIDUE_PIECES)
 
     def whole(size: int) -> Ints:
         return np.zeros(size, dtype=np.int64)
 
     return State(
-        target=target,
+        choice=choice,
         load=np.zeros(nodes),
-        price=np.full(nodes, price),
-        count_price=np.full(tiers, price * network.supply.max()),
+        price=np.zeros(nodes),
+        count_price=np.zeros(tiers),
         open_count=whole(tiers),
         trial_open_count=whole(tiers),
         money=np.zeros(2),
         tally=whole(4),
-        head=whole(nodes),
-        following=whole(links),
-        preceding=whole(links),
+        members=whole(room.sum()),
+        members_from=np.cumsum(room) - room,
+        member_count=whole(nodes),
+        slot=whole(links),
         is_touched=np.zeros(nodes, dtype=np.bool_),
         touched=whole(nodes),
         old_load=np.zeros(nodes),
         moved=whole(links),
-        old_target=whole(links),
+        old_choice=whole(links),
         stack=whole(links + 1),
         stacked_amount=np.zeros(links + 1),
     )
 
 
-@lean_kernel
-def entry(network: Network, link: int, node: int) -> int:
-    return network.offset[link] + node - network.first[link]  # type: ignore[no-any-return]
-
-
-@lean_kernel
+@small_kernel
 def is_open(network: Network, node: int, load: float) -> bool:
     return bool(load > network.trace or network.must_open[node])
 
 
-@lean_kernel
+@small_kernel
 def misfit(network: Network, node: int, load: float) -> float:
     """How far a load lies outside the node's limits."""
     outside = max(load - network.capacity[node], network.minimum[node] - load)
     return outside if outside > network.trace and is_open(network, node, load) else 0.0
 
 
-@lean_kernel
+@small_kernel
 def _pour(network: Network, state: State, node: int, amount: float) -> None:
     """Add to a node's load, and to all that follows from it."""
     state.stack[0], state.stacked_amount[0] = node, amount
@@ -98,30 +97,29 @@ def _pour(network: Network, state: State, node: int, amount: float) -> None:
         state.load[node] += amount
         cost += amount * network.unit_cost[node]
         for link in range(network.links_from[node], network.links_from[node + 1]):
-            target, carried = state.target[link], amount * network.share[link]
-            cost += carried * network.rate[network.offset[link] + target - network.first[link]]
-            state.stack[depth], state.stacked_amount[depth] = target, carried
+            choice, carried = state.choice[link], amount * network.share[link]
+            cost += carried * network.rate[choice]
+            state.stack[depth], state.stacked_amount[depth] = network.node[choice], carried
             depth += 1
     state.money[TRIAL_COST] += cost
 
 
-@lean_kernel
-def redirect(network: Network, state: State, link: int, node: int) -> None:
+@small_kernel
+def redirect(network: Network, state: State, link: int, choice: int) -> None:
     """Part of a trial. No link is redirected twice in one."""
-    before = state.target[link]
-    state.moved[state.tally[MOVED]], state.old_target[state.tally[MOVED]] = link, before
+    before = state.choice[link]
+    state.moved[state.tally[MOVED]], state.old_choice[state.tally[MOVED]] = link, before
     state.tally[MOVED] += 1
-    state.target[link] = node
+    state.choice[link] = choice
     load = state.load[network.owner[link]]
     if load > network.trace:
         amount = load * network.share[link]
-        rates = network.rate[entry(network, link, node)] - network.rate[entry(network, link, before)]
-        state.money[TRIAL_COST] += amount * rates
-        _pour(network, state, before, -amount)
-        _pour(network, state, node, amount)
+        state.money[TRIAL_COST] += amount * (network.rate[choice] - network.rate[before])
+        _pour(network, state, network.node[before], -amount)
+        _pour(network, state, network.node[choice], amount)
 
 
-@lean_kernel
+@small_kernel
 def appraise(network: Network, state: State) -> float:
     """Ends a trial. Returns what it adds to the cost, the prices of broken limits included."""
     fines, broken = 0.0, 0
@@ -146,38 +144,33 @@ def appraise(network: Network, state: State) -> float:
     return float(state.money[TRIAL_COST] + fines)
 
 
-@lean_kernel
-def _enlist(state: State, link: int) -> None:
-    node = state.target[link]
-    state.preceding[link], state.following[link] = -1, state.head[node]
-    if state.head[node] >= 0:
-        state.preceding[state.head[node]] = link
-    state.head[node] = link
+@small_kernel
+def _enlist(network: Network, state: State, link: int) -> None:
+    node = network.node[state.choice[link]]
+    state.slot[link] = state.members_from[node] + state.member_count[node]
+    state.members[state.slot[link]] = link
+    state.member_count[node] += 1
 
 
-@lean_kernel
+@small_kernel
 def _delist(state: State, link: int, node: int) -> None:
-    before, after = state.preceding[link], state.following[link]
-    if before >= 0:
-        state.following[before] = after
-    else:
-        state.head[node] = after
-    if after >= 0:
-        state.preceding[after] = before
+    state.member_count[node] -= 1
+    last = state.members[state.members_from[node] + state.member_count[node]]
+    state.members[state.slot[link]], state.slot[last] = last, state.slot[link]
 
 
-@lean_kernel
+@small_kernel
 def _forget(state: State) -> None:
     for at in range(state.tally[TOUCHED]):
         state.is_touched[state.touched[at]] = False
     state.tally[TOUCHED], state.tally[MOVED], state.money[TRIAL_COST] = 0, 0, 0.0
 
 
-@lean_kernel
-def keep(state: State) -> None:
+@small_kernel
+def keep(network: Network, state: State) -> None:
     for at in range(state.tally[MOVED]):
-        _delist(state, state.moved[at], state.old_target[at])
-        _enlist(state, state.moved[at])
+        _delist(state, state.moved[at], network.node[state.old_choice[at]])
+        _enlist(network, state, state.moved[at])
     for tier in range(len(state.open_count)):
         state.open_count[tier] = state.trial_open_count[tier]
     state.money[COST] += state.money[TRIAL_COST]
@@ -185,32 +178,32 @@ def keep(state: State) -> None:
     _forget(state)
 
 
-@lean_kernel
+@small_kernel
 def take_back(state: State) -> None:
     for at in range(state.tally[MOVED]):
-        state.target[state.moved[at]] = state.old_target[at]
+        state.choice[state.moved[at]] = state.old_choice[at]
     for at in range(state.tally[TOUCHED]):
         state.load[state.touched[at]] = state.old_load[state.touched[at]]
     _forget(state)
 
 
-@lean_kernel
+@small_kernel
 def recount(network: Network, state: State) -> None:
-    """Work everything out from the targets alone, which also clears the rounding that moves leave behind."""
+    """Work everything out from the choices alone, which also clears the rounding that moves leave behind."""
     state.money[COST], state.tally[BROKEN] = 0.0, 0
     for tier in range(len(state.open_count)):
         state.open_count[tier] = 0
     for node in range(len(state.load)):
-        state.load[node], state.head[node] = 0.0, -1
+        state.load[node], state.member_count[node] = 0.0, 0
         if network.must_open[node]:
             state.money[COST] += network.fixed_cost[node]
             state.tally[BROKEN] += int(misfit(network, node, 0.0) > 0)
             if network.tier[node] >= 0:
                 state.open_count[network.tier[node]] += 1
     for link in network.movable:
-        _enlist(state, link)
+        _enlist(network, state, link)
     for node in range(len(state.load)):
         if network.supply[node] > 0:
             _pour(network, state, node, network.supply[node])
     appraise(network, state)
-    keep(state)
+    keep(network, state)

@@ -16,14 +16,14 @@ RESITES_A_SWEEP = 2.0
 def walk(
     network: Network, state: State, dice: Dice, steps: int, temperature: float, record: float, best: Ints
 ) -> float:
-    """Returns the record: the least cost within all limits so far, whose targets are in `best`."""
+    """Returns the record: the least cost within all limits so far, whose choices are in `best`."""
     recount(network, state)
-    resite_share = min(0.05, RESITES_A_SWEEP / max(1, len(network.movable)))
+    resite_share = min(0.05, RESITES_A_SWEEP / max(1, len(network.movable))) if len(network.sites) else 0.0
     for _ in range(steps + 1):
         if state.tally[BROKEN] == 0 and state.money[COST] + 1e-10 * abs(state.money[COST]) < record:
             record = state.money[COST]
             for link in range(len(best)):
-                best[link] = state.target[link]
+                best[link] = state.choice[link]
         if len(network.movable) == 0:
             break
         if uniform(dice) < resite_share:
@@ -33,7 +33,7 @@ def walk(
         if state.tally[MOVED] == 0:
             continue
         if appraise(network, state) <= -temperature * math.log(1.0 - uniform(dice)):
-            keep(state)
+            keep(network, state)
         else:
             take_back(state)
     return record

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.disaster.survey import haul_rate
+from milpwaste.formulations.disaster.graph import haul_rate
 from milpwaste.problems.arrays import Flags, Floats, Ints
 from milpwaste.problems.disaster import Disaster, tables
 from milpwaste.problems.disaster.routing import Routing

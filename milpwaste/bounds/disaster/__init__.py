@@ -1,0 +1,1 @@
+"""Lower bounds for disaster. docs/bounds/disaster.md says why they hold."""

@@ -1,0 +1,107 @@
+"""From a design to a plan: a linear program settles the streams one by one, and annealing then settles the zones."""
+
+import math
+
+import numpy as np
+
+from milpwaste.formulations.disaster.flows import FlowModel, Level
+from milpwaste.formulations.disaster.graph import Graph
+from milpwaste.formulations.disaster.prices import Prices, favoured, prices_within
+from milpwaste.heuristics.disaster.annealer import Annealer
+from milpwaste.heuristics.disaster.designs import DEVEX
+from milpwaste.heuristics.disaster.network import choices_by_merit, shallow_network
+from milpwaste.problems.arrays import Flags, Ints, totals
+from milpwaste.problems.disaster import Disaster
+from milpwaste.runtime.kernels import new_dice
+from milpwaste.runtime.run import Run
+from milpwaste.solvers.linear import LinearProgram
+
+SPARE_ROUTES = 6
+TRICKLE = 1e-7
+RELEASED = 6
+"""How many settled streams one attempt sets free again."""
+HOTTEST = 0.006
+REACH = 0.7
+"""Annealing is spared the routes whose reduced cost is above this share of the mean haul."""
+
+
+class Rounding:
+    def __init__(self, graph: Graph, design: Flags, prices: Prices) -> None:
+        self.graph, self.design, self.cost = graph, design, math.inf
+        self._model = model = FlowModel(
+            graph, favoured(graph, prices_within(graph, design, prices), SPARE_ROUTES), Level.LOOSE
+        )
+        self._program = LinearProgram(model.builder.program(), simplex_dual_edge_weight_strategy=DEVEX)
+        self._program.limit_columns(model.opened, design * 1.0, design * 1.0)
+        self._streams = np.flatnonzero(np.isin(model.routes.sender, graph.streams))
+        """Their routes."""
+        self._sender = model.routes.sender[self._streams]
+        self._allowed = np.ones(len(self._streams), dtype=np.bool_)
+        self._values = self._duals = np.zeros(0)
+
+    def settle_streams(self, run: Run[Disaster], rng: np.random.Generator, attempts: int) -> None:
+        """Each attempt frees a few streams that share receivers, settles all again, and is kept if it gains."""
+        for _ in range(attempts):
+            if run.should_stop:
+                return
+            allowed = self._allowed | np.isin(self._sender, self._some_settled(rng))
+            if (cost := self._dive(run, rng, allowed)) < self.cost:
+                self.cost, self._allowed = cost, allowed
+                self._values, self._duals = self._program.values, self._program.duals
+            if self._allowed.all():
+                return
+
+    def _some_settled(self, rng: np.random.Generator) -> Ints:
+        settled = np.unique(self._sender[~self._allowed])
+        if not len(settled):
+            return settled
+        receiver = self._model.routes.receiver[self._streams]
+        site = np.where(
+            receiver < self.graph.landfills[0],
+            (receiver - self.graph.options[0, 0]) % len(self.graph.plants),
+            -receiver,
+        )
+        shared = totals(
+            self._sender, np.isin(site, site[self._sender == rng.choice(settled)]) * 1.0, self.graph.sender_count
+        )
+        return settled[np.argsort(-shared[settled] - 3 * rng.random(len(settled)))[: rng.integers(1, RELEASED + 1)]]
+
+    def _dive(self, run: Run[Disaster], rng: np.random.Generator, allowed: Flags) -> float:
+        """Narrows `allowed` until no stream is split. Infinity once that cannot beat the best cost."""
+        cost = self._price(run, allowed)
+        while cost < math.inf:
+            flow = self._program.values[self._model.flow[self._streams]]
+            used = flow > TRICKLE
+            split = np.flatnonzero(np.bincount(self._sender[used]) > 1)
+            if not len(split):
+                break
+            own = self._sender == rng.choice(split)
+            routes = np.flatnonzero(own & used)
+            # The busiest comes last, as it mostly wins and then needs no second solve.
+            trials = [
+                (allowed & ~own) | (np.arange(len(own)) == route) for route in routes[np.argsort(flow[routes])][-2:]
+            ]
+            other, cost = (self._price(run, trial) for trial in trials)
+            allowed[:] = trials[cost <= other]
+            if other < cost:
+                cost = self._price(run, allowed)
+        return cost
+
+    def _price(self, run: Run[Disaster], allowed: Flags) -> float:
+        self._program.limit_columns(self._model.flow[self._streams], np.zeros(len(allowed)), allowed * 1.0)
+        cost = self._program.solve(run.seconds_left, self.cost)
+        return cost if cost is not None and cost + 1e-9 * abs(cost) < self.cost else math.inf
+
+    def settle_zones(self, run: Run[Disaster], rng: np.random.Generator, sweeps: int) -> None:
+        """Streams stay as they are: one is too large a change for the prices of landfills to hold."""
+        if self.cost == math.inf:
+            return
+        graph, routes, flow = self.graph, self._model.routes, self._values[self._model.flow]
+        prices = prices_within(graph, self.design, self._model.prices(self._duals))
+        loss = routes.rate + prices.arrival[routes.receiver] - prices.departure[routes.sender]
+        is_idle = totals(routes.sender, flow, graph.sender_count)[routes.sender] < TRICKLE
+        is_near = (routes.sender < len(graph.zones)) & (loss <= REACH * routes.rate.mean())
+        kept = ((flow > TRICKLE) | is_near | is_idle) & (routes.sender < graph.heaps[0])
+        network = shallow_network(graph, routes.only(kept), prices)
+        start = choices_by_merit(network, np.append(flow[kept], 0.0)[network.route])
+        Annealer(graph, network, start, new_dice(rng), self.design[graph.landfills]).cool(run, HOTTEST, sweeps)

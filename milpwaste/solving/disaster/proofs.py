@@ -1,0 +1,66 @@
+"""What `auto` hands to the solver."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from milpwaste.bounds.disaster.fixing import surviving_routes
+from milpwaste.bounds.disaster.relaxation import relaxed
+from milpwaste.formulations.disaster.flows import FlowModel, Level
+from milpwaste.formulations.disaster.graph import Graph
+from milpwaste.formulations.disaster.prices import Prices, Routes, favoured, united
+from milpwaste.formulations.disaster.shipments import shipments_of
+from milpwaste.formulations.handover import Translation, job_for, solve_program
+from milpwaste.problems.arrays import Flags
+from milpwaste.problems.disaster import Disaster
+from milpwaste.problems.plan import Plan
+from milpwaste.runtime.run import Run
+from milpwaste.solvers import run_solver
+from milpwaste.solvers.interface import Outcome
+
+SPARE_ROUTES = 4
+RELAXATION_GAP = 0.02
+"""In percent. The last of a relaxation's gap is better spent on the next one."""
+TUNING: dict[str, object] = {}
+EXACT: dict[str, object] = {}
+
+
+def solve_relaxation(
+    run: Run[Disaster], graph: Graph, prices: Prices, level: Level, hint: Callable[[Flags], None]
+) -> None:
+    """Its bounds are the run's. Its solutions are no plans, but their designs are worth a hint."""
+    best, routes = run.standing.best, favoured(graph, prices, SPARE_ROUTES)
+    model = relaxed(graph, _with_plan(graph, routes, best.plan) if best else routes, prices, level)
+    program = model.builder.program()
+    job = job_for(
+        run,
+        program,
+        gap=RELAXATION_GAP,
+        start=model.vector(best.plan, len(program.cost)) if best else None,
+        on_solution=lambda values: hint(values[model.opened] > 0.5),
+        on_bound=run.prove,
+        tuning=TUNING,
+    )
+    if run_solver(run.options.solver, job) is Outcome.INFEASIBLE:
+        run.prove(math.inf)
+
+
+def solve_exactly(run: Run[Disaster], graph: Graph) -> None:
+    """The model holds the best plan and every cheaper one, so its bounds are the whole problem's."""
+    best = run.standing.best
+    routes = surviving_routes(graph, best.objective if best else math.inf, 0.3 * run.seconds_left)
+    _solve(run, graph, _with_plan(graph, routes, best.plan) if best else routes)
+
+
+def solve_own_routes(graph: Graph, run: Run[Disaster], plan: Plan) -> None:
+    _solve(run, graph, united(graph, shipments_of(graph, plan).routes))
+
+
+def _with_plan(graph: Graph, routes: Routes, plan: Plan) -> Routes:
+    return united(graph, routes, shipments_of(graph, plan).routes)
+
+
+def _solve(run: Run[Disaster], graph: Graph, routes: Routes) -> None:
+    model = FlowModel(graph, routes, Level.WHOLE)
+    program = model.builder.program()
+    solve_program(run, Translation(program, partial(model.vector, size=len(program.cost)), model.plan), tuning=EXACT)

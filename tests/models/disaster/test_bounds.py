@@ -1,0 +1,113 @@
+"""Each bound and fixing rule, held to the optimum by brute force."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import milpwaste as mw
+from milpwaste.bounds.disaster.fixing import surviving_routes
+from milpwaste.bounds.disaster.relaxation import relaxed, solved_root
+from milpwaste.bounds.disaster.tolls import appraised, first_tolls, raised
+from milpwaste.formulations.disaster.flows import FlowModel, Level
+from milpwaste.formulations.disaster.graph import Graph
+from milpwaste.formulations.disaster.prices import all_routes, cheapest_paths
+from milpwaste.formulations.disaster.shipments import shipments_of
+from milpwaste.runtime.options import Options
+from milpwaste.runtime.run import Run
+from milpwaste.solvers import run_solver
+from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solving.disaster import proofs, routes, search
+from tests.models.disaster.tiny import tiny_cases
+
+SLACK = 1e-5
+seeds = st.integers(0, 1000)
+
+
+def least_cost(model):
+    bounds = []
+    outcome = run_solver("highs", Job(model.builder.program(), 30, on_bound=bounds.append))
+    return math.inf if outcome is Outcome.INFEASIBLE else bounds[-1]
+
+
+def random_tolls(graph, rng):
+    return rng.exponential(rng.choice([0.5, 5, 30]), graph.facility_count) * rng.integers(0, 2, graph.facility_count)
+
+
+def solved(instance, **options):
+    run = Run(instance, Options(gap=0, **options))
+    if not run.is_obstructed():
+        routes.auto(run)
+    return run
+
+
+@given(case=tiny_cases(), seed=seeds)
+def test_any_tolls_give_a_bound(case, seed):
+    instance, optimum = case
+    graph = Graph(instance)
+    assert appraised(graph, random_tolls(graph, np.random.default_rng(seed))).bound <= optimum + SLACK
+    first = first_tolls(graph)
+    assert first.bound <= raised(graph, first, 30, lambda: False).bound <= optimum + SLACK
+
+
+@given(case=tiny_cases())
+def test_the_levels_rise_to_the_optimum(case):
+    instance, optimum = case
+    graph = Graph(instance)
+    costs = [least_cost(FlowModel(graph, all_routes(graph), level)) for level in Level]
+    assert all(lower <= higher + SLACK for lower, higher in zip(costs, costs[1:]))
+    assert costs[-1] == pytest.approx(optimum, abs=SLACK)
+
+
+@given(case=tiny_cases(), seed=seeds, level=st.sampled_from([Level.LOOSE, Level.SPLIT, Level.STREAMS]))
+def test_the_bypass_stands_in_for_any_missing_routes_at_any_prices(case, seed, level):
+    instance, optimum = case
+    graph, rng = Graph(instance), np.random.default_rng(seed)
+    everything, (prices, _) = all_routes(graph), cheapest_paths(graph, random_tolls(graph, rng))
+    core = everything.only(rng.random(len(everything.sender)) < 0.5)
+    assert least_cost(relaxed(graph, core, prices, level)) <= optimum + SLACK
+    assert solved_root(graph, prices, 0, level, 30).bound <= optimum + SLACK
+
+
+@given(case=tiny_cases())
+def test_fixing_keeps_an_optimal_plan(case):
+    instance, optimum = case
+    graph = Graph(instance)
+    kept = surviving_routes(graph, optimum, 30)
+    assert least_cost(FlowModel(graph, kept, Level.WHOLE)) == pytest.approx(optimum, abs=SLACK)
+
+
+def test_fixing_drops_routes_but_none_of_the_optimum():
+    instance = mw.generate("disaster", size=3, seed=1)
+    best, graph = mw.solve(instance, method="milp", gap=0), Graph(instance)
+    kept = surviving_routes(graph, best.objective, 30)
+    assert len(kept.sender) < len(all_routes(graph).sender)
+    assert np.isin(shipments_of(graph, best.plan).routes.keys(graph), kept.keys(graph)).all()
+
+
+@given(case=tiny_cases(), threads=st.sampled_from([1, 2]), with_programs=st.booleans())
+def test_auto_is_exact_on_the_paths_of_large_instances(case, threads, with_programs):
+    instance, optimum = case
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(routes, "SMALL_ROUTES", 0)
+        patch.setattr(proofs, "SPARE_ROUTES", 0)
+        for name, value in {"SPARE_ROUTES": 0, "FEW_SENDERS": 0, "MOST_CHOICES": 0}.items():
+            patch.setattr(search, name, value)
+        if not with_programs:
+            patch.setattr(search, "MOST_SENDERS", 0)
+        run = solved(instance, threads=threads)
+    assert run.best_cost == pytest.approx(optimum, abs=SLACK)
+    assert run.standing.bound == pytest.approx(optimum, abs=SLACK)
+    assert not run.standing.messages or math.isinf(optimum)
+
+
+def test_without_a_solver_there_is_still_a_plan_and_a_bound(monkeypatch):
+    instance = mw.generate("disaster", size=4, seed=1)
+    optimum = mw.solve(instance, method="milp", gap=0).objective
+    for module, name in ((routes, "SMALL_ROUTES"), (routes, "MOST_ROUTES"), (search, "MOST_SENDERS")):
+        monkeypatch.setattr(module, name, 0)
+    run = Run(instance, Options(gap=40))
+    routes.auto(run)
+    assert 0.7 * optimum < run.standing.bound <= optimum <= run.best_cost * (1 + 1e-9) < 1.5 * optimum
