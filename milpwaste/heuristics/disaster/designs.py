@@ -1,4 +1,4 @@
-"""Local search over which facilities are open. A warm linear program, in which senders may split, prices each design."""
+"""Local search over what is open. A warm linear program, in which senders may split, prices each design."""
 
 import math
 

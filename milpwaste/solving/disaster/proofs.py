@@ -21,8 +21,13 @@ from milpwaste.solvers.interface import Outcome
 SPARE_ROUTES = 4
 RELAXATION_GAP = 0.02
 """In percent. The last of a relaxation's gap is better spent on the next one."""
-TUNING: dict[str, object] = {}
-EXACT: dict[str, object] = {}
+NO_SUB_MIPS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+"""Once the search has a plan, the solver's time is better spent on the bound."""
 
 
 def solve_relaxation(
@@ -39,7 +44,7 @@ def solve_relaxation(
         start=model.vector(best.plan, len(program.cost)) if best else None,
         on_solution=lambda values: hint(values[model.opened] > 0.5),
         on_bound=run.prove,
-        tuning=TUNING,
+        tuning=NO_SUB_MIPS if best else {},
     )
     if run_solver(run.options.solver, job) is Outcome.INFEASIBLE:
         run.prove(math.inf)
@@ -63,4 +68,8 @@ def _with_plan(graph: Graph, routes: Routes, plan: Plan) -> Routes:
 def _solve(run: Run[Disaster], graph: Graph, routes: Routes) -> None:
     model = FlowModel(graph, routes, Level.WHOLE)
     program = model.builder.program()
-    solve_program(run, Translation(program, partial(model.vector, size=len(program.cost)), model.plan), tuning=EXACT)
+    solve_program(
+        run,
+        Translation(program, partial(model.vector, size=len(program.cost)), model.plan),
+        tuning=NO_SUB_MIPS if run.standing.best else {},
+    )

@@ -21,7 +21,7 @@ from milpwaste.problems.disaster import Disaster
 from milpwaste.runtime.kernels import new_dice
 from milpwaste.runtime.run import Run
 
-MOST_CHOICES = 3_000_000
+MOST_CHOICES = 7_000_000
 """Above this many routes, annealing gets only the most promising."""
 MOST_SENDERS = 12_000
 """Above this many, one linear program takes minutes, and a sweep of annealing seconds."""

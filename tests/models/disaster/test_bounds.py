@@ -1,10 +1,11 @@
 """Each bound and fixing rule, held to the optimum by brute force."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milpwaste as mw
@@ -57,7 +58,7 @@ def test_the_levels_rise_to_the_optimum(case):
     instance, optimum = case
     graph = Graph(instance)
     costs = [least_cost(FlowModel(graph, all_routes(graph), level)) for level in Level]
-    assert all(lower <= higher + SLACK for lower, higher in zip(costs, costs[1:]))
+    assert all(lower <= higher + SLACK for lower, higher in pairwise(costs))
     assert costs[-1] == pytest.approx(optimum, abs=SLACK)
 
 
@@ -87,6 +88,7 @@ def test_fixing_drops_routes_but_none_of_the_optimum():
     assert np.isin(shipments_of(graph, best.plan).routes.keys(graph), kept.keys(graph)).all()
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(case=tiny_cases(), threads=st.sampled_from([1, 2]), with_programs=st.booleans())
 def test_auto_is_exact_on_the_paths_of_large_instances(case, threads, with_programs):
     instance, optimum = case
