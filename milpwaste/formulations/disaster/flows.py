@@ -4,7 +4,6 @@ import math
 from enum import IntEnum, auto
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from milpwaste.formulations.disaster.graph import Graph
 from milpwaste.formulations.disaster.prices import Prices, Routes
@@ -40,7 +39,9 @@ class FlowModel:
         self.most = np.where(from_zone, sent, np.minimum(sent, graph.most_load[routes.receiver]))
         self.opened = self.builder.columns(graph.fixed_cost, graph.must_open, graph.may_open, integer=True)
         self.load = self.builder.columns(graph.unit_cost * graph.most_load)
-        self.flow = self.builder.columns(routes.rate * self.most, integer=from_zone & (level == Level.WHOLE))
+        cost = routes.rate * self.most
+        assigned = self.builder.columns(cost[from_zone], integer=level == Level.WHOLE)
+        self.flow = np.concatenate([assigned, self.builder.columns(cost[~from_zone])])
         self._balance()
         self._limit_facilities()
         self._single = ~from_zone & (routes.sender < graph.heaps[0]) & (level >= Level.STREAMS)
@@ -50,9 +51,9 @@ class FlowModel:
             self._at_most(self.flow[tied], self.opened[routes.receiver[tied]])
             self._cover_demand()
 
-    def _at_most(self, lesser: Ints, greater: Ints, factor: ArrayLike = 1) -> None:
+    def _at_most(self, lesser: Ints, greater: Ints) -> None:
         rows = self.builder.rows(high=np.zeros(np.broadcast(lesser, greater).shape))
-        self.builder.put(rows, lesser, factor)
+        self.builder.put(rows, lesser)
         self.builder.put(rows, greater, -1)
 
     def _balance(self) -> None:

@@ -44,6 +44,9 @@ class Graph:
         self.zones, streams, self.heaps = _numbered(len(instance.amount), kinds * sites, plants)
         self.options, self.streams = options.reshape(kinds, plants), streams.reshape(kinds, sites)
         self.facility_count, self.sender_count = int(self.plants[-1]) + 1, int(self.heaps[-1]) + 1
+        self.site = np.arange(self.facility_count)
+        """The facility that stands for each one's whole site."""
+        self.site[self.options] = self.plants
         self.tables = (
             (instance.collection_sites, self.collection),
             (instance.processing_sites, self.plants),
@@ -96,7 +99,7 @@ class Graph:
     def _lay_stages(self) -> None:
         """Downstream first, and the zones last. The technologies share one matrix, which may be large."""
         instance, reach = self.instance, self.instance.reach
-        treatment = haul_rate(instance, tables.TREATMENT, reach.treatment.any(axis=0))
+        treatment = haul_rate(instance, tables.TREATMENT, np.asarray(reach.treatment.any(axis=0)))
         intake = (
             haul_rate(instance, tables.ON_SITE, reach.on_site),
             haul_rate(instance, tables.OFF_SITE, reach.off_site),

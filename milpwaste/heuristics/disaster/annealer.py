@@ -20,6 +20,7 @@ from milpwaste.runtime.run import Run
 REPAIRS, LATE_REPAIRS = 60, 10
 """The most sweeps for a repair; and for one after the time is up."""
 PROHIBITIVE = 1e5
+"""Times the usual price of a broken limit."""
 COLDEST = 0.001
 """Temperatures are shares of the cost of a zone."""
 
@@ -34,7 +35,7 @@ class Annealer:
         self._walk(0.0, steps=0)
         # Revenue may cancel the costs, so the scale is taken from their sizes.
         outlay = abs(self.state.money[COST]) + float(np.abs(network.unit_cost) @ self.state.load) or 1.0
-        self.cost_a_zone = outlay / max(1, np.count_nonzero(graph.supply))
+        self.cost_a_zone = outlay / max(1, int(np.count_nonzero(graph.supply)))
         self.usual_price = outlay / (float(graph.supply.sum()) or 1.0)
         self.state.price[:], self.state.count_price[:] = self.usual_price, outlay
 

@@ -44,7 +44,7 @@ class Designer:
         if key in self._tried:
             return False
         self._tried.add(key)
-        self._program.limit_columns(self._model.opened, design * 1.0, design * 1.0)
+        self._program.limit_columns(self._model.opened, design.astype(np.float64), design.astype(np.float64))
         cost = self._program.solve(run.seconds_left, self.cost)
         if cost is not None and cost + 1e-9 * abs(cost) < self.cost:
             self.design, self.cost, self._basis = design, cost, self._program.basis

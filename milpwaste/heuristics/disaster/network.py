@@ -70,7 +70,7 @@ def shallow_network(graph: Graph, routes: Routes, prices: Prices) -> Network:
     return Network(**nodes, **_links(graph, routes, prices, []))
 
 
-def choices_by_merit(network: Network, merit: Floats) -> Ints:
+def choices_by_merit(network: Network, merit: Floats | Flags) -> Ints:
     """For each link, the first of its choices that have the greatest merit."""
     runs = zip(network.first.tolist(), network.choices.tolist())
     return np.array([first + merit[first : first + count].argmax() for first, count in runs], dtype=np.int64)
@@ -80,7 +80,7 @@ def _nodes(graph: Graph) -> dict[str, Any]:
     others = len(graph.heaps) + len(graph.zones)
     count = graph.facility_count + others
     site, tier = np.arange(count), np.full(count, -1)
-    site[graph.options] = graph.plants
+    site[: graph.facility_count] = graph.site
     for number, (facilities, _) in enumerate(graph.counted):
         tier[facilities] = number
     plain = {
@@ -97,7 +97,7 @@ def _nodes(graph: Graph) -> dict[str, Any]:
     }
 
 
-def _sending_links(graph: Graph) -> tuple[Ints, Floats, Ints]:
+def _sending_links(graph: Graph) -> tuple[Any, ...]:
     """The owner, share and sender of each."""
     heaps, zones = (
         graph.facility_count + np.arange(len(graph.heaps)),
@@ -140,7 +140,7 @@ def _links(graph: Graph, routes: Routes, prices: Prices, within: list[tuple[Any,
     }
 
 
-def _columns(*blocks: tuple[Any, ...]) -> Any:
+def _columns(*blocks: tuple[Any, ...]) -> tuple[Any, ...]:
     """Each block is broadcast, and then they are joined field by field."""
     flat = [[part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks]
     return tuple(np.concatenate(parts) for parts in zip(*flat))

@@ -22,7 +22,7 @@ def packed_choices(graph: Graph, network: Network) -> Ints:
 
 def _packed(graph: Graph, network: Network, passes: list[Flags]) -> tuple[Ints, int]:
     """Each pass allows its own nodes. Also the number of zones that fit nowhere, and stay at their first choice."""
-    choice, load = choices_by_merit(network, passes[-1][network.node] * 1.0), network.supply.copy()
+    choice, load = choices_by_merit(network, passes[-1][network.node]), network.supply.copy()
 
     def pack(senders: Ints) -> int:
         links = np.flatnonzero(np.isin(network.sender, senders))

@@ -18,6 +18,7 @@ from milpwaste.solvers.linear import LinearProgram
 
 SPARE_ROUTES = 6
 TRICKLE = 1e-7
+"""A smaller share of what a route can carry is the solver's rounding."""
 RELEASED = 6
 """How many settled streams one attempt sets free again."""
 HOTTEST = 0.006
@@ -32,7 +33,7 @@ class Rounding:
             graph, favoured(graph, prices_within(graph, design, prices), SPARE_ROUTES), Level.LOOSE
         )
         self._program = LinearProgram(model.builder.program(), simplex_dual_edge_weight_strategy=DEVEX)
-        self._program.limit_columns(model.opened, design * 1.0, design * 1.0)
+        self._program.limit_columns(model.opened, design.astype(np.float64), design.astype(np.float64))
         self._streams = np.flatnonzero(np.isin(model.routes.sender, graph.streams))
         """Their routes."""
         self._sender = model.routes.sender[self._streams]
@@ -52,19 +53,14 @@ class Rounding:
                 return
 
     def _some_settled(self, rng: np.random.Generator) -> Ints:
+        """A few that have routes to the same sites."""
         settled = np.unique(self._sender[~self._allowed])
         if not len(settled):
             return settled
-        receiver = self._model.routes.receiver[self._streams]
-        site = np.where(
-            receiver < self.graph.landfills[0],
-            (receiver - self.graph.options[0, 0]) % len(self.graph.plants),
-            -receiver,
-        )
-        shared = totals(
-            self._sender, np.isin(site, site[self._sender == rng.choice(settled)]) * 1.0, self.graph.sender_count
-        )
-        return settled[np.argsort(-shared[settled] - 3 * rng.random(len(settled)))[: rng.integers(1, RELEASED + 1)]]
+        site = self.graph.site[self._model.routes.receiver[self._streams]]
+        is_shared = np.isin(site, site[self._sender == rng.choice(settled)])
+        kinship = np.bincount(self._sender[is_shared], minlength=self.graph.sender_count)[settled]
+        return settled[np.argsort(-kinship - 3 * rng.random(len(settled)))[: rng.integers(1, RELEASED + 1)]]
 
     def _dive(self, run: Run[Disaster], rng: np.random.Generator, allowed: Flags) -> float:
         """Narrows `allowed` until no stream is split. Infinity once that cannot beat the best cost."""
@@ -88,7 +84,7 @@ class Rounding:
         return cost
 
     def _price(self, run: Run[Disaster], allowed: Flags) -> float:
-        self._program.limit_columns(self._model.flow[self._streams], np.zeros(len(allowed)), allowed * 1.0)
+        self._program.limit_columns(self._model.flow[self._streams], np.zeros(len(allowed)), allowed.astype(np.float64))
         cost = self._program.solve(run.seconds_left, self.cost)
         return cost if cost is not None and cost + 1e-9 * abs(cost) < self.cost else math.inf
 
