@@ -11,6 +11,9 @@ from milpwaste.solvers.highs import load
 from milpwaste.solvers.program import Program, Rows
 from milpwaste.solvers.scaling import row_units, scaled
 
+STUCK = (HighsModelStatus.kUnknown, HighsModelStatus.kSolveError, HighsModelStatus.kNotset)
+"""An old basis can lead the simplex method into numerical trouble that a cold start avoids."""
+
 
 class LinearProgram:
     """The relaxation of a program, in the program's own units."""
@@ -61,6 +64,9 @@ class LinearProgram:
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)  # its clock runs on
         self._highs.setOptionValue("objective_bound", cutoff / self._units.cost)
         self._highs.run()
+        if self._highs.getModelStatus() in STUCK:
+            self._highs.clearSolver()
+            self._highs.run()
         status = self._highs.getModelStatus()
         if status == HighsModelStatus.kOptimal:
             return float(self._highs.getObjectiveValue() * self._units.cost)

@@ -130,7 +130,7 @@ class Supervisor:
         if standing.infeasible and not standing.messages:
             return ["The solver proved that no plan keeps all the rules."]
         if standing.warm_start is None and self._unconfirmed_start():
-            return ["The solve ended before the solver had reported on its start."]
+            return ["The solver did not report on a start: it was not needed, or the time ran out."]
         return []
 
     def _stopped_by(self) -> StoppedBy:

@@ -6,8 +6,8 @@ from itertools import permutations
 import numpy as np
 
 from milpwaste.heuristics.bulky.pricing import Pricer
+from milpwaste.heuristics.bulky.siting import Siting, search_designs
 from milpwaste.heuristics.bulky.start import first_design
-from milpwaste.heuristics.siting import Siting, search_designs
 from milpwaste.problems.arrays import Flags, flagged
 from milpwaste.problems.bulky import Bulky
 from milpwaste.runtime.run import Run

@@ -4,29 +4,31 @@ import math
 
 import numpy as np
 
-from milpwaste.heuristics.municipal.flows import Flows
+from milpwaste.formulations.municipal.arcs import NOISE, Arcs
+from milpwaste.formulations.municipal.stocks import Candidates
 from milpwaste.problems.arrays import Flags, flagged
 from milpwaste.problems.municipal import Municipal
 from milpwaste.problems.municipal.tonnage import tier_spans, waste_type_spans
 from milpwaste.runtime.run import Run
+from milpwaste.solvers.linear import LinearProgram
 
 STEPS_A_FACILITY = 4
 
 
-def cheapest_cover(instance: Municipal, flows: Flows) -> Flags:
+def cheapest_cover(instance: Municipal, candidates: Candidates) -> Flags:
     """Room for the most that each tier and waste type can need, cheapest room first. It ignores the map."""
-    design, spare = flows.must_open.copy(), flows.room.copy()
-    price = np.divide(flows.fixed_cost, flows.room, out=np.full(len(spare), np.inf), where=flows.free)
+    design, spare = candidates.must_open.copy(), candidates.room.copy()
+    price = np.divide(candidates.fixed_cost, candidates.room, out=np.full(len(spare), np.inf), where=candidates.free)
 
     def cover(need: float, able: Flags) -> None:
-        for at in sorted(flagged(able & (design | flows.free)), key=lambda at: (not design[at], price[at])):
+        for at in sorted(flagged(able & (design | candidates.free)), key=lambda at: (not design[at], price[at])):
             if need <= 0:
                 return
             taken = min(need, spare[at])
             design[at], spare[at], need = True, spare[at] - taken, need - taken
 
     for tier, (facilities, span) in enumerate(zip(instance.tiers, tier_spans(instance))):
-        members = flows.tier == tier
+        members = candidates.tier == tier
         if facilities is not instance.options:
             cover(span.most, members)
             continue
@@ -38,19 +40,20 @@ def cheapest_cover(instance: Municipal, flows: Flows) -> Flags:
     return design
 
 
-def dive(run: Run[Municipal], flows: Flows) -> Flags | None:
+def dive(run: Run[Municipal], arcs: Arcs) -> Flags | None:
     """Let facilities open in part, and settle the fullest in turn; back up where that leaves no flows."""
-    pending = [(flows.must_open, flows.must_open | flows.free)]
-    for _ in range(STEPS_A_FACILITY * len(flows.room)):
+    program, candidates = LinearProgram(arcs.program), arcs.candidates
+    pending = [(candidates.must_open, candidates.must_open | candidates.free)]
+    for _ in range(STEPS_A_FACILITY * len(arcs.open)):
         if not pending or run.should_stop:
             break
         low, high = pending.pop()
-        if flows.price(low, high, run.seconds_left) in (None, math.inf):
+        program.limit_columns(arcs.open, low.astype(np.float64), high.astype(np.float64))
+        if program.solve(run.seconds_left) in (None, math.inf):
             continue
-        loads = flows.loads
-        unsettled = np.flatnonzero(high & ~low & (loads > 0))
-        if not len(unsettled):
+        fullness = program.values[arcs.intake].sum(axis=1) * (high & ~low)
+        if fullness.max() <= NOISE:
             return low
-        fullest = np.arange(len(loads)) == unsettled[np.argmax(loads[unsettled] / flows.room[unsettled])]
+        fullest = arcs.open == np.argmax(fullness)
         pending += [(low, high & ~fullest), (low | fullest, high)]
     return None

@@ -61,6 +61,18 @@ class Network:
 
 
 def network_of(instance: Municipal) -> Network:
+    most, room = limits_of(instance)
+    routes = {name: _routes(instance, name, most[name]) for name in STREAMS}
+    options = instance.options
+    pairs = np.argwhere(most["treated"]).tolist()
+    keys: list[tuple[str, ...]] = [
+        (instance.waste_types[kind], options.ids[at], str(options.options[at])) for kind, at in pairs
+    ]
+    return Network({**routes, "treated": Routes(most["treated"], keys, np.zeros(len(keys)))}, room)
+
+
+def limits_of(instance: Municipal) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """`Routes.most` by stream, and `Network.room`."""
     tier_most = {tier.table: span.most for tier, span in zip(instance.tiers, tier_spans(instance))}
     most: dict[str, Floats] = {}
     room: dict[str, Floats] = {}
@@ -89,22 +101,21 @@ def network_of(instance: Municipal) -> Network:
     recycling = supply(instance.centres, recyclables=instance.recyclable_share * sorting, recovered=recovered)
     supply(instance.landfills, garbage=instance.garbage_share * sorting, residue=instance.residue_share * recycling)
     supply(instance.hazardous_landfills, hazardous_residue=burnt_out)
-
-    routes = {name: _routes(instance, stream, most[name]) for name, stream in STREAMS.items()}
-    options = instance.options
-    pairs = np.argwhere(most["treated"]).tolist()
-    keys: list[tuple[str, ...]] = [
-        (instance.waste_types[kind], options.ids[at], str(options.options[at])) for kind, at in pairs
-    ]
-    return Network({**routes, "treated": Routes(most["treated"], keys, np.zeros(len(keys)))}, room)
+    return most, room
 
 
-def _routes(instance: Municipal, stream: Stream, most: Floats) -> Routes:
-    data, used = instance.data, np.nonzero(most)
+def haul_rates(instance: Municipal, name: str) -> Floats:
+    """The cost of a unit of a stream, by origin and destination; 0 where there is no route."""
+    data, stream = instance.data, STREAMS[name]
+    rate = data.number("transport_cost") * (data.number("hazard_factor") if stream.hazardous else 1.0)
+    return rate * np.nan_to_num(instance.distances[stream.leg], posinf=0.0)
+
+
+def _routes(instance: Municipal, name: str, most: Floats) -> Routes:
+    data, stream, used = instance.data, STREAMS[name], np.nonzero(most)
     axes = [instance.waste_types, *(data[table].texts("id") for table in stream.leg)][-most.ndim :]
     keys = list(zip(*([names[at] for at in positions.tolist()] for names, positions in zip(axes, used))))
-    rate = data.number("transport_cost") * (data.number("hazard_factor") if stream.hazardous else 1.0)
-    return Routes(most, keys, rate * instance.distances[stream.leg][used[-2:]])
+    return Routes(most, keys, haul_rates(instance, name)[used[-2:]])
 
 
 def plan_of(opened: list[Opening], amounts: Amounts) -> Plan:

@@ -40,6 +40,8 @@ def auto(run: Run[Disaster]) -> None:
     is_small, is_alone = routes <= SMALL_ROUTES, run.options.threads == 1
     if is_small:
         searcher.finish(searching.stage("search", HEAD_START), patience=1)
+    else:  # the exact model, which takes the start, may never be reached
+        confirm(run.stage("auto", 0.03 * run.seconds_left), run.standing, partial(solve_own_routes, searcher.graph))
 
     def go_on(side: Run[Disaster]) -> None:
         if not (is_small and is_alone):

@@ -3,6 +3,7 @@
 from milpwaste.formulations.municipal import FORMULATION
 from milpwaste.heuristics.municipal.published.sa import Parameters, sa
 from milpwaste.heuristics.municipal.search import search
+from milpwaste.solving.municipal import auto
 from milpwaste.solving.registry import Model, Published
 
-MODEL = Model(FORMULATION, search, published={"sa": Published(sa, Parameters)})
+MODEL = Model(FORMULATION, search, auto=auto, published={"sa": Published(sa, Parameters)})

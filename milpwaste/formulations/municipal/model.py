@@ -7,7 +7,6 @@ from typing import Any
 import pyomo.core as pyo
 
 from milpwaste.formulations.parts import (
-    Formulation,
     Model,
     Values,
     facility_keys,
@@ -157,6 +156,3 @@ def decode(instance: Municipal, values: Values) -> Plan:
         if key in values[f"{TIERS[tier.table][0]}_open"]
     ]
     return plan_of(opened, values)
-
-
-FORMULATION = Formulation(build, encode, decode)

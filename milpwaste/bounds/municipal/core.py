@@ -1,0 +1,58 @@
+"""The whole program, and the small part of it that a relaxation starts from."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, hstack
+
+from milpwaste.bounds.municipal.cuts import Cutter
+from milpwaste.formulations.municipal.arcs import Arcs
+from milpwaste.problems.arrays import Flags, Floats, Ints
+
+NEAREST = 5
+"""Arcs of each stock to start with, and the most that it gains in a round."""
+
+
+@dataclass(frozen=True)
+class Core:
+    """The part of the whole program that a relaxation works with."""
+
+    columns: Ints
+    cuts: csr_array
+    basis: object = None
+
+
+class Whole:
+    """The whole program, and slack columns that keep a part of it from being infeasible where the whole is not."""
+
+    def __init__(self, arcs: Arcs) -> None:
+        self.arcs, self.cutter, program = arcs, Cutter(arcs), arcs.program
+        rows = np.flatnonzero(np.isinf(program.row_high)).tolist() + arcs.sent.tolist()
+        slack = csc_array((np.ones(len(rows)), (rows, range(len(rows)))), shape=(len(program.row_low), len(rows)))
+        self.slack = len(program.cost) + np.arange(len(rows))
+        self.program = replace(
+            program,
+            cost=np.pad(program.cost, (0, len(rows)), constant_values=30 * program.cost.max()),
+            matrix=csc_array(hstack([program.matrix, slack])),
+            low=np.pad(program.low, (0, len(rows))),
+            high=np.pad(program.high, (0, len(rows)), constant_values=1),
+            integer=np.pad(program.integer, (0, len(rows))),
+        )
+        self.choices = int(program.integer.sum())
+        """The first columns: what is open, then the counts."""
+        self.origin = arcs.stocks.origin[arcs.stock]
+        self.rate = arcs.stocks.haul[arcs.stock, arcs.facility]
+        self.mean_rate = float(self.rate.mean()) if len(self.rate) else 0.0
+
+    def first_core(self, design: Flags) -> Core:
+        """The shortest arcs of each stock, overall and to the facilities of a design."""
+        arcs = self.arcs
+        to_design = np.flatnonzero(design[arcs.facility])
+        near = [among[self.best_few(among, self.rate[among])] for among in (np.arange(len(arcs.arc)), to_design)]
+        others = np.setdiff1d(np.flatnonzero(arcs.program.integer | (arcs.program.high > 0)), arcs.arc)
+        return Core(np.concatenate([others, arcs.arc[np.union1d(*near)]]), csr_array((0, len(self.program.cost))))
+
+    def best_few(self, among: Ints, score: Floats) -> Ints:
+        """Of some arcs in their order, the positions of each stock's lowest scores."""
+        stock = self.arcs.stock[among]
+        return np.lexsort((score, stock))[np.arange(len(among)) - np.searchsorted(stock, stock) < NEAREST]

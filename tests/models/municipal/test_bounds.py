@@ -1,0 +1,122 @@
+"""Every bound, cut and fixing of `auto`, against brute force and the paper's MILP."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+import milpwaste as mw
+from milpwaste.bounds.municipal import core, relaxation, tree
+from milpwaste.bounds.municipal.core import Whole
+from milpwaste.bounds.municipal.relaxation import Relaxation
+from milpwaste.formulations.municipal.arcs import Arcs
+from milpwaste.heuristics.municipal import transport
+from milpwaste.heuristics.municipal.estimate import estimate, look_ahead, new_desk, new_sketch
+from milpwaste.runtime.options import Options
+from milpwaste.runtime.run import Run
+from milpwaste.solvers.linear import LinearProgram
+from tests.models.municipal.tiny import brute_force, tiny_tables
+
+seeds = st.integers(0, 10**6)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def as_on_a_large_instance():
+    """One arc a stock, nothing spare kept, and cores shared: all that a node lacks must be priced."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(core, "NEAREST", 1)
+        patch.setattr(relaxation, "KEPT", 0.0)
+        patch.setattr(tree, "MOST_CORES", 2)
+        yield
+
+
+def small(seed):
+    counts = {"sources": 7, "stations": 5, "recycling_centres": 3, "treatment_sites": 2, "landfills": 4}
+    return mw.generate("municipal", seed=seed, hazardous_landfills=2, **counts)
+
+
+def designs(arcs):
+    free = np.flatnonzero(arcs.candidates.free)
+    for flags in itertools.product([True, False], repeat=len(free)):
+        design = arcs.candidates.must_open.copy()
+        design[free] = flags
+        yield design
+
+
+def grown_from_a_poor_plan(instance):
+    run, arcs = Run(instance, Options(gap=0, time_limit=600)), Arcs(instance)
+    assume(any(arcs.price(run, design) < math.inf for design in itertools.islice(designs(arcs), 60)))
+    tree.Tree(run, arcs).grow(run)
+    return run.standing
+
+
+@given(tables=tiny_tables())
+def test_the_tree_finds_and_proves_the_optimum_by_brute_force(tables):
+    standing, optimum = grown_from_a_poor_plan(mw.from_tables(tables)), brute_force(tables)
+    assert (standing.objective, standing.bound) == pytest.approx((optimum, optimum), rel=1e-6)
+
+
+@settings(max_examples=8)
+@given(seed=seeds)
+def test_the_tree_agrees_with_the_papers_milp(seed):
+    standing, optimum = grown_from_a_poor_plan(small(seed)), mw.solve(small(seed), method="milp", gap=0).objective
+    assert (standing.objective, standing.bound) == pytest.approx((optimum, optimum), rel=1e-6)
+
+
+def root_of(arcs):
+    whole = Whole(arcs)
+    low, high = (limit[: whole.choices] for limit in (arcs.program.low, arcs.program.high))
+    return Relaxation(whole, whole.first_core(arcs.candidates.must_open), low, high)
+
+
+@settings(max_examples=8)
+@given(seed=seeds)
+def test_no_plan_breaks_a_cut_or_beats_a_bound_or_a_fixing(seed):
+    arcs, rng = Arcs(small(seed)), np.random.default_rng(seed)
+    root = root_of(arcs)
+    bounds = list(root.rounds(1e12, 0.0, lambda: 60, deep=True))
+    cuts, program = root.trim().cuts, LinearProgram(arcs.program)
+    assert cuts.shape[0]
+    for design in rng.random((30, len(arcs.open))) < 0.7:
+        program.limit_columns(arcs.open, 1.0 * design, 1.0 * design)
+        if (cost := program.solve(60)) < math.inf:
+            values = program.values
+            assert (cuts[:, : len(values)] @ values).max() < 1e-6
+            cheapest = np.where(root.worth > 0, root.low, root.high)
+            assert max(bounds) + root.worth @ (values[: len(cheapest)] - cheapest) <= cost * (1 + 1e-7)
+
+
+def test_catchment_cuts_raise_the_bound_past_the_links():
+    arcs = Arcs(mw.generate("municipal", size=3))
+    links, both = (max(root_of(arcs).rounds(1e12, 0.0, lambda: 60, deep)) for deep in (False, True))
+    assert LinearProgram(arcs.program).solve(60) < links < both
+
+
+@given(seed=seeds)
+def test_the_transport_kernel_agrees_with_linear_programming(seed):
+    rng, (senders, receivers), fine = np.random.default_rng(seed), (7, 4), 6.0
+    problem, room = transport.new_transport(senders, receivers), rng.uniform(0, 15, receivers)
+    problem.supply[:], problem.cost[:] = rng.uniform(1, 9, senders), rng.integers(0, 12, (senders, receivers))
+    problem.spare[:] = room
+    transport.solve(problem, senders, receivers, fine)
+    loads = np.hstack([np.tile(np.eye(receivers), senders), -np.eye(receivers)])
+    sent = np.hstack([np.repeat(np.eye(senders), receivers, axis=1), np.zeros((senders, receivers))])
+    best = linprog([*problem.cost.ravel(), *[fine] * receivers], loads, room, sent, problem.supply).fun
+    overflow = np.maximum(problem.flow.sum(axis=1) - room, 0).sum()
+    assert (problem.flow.T * problem.cost).sum() + fine * overflow == pytest.approx(best)
+
+
+@given(tables=tiny_tables())
+def test_an_estimate_without_fines_is_the_cost_of_some_plan(tables):
+    run = Run(mw.from_tables(tables), Options())
+    arcs = Arcs(run.instance)
+    desk = new_desk(arcs.candidates, arcs.stocks)
+    for design in itertools.islice(designs(arcs), 8):
+        sketch = new_sketch(design, arcs.intake.shape[1])
+        look_ahead(arcs.candidates, arcs.stocks, desk, sketch, design, 0)
+        cost = estimate(arcs.candidates, arcs.stocks, desk, sketch, 0)
+        assert sketch.fines.any() or arcs.price(run, design) <= cost * (1 + 1e-7) + 1e-9
