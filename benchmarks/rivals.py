@@ -1,22 +1,44 @@
-"""SCIP and CP-SAT on the plain collection formulation, with the time that it takes to build counted."""
+"""SCIP and CP-SAT on the papers' formulations, with the time that it takes to build counted."""
 
 import time
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
+from common import Answer
 
 import milpwaste as mw
+from milpwaste.formulations.compiled import compile_model
+from milpwaste.solving.registry import model_named
 
 
-class Answer(NamedTuple):
-    objective: float | None
-    bound: float | None
-    seconds: float
+def scip_on_our_model(instance: mw.Instance, seconds: float) -> Answer:
+    """The model that `milp` gives to HiGHS."""
+    from pyscipopt import Model, quicksum
+
+    started, model, formulation = time.monotonic(), Model(), model_named(instance.model).formulation
+    model.hideOutput()
+    compiled = compile_model(formulation.build(instance))
+    program, rows = compiled.program, compiled.program.matrix.tocsr()
+    columns = [
+        model.addVar(vtype="I" if whole else "C", lb=low, ub=min(high, model.infinity()), obj=cost)
+        for whole, low, high, cost in zip(program.integer, program.low, program.high, program.cost)
+    ]
+    for start, end, low, high in zip(rows.indptr, rows.indptr[1:], program.row_low.tolist(), program.row_high.tolist()):
+        terms = quicksum(
+            value * columns[at] for value, at in zip(rows.data[start:end].tolist(), rows.indices[start:end])
+        )
+        model.addCons(terms == low if low == high else terms >= low if high == np.inf else terms <= high)
+    model.setParams({"limits/time": max(0.1, seconds - (time.monotonic() - started)), "limits/gap": 1e-4})
+    model.optimize()
+    elapsed, bound = time.monotonic() - started, model.getDualbound() + program.offset
+    vectors = (np.array([solution[column] for column in columns]) for solution in model.getSols())
+    verdicts = (mw.check(instance, formulation.decode(instance, compiled.values(vector))) for vector in vectors)
+    cost = next((verdict.objective for verdict in verdicts if verdict.feasible), None)
+    return Answer(cost, bound if bound > 0 else None, elapsed)
 
 
 def scip(instance: mw.Instance, seconds: float) -> Answer:
-    """Its tree search uses one core."""
+    """Collection, written for SCIP itself."""
     from pyscipopt import Model, quicksum
 
     started, model = time.monotonic(), Model()

@@ -1,8 +1,6 @@
-"""Collection's `search` alone in ten seconds, against the best known plan and the best of the paper's methods."""
+"""`search` alone in ten seconds, against the best known plan and the best of the paper's methods."""
 
-from pathlib import Path
-
-from common import arguments, print_header, print_row, records, warm_up
+from common import arguments, chosen_models, print_header, print_row, reference_instances, warm_up
 
 import milpwaste as mw
 from milpwaste.solving.registry import model_named
@@ -11,16 +9,17 @@ SECONDS = 10
 
 
 def main() -> None:
-    reference = arguments(__doc__).parse_args().data / "reference"
+    options = arguments(__doc__).parse_args()
     warm_up()
     print_header("Instance", "`search` over the best known", "The best published method over it")
-    for row in records(reference / "values.csv"):
-        if row["size"] == "large" and (instance := mw.read(reference / row["instance"])).model == "collection":
-            ours = mw.solve(instance, method="search", time_limit=SECONDS).objective
-            published = list(model_named("collection").published)
-            comparison = mw.compare(instance, published, runs=1, time_limit=SECONDS, exact_time_limit=0.1)
-            over = (f"{cost / float(row['best_known']) - 1:+z.2%}" for cost in (ours, comparison.rows["best"].min()))
-            print_row(Path(row["instance"]).name, *over)
+    for model in chosen_models(options):
+        for name, instance, best_known in reference_instances(options.data, model, "large"):
+            costs = [
+                mw.solve(instance, method=method, time_limit=SECONDS).objective
+                for method in ("search", *model_named(model).published)
+            ]
+            pair = (costs[0], min(filter(None, costs[1:]), default=None))
+            print_row(name, *(f"{cost / best_known - 1:+z.2%}" if cost else "no plan" for cost in pair))
 
 
 if __name__ == "__main__":
