@@ -3,7 +3,8 @@
 import milpwaste as mw
 from milpwaste.harness.bench import Bench
 from milpwaste.harness.trials import Trial
-from milpwaste.harness.warm_starts import warm_start_rows, warm_start_sheet, warm_start_trials
+from milpwaste.harness.warm_starts import warm_start_rows, warm_start_trials
+from milpwaste.reports.comparisons import warm_start_sheet
 from milpwaste.reports.sheets import markdown
 from milpwaste.solving.registry import model_named
 

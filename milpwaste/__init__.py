@@ -15,8 +15,11 @@ if TYPE_CHECKING:
         Instance,
         Plan,
         Result,
+        Saving,
         SolveError,
+        Sweep,
         Verdict,
+        against_optimum,
         change,
         check,
         compare,
@@ -26,8 +29,10 @@ if TYPE_CHECKING:
         from_tables,
         generate,
         read,
+        read_plan,
         read_result,
         solve,
+        sweep,
     )
 
 __all__ = [
@@ -36,8 +41,11 @@ __all__ = [
     "Instance",
     "Plan",
     "Result",
+    "Saving",
     "SolveError",
+    "Sweep",
     "Verdict",
+    "against_optimum",
     "change",
     "check",
     "compare",
@@ -47,8 +55,10 @@ __all__ = [
     "from_tables",
     "generate",
     "read",
+    "read_plan",
     "read_result",
     "solve",
+    "sweep",
 ]
 
 

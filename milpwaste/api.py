@@ -1,6 +1,9 @@
 """The functions that `import milpwaste` offers."""
 
+import logging
+import time
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -10,32 +13,46 @@ from milpwaste.errors import InputError as InputError
 from milpwaste.errors import SolveError as SolveError
 from milpwaste.harness import comparison
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.comparison import Comparison as Comparison
 from milpwaste.harness.comparison import Contest
 from milpwaste.harness.trials import OwnMethod
-from milpwaste.instances import assembly, changes, examples, files, generators
+from milpwaste.instances import answers, assembly, changes, examples, files, generators
+from milpwaste.instances.findings import Hints
 from milpwaste.problems import catalogue
 from milpwaste.problems.instance import Instance as Instance
 from milpwaste.problems.plan import Plan as Plan
 from milpwaste.problems.result import Progress
 from milpwaste.problems.result import Result as Result
 from milpwaste.problems.verdict import Verdict as Verdict
+from milpwaste.reports.comparisons import Comparison as Comparison
 from milpwaste.reports.files import write_report, write_result
+from milpwaste.reports.savings import Saving as Saving
 from milpwaste.reports.sheets import Report
-from milpwaste.runtime.options import Options, cores, limit_for
+from milpwaste.reports.sweeps import Sweep as Sweep
+from milpwaste.runtime.options import EXACT_METHODS, Options, cores, limit_for
 from milpwaste.saving import check_destination
 from milpwaste.solving.request import GivenStart, Request
 from milpwaste.solving.supervisor import Supervisor
+from milpwaste.studies import sweep as sweeping
+from milpwaste.studies import today
+from milpwaste.studies.common import routed
 
 AnyPath = str | PathLike[str]
 
 
-def read(path: AnyPath, *, format: str | None = None, settings: Mapping[str, object] | None = None) -> Instance:
+def read(
+    path: AnyPath,
+    *,
+    format: str | None = None,
+    settings: Mapping[str, object] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
     """Read a folder of CSV files, an `.xlsx` or a `.json`; or a benchmark file in `format` holmberg or orlib.
 
-    `settings` overrule those in the file. Raises `InputError` with every bad cell.
+    `settings` overrule those in the file. `decimal` (point or comma) and `encoding` settle what the files leave in
+    doubt. What was assumed or skipped is in the instance's `warnings`. Raises `InputError` with every bad cell.
     """
-    return files.read_instance(Path(path), format, settings or {})
+    return files.read_instance(Path(path), format, settings or {}, Hints(decimal, encoding))
 
 
 def from_tables(tables: Mapping[str, Any]) -> Instance:
@@ -59,10 +76,14 @@ def change(
     settings: Mapping[str, object] | None = None,
     open: str | Iterable[str] = (),
     close: str | Iterable[str] = (),
+    columns: Mapping[str, object] | None = None,
 ) -> Instance:
-    """A copy with other settings, or with facilities (`[TABLE:]ID[:OPTION]`) forced open or closed."""
+    """A copy with other settings, or with facilities (`[TABLE:]ID[:OPTION]`) forced open or closed.
+
+    `columns` gives every row a value or a factor: `{"sites.capacity": 500, "sources.amount": "x1.2"}`.
+    """
     opened, closed = ([names] if isinstance(names, str) else [*map(str, names)] for names in (open, close))
-    return changes.changed(instance, settings or {}, opened, closed)
+    return changes.changed(instance, settings, opened, closed, columns)
 
 
 def solve(
@@ -76,6 +97,7 @@ def solve(
     gap: float = 0.01,
     seed: int = 0,
     threads: int | None = None,
+    designs: int = 1,
     params: Mapping[str, object] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -89,6 +111,7 @@ def solve(
         time_limit: wall-clock seconds for everything. 60 by default; none for a published heuristic.
         gap: stop when the plan is proven within this many percent of the best.
         threads: all cores by default.
+        designs: with more than 1, `details["designs"]` ranks that many. The best one gets half of the time.
         params: the parameters of a published heuristic.
         on_progress: called several times a second with `seconds`, `objective`, `bound` and `gap_percent`.
 
@@ -97,12 +120,63 @@ def solve(
     _require_instance(instance)
     time_limit = limit_for(method, time_limit)
     options = Options(method, solver, time_limit, gap, seed, cores() if threads is None else threads, params or {})
-    supervisor = Supervisor(Request(instance, options, _start(instance, warm_start)), on_progress)
+    request = Request(instance, options, _start(instance, warm_start))
+    if designs != 1:
+        return _solve_designs(request, designs, model, on_progress)
     if model is None:
-        return supervisor.solve()
+        return Supervisor(request, on_progress).solve()
     from milpwaste.solving.custom import attach
 
-    return supervisor.solve(partial(attach, model))
+    return Supervisor(request, on_progress).solve(partial(attach, model))
+
+
+def sweep(
+    instance: Instance,
+    what: str,
+    values: Iterable[object],
+    *,
+    method: str = "auto",
+    solver: str = "highs",
+    time_limit: float | None = None,
+    gap: float = 0.01,
+    seed: int = 0,
+    threads: int | None = None,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Sweep:
+    """Solve once for each value, each time from the last plan.
+
+    `what` is a setting, or `TABLE.COLUMN`; a column's values may be factors, such as `"x1.2"`. The other arguments
+    are those of `solve`, for each value. `on_progress` is called with the number of values done, and of all.
+    """
+    _require_instance(instance)
+    options = Options(method, solver, limit_for(method, time_limit), gap, seed)
+    each = partial(solve, method=method, solver=solver, gap=gap, seed=seed, threads=threads)
+    listed = values.split(",") if isinstance(values, str) else list(values)
+    return sweeping.sweep(instance, what, listed, each, options, on_progress or (lambda done, known: None))
+
+
+def against_optimum(
+    instance: Instance,
+    plan: Plan | Result,
+    *,
+    solver: str = "highs",
+    time_limit: float = 60,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Saving:
+    """What the optimum saves over a plan, such as today's network, and what it changes.
+
+    A plan with no flows gets the best ones through its sites first, in a solve of its own.
+    """
+    _require_instance(instance)
+    seed = plan.seed if isinstance(plan, Result) else seed
+    given = _plan_of(instance, plan)
+    each = partial(solve, solver=solver, time_limit=time_limit, seed=seed, threads=threads)
+    if not given.movements and isinstance(plan, Plan):
+        if (result := routed(instance, given, each, time_limit)).plan is None:
+            raise InputError(f"No flows through these sites keep the rules ({result.status}).", *result.messages)
+        given = result.plan
+    return today.against_optimum(instance, check(instance, given, seed=seed), each, seed)
 
 
 def compare(
@@ -163,11 +237,13 @@ def export(what: Instance | Result | Report, path: AnyPath, *, overwrite: bool =
     """Write in the format of the path's suffix.
 
     An instance goes to a folder of CSV files, `.xlsx` or `.json`, and replaces one that is there only with
-    `overwrite`. Its MILP goes to `.lp` or `.mps`. A result goes to `.json`. A comparison goes to
-    `.json`, `.csv`, `.md` or `.tex`, or to a folder in all four.
+    `overwrite`. Its MILP goes to `.lp` or `.mps`. A result goes to `.html`, `.xlsx`, `.json`, `.csv`, `.geojson`,
+    `.png`, `.svg` or `.pdf`. So does a comparison or a sweep, with `.md` and `.tex` in place of `.geojson`.
     """
     path = Path(path)
     check_destination(path)
+    if isinstance(what, Result | Report):
+        files.refuse_to_replace_instance(path)
     if isinstance(what, Result):
         write_result(what, path)
     elif isinstance(what, Report):
@@ -183,7 +259,31 @@ def export(what: Instance | Result | Report, path: AnyPath, *, overwrite: bool =
 
 def read_result(path: AnyPath) -> Result:
     """Read a result that was saved as JSON."""
-    return files.read_result(Path(path))
+    return answers.read_result(Path(path))
+
+
+def read_plan(path: AnyPath, instance: Instance) -> Plan:
+    """Read a plan for an instance: a saved result, or a typed table of flows or of open sites."""
+    _require_instance(instance)
+    saved = answers.read_plan(Path(path), instance)
+    for warning in saved.warnings:
+        logging.getLogger("milpwaste").warning(warning)
+    return saved.plan
+
+
+def _solve_designs(request: Request, count: int, model: Any, on_progress: Callable[[Progress], None] | None) -> Result:
+    from milpwaste.studies.designs import with_designs
+
+    options = request.options
+    if count < 1 or model is not None or options.method not in EXACT_METHODS:
+        raise InputError("The number of designs must be 1 or more. Ranking them takes auto or milp, and our own model.")
+    first = Supervisor(
+        replace(request, options=replace(options, time_limit=options.time_limit / 2)), on_progress
+    ).solve()
+    started = time.monotonic() - first.seconds
+    each = partial(solve, solver=options.solver, gap=options.gap, seed=options.seed, threads=options.threads)
+    ranked = with_designs(request.instance, first, count, each, started + options.time_limit)
+    return replace(ranked, seconds=round(time.monotonic() - started, 3))
 
 
 def _require_instance(instance: object) -> None:

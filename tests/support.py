@@ -2,7 +2,9 @@
 
 import csv
 import io
+import math
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -61,3 +63,46 @@ def assert_optimal(result, optimum):
     assert result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-9)
     assert result.bound == pytest.approx(optimum, rel=1e-6, abs=1e-9)
     assert result.bound <= result.objective
+
+
+def assert_settled(result, optimum):
+    """An infinite optimum is an instance with no plan."""
+    if math.isinf(optimum):
+        assert (result.status, result.plan, result.bound) == ("infeasible", None, None)
+        assert result.messages
+    else:
+        assert_optimal(result, optimum)
+
+
+@cache
+def solved(example):
+    return mw.solve(mw.example(example), gap=0)
+
+
+def tables_of(instance):
+    """What `from_tables` takes, to edit."""
+    tables = {
+        name: [dict(zip(table.cells, row)) for row in zip(*table.cells.values())]
+        for name, table in instance.data.tables.items()
+    }
+    return {"settings": dict(instance.data.settings), **tables}
+
+
+def edited(instance, rewrite):
+    """`rewrite` takes the table, the column or setting, and the cell."""
+
+    def row_of(table, row):
+        return {column: rewrite(table, column, cell) for column, cell in row.items()}
+
+    tables = tables_of(instance)
+    settings = row_of("settings", tables.pop("settings"))
+    return mw.from_tables(
+        {"settings": settings} | {name: [row_of(name, row) for row in tables[name]] for name in tables}
+    )
+
+
+def assert_same_tables(ours, theirs):
+    def rounded(table, column, cell):
+        return round(cell, 8) if isinstance(cell, float) else cell
+
+    assert tables_of(edited(ours, rounded)) == tables_of(edited(theirs, rounded))

@@ -1,8 +1,17 @@
-import json
 import re
 import runpy
+import shlex
 
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import milpwaste as mw
 from tests.support import ROOT
+
+FOLDERS = ("docs", "formulations", "heuristics")
+PAGES = [ROOT / "README.md", *sorted(page for folder in FOLDERS for page in (ROOT / folder).rglob("*.md"))]
+BLOCK = re.compile(r"```(sh|python)\n(.*?)```", re.DOTALL)
 
 
 def test_the_column_lists_are_up_to_date():
@@ -10,14 +19,47 @@ def test_the_column_lists_are_up_to_date():
         assert path.read_text(encoding="utf-8") == text, "run: python docs/write_tables.py"
 
 
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
 def test_links_lead_somewhere():
-    folders = ("docs", "formulations", "heuristics")
-    for page in [ROOT / "README.md", *(page for folder in folders for page in (ROOT / folder).rglob("*.md"))]:
-        for target in re.findall(r"\]\((?!https?:)([\w./-]+)[#)]", page.read_text(encoding="utf-8")):
+    for page in PAGES:
+        for target, anchor in re.findall(
+            r"\]\((?!https?:)([\w./-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")
+        ):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+            assert not anchor or anchor in anchors(page.parent / target), f"{page.name} links to {target}#{anchor}"
 
 
-def test_the_notebook_runs(capsys):
-    cells = json.loads((ROOT / "notebooks" / "first-study.ipynb").read_text(encoding="utf-8"))["cells"]
-    exec("\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"), {})
-    assert capsys.readouterr().out.startswith("optimal 515,615.05")
+def test_the_manual_names_everything_public():
+    manual = (ROOT / "docs" / "usage.md").read_text(encoding="utf-8")
+    assert [name for name in mw.__all__ if not re.search(f"`{name}[(`]", manual)] == []
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))], ids=lambda page: page.name
+)
+def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
+    """All but the installs and the test command, which are how this test came to run."""
+    for folder in ("instances", "docs"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, block in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if language == "python":
+            exec(block, names)
+        for command in re.findall(r"(?:^|\.venv/bin/)milpwaste (.*)", block.replace("\\\n", " "), re.MULTILINE):
+            printed = cli(*shlex.split(command, comments=True))
+            assert printed.code == command.endswith("exits with 1"), printed.err
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_is_stored_light_and_runs(path):
+    notebook = nbformat.read(path, as_version=4)
+    assert path.stat().st_size < 250_000
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": path.parent}}).execute()
+    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert any("image/png" in data for data in shown)

@@ -9,14 +9,18 @@ import typer
 import milpwaste as mw
 from milpwaste.cli.check import check
 from milpwaste.cli.experiments import compare, reproduce
+from milpwaste.cli.importing import import_
 from milpwaste.cli.instances import example, export, generate
 from milpwaste.cli.solve import solve
+from milpwaste.cli.sweep import sweep
 from milpwaste.errors import InputError, SolveError
 
 # Plain help: Rich's takes longer to import than the half second that --help may take in all.
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(solve)
 app.command()(check)
+app.command()(sweep)
+app.command("import")(import_)
 app.command()(example)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(generate)
 app.command()(export)
@@ -53,3 +57,6 @@ def main(arguments: list[str] | None = None) -> None:
 
         tell(str(error), "red")
         sys.exit(1 if isinstance(error, SolveError) else 2)
+    except MemoryError:
+        sys.stderr.write("There is not enough memory for this input.\n")
+        sys.exit(2)

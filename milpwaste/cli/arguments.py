@@ -25,6 +25,13 @@ Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the sa
 Solver = Annotated[str, typer.Option(metavar="NAME", help="highs or cbc.")]
 Params = Annotated[list[str] | None, typer.Option("--param", metavar="NAME=VALUE", help="A parameter of a heuristic.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
+Method = Annotated[str, typer.Option(metavar="NAME", help="auto, milp, search or a published heuristic.")]
+Gap = Annotated[float, typer.Option(metavar="PERCENT", help="Stop once this gap is proven.")]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="[default: all cores]")]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="point|comma", help="The decimal mark, where a file does not tell.")
+]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The code page of files that are not Unicode.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace an instance that is there already.")]
 
 
@@ -43,10 +50,12 @@ def load(
     path: Path,
     layout: str | None,
     settings: list[str] | None,
+    decimal: str | None,
+    encoding: str | None,
     opened: list[str] | None = None,
     closed: list[str] | None = None,
 ) -> "Instance":
-    instance = mw.read(path, format=layout, settings=pairs("--set", settings))
+    instance = mw.read(path, format=layout, settings=pairs("--set", settings), decimal=decimal, encoding=encoding)
     return mw.change(instance, open=opened or (), close=closed or ()) if opened or closed else instance
 
 
@@ -59,9 +68,7 @@ def check_output(output: Path, *inputs: Path) -> None:
 
 
 def check_answer_output(output: Path, *inputs: Path) -> None:
-    """An answer may replace an earlier answer, but never an instance."""
-    from milpwaste.instances.files import holds_instance
+    from milpwaste.instances.files import refuse_to_replace_instance
 
     check_output(output, *inputs)
-    if holds_instance(output):
-        raise InputError(f"{output} holds an instance, which would be lost. Choose another path for -o.")
+    refuse_to_replace_instance(output)

@@ -7,51 +7,95 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import milpwaste as mw
-from milpwaste.cli.arguments import AsJson, Closed, Format, InstancePath, Opened, Settings, load
+from milpwaste.cli.arguments import AsJson, Closed, Decimal, Encoding, Format, InstancePath, Opened, Settings, load
 
 if TYPE_CHECKING:
+    from milpwaste.instances.answers import SavedPlan
     from milpwaste.problems.instance import Instance
 
 
 def check(
     path: InstancePath,
-    plan: Annotated[Path | None, typer.Argument(metavar="[PLAN]", help="A result that was saved as JSON.")] = None,
+    plan: Annotated[
+        Path | None, typer.Argument(metavar="[PLAN]", help="A saved result; or a table of flows, or of open sites.")
+    ] = None,
+    saving: Annotated[
+        bool | None,
+        typer.Option(
+            "--saving/--no-saving", help="Solve too, and show what the optimum saves.  [default: for a table]"
+        ),
+    ] = None,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each solve that a plan needs.")] = 60,
     settings: Settings = None,
     opened: Opened = None,
     closed: Closed = None,
     layout: Format = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check the data alone, or price a plan against it."""
-    instance = load(path, layout, settings, opened, closed)
-    sound = _check_data(instance, as_json) if plan is None else _check_plan(instance, plan, as_json)
-    raise typer.Exit(0 if sound else 1)
+    """Check and sum up the data, or price a plan against it."""
+    from milpwaste.instances.answers import read_plan
+    from milpwaste.instances.findings import Hints
+
+    instance = load(path, layout, settings, decimal, encoding, opened, closed)
+    if plan is None:
+        raise typer.Exit(0 if _check_data(instance, as_json) else 1)
+    saved = read_plan(plan, instance, Hints(decimal, encoding))
+    is_typed = plan.suffix.lower() != ".json"
+    if is_typed and not saved.plan.movements:
+        saved = _with_flows(instance, saved, time_limit, as_json)
+    raise typer.Exit(
+        0 if _check_plan(instance, saved, is_typed if saving is None else saving, time_limit, as_json) else 1
+    )
 
 
 def _check_data(instance: "Instance", as_json: bool) -> bool:
     from milpwaste.cli.output import show, show_json
+    from milpwaste.instances.doubts import implausible
+    from milpwaste.reports.overview import leg_rows, table_rows
     from milpwaste.reports.terminal import show_instance
 
-    obstacles = list(instance.obstacles())
+    obstacles, warnings = list(instance.obstacles()), [*instance.warnings, *implausible(instance.data)]
     if as_json:
-        show_json({"model": instance.model, "obstacles": obstacles, "warnings": list(instance.warnings)})
+        summary = {"tables": table_rows(instance), "legs": leg_rows(instance)}
+        show_json({"model": instance.model, **summary, "obstacles": obstacles, "warnings": warnings})
     else:
-        show(show_instance(instance, obstacles))
+        show(show_instance(instance, obstacles, warnings))
     return not obstacles
 
 
-def _check_plan(instance: "Instance", path: Path, as_json: bool) -> bool:
-    from milpwaste.cli.output import show, show_json, tell
-    from milpwaste.instances.files import read_plan
-    from milpwaste.reports.terminal import show_verdict
+def _with_flows(instance: "Instance", saved: "SavedPlan", time_limit: float, as_json: bool) -> "SavedPlan":
+    """A list of open sites is priced with the best flows through them."""
+    from milpwaste.cli.output import show_json, tell
+    from milpwaste.studies.common import routed
 
-    plan, seed = read_plan(path, instance.model)
-    verdict = mw.check(instance, plan, seed=seed)
-    for warning in instance.warnings:
+    result = routed(instance, saved.plan, mw.solve, time_limit)
+    if result.plan is None:
+        reasons = [f"No flows through these sites keep the rules ({result.status}).", *result.messages]
+        if as_json:
+            violations = [{"rule": "design", "message": each, "actual": None, "limit": None} for each in reasons]
+            show_json({"feasible": False, "objective": None, "costs": {}, "violations": violations})
+        tell("\n".join(reasons), "red")
+        raise typer.Exit(1)
+    note = "The table lists sites alone, so it is priced with the best flows found through them."
+    return saved._replace(plan=result.plan, warnings=(*saved.warnings, note))
+
+
+def _check_plan(instance: "Instance", saved: "SavedPlan", saving: bool, time_limit: float, as_json: bool) -> bool:
+    from milpwaste.cli.output import show, show_json, tell
+    from milpwaste.reports.terminal import show_sheets, show_verdict
+
+    verdict = mw.check(instance, saved.plan, seed=saved.seed)
+    for warning in (*instance.warnings, *saved.warnings):
         tell(warning)
+    if not as_json:
+        show(show_verdict(verdict))
+    against = mw.against_optimum(instance, saved.plan, time_limit=time_limit, seed=saved.seed) if saving else None
     if as_json:
         summary = {"feasible": verdict.feasible, "objective": verdict.objective, "costs": verdict.costs}
-        show_json(summary | {"violations": [asdict(violation) for violation in verdict.violations]})
-    else:
-        show(show_verdict(verdict))
+        summary["violations"] = [asdict(violation) for violation in verdict.violations]
+        show_json(summary | ({"against_optimum": against.to_dict()} if against else {}))
+    elif against:
+        show(show_sheets(against.sheets))
     return verdict.feasible

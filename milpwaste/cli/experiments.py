@@ -7,18 +7,32 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import milpwaste as mw
-from milpwaste.cli.arguments import AsJson, Format, Params, Seed, Settings, Solver, check_answer_output, load, pairs
+from milpwaste.cli.arguments import (
+    AsJson,
+    Decimal,
+    Encoding,
+    Format,
+    Params,
+    Seed,
+    Settings,
+    Solver,
+    check_answer_output,
+    load,
+    pairs,
+)
 from milpwaste.errors import InputError
 
 if TYPE_CHECKING:
     from milpwaste.reports.sheets import Report
+
+RESUMABLE = "Interrupted. The finished runs are saved: the same command goes on from there."
 
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Journal = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Keep the finished runs here, and reuse them.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Runs at once.  [default: all cores]")]
 Outputs = Annotated[
     list[Path] | None,
-    typer.Option("-o", "--output", metavar="PATH", help=".json, .csv, .md, .tex or a folder."),
+    typer.Option("-o", "--output", metavar="PATH", help=".html, .xlsx, .json, .csv, .md, .tex, a figure or a folder."),
 ]
 
 
@@ -34,6 +48,8 @@ def compare(
     solver: Solver = "highs",
     settings: Settings = None,
     layout: Format = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
     scheduler: Scheduler = None,
     journal: Journal = None,
     jobs: Jobs = None,
@@ -43,8 +59,8 @@ def compare(
     """Compare methods by Gap and RI."""
     from milpwaste.cli.output import tell
 
-    _check_outputs(outputs or [], paths)
-    instances = [load(path, layout, settings) for path in paths]
+    check_outputs(outputs or [], paths)
+    instances = [load(path, layout, settings, decimal, encoding) for path in paths]
     for warning in (warning for instance in instances for warning in instance.warnings):
         tell(warning)
 
@@ -68,7 +84,7 @@ def compare(
             tell(message)
         return comparison
 
-    report = _conduct(experiment, as_json, outputs or [])
+    report = conduct(experiment, as_json, outputs or [])
     raise typer.Exit(0 if any(row["plans"] for row in report.to_dict()["rows"]) else 1)
 
 
@@ -88,38 +104,41 @@ def reproduce(
 
     if quick and full:
         raise InputError("Choose --quick or --full, not both.")
-    _check_outputs(outputs or [], [])
+    check_outputs(outputs or [], [], has_charts=False)
 
     def experiment(on_progress: Callable[[int, int], None]) -> "Report":
         with Bench(scheduler, journal, jobs, on_progress) as bench:
             return papers.reproduce(model, "quick" if quick else "full" if full else "subset", bench)
 
-    _conduct(experiment, as_json, outputs or [])
+    conduct(experiment, as_json, outputs or [])
 
 
-def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
+def check_outputs(outputs: list[Path], inputs: list[Path], has_charts: bool = True) -> None:
     from milpwaste.reports.files import check_report_path
 
     for output in outputs:
         check_answer_output(output, *inputs)
-        check_report_path(output)
+        check_report_path(output, has_charts)
 
 
-def _conduct(
-    experiment: Callable[[Callable[[int, int], None]], "Report"], as_json: bool, outputs: list[Path]
+def conduct(
+    experiment: Callable[[Callable[[int, int], None]], "Report"],
+    as_json: bool,
+    outputs: list[Path],
+    interrupted: str = RESUMABLE,
 ) -> "Report":
-    from milpwaste.cli.output import counted_progress, page_width, show, show_json, tell
-    from milpwaste.reports.terminal import show_report
+    from milpwaste.cli.output import counted_progress, show, show_json, tell
+    from milpwaste.reports.terminal import show_sheets
 
     try:
         with counted_progress() as on_progress:
             report = experiment(on_progress)
     except KeyboardInterrupt:
-        tell("Interrupted. The finished runs are saved: the same command goes on from there.")
+        tell(interrupted)
         raise typer.Exit(1) from None
     try:
         for output in outputs:
             mw.export(report, output)
     finally:
-        show_json(report.to_dict()) if as_json else show(show_report(report, page_width()))
+        show_json(report.to_dict()) if as_json else show(show_sheets(report.sheets))
     return report

@@ -8,6 +8,8 @@ import typer
 import milpwaste as mw
 from milpwaste.cli.arguments import (
     Closed,
+    Decimal,
+    Encoding,
     Force,
     Format,
     InstancePath,
@@ -38,7 +40,7 @@ def example(
     from milpwaste.reports.terminal import table
 
     if name is not None:
-        _write(mw.example(name), output or Path(name), force)
+        write(mw.example(name), output or Path(name), force)
     elif output is not None:
         raise InputError(f"Name the example to write: {', '.join(example_names())}.")
     else:
@@ -56,7 +58,7 @@ def generate(
     from milpwaste.instances.generators import generate
 
     if output is not None:
-        _write(generate(model, seed, _recipe(context.args)), output, force)
+        write(generate(model, seed, _recipe(context.args)), output, force)
     elif context.args:
         raise InputError("Say where the instance goes, with -o PATH.")
     else:
@@ -73,14 +75,16 @@ def export(
     opened: Opened = None,
     closed: Closed = None,
     layout: Format = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
     force: Force = False,
 ) -> None:
     """Write the MILP for another solver, or the instance in another container."""
     check_output(output, path)
-    _write(load(path, layout, settings, opened, closed), output, force)
+    write(load(path, layout, settings, decimal, encoding, opened, closed), output, force)
 
 
-def _write(instance: "Instance", output: Path, force: bool) -> None:
+def write(instance: "Instance", output: Path, force: bool) -> None:
     from milpwaste.cli.output import tell
 
     mw.export(instance, output, overwrite=force)

@@ -1,5 +1,6 @@
 """`milpwaste solve`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,13 +10,18 @@ import milpwaste as mw
 from milpwaste.cli.arguments import (
     AsJson,
     Closed,
+    Decimal,
+    Encoding,
     Format,
+    Gap,
     InstancePath,
+    Method,
     Opened,
     Params,
     Seed,
     Settings,
     Solver,
+    Threads,
     check_answer_output,
     load,
     pairs,
@@ -23,12 +29,14 @@ from milpwaste.cli.arguments import (
 from milpwaste.errors import InputError
 
 if TYPE_CHECKING:
+    from milpwaste.problems.instance import Instance
+    from milpwaste.problems.plan import Plan
     from milpwaste.problems.result import Result
 
 
 def solve(
     path: InstancePath,
-    method: Annotated[str, typer.Option(metavar="NAME", help="auto, milp, search or a published heuristic.")] = "auto",
+    method: Method = "auto",
     solver: Solver = "highs",
     warm_start: Annotated[
         str | None,
@@ -38,17 +46,24 @@ def solve(
         float | None,
         typer.Option(metavar="SECONDS", help="In all.  [default: 60; none for a paper's method]"),
     ] = None,
-    gap: Annotated[float, typer.Option(metavar="PERCENT", help="Stop once this gap is proven.")] = 0.01,
+    gap: Gap = 0.01,
     seed: Seed = 0,
-    threads: Annotated[int | None, typer.Option(metavar="N", help="[default: all cores]")] = None,
+    threads: Threads = None,
     settings: Settings = None,
     opened: Opened = None,
     closed: Closed = None,
+    saving: Annotated[
+        bool, typer.Option("--saving/--no-saving", help="After --open or --close, show what the free optimum saves.")
+    ] = True,
+    designs: Annotated[int, typer.Option(metavar="N", help="Also rank the N best distinct designs.")] = 1,
     params: Params = None,
     layout: Format = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
     outputs: Annotated[
-        list[Path] | None, typer.Option("-o", "--output", metavar="FILE", help="Save the result, as .json.")
+        list[Path] | None,
+        typer.Option("-o", "--output", metavar="FILE", help=".html, .xlsx, .json, .csv, .geojson, .png, .svg, .pdf."),
     ] = None,
 ) -> None:
     """Find a plan, and prove how good it is."""
@@ -60,20 +75,24 @@ def solve(
     from milpwaste.reports.terminal import show_result
 
     _check_outputs(outputs or [], path)
-    instance = load(path, layout, settings, opened, closed)
+    free = load(path, layout, settings, decimal, encoding)
+    instance = mw.change(free, open=opened or (), close=closed or ()) if opened or closed else free
     with live_progress() as on_progress:
         result = mw.solve(
             instance,
             method=method,
             solver=solver,
-            warm_start=_start(warm_start),
+            warm_start=_start(warm_start, instance),
             time_limit=time_limit,
             gap=gap,
             seed=seed,
             threads=threads,
+            designs=designs,
             params=pairs("--param", params),
             on_progress=on_progress,
         )
+        if saving and instance is not free:
+            result = _with_saving(result, free, time_limit, solver, threads)
     try:
         for output in outputs or []:
             mw.export(result, output)
@@ -97,5 +116,21 @@ def _check_outputs(outputs: list[Path], instance: Path) -> None:
             raise InputError(f"{output} is a folder. Give -o the name of a file.")
 
 
-def _start(typed: str | None) -> "Result | str | None":
-    return mw.read_result(typed) if typed and typed.lower().endswith(".json") else typed
+def _start(typed: str | None, instance: "Instance") -> "Result | Plan | str | None":
+    suffix = Path(typed or "").suffix.lower()
+    if typed is None or suffix not in (".json", ".csv", ".xlsx"):
+        return typed
+    return mw.read_result(typed) if suffix == ".json" else mw.read_plan(typed, instance)
+
+
+def _with_saving(result: "Result", free: "Instance", limit: float | None, solver: str, threads: int | None) -> "Result":
+    """The second solve gets the time that the first has left."""
+    from milpwaste.runtime.options import EXACT_METHODS, limit_for
+
+    if result.plan is None or result.method not in EXACT_METHODS or result.stopped_by == "interrupt":
+        return result
+    if (left := limit_for(result.method, limit) - result.seconds) < 1:
+        note = "No time was left to compare with the optimum. `milpwaste check INSTANCE PLAN --saving` does that."
+        return replace(result, messages=(*result.messages, note))
+    saving = mw.against_optimum(free, result, time_limit=left, solver=solver, threads=threads)
+    return replace(result, details={**result.details, "against_optimum": saving.to_dict()})

@@ -3,12 +3,23 @@
 import logging
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from milpwaste.formulations.parts import Formulation, Model, Values, facility_keys, grouped, opening_variables, total
+from milpwaste.formulations.parts import (
+    Formulation,
+    Handle,
+    Model,
+    Values,
+    facility_keys,
+    grouped,
+    handles_of,
+    opening_variables,
+    total,
+)
 from milpwaste.problems.bulky import Bulky
 from milpwaste.problems.bulky.plans import plan_of
 from milpwaste.problems.obstacles import ROUNDING
@@ -149,4 +160,12 @@ def decode(instance: Bulky, values: Values) -> Plan:
     return plan_of(instance, installed, target, np.array([site in values["open"] for site in instance.sites.ids]))
 
 
-FORMULATION = Formulation(build, encode, decode)
+def handles(instance: Bulky, model: Model) -> Iterator[Handle]:
+    for handle in handles_of(instance.options, model.install, model.received, model.scenarios):
+        yield handle._replace(
+            capacity=handle.capacity if instance.overflow_penalty == math.inf else math.inf,
+            minimum=handle.minimum if instance.shortfall_penalty == math.inf else 0.0,
+        )
+
+
+FORMULATION = Formulation(build, encode, decode, handles)

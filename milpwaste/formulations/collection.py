@@ -2,13 +2,23 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from milpwaste.formulations.parts import Formulation, Model, Values, grouped, opening_variables, total
+from milpwaste.formulations.parts import (
+    Formulation,
+    Handle,
+    Model,
+    Values,
+    grouped,
+    handles_of,
+    opening_variables,
+    total,
+)
 from milpwaste.problems.arrays import Flags
 from milpwaste.problems.collection import Collection
 from milpwaste.problems.plan import Opening, Plan
@@ -87,4 +97,8 @@ def decode(instance: Collection, values: Values) -> Plan:
     return replace(plan, openings=tuple(Opening("sites", name) for name in values["open"]))
 
 
-FORMULATION = Formulation(build, encode, decode)
+def handles(instance: Collection, model: Model) -> Iterator[Handle]:
+    return handles_of(instance.sites, model.open, model.received)
+
+
+FORMULATION = Formulation(build, encode, decode, handles)

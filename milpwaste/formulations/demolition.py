@@ -2,12 +2,22 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from milpwaste.formulations.parts import Formulation, Model, Values, grouped, opening_variables, total
+from milpwaste.formulations.parts import (
+    Formulation,
+    Handle,
+    Model,
+    Values,
+    grouped,
+    handles_of,
+    opening_variables,
+    total,
+)
 from milpwaste.problems.arrays import Floats
 from milpwaste.problems.demolition import Demolition
 from milpwaste.problems.demolition.network import Network, network_of
@@ -140,4 +150,9 @@ def haul_costs(network: Network, variables: list[tuple[str, Any]]) -> Floats:
     return np.array([costs.get(variable, 0.0) for variable in variables], dtype=np.float64)
 
 
-FORMULATION = Formulation(build, encode, decode, CAVEAT)
+def handles(instance: Demolition, model: Model) -> Iterator[Handle]:
+    yield from handles_of(instance.depots, None, model.depot_in)
+    yield from handles_of(instance.centres, model.open, model.centre_in)
+
+
+FORMULATION = Formulation(build, encode, decode, handles, CAVEAT)

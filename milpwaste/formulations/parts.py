@@ -1,9 +1,9 @@
 """What the formulations share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
@@ -21,12 +21,29 @@ Values = dict[str, dict[Any, float]]
 """Variable values by name and index. Those that are missing are 0."""
 
 
+class Handle(NamedTuple):
+    """A facility that takes a load, as a model has it."""
+
+    table: str
+    label: str
+    key: tuple[str, str, str | None] | None
+    """As a plan's openings start. None if it is always in use."""
+    is_open: Any
+    loads: list[Any]
+    """One, or one for each scenario."""
+    capacity: float
+    minimum: float
+    """Those that are hard limits."""
+
+
 @dataclass(frozen=True)
 class Formulation(Generic[Kind]):
     build: Callable[[Kind], Model]
     """The whole MILP, with its objective named `cost`."""
     encode: Callable[[Kind, Plan], Values]
     decode: Callable[[Kind, Values], Plan]
+    handles: Callable[[Kind, Model], Iterable[Handle]]
+    """For what is written once for all models: elastic limits, and cuts that ask for another design."""
     caveat: str = ""
     """What the user must be told on taking the model away, if it is not quite the problem."""
 
@@ -53,6 +70,14 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> defaultdi
 def facility_keys(facilities: Facilities) -> list[Any]:
     """How a model indexes them: by id, or by (site, option)."""
     return [site if option is None else (site, option) for site, option in facilities.index]
+
+
+def handles_of(tier: Facilities, is_open: Any, load: Any, scenarios: Iterable[str] = ()) -> Iterator[Handle]:
+    """`is_open` and `load` are components by facility; `load` has the scenario first if there are any."""
+    for at, (index, key) in enumerate(zip(facility_keys(tier), tier.index)):
+        loads = [load[scenario, index] for scenario in scenarios] or [load[index]]
+        own, switch = (None, 1) if is_open is None else ((tier.table, *key), is_open[index])
+        yield Handle(tier.table, tier.labels[at], own, switch, loads, float(tier.capacity[at]), float(tier.minimum[at]))
 
 
 def opening_variables(facilities: Facilities) -> Any:

@@ -3,20 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from milpwaste.errors import InputError, unknown
 from milpwaste.harness.bench import Bench
 from milpwaste.harness.measures import gap, improvement, paired_p_value, summarise
 from milpwaste.harness.trials import Outcome, OwnMethod, Trial, method_name
-from milpwaste.harness.warm_starts import warm_start_rows, warm_start_sheet, warm_start_trials
+from milpwaste.harness.warm_starts import warm_start_rows, warm_start_trials
 from milpwaste.parameters import filled
 from milpwaste.problems.instance import Instance
-from milpwaste.reports.sheets import Field, Report, Sheet
+from milpwaste.reports.comparisons import Comparison
 from milpwaste.runtime.options import Options, limit_for
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 Row = dict[str, Any]
 
@@ -32,36 +29,6 @@ class Contest:
     params: Mapping[str, object]
     solver: str
     warm_starts: bool
-
-
-class Comparison(Report):
-    """`rows`, `ri` and `warm_starts` are DataFrames."""
-
-    def __init__(self, rows: list[Row], ri: list[Row], warm_starts: list[Row], messages: list[str]) -> None:
-        self._content = {"rows": rows, "ri": ri, "warm_starts": warm_starts}
-        self.messages = tuple(messages)
-        sheets = [_methods_sheet(rows), _ri_sheet(ri), warm_start_sheet(warm_starts)]
-        super().__init__([sheet for sheet in sheets if sheet.rows])
-
-    def to_dict(self) -> dict[str, Any]:
-        return {**self._content, "messages": list(self.messages)}
-
-    @property
-    def rows(self) -> "DataFrame":
-        return self._frame("rows")
-
-    @property
-    def ri(self) -> "DataFrame":
-        return self._frame("ri")
-
-    @property
-    def warm_starts(self) -> "DataFrame":
-        return self._frame("warm_starts")
-
-    def _frame(self, key: str) -> "DataFrame":
-        import pandas as pd
-
-        return pd.DataFrame(self._content[key])
 
 
 def compare(contest: Contest, bench: Bench) -> Comparison:
@@ -183,39 +150,3 @@ def _failures(instance: str, runs: Mapping[str, Sequence[Outcome]]) -> Iterator[
         if failed := [outcome for outcome in outcomes if outcome.value is None]:
             reason = "".join(failed[0].messages[-1:])
             yield f"{method} has no plan for {instance} in {len(failed)} of {len(outcomes)} runs. {reason}".strip()
-
-
-def _methods_sheet(rows: list[Row]) -> Sheet:
-    columns = {
-        "instance": Field("Instance"),
-        "method": Field("Method"),
-        "plans": Field("Plans", 0),
-        "best": Field("Best", 2),
-        "mean": Field("Mean", 2),
-        "sd": Field("SD", 2),
-        "mean_seconds": Field("Seconds", 2),
-        "exact": Field("Exact", 2),
-        "proven": Field("Proven"),
-        "gap_best_percent": Field("Gap best %", 2),
-        "gap_mean_percent": Field("Gap mean %", 2),
-    }
-    note = "Gap = 100 (heuristic - exact) / exact."
-    if not all(row["proven"] for row in rows):
-        columns["bound"] = Field("Bound", 2)
-        columns["gap_best_to_bound_percent"] = Field("Best to bound %", 2)
-        columns["gap_mean_to_bound_percent"] = Field("Mean to bound %", 2)
-        note += " Where the exact value is not proven, the true Gap lies between that and the one to the bound."
-    return Sheet.of("Methods", columns, rows, note)
-
-
-def _ri_sheet(rows: list[Row]) -> Sheet:
-    columns = {
-        "instance": Field("Instance"),
-        "method": Field("Method"),
-        "over": Field("Over"),
-        "best_percent": Field("RI best %", 2),
-        "mean_percent": Field("RI mean %", 2),
-        "p_value": Field("p", 4),
-    }
-    note = "RI of A over B = 100 (B - A) / B. p is of Wilcoxon's signed-rank test, with the runs paired by seed."
-    return Sheet.of("Relative improvement", columns, rows, note)

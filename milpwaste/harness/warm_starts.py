@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from milpwaste.harness.trials import Outcome, Trial
-from milpwaste.reports.sheets import Field, Sheet
 
 COLD = "cold"
 
@@ -30,16 +29,3 @@ def warm_start_rows(instance: str, starts: Mapping[str, Sequence[Outcome]]) -> I
             "objective": outcome.objective,
             "gap_percent": outcome.gap_percent,
         }
-
-
-def warm_start_sheet(rows: list[dict[str, Any]]) -> Sheet:
-    columns = {
-        "instance": Field("Instance"),
-        "start": Field("Start"),
-        "accepted": Field("Accepted"),
-        "first_plan_seconds": Field("First plan (s)", 2),
-        "proof_seconds": Field("Proof (s)", 2),
-        "objective": Field("Final plan", 2),
-        "gap_percent": Field("Final gap %", 2),
-    }
-    return Sheet.of("What a warm start buys", columns, rows, "One run each. Times include the heuristic's own.")

@@ -1,74 +1,111 @@
 """From raw tables to an instance."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from milpwaste.errors import InputError, near_miss
-from milpwaste.instances.distances import leg_distances
+from milpwaste.instances.distances import leg_distances, within_reach
+from milpwaste.instances.doubts import misplaced
 from milpwaste.instances.findings import Findings
-from milpwaste.instances.raw import RawTable, plain_name
+from milpwaste.instances.matrix import read_distances
+from milpwaste.instances.names import likeliest, plain_name
+from milpwaste.instances.raw import RawTable
 from milpwaste.instances.settings import read_settings
-from milpwaste.instances.tables import read_table, unknown_references
+from milpwaste.instances.tables import Adaptation, framed_as, read_table, repeats, unknown_references
+from milpwaste.instances.units import mass_conflicts
+from milpwaste.limits import MOST_ROUTES, refuse_over
 from milpwaste.problems.catalogue import problem
-from milpwaste.problems.dataset import Dataset
+from milpwaste.problems.dataset import Dataset, Table
 from milpwaste.problems.instance import Instance
-from milpwaste.problems.schema import Schema
+from milpwaste.problems.schema import DISTANCES, Schema, TableSpec, Value
 
 
-def from_tables(tables: Mapping[str, object], overrides: Mapping[str, object] | None = None) -> Instance:
+def from_tables(tables: Mapping[str, object]) -> Instance:
     """From DataFrames or lists of dictionaries, by table name."""
-    raws = [RawTable.from_records(name, name, table) for name, table in tables.items()]
-    return from_raw(raws, "tables", overrides or {})
+    return from_raw(
+        [RawTable.from_records(name, name, table) for name, table in tables.items()], "tables", {}, Findings()
+    )
 
 
-def from_raw(
-    raws: Sequence[RawTable], title: str, overrides: Mapping[str, object], warnings: Sequence[str] = ()
-) -> Instance:
-    findings = Findings(warnings=list(warnings))
-    by_name = _by_name(raws)
+def from_raw(raws: Sequence[RawTable], title: str, overrides: Mapping[str, object], findings: Findings) -> Instance:
+    findings.company, by_name = raws, defaultdict[str, list[RawTable]](list)
+    for raw in raws:
+        by_name[plain_name(raw.name)].append(raw)
     if "settings" not in by_name:
         found = ", ".join(raw.name for raw in raws) or "none"
-        raise InputError(f"{title}: there is no 'settings' table to name the model. The tables found: {found}.")
-    schema, settings = read_settings(by_name.pop("settings").readable(), overrides, findings)
-    _match_tables(by_name, schema, title, findings)
-    tables = {
-        name: read_table(by_name[name], spec, findings)
-        for name, spec in schema.tables.items()
-        if name in by_name and by_name[name].rows
-    }
+        raise InputError(
+            f"{title}: there is no 'settings' table to name the model. The tables found: {found}. "
+            "`milpwaste import` builds an instance from files of your own."
+        )
+    schema, settings = read_settings(_one_of(by_name.pop("settings"), findings), overrides, findings)
+    tables: dict[str, Table] = {}
+    for name, spec in schema.tables.items():
+        if name in by_name:
+            if table := read_next(_one_of(by_name[name], findings), spec, schema, tables, findings):
+                tables[name] = table
+                findings.faults.extend(repeats(table))
+        elif guess := near_miss(name, [other for other in by_name if other not in schema.tables]):
+            findings.warnings.append(f"{by_name[guess][0].origin} is ignored. Did you mean '{name}'?")
+    findings.faults.extend(missing_tables(schema, list(by_name), title))
+    return from_read(schema, settings, tables, title, findings)
+
+
+def read_next(
+    raw: RawTable,
+    spec: TableSpec,
+    schema: Schema,
+    earlier: Mapping[str, Table],
+    findings: Findings,
+    adaptation: Adaptation | None = None,
+) -> Table | None:
+    """None if it has no rows. The tables of places come before the distances, which may rely on their order."""
+    if spec == DISTANCES and raw.rows:
+        places = {name: table.texts("id") for name, table in earlier.items() if table.spec.holds_places}
+        table = read_distances(raw, places, schema.legs, findings, adaptation)
+    else:
+        table = read_table(framed_as(raw, spec, adaptation), spec, findings, adaptation)
+    if not len(table) and not spec.optional:
+        findings.faults.append(f"{raw.origin}: the table has no rows.")
+    elif not len(table) and not findings.faults:
+        findings.warnings.append(f"{raw.origin} has no rows, so it counts as left out.")
+    return table if len(table) else None
+
+
+def missing_tables(schema: Schema, given: Sequence[str], title: str) -> Iterator[str]:
+    for name, spec in schema.tables.items():
+        if name not in given and not spec.optional:
+            yield f"{title}: the table '{name}' is missing. {spec.meaning}"
+
+
+def from_read(
+    schema: Schema, settings: Mapping[str, Value], tables: Mapping[str, Table], title: str, findings: Findings
+) -> Instance:
+    """From tables that have each been read alone."""
     findings.faults.extend(unknown_references(tables))
+    findings.warnings.extend(mass_conflicts(findings))
     findings.raise_faults()
-    return from_dataset(Dataset(schema, settings, tables, title, tuple(findings.warnings)))
+    data = Dataset(schema, settings, tables, title)
+    return from_dataset(replace(data, warnings=(*findings.warnings, *misplaced(data))))
 
 
 def from_dataset(data: Dataset) -> Instance:
     """From tables whose cells are each sound."""
+    routes = sum(len(data[start]) * len(data[end]) for start, end in data.schema.legs)
+    refuse_over(MOST_ROUTES, routes, "routes", data.title, "Merge neighbouring sources, or keep fewer candidate sites.")
     kind = problem(data.schema.model).instance
     findings = Findings(list(kind.faults(data)), list(data.warnings))
-    distances = leg_distances(data, findings)
+    lengths = leg_distances(data, findings)
     findings.raise_faults()
-    return kind.assemble(replace(data, warnings=tuple(dict.fromkeys(findings.warnings))), distances)
+    data = replace(data, warnings=tuple(dict.fromkeys(findings.warnings)), lengths=lengths)
+    return kind.assemble(data, within_reach(lengths, data.number("max_distance")))
 
 
-def _by_name(raws: Sequence[RawTable]) -> dict[str, RawTable]:
-    by_name: dict[str, RawTable] = {}
-    for raw in raws:
-        if (twin := by_name.setdefault(plain_name(raw.name), raw)) is not raw:
-            raise InputError(f"{twin.origin} and {raw.origin} are the same table: keep one.")
-    return by_name
-
-
-def _match_tables(raws: Mapping[str, RawTable], schema: Schema, title: str, findings: Findings) -> None:
-    strangers = [name for name in raws if name not in schema.tables]
-    for name, spec in schema.tables.items():
-        if name in raws:
-            raws[name].readable()
-            if not raws[name].rows and not spec.optional:
-                findings.faults.append(f"{raws[name].origin}: the table has no rows.")
-            elif not raws[name].rows:
-                findings.warnings.append(f"{raws[name].origin} has no rows, so it counts as left out.")
-            continue
-        if not spec.optional:
-            findings.faults.append(f"{title}: the table '{name}' is missing. {spec.meaning}")
-        if guess := near_miss(name, strangers):
-            findings.warnings.append(f"{raws[guess].origin} is ignored. Did you mean '{name}'?")
+def _one_of(namesakes: Sequence[RawTable], findings: Findings) -> RawTable:
+    chosen, *rivals = (namesakes[position] for position in likeliest([raw.name for raw in namesakes]))
+    if rivals:
+        raise InputError(f"{chosen.origin} and {rivals[0].origin} are the same table: keep one.")
+    findings.warnings.extend(
+        f"{raw.origin} is ignored beside {chosen.origin}." for raw in namesakes if raw is not chosen
+    )
+    return chosen.readable()

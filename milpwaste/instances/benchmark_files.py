@@ -10,6 +10,7 @@ from milpwaste.instances.assembly import from_raw
 from milpwaste.instances.findings import Findings
 from milpwaste.instances.raw import RawTable
 from milpwaste.instances.text import read_text
+from milpwaste.limits import MOST_ROWS, refuse_over
 from milpwaste.problems.instance import Instance
 from milpwaste.problems.schema import Column, Value, number
 
@@ -44,12 +45,13 @@ def read_benchmark(path: Path, layout: str, overrides: Mapping[str, object]) -> 
         "sites": [["id", "capacity", "fixed_cost"], *site_rows],
         "assignment_costs": [["source", "site", "cost"], *cost_rows],
     }
-    raws = [RawTable.from_grid(name, str(path), enumerate(grid)) for name, grid in grids.items()]
-    return from_raw(raws, path.name, settings, findings.warnings)
+    raws = [RawTable.from_grid(name, str(path), enumerate(grid, 1)) for name, grid in grids.items()]
+    return from_raw(raws, path.name, settings, findings)
 
 
 def _tokens(path: Path) -> list[_Token]:
-    lines = read_text(path).replace("\0", " ").replace("\x1a", " ").splitlines()  # padding of old systems
+    lines = read_text(path).text.replace("\0", " ").replace("\x1a", " ").splitlines()  # padding of old systems
+    refuse_over(MOST_ROWS, sum(len(line.split()) for line in lines), "numbers", path)
     return [
         _Token(text, row, column) for row, line in enumerate(lines, 1) for column, text in enumerate(line.split(), 1)
     ]

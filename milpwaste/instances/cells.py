@@ -3,33 +3,40 @@
 import math
 import re
 from numbers import Real
+from typing import NamedTuple
 
 from milpwaste.errors import did_you_mean
-from milpwaste.instances.raw import Unreadable, is_blank, plain_name
+from milpwaste.instances.figures import COMMA, POINT, degrees, rescaled, undressed, value_of
+from milpwaste.instances.names import composed, plain_name
+from milpwaste.instances.raw import Unreadable, is_blank
 from milpwaste.problems.records import as_text
 from milpwaste.problems.schema import Column, Value
 
 LARGEST = 1e15
 """Past this a float no longer counts whole units, and solvers take a number for infinity."""
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_FLAGS = {
-    "yes": True,
-    "y": True,
-    "true": True,
-    "1": True,
-    "no": False,
-    "n": False,
-    "false": False,
-    "0": False,
-}
+_PLAIN = re.compile(r"[+-]?\d+(\.\d*)?", re.ASCII)
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "sim", "si", "sí", "sì", "ja", "oui", "wahr", "vrai"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "não", "nao", "nein", "nee", "non", "falsch", "faux"), False)
+_HEMISPHERES = {"lat": "NS", "lon": "EW"}
 
 
 class BadCell(ValueError):
     """Says what is wrong with a cell; the caller knows where it is."""
 
 
-def read_cell(cell: object, column: Column) -> Value:
+class Style(NamedTuple):
+    """How a column's numbers are to be taken."""
+
+    decimal: str | None = None
+    """The mark, for a number that could be read either way. None takes a point, and refuses such a comma."""
+    factor: float = 1.0
+
+
+AS_TYPED = Style()
+
+
+def read_cell(cell: object, column: Column, style: Style = AS_TYPED) -> Value:
     if isinstance(cell, Unreadable):
         raise BadCell(cell.reason)
     if is_blank(cell):
@@ -42,38 +49,61 @@ def read_cell(cell: object, column: Column) -> Value:
         return _read_text(as_text(cell).strip(), column)
     if column.kind == "flag":
         return _read_flag(as_text(cell).strip())
-    return _within_limits(_read_number(cell), column)
+    return _within_limits(rescaled(_read_number(cell, column, style.decimal), style.factor), column)
 
 
 def _read_text(text: str, column: Column) -> str:
     if not column.choices:
         if not text.isascii() and re.search("[\ud800-\udfff]", text):
             raise BadCell("it holds a broken character.")
-        return text
+        return composed(text)
     if plain_name(text) not in column.choices:
         raise BadCell(f"'{text}' is not one of {', '.join(column.choices)}.{did_you_mean(text, column.choices)}")
     return plain_name(text)
 
 
 def _read_flag(text: str) -> bool:
-    if text.casefold() not in _FLAGS:
+    if (word := re.sub(r"[.,]0+$", "", text.casefold())) not in _FLAGS:
         raise BadCell(f"'{text}' is neither yes nor no.")
-    return _FLAGS[text.casefold()]
+    return _FLAGS[word]
 
 
-def _read_number(cell: object) -> float:
+def _read_number(cell: object, column: Column, decimal: str | None) -> float:
     text = str(cell).strip()
-    is_numeric = isinstance(cell, Real) and not isinstance(cell, bool)
-    if not (is_numeric or _NUMBER.fullmatch(text)):
-        hint = " Write decimals with a point, and no thousands marks." if re.search(r"\d,\d", text) else ""
-        raise BadCell(f"'{text}' is not a number.{hint}")
-    try:
+    is_numeric = not isinstance(cell, str | bool) and isinstance(cell, Real)
+    if is_numeric or (decimal != COMMA and _PLAIN.fullmatch(text)):
         value = float(text)
-    except ValueError:
-        raise BadCell(f"'{text}' is not a number.") from None
+    else:
+        value = _read_written(text, column, decimal)
     if not math.isfinite(value):
-        raise BadCell(f"'{text}' is not a finite number.")
+        raise BadCell(f"'{text[:40]}' is not a finite number.")
     return value
+
+
+def _read_written(text: str, column: Column, decimal: str | None) -> float:
+    digits, unit = undressed(text)
+    readings = {mark: value for mark in (POINT, COMMA) if (value := value_of(digits, mark)) is not None}
+    if not readings:
+        return _read_angle(text, column)
+    if unit == "%" and column.measure != "ratio":
+        raise BadCell(f"'{text}' is a percentage, but this is no share.")
+    if len(set(readings.values())) == 1 or column.is_small:
+        value = min(readings.values(), key=abs)
+    elif decimal is None and COMMA in digits:
+        raise BadCell(f"'{text}' may be {readings[COMMA]:g} or {readings[POINT]:g}. Write it without the comma.")
+    else:
+        value = readings[decimal or POINT]
+    return rescaled(value, 0.01) if unit == "%" else value
+
+
+def _read_angle(text: str, column: Column) -> float:
+    if column.name in _HEMISPHERES:
+        if (angle := degrees(text, _HEMISPHERES[column.name])) is not None:
+            return angle
+        if any(degrees(text, sides) is not None for sides in _HEMISPHERES.values()):
+            raise BadCell(f"'{text}' names the other axis. Are lat and lon swapped?")
+    hint = " Leave it blank for no limit." if column.default == math.inf and not re.search(r"\d", text) else ""
+    raise BadCell(f"'{text[:100]}' is not a number.{hint}")
 
 
 def _within_limits(value: float, column: Column) -> float:
@@ -81,13 +111,13 @@ def _within_limits(value: float, column: Column) -> float:
         if column.kind == "whole" and not value.is_integer():
             raise BadCell(f"{value:g} is not a whole number.")
         return value
-    if column.name in ("lat", "lon"):
+    if column.name in _HEMISPHERES:
         hint = "Are lat and lon swapped, or are these x and y?"
         raise BadCell(f"{value:g} is not between {column.low:g} and {column.high:g}. {hint}")
     if value < column.low:
         raise BadCell(f"{value:g} is negative." if column.low == 0 else f"{value:g} is below {column.low:g}.")
     if value > column.high:
-        hint = " Write a share of 30% as 0.3." if column.high == 1 else ""
+        hint = " Write a share as 30% or as 0.3." if column.high == 1 else ""
         raise BadCell(f"{value:g} is above {column.high:g}.{hint}")
     hint = " Leave it blank for no limit." if column.default == math.inf else " Use a larger unit."
     raise BadCell(f"{value:g} is too large: the limit is {LARGEST:g}.{hint}")

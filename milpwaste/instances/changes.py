@@ -1,65 +1,99 @@
-"""A copy of an instance with other settings, or with facilities forced open or closed."""
+"""A copy of an instance with other settings or figures, or with facilities forced open or closed."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from fnmatch import fnmatchcase
 
-from milpwaste.errors import InputError, did_you_mean
+from milpwaste.errors import InputError, unknown
 from milpwaste.instances.assembly import from_dataset
+from milpwaste.instances.cells import Style
+from milpwaste.instances.facility_names import FacilityRow, facility_rows, find_facility
 from milpwaste.instances.findings import Findings
+from milpwaste.instances.names import plain_name
 from milpwaste.instances.settings import overridden_settings
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.instance import Facilities, Instance
-from milpwaste.problems.schema import STATUS
+from milpwaste.problems.dataset import Dataset, Table
+from milpwaste.problems.instance import Instance
+from milpwaste.problems.plan import Opening
+from milpwaste.problems.schema import Column, number
 
-
-class _Row(NamedTuple):
-    table: str
-    position: int
-    label: str
+TIMES = ("x", "X", "×", "*")
 
 
 def changed(
-    instance: Instance, settings: Mapping[str, object], opened: Iterable[str], closed: Iterable[str]
+    instance: Instance,
+    settings: Mapping[str, object] | None = None,
+    opened: Iterable[str] = (),
+    closed: Iterable[str] = (),
+    columns: Mapping[str, object] | None = None,
 ) -> Instance:
+    """`columns` has, by `TABLE.COLUMN`, a value for every row or a factor such as `x1.2`."""
     data, findings = instance.data, Findings()
-    merged = overridden_settings(data.schema, data.settings, settings, findings)
+    data = replace(data, settings=overridden_settings(data.schema, data.settings, settings or {}, findings))
+    for target, typed in (columns or {}).items():
+        data = _with_column(data, target, typed, findings)
     findings.raise_faults()
-    statuses = {_find(data, name): "open" for name in opened}
+    statuses = {find_facility(data, name): "open" for name in opened}
     for name in closed:
-        if statuses.setdefault(_find(data, name), "closed") == "open":
+        if statuses.setdefault(find_facility(data, name), "closed") == "open":
             raise InputError(f"'{name}' cannot be both open and closed.")
-    tables = dict(data.tables)
+    return instance.rebuilt(from_dataset(_with_statuses(data, statuses)))
+
+
+def with_design(instance: Instance, design: Iterable[Opening], others: str | None = "closed") -> Instance:
+    """With these open. The others of their tables get the status `others`, and any other table is left as it is."""
+    keys = {site[:3] for site in design}
+    tables = {table for table, _, _ in keys}
+    rows = [row for row in facility_rows(instance.data) if row.table in tables]
+    statuses = {row: status for row in rows if (status := "open" if row.key in keys else others)}
+    return instance.rebuilt(from_dataset(_with_statuses(instance.data, statuses)))
+
+
+def without_columns(instance: Instance, *names: str) -> Instance:
+    """As if these optional columns had been left out of every table."""
+    tables = {
+        name: replace(table, cells={column: cells for column, cells in table.cells.items() if column not in names})
+        for name, table in instance.data.tables.items()
+    }
+    return instance.rebuilt(from_dataset(replace(instance.data, tables=tables)))
+
+
+def factor_of(typed: object, column: Column) -> float:
+    """`1.2` or `x1.2`."""
+    if not column.is_numeric:
+        raise InputError(f"The column {column.name} holds no numbers, so it takes no factor.")
+    findings, text = Findings(), str(typed).strip()
+    factor = findings.cell(text[text.startswith(TIMES) :], number("factor", ""), "The factor of", None, column.name)
+    findings.raise_faults()
+    return float(factor or 0)
+
+
+def _with_statuses(data: Dataset, statuses: Mapping[FacilityRow, str]) -> Dataset:
+    columns = {row.table: data[row.table].values("status") for row in statuses}
     for row, status in statuses.items():
-        table = tables[row.table]
-        cells = table.values("status")
-        cells[row.position] = status
-        tables[row.table] = replace(table, cells={**table.cells, "status": tuple(cells)})
-    return from_dataset(replace(data, settings=merged, tables=tables))
+        columns[row.table][row.position] = status
+    tables = {name: replace(data[name], cells={**data[name].cells, "status": tuple(columns[name])}) for name in columns}
+    return replace(data, tables={**data.tables, **tables})
 
 
-def _find(data: Dataset, name: str) -> _Row:
-    """The facility that `[TABLE:]ID[:OPTION]` names. Ids may hold colons, so nothing is split."""
-    rows = [
-        _Row(table.spec.name, position, label)
-        for table in data.tables.values()
-        if STATUS in table.spec.columns
-        for position, label in enumerate(Facilities.of(table).labels)
-    ]
-    matches = [row for row in rows if name in _spellings(data, row)]
-    if not matches:  # a site that is only a place stands for the options there
-        matches = [row for row in rows if any(spelling.startswith(f"{name}:") for spelling in _spellings(data, row))]
-        matches = [row for row in matches if len(data[row.table].spec.key) > 1 and name != row.table]
-    if not matches:
-        raise InputError(f"There is no facility '{name}'.{did_you_mean(name, [row.label for row in rows])}")
-    if len(matches) > 1:
-        choices = ", ".join(f"{row.table}:{row.label}" for row in matches)
-        raise InputError(f"'{name}' is ambiguous. Choose from: {choices}.")
-    return matches[0]
+def _with_column(data: Dataset, target: str, typed: object, findings: Findings) -> Dataset:
+    name, _, pattern = target.partition(".")
+    if plain_name(name) not in data.tables:
+        raise unknown("table", name, data.tables)
+    table = data[plain_name(name)]
+    numeric = [column for column in table.spec.columns if column.is_numeric]
+    pattern = pattern if "*" in pattern else plain_name(pattern)
+    if not (chosen := [column for column in numeric if fnmatchcase(column.name, pattern)]):
+        raise unknown(f"numeric column of {table.spec.name}", pattern, [column.name for column in numeric])
+    for column in chosen:
+        table = replace(table, cells={**table.cells, column.name: _cells(table, column, typed, findings)})
+    return replace(data, tables={**data.tables, table.spec.name: table})
 
 
-def _spellings(data: Dataset, row: _Row) -> list[str]:
-    """An option answers to its own table, and to that of its site."""
-    spec = data[row.table].spec
-    site_table = next(column.refers_to for column in spec.columns if column.name == spec.key[0])
-    return [row.label, *(f"{table}:{row.label}" for table in (row.table, site_table) if table)]
+def _cells(table: Table, column: Column, typed: object, findings: Findings) -> tuple[float | str | None, ...]:
+    if not str(typed).strip().startswith(TIMES):
+        return (findings.cell(typed, column, "The value of", None, f"{table.spec.name}.{column.name}"),) * len(table)
+    if all(cell is None for cell in table.cells.get(column.name, ())):
+        raise InputError(f"{table.origin} has no {column.name} to multiply. Give it a value instead of a factor.")
+    style, heading = Style(factor=factor_of(typed, column)), f"{column.name} ({typed})"
+    cells = zip(table.cells[column.name], table.row_numbers)
+    return tuple(findings.cell(cell, column, table.origin, row, heading, style) for cell, row in cells)

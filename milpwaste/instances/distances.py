@@ -24,9 +24,16 @@ def leg_distances(data: Dataset, findings: Findings) -> Distances:
         distances = {(start, end): np.zeros((len(data[start]), len(data[end]))) for start, end in data.schema.legs}
     else:
         distances = _measured(data, findings)
-    for matrix in distances.values():
-        # A route of exactly max_distance stays, though a square root or a sum may have rounded it up.
-        matrix[matrix > data.number("max_distance") * (1 + 1e-12)] = np.inf
+    return distances
+
+
+def within_reach(lengths: Distances, most: float) -> Distances:
+    """A route of exactly `most` stays, though a square root or a sum may have rounded it up."""
+    distances = {
+        leg: matrix if most == np.inf else np.where(matrix > most * (1 + 1e-12), np.inf, matrix)
+        for leg, matrix in lengths.items()
+    }
+    for matrix in (*lengths.values(), *distances.values()):
         matrix.flags.writeable = False
     return distances
 

@@ -1,7 +1,10 @@
-"""Instances and results from and to disk, in the container that the path names."""
+"""Instances from and to disk, in the container that the path names."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import re
+import zipfile
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -10,18 +13,19 @@ from milpwaste.errors import InputError
 from milpwaste.instances.assembly import from_raw
 from milpwaste.instances.benchmark_files import read_benchmark
 from milpwaste.instances.containers import csv_folder
-from milpwaste.instances.raw import Grid, plain_name
-from milpwaste.instances.text import read_json_object
+from milpwaste.instances.findings import NO_HINTS, Findings, Hints
+from milpwaste.instances.json_text import read_json_object
+from milpwaste.instances.names import likeliest, plain_name
+from milpwaste.instances.raw import Grid
+from milpwaste.problems.catalogue import MODELS, problem
 from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import Result, refuse_newer_format
 from milpwaste.problems.schema import FORMAT, Value
 
 CONTAINERS = {"": "csv_folder", ".xlsx": "workbook", ".json": "json_file"}
 
 
-def read_instance(path: Path, layout: str | None, overrides: Mapping[str, object]) -> Instance:
+def read_instance(path: Path, layout: str | None, overrides: Mapping[str, object], hints: Hints = NO_HINTS) -> Instance:
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder.")
     if layout is not None:
@@ -29,9 +33,9 @@ def read_instance(path: Path, layout: str | None, overrides: Mapping[str, object
     if path.is_file() and path.suffix.lower() not in (".xlsx", ".json"):
         raise InputError(
             f"{path}: an instance is a folder of CSV files, an .xlsx workbook or a .json file. "
-            "For a benchmark file, give --format holmberg or --format orlib."
+            "For a table of your own, use `milpwaste import`. For a benchmark file, give --format holmberg or orlib."
         )
-    return from_raw(_container(path).read(path), path.resolve().name, overrides)
+    return from_raw(_container(path).read(path, hints.encoding), path.resolve().name, overrides, Findings(hints=hints))
 
 
 def write_instance(instance: Instance, path: Path, overwrite: bool) -> None:
@@ -46,41 +50,26 @@ def write_instance(instance: Instance, path: Path, overwrite: bool) -> None:
                 old.unlink()  # a table left over from the old instance would change the new one
 
 
-def holds_instance(path: Path) -> bool:
-    """Whether a path that a result could be written to is an instance."""
-    try:
-        return path.suffix.lower() == ".json" and "settings" in map(plain_name, read_json_object(path))
-    except InputError:
-        return False
+def refuse_to_replace_instance(path: Path) -> None:
+    """An answer may replace an earlier answer, but never a study."""
+    if path.is_file() and _holds_instance(path):
+        raise InputError(f"{path} holds an instance, which would be lost. Choose another path.")
 
 
-def read_result(path: Path) -> Result:
-    content = read_json_object(path)
-    with _naming(path):
-        return Result.from_dict(content)
-
-
-def read_plan(path: Path, model: str) -> tuple[Plan, int]:
-    """The plan and the seed in a result, or in any JSON object with `opened` and `flows`."""
-    content = read_json_object(path)
-    with _naming(path):
-        version, seed = content.get("format", FORMAT), content.get("seed", 0)
-        if not isinstance(version, int) or not isinstance(seed, int) or seed < 0:
-            raise InputError("`format` and `seed` must be whole numbers.")
-        refuse_newer_format(version)
-        if content.get("model", model) != model:
-            raise InputError(f"The plan is of the {content['model']} model, but the instance is {model}.")
-        if content.get("status") in ("infeasible", "unknown"):
-            raise InputError(f"The result holds no plan: its status is {content['status']}.")
-        return Plan.from_tables(content.get("opened", "missing"), content.get("flows", "missing")), seed
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(*(f"{path}: {fault}" for fault in error.faults)) from None
+def _holds_instance(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    with suppress(InputError, OSError, KeyError, zipfile.BadZipFile):
+        if suffix == ".json":
+            return "settings" in map(plain_name, read_json_object(path)[0])
+        if suffix == ".xlsx":
+            with zipfile.ZipFile(path) as book, book.open("xl/workbook.xml") as part:
+                return "settings" in map(
+                    plain_name, re.findall(r'name="([^"]*)"', part.read(2**20).decode(errors="replace"))
+                )
+        if suffix == ".csv" and "settings" in (plain_name(each.stem) for each in csv_folder.files(path.parent)):
+            tables = (name for model in MODELS for name in problem(model).instance.schema.tables)
+            return plain_name(path.stem) in ("settings", *tables)
+    return False
 
 
 def _container(path: Path) -> ModuleType:
@@ -91,8 +80,12 @@ def _container(path: Path) -> ModuleType:
 
 
 def _table_files(folder: Path, data: Dataset) -> list[Path]:
-    names = {"settings", *data.schema.tables}
-    return [path for path in csv_folder.files(folder) if plain_name(path.stem) in names]
+    """Those that would be read. `sites (old).csv` beside `sites.csv` is not."""
+    by_name = defaultdict(list)
+    for path in csv_folder.files(folder):
+        by_name[plain_name(path.stem)].append(path)
+    namesakes = (by_name[name] for name in ("settings", *data.schema.tables))
+    return [paths[at] for paths in namesakes for at in likeliest([path.stem for path in paths])]
 
 
 def _grids(data: Dataset) -> dict[str, Grid]:

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from milpwaste.errors import InputError
+from milpwaste.instances.names import plain_name
+from milpwaste.limits import MOST_CELLS, refuse_over
 from milpwaste.problems.records import as_text, records
 
 Grid = list[list[Any]]
 """A header, then rows: what the containers write."""
+
+SHEET = "sheet"
 
 
 @dataclass(frozen=True)
@@ -22,9 +26,8 @@ def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
-def plain_name(name: str) -> str:
-    """A table's, column's or setting's name as we spell it: `Fixed cost` is `fixed_cost`."""
-    return "_".join(name.casefold().replace("-", " ").split())
+def text_of(cell: object) -> str:
+    return "" if cell is None else as_text(cell).strip()
 
 
 @dataclass(frozen=True)
@@ -32,10 +35,11 @@ class RawTable:
     name: str
     origin: str
     header: Sequence[str]
+    """Empty until `layout.framed` has found it among the rows."""
     rows: Sequence[Sequence[Any]]
     row_numbers: Sequence[int]
-    may_shift: bool = False
-    """Whether a stray separator can push cells into the next column."""
+    dialect: str = ""
+    """The separator of a CSV file, or `SHEET`. Empty for what a program handed over."""
     warnings: Sequence[str] = ()
     fault: InputError | None = None
     """Why it could not be read. That matters only if the model has a table of this name."""
@@ -53,11 +57,16 @@ class RawTable:
         return self
 
     @classmethod
-    def from_grid(cls, name: str, origin: str, numbered_rows: Iterable[tuple[int, Sequence[Any]]]) -> Self:
-        """The first row that is not blank is the header. Blank rows are skipped."""
-        filled = [(number, row) for number, row in numbered_rows if not all(map(is_blank, row))]
-        header = ["" if is_blank(cell) else as_text(cell).strip() for cell in filled[0][1]] if filled else []
-        return cls(name, origin, header, [row for _, row in filled[1:]], [number for number, _ in filled[1:]])
+    def from_grid(
+        cls, name: str, origin: str, numbered_rows: Iterable[tuple[int, Sequence[Any]]], dialect: str = ""
+    ) -> Self:
+        """Blank rows are skipped."""
+        rows, numbers = [], []
+        for number, row in numbered_rows:
+            if not all(map(is_blank, row)):
+                rows.append(row)
+                numbers.append(number)
+        return cls(name, origin, (), rows, numbers, dialect)
 
     @classmethod
     def from_records(cls, name: str, origin: str, table: Any) -> Self:
@@ -66,20 +75,23 @@ class RawTable:
             table = [{"setting": setting, "value": value} for setting, value in table.items()]
         rows = records(origin, _with_index(name, table))
         keys = list(dict.fromkeys(key for row in rows for key in row))
-        cells = [[row.get(key) for key in keys] for row in rows]
-        return cls(name, origin, [as_text(key) for key in keys], cells, range(1, len(rows) + 1))
+        refuse_over(MOST_CELLS, len(keys) * len(rows), "cells", origin)
+        cells = [[row.get(key) for key in keys] for row in rows] if keys else []
+        return cls(name, origin, [as_text(key) for key in keys], cells, range(1, len(cells) + 1))
 
     def column(self, position: int) -> list[Any]:
         return [row[position] if position < len(row) else None for row in self.rows]
 
     def overlong_rows(self) -> Iterator[str]:
         """A cell past the header means that the row has shifted, as `1,5` does in a CSV file."""
+        if self.dialect in ("", SHEET):
+            return
         width = max((position + 1 for position, heading in enumerate(self.header) if heading), default=0)
         for number, row in zip(self.row_numbers, self.rows):
-            if self.may_shift and not all(map(is_blank, row[width:])):
+            if len(row) > width and not all(map(is_blank, row[width:])):
                 yield (
                     f"{self.origin}, row {number}, column {width + 1}: the row has more cells than the header. "
-                    "Is there a comma inside a name or a number?"
+                    "Is there a separator inside a name or a number? Put that cell in quotes."
                 )
 
 

@@ -4,11 +4,15 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from milpwaste.errors import InputError, did_you_mean, unknown
+from milpwaste.instances.cells import Style
 from milpwaste.instances.findings import Findings
-from milpwaste.instances.raw import RawTable, is_blank, plain_name
+from milpwaste.instances.layout import framed
+from milpwaste.instances.names import plain_name
+from milpwaste.instances.notation import Notation
+from milpwaste.instances.raw import RawTable, is_blank
 from milpwaste.problems.catalogue import MODELS, problem
 from milpwaste.problems.result import refuse_newer_format
-from milpwaste.problems.schema import COMMON_SETTINGS, Column, Schema, Value
+from milpwaste.problems.schema import COMMON_SETTINGS, Column, Schema, Value, number
 
 
 class _Entry(NamedTuple):
@@ -19,15 +23,19 @@ class _Entry(NamedTuple):
 def read_settings(
     raw: RawTable, overrides: Mapping[str, object], findings: Findings
 ) -> tuple[Schema, dict[str, Value]]:
+    raw = framed(raw, ("setting", "value"))
     entries = _entries(raw, findings)
     schema = _schema(raw, entries, findings)
+    values = [plain_name(heading) for heading in raw.header].index("value")
+    style = Style(Notation(raw, {values: number("value", "")}, findings).decimal_mark(values))
     overridden = {plain_name(name) for name in overrides}
     settings: dict[str, Value] = {}
     for name, entry in entries.items():
         if name not in schema.settings:
             _note_unknown(f"{raw.origin}, row {entry.row}, column setting", name, schema, findings)
         elif name not in overridden:
-            settings[name] = findings.cell(entry.cell, schema.settings[name], raw.origin, entry.row, f"value ({name})")
+            heading = f"value ({name})"
+            settings[name] = findings.cell(entry.cell, schema.settings[name], raw.origin, entry.row, heading, style)
     settings = overridden_settings(schema, settings | {"model": schema.model}, overrides, findings)
     for name, column in schema.settings.items():
         if not column.optional and name not in entries and name not in overridden:
@@ -62,6 +70,7 @@ def _entries(raw: RawTable, findings: Findings) -> dict[str, _Entry]:
             findings.faults.append(f"{where}: '{name}' is already set in row {entries[name].row}.")
         entries[name] = _Entry(cell, row)
     findings.faults.extend(raw.overlong_rows())
+    findings.warnings.extend(raw.warnings)
     return entries
 
 

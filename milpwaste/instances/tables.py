@@ -1,31 +1,77 @@
 """One table, read as its model declares."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
-from milpwaste.errors import did_you_mean, near_miss
+from milpwaste.errors import did_you_mean
+from milpwaste.instances.cells import Style
 from milpwaste.instances.findings import Findings
-from milpwaste.instances.raw import RawTable, plain_name
+from milpwaste.instances.layout import framed, is_number
+from milpwaste.instances.names import best_guess, composed, likeliest, plain_name, slip_for
+from milpwaste.instances.notation import Notation
+from milpwaste.instances.raw import RawTable, is_blank
+from milpwaste.instances.units import unit_factor
 from milpwaste.problems.dataset import Table
-from milpwaste.problems.schema import DISTANCES, TableSpec, Value
+from milpwaste.problems.schema import Column, TableSpec, Value
 
 
-def read_table(raw: RawTable, spec: TableSpec, findings: Findings) -> Table:
+@dataclass(frozen=True)
+class Adaptation:
+    """What `import` was told about a table. Each part is by our column."""
+
+    headings: Mapping[str, str] = field(default_factory=dict)
+    fills: Mapping[str, Value] = field(default_factory=dict)
+    factors: Mapping[str, float] = field(default_factory=dict)
+
+
+def framed_as(raw: RawTable, spec: TableSpec, adaptation: Adaptation | None = None) -> RawTable:
+    theirs = map(plain_name, adaptation.headings.values()) if adaptation else ()
+    return framed(raw, {*(column.name for column in spec.columns), *theirs})
+
+
+def read_table(raw: RawTable, spec: TableSpec, findings: Findings, adaptation: Adaptation | None = None) -> Table:
+    """`raw` is framed. Fills are left to the caller, but a cell that is to be filled may be blank."""
     findings.faults.extend(raw.overlong_rows())
     findings.warnings.extend(raw.warnings)
-    if spec == DISTANCES and _is_matrix(raw):
-        return _read_matrix(raw, findings)
-    positions = _find_columns(raw, spec, findings)
-    cells = {
-        column.name: tuple(
-            findings.cell(cell, column, raw.origin, row, raw.header[positions[column.name]])
-            for cell, row in zip(raw.column(positions[column.name]), raw.row_numbers)
+    positions, told = _find_columns(raw, spec, findings, adaptation), adaptation or Adaptation()
+    found = [column for column in spec.columns if column.name in positions]
+    notation = Notation(raw, {positions[column.name]: column for column in found if column.is_numeric}, findings)
+
+    def read(column: Column) -> tuple[Value, ...]:
+        position, style = positions[column.name], Style()
+        if column.is_numeric:
+            factor = unit_factor(raw, position, column, findings, is_scaled=column.name in told.factors)
+            style = Style(notation.decimal_mark(position), factor * told.factors.get(column.name, 1.0))
+        heading, is_filled = raw.header[position], column.name in told.fills
+        return tuple(
+            None if is_filled and is_blank(cell) else findings.cell(cell, column, raw.origin, row, heading, style)
+            for cell, row in zip(raw.column(position), raw.row_numbers)
         )
-        for column in spec.columns
-        if column.name in positions
-    }
-    table = Table(spec, cells, raw.origin, raw.row_numbers)
-    findings.faults.extend(_repeats(table))
-    return table
+
+    ignored = tuple(heading for at, heading in enumerate(raw.header) if heading and at not in positions.values())
+    return Table(spec, {column.name: read(column) for column in found}, raw.origin, raw.row_numbers, ignored)
+
+
+def position_of(heading: str, raw: RawTable) -> int | None:
+    """Of a heading that the user typed: as it stands, or else in another case or without its unit."""
+    for spelling in (composed, lambda name: composed(name).casefold(), lambda name: plain_name(composed(name))):
+        matches = [position for position, each in enumerate(raw.header) if spelling(each) == spelling(heading.strip())]
+        if len(matches) == 1:
+            return matches[0]
+    return None
+
+
+def repeats(table: Table, hint: str = "") -> Iterator[str]:
+    key = [name for name in table.spec.key if name in table.cells]
+    needed = [column.name for column in table.spec.columns if column.name in table.spec.key and not column.optional]
+    if not key or not set(needed) <= set(key):
+        return
+    first_row: dict[tuple[Value, ...], int] = {}
+    for row, cells in enumerate(zip(*(table.cells[name] for name in key))):
+        if cells[0] is not None and first_row.setdefault(cells, row) != row:
+            shown = ", ".join(str(cell) for cell in cells if cell is not None)
+            earlier = table.row_numbers[first_row[cells]]
+            yield f"{table.where(row, key[0])}: '{shown}' is a duplicate of row {earlier}.{hint}"
 
 
 def unknown_references(tables: Mapping[str, Table]) -> Iterator[str]:
@@ -50,62 +96,47 @@ def unknown_ids(table: Table, column: str, known: set[str], of: str) -> Iterator
             yield f"{table.where(row, column)}: '{cell}' is not an id of {of}.{hint}"
 
 
-def _find_columns(raw: RawTable, spec: TableSpec, findings: Findings) -> dict[str, int]:
-    names = [plain_name(heading) for heading in raw.header]
-    declared = [column.name for column in spec.columns]
-    positions = {name: names.index(name) for name in declared if name in names}
-    strangers = [heading for heading, name in zip(raw.header, names) if heading and name not in declared]
+def _find_columns(raw: RawTable, spec: TableSpec, findings: Findings, adaptation: Adaptation | None) -> dict[str, int]:
+    told, names = adaptation or Adaptation(), [plain_name(heading) for heading in raw.header]
+    positions = {name: at for name, heading in told.headings.items() if (at := position_of(heading, raw)) is not None}
     for column in spec.columns:
-        if names.count(column.name) > 1:
-            findings.faults.append(f"{raw.origin}: the column '{column.name}' appears more than once.")
-        if column.name in positions or not raw.rows:
+        alike = [at for at, name in enumerate(names) if name == column.name and at not in positions.values()]
+        if alike and column.name not in positions:
+            positions[column.name] = _one_of(raw, alike, findings)
+    strangers = [heading for at, heading in enumerate(raw.header) if heading and at not in positions.values()]
+    for column in spec.columns:
+        if column.name in positions or column.name in told.fills or not raw.rows:
             continue
-        guess = near_miss(column.name, strangers) or _longer_heading(column.name, strangers)
         if not column.optional:
-            hint = f" Is it '{guess}'?" if guess else f" The header has: {', '.join(filter(None, raw.header))}."
-            findings.faults.append(f"{raw.origin}: the column '{column.name}' is missing.{hint}")
-        elif guess:
+            findings.faults.append(_missing(raw, spec, column, strangers, is_import=adaptation is not None))
+        elif guess := slip_for(column.name, [each for each in strangers if plain_name(each) not in positions]):
             findings.warnings.append(f"{raw.origin}: the column '{guess}' is ignored. Did you mean '{column.name}'?")
     return positions
 
 
-def _longer_heading(name: str, headings: list[str]) -> str | None:
-    """`Capacity (t)` for `capacity`, `latitude` for `lat`."""
-    return next((heading for heading in headings if len(name) > 2 and plain_name(heading).startswith(name)), None)
+def _one_of(raw: RawTable, alike: list[int], findings: Findings) -> int:
+    headings = [raw.header[position] for position in alike]
+    chosen, *rivals = likeliest(headings)
+    if rivals:
+        findings.faults.append(
+            f"{raw.origin}: the columns '{headings[chosen]}' and '{headings[rivals[0]]}' are the same."
+        )
+    elif len(alike) > 1:
+        findings.warnings.append(
+            f"{raw.origin}: of the columns {', '.join(headings)}, only '{headings[chosen]}' is read."
+        )
+    return alike[chosen]
 
 
-def _repeats(table: Table) -> Iterator[str]:
-    key = [name for name in table.spec.key if name in table.cells]
-    needed = [column.name for column in table.spec.columns if column.name in table.spec.key and not column.optional]
-    if not key or not set(needed) <= set(key):
-        return
-    first_row: dict[tuple[Value, ...], int] = {}
-    for row, cells in enumerate(zip(*(table.cells[name] for name in key))):
-        if cells[0] is not None and first_row.setdefault(cells, row) != row:
-            shown = ", ".join(str(cell) for cell in cells if cell is not None)
-            earlier = table.row_numbers[first_row[cells]]
-            yield f"{table.where(row, key[0])}: '{shown}' is a duplicate of row {earlier}."
-
-
-def _is_matrix(raw: RawTable) -> bool:
-    return bool(raw.rows) and not {"to", "distance"} & {plain_name(heading) for heading in raw.header[1:]}
-
-
-def _read_matrix(raw: RawTable, findings: Findings) -> Table:
-    """Ids down the first column and along the header, as the long table that says the same."""
-    start, _, distance = DISTANCES.columns[:3]
-    starts = [findings.cell(row[0], start, raw.origin, number, "1") for row, number in zip(raw.rows, raw.row_numbers)]
-    ends = [(position, heading) for position, heading in enumerate(raw.header) if position and heading]
-    lengths = tuple(
-        findings.cell(row[position] if position < len(row) else None, distance, raw.origin, number, heading)
-        for row, number in zip(raw.rows, raw.row_numbers)
-        for position, heading in ends
+def _missing(raw: RawTable, spec: TableSpec, column: Column, strangers: list[str], is_import: bool) -> str:
+    first_cells = dict(zip(raw.header, raw.rows[0]))
+    fitting = [heading for heading in strangers if is_number(first_cells.get(heading)) == column.is_numeric]
+    sole = fitting[0] if fitting and (column.name == "id" or (len(fitting) == 1 and column.measure)) else None
+    guess = best_guess(column.name, fitting) or best_guess(column.name, strangers) or sole
+    name, advice = f"{spec.name}.{column.name}", ""
+    if is_import:
+        advice = f' Give --column "{name}={guess or "HEADER"}"' + f", or --fill {name}=VALUE" * column.is_numeric + "."
+    return (
+        f"{raw.origin}: the column '{column.name}' is missing.{f' Is it {guess!r}?' if guess else ''} "
+        f"The header has: {', '.join(filter(None, raw.header[:60]))}.{advice}"
     )
-    cells = {
-        "from": tuple(name for name in starts for _ in ends),
-        "to": tuple(heading for _ in starts for _, heading in ends),
-        "distance": lengths,
-    }
-    table = Table(DISTANCES, cells, raw.origin, [number for number in raw.row_numbers for _ in ends])
-    findings.faults.extend(_repeats(table))
-    return table

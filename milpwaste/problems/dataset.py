@@ -3,13 +3,13 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.schema import Schema, TableSpec, Value
+from milpwaste.problems.schema import Leg, Schema, TableSpec, Value
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Table:
     """By column. A column that was left out is absent; a blank cell is None."""
     origin: str
     row_numbers: Sequence[int]
+    ignored: tuple[str, ...] = ()
+    """The headings that are no column of ours."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -57,6 +59,8 @@ class Dataset:
     title: str
     """What to call it if the settings have no `name`."""
     warnings: tuple[str, ...] = ()
+    lengths: Mapping[Leg, Floats] = field(default_factory=dict)
+    """Of each leg's routes, even those over `max_distance`."""
 
     def __getitem__(self, name: str) -> Table:
         """A table; one that was left out has no rows."""

@@ -65,6 +65,11 @@ class Facilities(ReadOnly):
     def __len__(self) -> int:
         return len(self.ids)
 
+    @property
+    def room(self) -> Floats:
+        """The capacity, or 0 where it must stay closed."""
+        return np.where(self.may_open, self.capacity, 0.0)
+
     @cached_property
     def index(self) -> dict[tuple[str, str | None], int]:
         """The position of each (id, option)."""
@@ -102,6 +107,14 @@ class Instance(ReadOnly, ABC):
         """The instance that a plan is priced on: itself, unless its data is random and must be sampled."""
         return self
 
+    def scenarios(self) -> tuple[str, ...]:
+        """The names of the cases that a plan must serve, if there are several."""
+        return ()
+
+    def rebuilt(self, fresh: Self) -> Self:
+        """`fresh` was assembled from a changed copy of this one's tables. A sample hands its draw on."""
+        return fresh
+
     @property
     def model(self) -> str:
         return self.schema.model
@@ -114,6 +127,11 @@ class Instance(ReadOnly, ABC):
     def warnings(self) -> tuple[str, ...]:
         """What was assumed or skipped in reading."""
         return self.data.warnings
+
+    def _repr_html_(self) -> str:
+        from milpwaste.reports.html.pages import instance_summary
+
+        return instance_summary(self)
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{name} ({counted(len(rows), 'row')})" for name, rows in self.data.tables.items())

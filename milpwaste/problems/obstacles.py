@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from milpwaste.problems.arrays import Flags, Floats, flagged
+from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.instance import Facilities
+from milpwaste.problems.schema import Leg
 from milpwaste.problems.wording import figure, listing
 
 ROUNDING = 1e-9
@@ -48,6 +50,25 @@ def stranded(ids: Sequence[str], amount: Floats, reaches: Flags, tier: str) -> I
     if len(cut_off):
         names = listing(ids[at] for at in cut_off)
         yield f"No route leads from {names} to any of the {tier} that may open."
+
+
+def too_far(data: Dataset, legs: Sequence[Leg], amount: Floats, backwards: bool = False) -> Iterator[str]:
+    """Places with an amount that `max_distance` cuts off on all these legs. They are the legs' ends if `backwards`."""
+    limit = data.number("max_distance")
+    if limit == np.inf:
+        return
+    places, tiers = data[legs[0][backwards]].texts("id"), [data[leg[not backwards]] for leg in legs]
+    names = [name for tier in tiers for name in tier.texts("id")]
+    may_open = np.concatenate([Facilities.of(tier).may_open for tier in tiers])
+    lengths = np.hstack([data.lengths[leg].T if backwards else data.lengths[leg] for leg in legs])
+    lengths = np.where(may_open, lengths, np.inf)
+    nearest = lengths.min(axis=1, initial=np.inf)
+    cut_off = flagged((amount > 0) & (nearest > limit * (1 + ROUNDING)) & np.isfinite(nearest))
+    for at in sorted(cut_off, key=lambda at: -nearest[at])[:8]:
+        yield (
+            f"The nearest site to {places[at]} is {names[lengths[at].argmin()]}, at {figure(nearest[at])}, "
+            f"but max_distance is {figure(limit)}."
+        )
 
 
 def oversized(ids: Sequence[str], amount: Floats, reaches: Flags, capacity: Floats, hint: str) -> Iterator[str]:

@@ -39,6 +39,11 @@ class Opening(NamedTuple):
     load: float | None = None
     capacity: float | None = None
 
+    @property
+    def label(self) -> str:
+        """`ID` or `ID:OPTION`, as on the command line."""
+        return self.id if self.option is None else f"{self.id}:{self.option}"
+
 
 class Flow(NamedTuple):
     from_table: str

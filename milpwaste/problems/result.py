@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from milpwaste.errors import InputError
+from milpwaste.problems.places import Place, places_from
 from milpwaste.problems.plan import FLOW_KEYS, OPENED_KEYS, Plan
 from milpwaste.problems.schema import FORMAT
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 OPTIMAL_GAP_PERCENT = 0.01
 
@@ -64,10 +68,24 @@ class Result:
     history: tuple[Progress, ...] = field(default=(), repr=False)
     details: Mapping[str, Any] = field(default_factory=dict)
     """What only one model reports. In JSON these keys stand beside the others."""
+    places: tuple[Place, ...] = field(default=(), repr=False)
+    scenarios: tuple[str, ...] = field(default=(), repr=False)
+    """Those that the flows are stated on, even if nothing flows in one."""
 
     @property
     def gap_percent(self) -> float | None:
         return gap_percent(self.objective, self.bound)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the map with matplotlib, on a new figure or on your own axes."""
+        from milpwaste.reports.figures.maps import plot
+
+        return plot(self, ax)
+
+    def _repr_html_(self) -> str:
+        from milpwaste.reports.html.pages import result_summary
+
+        return result_summary(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as its JSON file holds it."""
@@ -83,6 +101,8 @@ class Result:
             "flows": [dict(zip(FLOW_KEYS, row)) for row in plan.movements],
             "messages": list(self.messages),
             "history": [point._asdict() for point in self.history],
+            "places": [place.to_dict() for place in self.places],
+            "scenarios": list(self.scenarios),
         }
 
     @classmethod
@@ -102,6 +122,8 @@ class Result:
                 plan=None if plain["objective"] is None else plan,
                 messages=tuple(rest.pop("messages", ())),
                 history=tuple(Progress(*map(point.get, Progress._fields)) for point in rest.pop("history", ())),
+                places=places_from(rest.pop("places", [])),
+                scenarios=tuple(map(str, rest.pop("scenarios", ()))),
                 details=rest,
             )
         except InputError:

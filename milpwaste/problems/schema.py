@@ -1,7 +1,8 @@
 """How a model declares its tables and settings. Reading, checking, writing and the docs follow from it."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 FORMAT = 1
@@ -25,6 +26,17 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str | None = None
     """The table whose `id` a cell must be."""
+    measure: Literal["mass", "ratio", ""] = ""
+    """Masses must share a unit, and can be added up. A ratio may be written as a percentage."""
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("number", "whole")
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it never reaches a thousand."""
+        return self.high < 1000
 
 
 @dataclass(frozen=True)
@@ -40,6 +52,11 @@ class TableSpec:
     def holds_places(self) -> bool:
         return LATITUDE in self.columns
 
+    @property
+    def site_table(self) -> str | None:
+        """For a table of options, the table of the places where they are installed."""
+        return next((column.refers_to for column in self.columns if (column.name,) == self.key[:1]), None)
+
 
 @dataclass(frozen=True)
 class Schema:
@@ -50,6 +67,8 @@ class Schema:
     legs: tuple[Leg, ...]
     priced_by: str | None = None
     """An optional table that gives the hauls' costs outright, so that no distances are needed."""
+    materials: Mapping[Leg, str] = field(default_factory=dict)
+    """Of the legs that carry just one, other than `waste`."""
 
     @property
     def tables(self) -> dict[str, TableSpec]:
@@ -69,8 +88,16 @@ def number(name: str, meaning: str) -> Column:
     return Column(name, "number", meaning)
 
 
+def mass(name: str, meaning: str) -> Column:
+    return Column(name, "number", meaning, measure="mass")
+
+
+def ratio(name: str, meaning: str) -> Column:
+    return Column(name, "number", meaning, measure="ratio")
+
+
 def share(name: str, meaning: str) -> Column:
-    return Column(name, "number", meaning, high=1)
+    return replace(ratio(name, meaning), high=1)
 
 
 def text(name: str, meaning: str, refers_to: str | None = None) -> Column:
@@ -96,10 +123,10 @@ PLACE = (
     optional(Column("lon", "number", "Longitude in degrees.", low=-180, high=180)),
 )
 
-AMOUNT = number("amount", "The waste that arises here.")
+AMOUNT = mass("amount", "The waste that arises here.")
 FIXED_COST = number("fixed_cost", "Paid if it is open.")
-CAPACITY = optional(number("capacity", "The most that it receives. Blank: no limit."), math.inf)
-MINIMUM = optional(number("minimum", "The least that it receives if open."), 0.0)
+CAPACITY = optional(mass("capacity", "The most that it receives. Blank: no limit."), math.inf)
+MINIMUM = optional(mass("minimum", "The least that it receives if open."), 0.0)
 UNIT_COST = optional(number("unit_cost", "Paid for each unit received."), 0.0)
 STATUS = optional(choice("status", "Blank: the solver decides.", "open", "closed"))
 FACILITY = (FIXED_COST, CAPACITY, MINIMUM, UNIT_COST, STATUS)

@@ -1,22 +1,62 @@
-"""A result or a report as files, in the format of its suffix."""
+"""A result or a report as files, in the format of its suffix. Each writer loads its library when it runs."""
 
 import re
 from collections.abc import Callable
 from pathlib import Path
 
 from milpwaste.errors import InputError
+from milpwaste.problems.plan import FLOW_KEYS
 from milpwaste.problems.result import Result
-from milpwaste.reports.sheets import FORMATS, Report
+from milpwaste.reports import result_sheets as tables
+from milpwaste.reports.geojson import write_geojson
+from milpwaste.reports.network import Network
+from milpwaste.reports.savings import study_sheets
+from milpwaste.reports.sheets import FORMATS, Field, Report, Sheet, comma_separated
 from milpwaste.saving import json_text, save_text
 
 Writer = Callable[[Result, Path], None]
+FIGURES = (".png", ".svg", ".pdf")
+REPORT_SUFFIXES = (".html", ".xlsx", ".json", *FORMATS, *FIGURES)
 
 
 def _write_json(result: Result, path: Path) -> None:
     save_text(json_text(result.to_dict()), path)
 
 
-WRITERS: dict[str, Writer] = {".json": _write_json}
+def _write_flows(result: Result, path: Path) -> None:
+    flows = result.plan.movements if result.plan else ()
+    save_text(comma_separated(Sheet("Flows", [*map(Field, FLOW_KEYS)], flows)), path)
+
+
+def _write_page(result: Result, path: Path) -> None:
+    from milpwaste.reports.html.pages import result_page
+
+    save_text(result_page(result), path)
+
+
+def _write_workbook(result: Result, path: Path) -> None:
+    from milpwaste.reports.workbook import write_workbook
+
+    network = Network(result)
+    sheets = [tables.summary_sheet(result), tables.sites_sheet(network), tables.flows_sheet(result)]
+    expected = [tables.expected_flows_sheet(network)] if network.scenarios else []
+    write_workbook([*sheets, *expected, *study_sheets(result)], path)
+
+
+def _write_figure(result: Result, path: Path) -> None:
+    from milpwaste.reports.figures.files import write_map
+
+    write_map(result, path)
+
+
+WRITERS: dict[str, Writer] = {
+    ".html": _write_page,
+    ".xlsx": _write_workbook,
+    ".json": _write_json,
+    ".csv": _write_flows,
+    ".geojson": write_geojson,
+    **dict.fromkeys(FIGURES, _write_figure),
+}
 
 
 def writer_for(path: Path) -> Writer:
@@ -29,15 +69,16 @@ def write_result(result: Result, path: Path) -> None:
     writer_for(path)(result, path)
 
 
-def check_report_path(path: Path) -> None:
-    if not path.is_dir() and path.suffix.lower() not in ("", ".json", *FORMATS):
-        raise InputError(f"{path}: tables can be written as .json, {', '.join(FORMATS)}, or to a folder in all four.")
+def check_report_path(path: Path, has_charts: bool = True) -> None:
+    suffixes = [suffix for suffix in REPORT_SUFFIXES if has_charts or suffix not in FIGURES]
+    if not path.is_dir() and path.suffix.lower() not in ("", *suffixes):
+        raise InputError(f"{path}: these tables can be written as {', '.join(suffixes)}, or to a folder.")
     if not path.suffix and path.is_file():
         raise InputError(f"{path} is a file. Name a folder, or add a suffix.")
 
 
 def write_report(report: Report, path: Path) -> None:
-    check_report_path(path)
+    check_report_path(path, bool(report.charts()))
     suffix = "" if path.is_dir() else path.suffix.lower()
     if not suffix:
         path.mkdir(exist_ok=True)
@@ -49,5 +90,22 @@ def write_report(report: Report, path: Path) -> None:
         for position, sheet in enumerate(report.sheets):
             title = "-".join(re.findall(r"\w+", sheet.title.lower()))
             save_text(FORMATS[suffix](sheet), path.with_stem(f"{path.stem}-{title}") if position else path)
-    else:
+    elif suffix in FORMATS:
         save_text("\n".join(map(FORMATS[suffix], report.sheets)), path)
+    else:
+        _draw_report(report, path, suffix)
+
+
+def _draw_report(report: Report, path: Path, suffix: str) -> None:
+    if suffix == ".html":
+        from milpwaste.reports.html.pages import report_page
+
+        save_text(report_page(report), path)
+    elif suffix == ".xlsx":
+        from milpwaste.reports.workbook import write_workbook
+
+        write_workbook(report.sheets, path)
+    else:
+        from milpwaste.reports.figures.files import write_bars
+
+        write_bars(report.charts()[0], path)

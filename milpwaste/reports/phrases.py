@@ -1,7 +1,12 @@
 """The words and figures that every report of a result uses."""
 
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from milpwaste.problems.plan import Plan
 from milpwaste.problems.result import Result, WarmStart
-from milpwaste.problems.wording import figure
+from milpwaste.problems.wording import counted, figure, listing
 
 _ENDINGS = {"time": "The time limit ended the solve.", "interrupt": "The solve was interrupted."}
 
@@ -12,6 +17,68 @@ def money(value: float) -> str:
 
 def percent(value: float) -> str:
     return f"{value:.2f}%" if value >= 0.1 or value == 0 else f"{value:.2g}%"
+
+
+def amount_words(mean: float, low: float | None = None, high: float | None = None) -> str:
+    """With as many decimals as a reader can use; and its range, if it has one."""
+    words = f"{mean:,.0f}" if abs(mean) >= 100 else f"{mean:.3g}"
+    return (
+        words
+        if low is None or high is None or low == high
+        else f"{words} ({amount_words(low)} to {amount_words(high)})"
+    )
+
+
+def printable(words: str) -> str:
+    """Control characters spelt out: they would steer a terminal, and break an XML file."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], words)
+
+
+def spoken(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def tier_title(table: str) -> str:
+    return spoken(table).capitalize()
+
+
+def axis_title(axis: str) -> str:
+    return {"lon": "Longitude (°)", "lat": "Latitude (°)"}.get(axis, axis)
+
+
+def answer(result: Result) -> str:
+    """What to build, what it costs and how much cheaper any plan could be, in a sentence."""
+    return f"{_to_build(result.plan)}, at {_price(result)}." if result.plan else headline(result)
+
+
+def cost_and_proof(result: Result) -> str:
+    return f"The plan has {_price(result)}." if result.plan else headline(result)
+
+
+def _price(result: Result) -> str:
+    gap, sampling = result.gap_percent, result.details.get("sampling") or {}
+    if expected := sampling.get("upper"):
+        apart = sampling["gap_percent"]
+        proof = "" if apart is None else f"; by sampling, the best design is about {percent(apart)} cheaper at most"
+        return f"an expected cost of about {expected['mean']:,.0f}{proof}"
+    if gap is None:
+        proof = "how much cheaper another plan could be is not proven"
+    else:
+        proof = "no plan is cheaper" if gap == 0 else f"no plan is more than {percent(gap)} cheaper"
+    return f"{'an expected' if result.scenarios else 'a'} cost of {money(result.objective or 0.0)}; {proof}"
+
+
+def _to_build(plan: Plan) -> str:
+    """By name, or by number where they are many."""
+    names = list(dict.fromkeys(site.id for site in plan.openings))
+    if len(names) > 8:
+        counts = Counter(site.table for site in plan.openings)
+        return "Open " + listing(counted(count, spoken(table).removesuffix("s")) for table, count in counts.items())
+    options = {
+        name: [spoken(site.option) for site in plan.openings if site.id == name and site.option] for name in names
+    }
+    sites = (f"{name} ({', '.join(options[name])})" if options[name] else name for name in names)
+    return f"Open {listing(sites) or 'nothing'}"
 
 
 def headline(result: Result) -> str:
@@ -29,6 +96,11 @@ def headline(result: Result) -> str:
     proof = f"none is more than {percent(gap)} cheaper (bound {money(result.bound)})"
     opening = "Proven optimal: the plan" if result.status == "optimal" else "A checked plan that"
     return f"{opening} costs {cost}, and {proof}. {ending}".strip()
+
+
+def change_words(opens: Sequence[str], closes: Sequence[str]) -> str:
+    steps = [f"{verb} {listing(names, 6)}" for verb, names in (("open", opens), ("close", closes)) if names]
+    return "; ".join(steps) or "the same sites"
 
 
 def start_note(start: WarmStart) -> str:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
+from milpwaste.reports.bars import Bars
+
 Cell = str | float | bool | None
 
 
@@ -40,8 +42,13 @@ class Sheet:
 class Report:
     """Tables that belong together."""
 
-    def __init__(self, sheets: Sequence[Sheet]) -> None:
-        self.sheets = tuple(sheets)
+    def __init__(self, sheets: Sequence[Sheet], title: str, lead: str = "") -> None:
+        """`lead` is what they come to, in a sentence."""
+        self.sheets, self.title, self.lead = tuple(sheets), title, lead
+
+    def charts(self) -> list[Bars]:
+        """The first is the one that a figure file shows."""
+        return []
 
     def to_dict(self) -> dict[str, Any]:
         tables = [
@@ -49,6 +56,11 @@ class Report:
             for sheet in self.sheets
         ]
         return {"tables": tables}
+
+    def _repr_html_(self) -> str:
+        from milpwaste.reports.html.pages import report_summary
+
+        return report_summary(self)
 
     def __repr__(self) -> str:
         return "\n".join(map(markdown, self.sheets))

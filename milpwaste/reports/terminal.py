@@ -1,11 +1,11 @@
 """Results, verdicts and progress, as Rich renders them."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from rich import box
-from rich.console import Group, RenderableType
+from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -14,15 +14,19 @@ from milpwaste.problems.plan import Opening
 from milpwaste.problems.result import Progress, Result
 from milpwaste.problems.verdict import Verdict
 from milpwaste.problems.wording import counted, figure
-from milpwaste.reports.phrases import headline, money, percent, start_note
-from milpwaste.reports.sheets import Report, Sheet
+from milpwaste.reports.overview import overview
+from milpwaste.reports.phrases import headline, money, percent, printable, start_note
+from milpwaste.reports.savings import STUDIES, study_sheets
+from milpwaste.reports.sheets import Sheet
 
+WIDEST_WORDS = 24
+"""A longer cell is prose, which may fold."""
 _STYLES = {"optimal": "bold green", "feasible": "bold", "infeasible": "bold red", "unknown": "bold yellow"}
 
 
 def plain(words: str, style: str = "") -> Text:
     """Users' text stays text: neither Rich's markup nor the terminal's escape codes take effect."""
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], words), style)
+    return Text(printable(words), style)
 
 
 def table(names: Sequence[str], numbers: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
@@ -41,13 +45,14 @@ def show_result(result: Result) -> RenderableType:
     parts: list[RenderableType] = [plain(f"{result.instance} ({result.model})", "bold"), ""]
     if result.plan is not None and result.objective is not None:
         parts += [_opened(result.plan.openings), "", _costs(result.costs, result.objective), ""]
-    parts += [plain(line) for line in _detail_lines(result.details)]
+    parts += map(plain, _detail_lines({key: value for key, value in result.details.items() if key not in STUDIES}))
     parts.append(plain(headline(result), _STYLES[result.status]))
     parts += [plain(message) for message in result.messages]
     if result.warm_start:
         parts.append(plain(start_note(result.warm_start), "dim"))
     parts.append(plain(f"Method {result.method}, seed {result.seed}, {result.seconds:.1f} s.", "dim"))
-    return Group(*parts)
+    studies = study_sheets(result)
+    return Group(*parts, *["", show_sheets(studies)] * bool(studies))
 
 
 def show_verdict(verdict: Verdict) -> RenderableType:
@@ -59,18 +64,27 @@ def show_verdict(verdict: Verdict) -> RenderableType:
     return Group(_opened(verdict.plan.openings), "", _costs(verdict.costs, verdict.objective), "", summary, *broken)
 
 
-def show_instance(instance: Instance, obstacles: Sequence[str]) -> RenderableType:
-    sizes = table(["Table"], ["Rows"], [[name, f"{len(rows):,}"] for name, rows in instance.data.tables.items()])
+def show_instance(instance: Instance, obstacles: Sequence[str], warnings: Sequence[str]) -> RenderableType:
     if obstacles:
         summary = plain("Infeasible: no plan can keep all the rules.", "bold red")
     else:
-        summary = plain("The data is sound.", "bold green")
-    notes = map(plain, [*obstacles, *instance.warnings])
-    return Group(plain(f"{instance.name} ({instance.model})", "bold"), "", sizes, "", summary, *notes)
+        summary = plain("The data is sound, and no sum rules out a plan.", "bold green")
+    notes = [*map(plain, obstacles), *(plain(warning, "yellow") for warning in warnings)]
+    return Group(
+        plain(f"{instance.name} ({instance.model})", "bold"), "", show_sheets(overview(instance)), summary, *notes
+    )
 
 
-def show_report(report: Report, width: int) -> RenderableType:
-    return Group(*(part for sheet in report.sheets for part in _sheet(sheet, width)))
+def show_sheets(sheets: Sequence[Sheet]) -> RenderableType:
+    return _Sheets(sheets)
+
+
+@dataclass(frozen=True)
+class _Sheets:
+    sheets: Sequence[Sheet]
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[RenderableType]:
+        return (part for sheet in self.sheets for part in _sheet(sheet, options.max_width))
 
 
 def show_progress(progress: Progress) -> Text:
@@ -82,7 +96,7 @@ def show_progress(progress: Progress) -> Text:
 def _sheet(sheet: Sheet, width: int) -> Iterator[RenderableType]:
     """A table that is too wide goes on below, rather than folding its figures; its first columns are repeated."""
     shown = sheet.shown()
-    widths = [3 + max(map(len, column)) for column in zip(sheet.headings, *shown)]
+    widths = [3 + min(max(map(len, column)), WIDEST_WORDS) for column in zip(sheet.headings, *shown)]
     labels = [column for column, field in enumerate(sheet.fields[:2]) if column == 0 or field.decimals is None]
     blocks = [labels.copy()]
     for column in range(len(labels), len(widths)):

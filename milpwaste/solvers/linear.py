@@ -27,10 +27,6 @@ class LinearProgram:
         unit = self._units.column[columns]
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), low / unit, high / unit)
 
-    def limit_rows(self, rows: Ints, low: Floats, high: Floats) -> None:
-        unit = self._units.row[rows]
-        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), low / unit, high / unit)
-
     def add_rows(self, rows: Rows) -> None:
         matrix, count = rows.matrix, len(rows.low)
         row, entries = (

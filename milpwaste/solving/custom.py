@@ -17,9 +17,9 @@ from milpwaste.problems.instance import Instance
 from milpwaste.solving.supervisor import Supervisor
 
 
-def formulate(instance: Instance) -> Model:
+def formulate(instance: Instance, quietly: bool = False) -> Model:
     formulation = module_for(instance.model, "milpwaste.formulations").FORMULATION
-    if formulation.caveat:
+    if formulation.caveat and not quietly:
         logging.getLogger("milpwaste").warning(formulation.caveat)
     model = formulation.build(instance)
     model._milpwaste = (instance.data.fingerprint, model.cost.expr)  # a clone keeps this, and the identity

@@ -35,7 +35,6 @@ def auto(run: Run[Municipal]) -> None:
 
         with beside(run, search_then_branch) as proving:
             tree.grow(proving)
-        run.report(nodes=tree.nodes)
     if not run.should_stop:  # there may be no plan at all, or the numbers were too hard for the relaxation
         hand_over(run, FORMULATION, compile_model(FORMULATION.build(run.instance)))
 

@@ -32,6 +32,14 @@ def _route(run: Run[Any], request: Request) -> None:
     if run.options.method not in EXACT_METHODS:
         model.run_heuristic(run)
         return
+    _solve_exactly(run, model, request)
+    if run.standing.infeasible and request.custom is None:
+        from milpwaste.solving.diagnosis import diagnose  # it loads the readers, which no other solve needs
+
+        diagnose(run, model.formulation)
+
+
+def _solve_exactly(run: Run[Any], model: Model[Any], request: Request) -> None:
     _find_start(run, model, request)
     if run.should_stop:
         return

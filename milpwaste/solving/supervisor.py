@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from milpwaste.errors import SolveError
+from milpwaste.problems.places import places_of
 from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
 from milpwaste.runtime.clock import Stopwatch
 from milpwaste.runtime.standing import SOLVER, Standing
@@ -121,6 +122,8 @@ class Supervisor:
             instance=instance.name,
             history=tuple(self._history),
             details=standing.details,
+            places=tuple(places_of(instance.data)),
+            scenarios=instance.scenarios(),
         )
 
     def _explanations(self) -> list[str]:

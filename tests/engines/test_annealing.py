@@ -1,33 +1,13 @@
-"""A walk over a row of costs, one place to the left or right at a time."""
-
 import math
 
 import numpy as np
 import pytest
 
 from milpwaste.heuristics.engines.annealing import Schedule, anneal, make_moves
-from milpwaste.runtime.kernels import below, kernel, lean_kernel
+from milpwaste.runtime.kernels import kernel
+from tests.engines.row import ACCEPTED, BEST, accept, keep, propose
 
-HERE, NEXT, BEST, ACCEPTED = range(4)
 RIDGE = [1, 3, 5, 2, 0, 4]
-
-
-@lean_kernel
-def propose(state, dice):
-    costs, at = state
-    at[NEXT] = at[HERE] + 2 * below(dice, 2) - 1
-    return costs[at[NEXT]] if 0 <= at[NEXT] < len(costs) else math.inf
-
-
-@lean_kernel
-def accept(state):
-    state[1][HERE] = state[1][NEXT]
-    state[1][ACCEPTED] += 1
-
-
-@lean_kernel
-def keep(state):
-    state[1][BEST] = state[1][HERE]
 
 
 @kernel

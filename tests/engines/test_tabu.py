@@ -1,31 +1,8 @@
-"""A walk over a row of costs, one place to the left or right at a time."""
-
-import math
-
 import numpy as np
 
 from milpwaste.heuristics.engines.tabu import Tabu, make_moves, roam
-from milpwaste.runtime.kernels import below, kernel, lean_kernel
-
-HERE, NEXT, BEST, ACCEPTED = range(4)
-
-
-@lean_kernel
-def propose(state, dice):
-    costs, at, _ = state
-    at[NEXT] = at[HERE] + 2 * below(dice, 2) - 1
-    return costs[at[NEXT]] if 0 <= at[NEXT] < len(costs) else math.inf
-
-
-@lean_kernel
-def accept(state):
-    state[1][HERE] = state[1][NEXT]
-    state[1][ACCEPTED] += 1
-
-
-@lean_kernel
-def keep(state):
-    state[1][BEST] = state[1][HERE]
+from milpwaste.runtime.kernels import kernel, lean_kernel
+from tests.engines.row import ACCEPTED, BEST, HERE, NEXT, accept, keep, propose
 
 
 @lean_kernel

@@ -4,7 +4,7 @@ import pytest
 from rich.console import Console
 
 import milpwaste as mw
-from milpwaste.reports.terminal import show_report
+from milpwaste.reports.terminal import show_sheets
 from tests.support import ROOT, collection, rows
 
 NAME = r"=A|B_1 & <b>[red]"
@@ -54,7 +54,7 @@ def test_names_stay_text_in_every_format(comparison, tmp_path):
 
 def test_a_narrow_terminal_folds_no_figure(comparison):
     console = Console(width=60, record=True)
-    console.print(show_report(comparison, 60))
+    console.print(show_sheets(comparison.sheets))
     assert all(words in console.export_text(clear=False) for words in (NAME, "112.50", "Gap mean %"))
 
 

@@ -1,7 +1,6 @@
 """What every model owes, shown on its example."""
 
 from dataclasses import replace
-from functools import cache
 
 import highspy
 import pytest
@@ -9,14 +8,9 @@ from pyomo.core import Constraint
 
 import milpwaste as mw
 from milpwaste.problems.catalogue import MODELS
-from tests.support import assert_optimal, broken_rules, with_flows
+from tests.support import assert_optimal, broken_rules, solved, with_flows
 
 pytestmark = pytest.mark.parametrize("model", MODELS)
-
-
-@cache
-def solved(model):
-    return mw.solve(mw.example(model), gap=0)
 
 
 def test_auto_starts_the_solver_from_the_search(model):

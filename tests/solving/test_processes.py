@@ -46,8 +46,11 @@ def test_a_worker_that_dies_leaves_its_plan(large):
     assert "ended early" in result.messages[0]
 
 
-def test_one_thread_then_two():
-    assert [mw.solve(mw.example(), method="milp", threads=n).status for n in (1, 2, 1)] == ["optimal"] * 3
+def test_a_short_limit_on_a_large_instance_keeps_the_best_plan(large):
+    started = time.monotonic()
+    result = mw.solve(large, time_limit=2)
+    assert time.monotonic() - started < 8
+    assert (result.stopped_by, result.status) == ("time", "feasible" if result.plan else "unknown")
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

@@ -51,7 +51,6 @@ class Tree:
         self._turn = threading.Condition()
         self.openness: Floats | None = None
         """Of each facility, in the latest relaxation."""
-        self.nodes = 0
 
     def grow(self, run: Run[Municipal]) -> None:
         """Until the run should stop, or no node is left."""
@@ -74,7 +73,6 @@ class Tree:
             if run.should_stop or not self._waiting:
                 return None
             self._busy[threading.get_ident()] = self._waiting[0].bound
-            self.nodes += 1
             return heapq.heappop(self._waiting)
 
     def _raise_to(self, run: Run[Municipal], bound: float) -> None:

@@ -1,14 +1,23 @@
 """The MILP. A route's index is (origin, destination), with the technology last where there is one."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from milpwaste.formulations.disaster.limits import Limits, limits
-from milpwaste.formulations.parts import Model, facility_keys, for_each, grouped, opening_variables, total
+from milpwaste.formulations.parts import (
+    Handle,
+    Model,
+    facility_keys,
+    for_each,
+    grouped,
+    handles_of,
+    opening_variables,
+    total,
+)
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.disaster import Disaster, tables
 from milpwaste.problems.instance import Facilities
@@ -183,6 +192,11 @@ def _loaded(model: Model, instance: Disaster) -> list[tuple[str, Facilities, Any
         ("technology", instance.options, model.processed),
         ("landfill", instance.landfills, model.buried),
     ]
+
+
+def handles(instance: Disaster, model: Model) -> Iterator[Handle]:
+    for _, tier, load in _loaded(model, instance):
+        yield from handles_of(tier, model.component(OPENINGS[tier.table]), load)
 
 
 def _limit_facilities(model: Model, instance: Disaster) -> None:

@@ -1,17 +1,19 @@
 """Municipal: location and flows over five tiers. formulations/municipal.md has the mathematics."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import pyomo.core as pyo
 
 from milpwaste.formulations.parts import (
+    Handle,
     Model,
     Values,
     facility_keys,
     for_each,
     grouped,
+    handles_of,
     opening_variables,
     total,
 )
@@ -121,6 +123,12 @@ def _balance(flow: Any, due: Mapping[Any, Any], end: Callable[[Any], Any] = lamb
 
 def _constraint(rows: Mapping[Any, Any]) -> Any:
     return for_each(rows, rows.__getitem__)
+
+
+def handles(instance: Municipal, model: Model) -> Iterator[Handle]:
+    for tier in instance.tiers:
+        noun = TIERS[tier.table][0]
+        yield from handles_of(tier, model.component(f"{noun}_open"), model.component(f"{noun}_load"))
 
 
 def encode(instance: Municipal, plan: Plan) -> Values:

@@ -11,4 +11,4 @@ Scope = Literal["quick", "subset", "full"]
 
 
 def reproduce(model: str, scope: Scope, bench: Bench) -> Report:
-    return Report(module_for(model, __name__).reproduce(bench, scope))
+    return Report(module_for(model, __name__).reproduce(bench, scope), f"The {model} paper's experiments, rerun")

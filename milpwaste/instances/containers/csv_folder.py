@@ -1,52 +1,31 @@
 """A folder with one CSV file a table."""
 
 import csv
-import io
-import re
 from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from milpwaste.errors import InputError
+from milpwaste.instances.containers.csv_file import read_files
 from milpwaste.instances.raw import Grid, RawTable
-from milpwaste.instances.text import read_text
 from milpwaste.saving import check_destination, replacing
 
 
 def files(folder: Path) -> list[Path]:
-    """Hidden files, and the lock files of open spreadsheets, are no tables."""
+    """Hidden files, and the lock files of open spreadsheets, are no tables. Nor is a `.txt` beside its `.csv`."""
     try:
-        return sorted(path for path in folder.iterdir() if path.suffix.lower() == ".csv" and path.name[0] not in ".~")
+        visible = sorted(path for path in folder.iterdir() if path.name[0] not in ".~" and path.is_file())
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}.") from None
+    tables = [path for path in visible if path.suffix.lower() == ".csv"]
+    taken = {path.stem.casefold() for path in tables}
+    return tables + [
+        path for path in visible if path.suffix.lower() in (".tsv", ".txt") and path.stem.casefold() not in taken
+    ]
 
 
-def read(folder: Path) -> list[RawTable]:
-    return [RawTable.attempt(path.stem, str(path), partial(read_file, path)) for path in files(folder)]
-
-
-def read_file(path: Path) -> RawTable:
-    text = read_text(path)
-    header = text.lstrip().partition("\n")[0]
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=max(",;\t", key=header.count), strict=True)
-    try:
-        table = RawTable.from_grid(path.stem, str(path), enumerate(reader, 1))
-    except csv.Error as error:
-        raise InputError(f"{path}, row {reader.line_num}: not valid CSV: {error}. Is a quote unclosed?") from None
-    return replace(table, may_shift=True, warnings=_doubtful_points(table) if reader.dialect.delimiter == ";" else ())
-
-
-def _doubtful_points(table: RawTable) -> list[str]:
-    """Where semicolons part the cells, a point before three digits often marks thousands."""
-    return [
-        f"{table.origin}, row {number}, column {heading}: '{cell}' is read with a decimal point. "
-        "If points mark thousands in this file, remove them."
-        for number, row in zip(table.row_numbers, table.rows)
-        for heading, cell in zip(table.header, row)
-        if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell.strip())
-    ][:1]
+def read(folder: Path, encoding: str | None) -> list[RawTable]:
+    return read_files(files(folder), encoding)
 
 
 def write(tables: Mapping[str, Grid], folder: Path) -> None:

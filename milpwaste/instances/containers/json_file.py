@@ -1,26 +1,28 @@
 """One JSON object, with a key a table."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from milpwaste.errors import InputError
+from milpwaste.instances.json_text import read_json_object
 from milpwaste.instances.raw import Grid, RawTable
-from milpwaste.instances.text import read_json_object
 from milpwaste.saving import json_text, save_text
 
 
-def read(path: Path) -> list[RawTable]:
-    content = read_json_object(path)
+def read(path: Path, encoding: str | None) -> list[RawTable]:
+    content, warnings = read_json_object(path, encoding)
     if "flows" in content and "settings" not in content:
         raise InputError(f"{path} is a result, not an instance.")
     origins = {name: f"{path}, table {name}" for name in content}
-    return [
+    raws = [
         RawTable.attempt(name, origins[name], partial(RawTable.from_records, name, origins[name], table))
         for name, table in content.items()
         if table is not None
     ]
+    return [replace(raw, warnings=warnings) for raw in raws]
 
 
 def write(tables: Mapping[str, Grid], path: Path) -> None:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Self
 
 import numpy as np
 
 from milpwaste.problems import obstacles
 from milpwaste.problems.arrays import Flags, Floats, Ints, flagged
+from milpwaste.problems.bottlenecks import bottlenecks
 from milpwaste.problems.bulky import tables
 from milpwaste.problems.bulky.tables import INTAKE, OUTPUT, SCHEMA
 from milpwaste.problems.dataset import Dataset
@@ -88,6 +90,12 @@ class Bulky(Instance):
     def drawn(self, seed: int) -> Self:
         return self.sample(seed, 0, FIRST_SAMPLE)
 
+    def scenarios(self) -> tuple[str, ...]:
+        return self.drawn(0).scenario_ids
+
+    def rebuilt(self, fresh: Self) -> Self:
+        return fresh.with_amounts(self.amount) if fresh.levels and not self.levels else fresh
+
     def sample(self, seed: int, number: int, size: int) -> Self:
         """One of a seed's independent samples, as an instance with given scenarios."""
         if self.levels is None:
@@ -143,6 +151,7 @@ class Bulky(Instance):
         for at in flagged(self.options.must_open & ~self.installable()):
             yield f"{self.options.labels[at]} must be installed, but the site {self.options.ids[at]} must stay closed."
         reaches, mean = np.isfinite(self.rates()), self.mean_amount()
+        yield from obstacles.too_far(self.data, [INTAKE], mean.sum(axis=1))
         for procedure, name in enumerate(self.procedures):
             own = (self.option_procedure == procedure) & self.installable()
             tier = f"sites for {name}, with a way out for its products,"
@@ -162,12 +171,19 @@ class Bulky(Instance):
                 )
             labels = [f"{point} ({name})" for point in self.point_ids]
             yield from obstacles.oversized(labels, amount.max(axis=0), reaches, capacity, hint)
+            yield from islice(self._bottlenecks(procedure, own, reaches), 3)
         needed = self.options.minimum[own & self.options.must_open].sum()
         if self.shortfall_penalty == np.inf and needed > total.min() * (1 + obstacles.ROUNDING):
             yield (
                 f"Scenario {self.scenario_ids[total.argmin()]} has {figure(total.min())} t for {name}, but the options "
                 f"that must be installed need {figure(needed)} t. Set shortfall_penalty to allow it at a price."
             )
+
+    def _bottlenecks(self, procedure: int, own: Flags, reaches: Flags) -> Iterator[str]:
+        sites, capacity = [self.options.ids[at] for at in flagged(own)], self.options.capacity[own]
+        for scenario, amount in zip(() if reaches.all() else self.scenario_ids, self.amount[:, :, procedure]):
+            what = f"{self.procedures[procedure]} in scenario {scenario}"
+            yield from bottlenecks(self.point_ids, amount, reaches, sites, capacity, what)
 
 
 def _shares(data: Dataset, procedures: tuple[str, ...], products: tuple[str, ...]) -> Floats:

@@ -1,9 +1,11 @@
 """The tables of a bulky waste study, and what can be wrong between them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
 from milpwaste.errors import did_you_mean
+from milpwaste.limits import MOST_ROUTES, refuse_over
 from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.schema import (
     FACILITY,
@@ -13,6 +15,7 @@ from milpwaste.problems.schema import (
     STATUS,
     Schema,
     TableSpec,
+    mass,
     number,
     optional,
     share,
@@ -24,7 +27,7 @@ INTAKE = ("points", "sites")
 OUTPUT = ("sites", "outlets")
 
 _PROCEDURE = text("procedure", "A procedure of `options`.")
-_AMOUNT = number("amount", "The waste that needs this procedure.")
+_AMOUNT = mass("amount", "The waste that needs this procedure.")
 
 SCHEMA = Schema(
     "bulky",
@@ -81,6 +84,12 @@ SCHEMA = Schema(
 
 
 def faults(data: Dataset) -> Iterator[str]:
+    counts = (
+        len(set(data[table].texts(name))) for table, name in (("scenarios", "scenario"), ("options", "procedure"))
+    )
+    refuse_over(
+        MOST_ROUTES, len(data["points"]) * math.prod(counts), "amounts (scenario, point, procedure)", data.title
+    )
     yield from _randomness(data)
     for table in ("scenarios", "quantities"):
         yield from _strangers(data, table, "procedure", "options")
@@ -96,6 +105,7 @@ def doubts(data: Dataset) -> Iterator[str]:
     """Rows that have no effect. If that is a slip of the pen, a haul goes unpaid."""
     yield from _strangers(data, "yields", "procedure", "options")
     yield from _strangers(data, "outlets", "product", "yields")
+    yield from _strangers(data, "options", "procedure", "scenarios" if "scenarios" in data.tables else "quantities")
 
 
 def _randomness(data: Dataset) -> Iterator[str]:
@@ -115,4 +125,5 @@ def _strangers(data: Dataset, table: str, column: str, home: str) -> Iterator[st
     for row, name in enumerate(data[table].texts(column)):
         if name not in seen:
             seen.add(name)
-            yield f"{data[table].where(row, column)}: '{name}' is not in {home}.{did_you_mean(name, list(known))}"
+            hint = did_you_mean(name, list(known)) if len(seen) < len(known) + 20 else ""  # the search is slow
+            yield f"{data[table].where(row, column)}: '{name}' is not in {home}.{hint}"

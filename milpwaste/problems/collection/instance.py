@@ -8,6 +8,7 @@ import numpy as np
 
 from milpwaste.problems import obstacles
 from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.problems.bottlenecks import bottlenecks
 from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.instance import Distances, Facilities, Instance
 from milpwaste.problems.plan import Flow, Plan, openings
@@ -86,6 +87,8 @@ class Collection(Instance):
         yield from obstacles.shortfalls(total, self.sites, self.max_sites)
         yield from obstacles.unmet_minimums(total, self.sites)
         yield from obstacles.stranded(self.source_ids, self.amount, reaches, "sites")
+        yield from obstacles.too_far(self.data, [LEG], self.amount)
+        yield from bottlenecks(self.source_ids, self.amount, reaches, self.sites.ids, self.sites.room)
         if self.single_source:
             hint = " Set single_source=no to let it use several."
             yield from obstacles.oversized(self.source_ids, self.amount, reaches, self.sites.capacity, hint)

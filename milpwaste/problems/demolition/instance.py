@@ -8,6 +8,7 @@ import numpy as np
 
 from milpwaste.problems import obstacles
 from milpwaste.problems.arrays import Floats, flagged
+from milpwaste.problems.bottlenecks import bottlenecks
 from milpwaste.problems.dataset import Dataset, Table
 from milpwaste.problems.demolition.fuzzy import FuzzyRandom
 from milpwaste.problems.demolition.schema import LEG_NAMES, SCHEMA, TO_PROJECT
@@ -83,6 +84,12 @@ class Demolition(Instance):
         suppliers = np.isfinite(self.distances[TO_PROJECT][self.centres.may_open]).sum(axis=0)
         if cut_off := flagged((self.demand > 0) & (suppliers == 0)):
             yield f"No route leads to {listing(self.project_ids[at] for at in cut_off)} from any centre that may open."
+        yield from obstacles.too_far(self.data, [TO_PROJECT], self.demand, backwards=True)
+        reaches, output = (
+            np.isfinite(self.distances[TO_PROJECT]).T & self.centres.may_open,
+            self.centre_yield * self.centres.room,
+        )
+        yield from bottlenecks(self.project_ids, self.demand, reaches, self.centres.ids, output, "demand")
         most = np.clip(suppliers, 1, self.max_centres) * self.route_limit
         for at in flagged(self.demand > most * (1 + obstacles.ROUNDING)):
             yield (

@@ -9,9 +9,11 @@ from milpwaste.problems.schema import (
     Schema,
     TableSpec,
     choice,
+    mass,
     most,
     number,
     optional,
+    ratio,
     share,
 )
 
@@ -31,11 +33,11 @@ SCHEMA = Schema(
             "Building sites. They give waste, and need recycled material.",
             (
                 *PLACE,
-                number("demand_low", "The least plausible demand for material."),
-                number("demand_mean", "The mean of the most plausible demand."),
-                number("demand_high", "The greatest plausible demand."),
+                mass("demand_low", "The least plausible demand for material."),
+                mass("demand_mean", "The mean of the most plausible demand."),
+                mass("demand_high", "The greatest plausible demand."),
                 number("demand_sd", "The standard deviation of the most plausible demand."),
-                optional(number("waste", "The most waste that it can send. Blank: any amount."), float("inf")),
+                optional(mass("waste", "The most waste that it can send. Blank: any amount."), float("inf")),
             ),
         ),
         TableSpec("depots", "Where waste is sorted. All are in use.", (*PLACE, CAPACITY, UNIT_COST)),
@@ -55,7 +57,7 @@ SCHEMA = Schema(
     ),
     (
         share("depot_loss", "The share of its intake that a depot discards. Under 1."),
-        number("centre_gain", "What a centre adds, as a share of its intake."),
+        ratio("centre_gain", "What a centre adds, as a share of its intake."),
         share("possibility", "How possible it must be that a delivery meets its demand."),
         share("probability", "How probable it must be that this holds. Above 0 and under 1."),
         most("max_centres", "The most centres that may be open."),
@@ -72,4 +74,5 @@ SCHEMA = Schema(
         optional(Column("simulation_seed", "whole", "The seed of that simulation."), 0),
     ),
     legs=tuple(LEG_NAMES),
+    materials=MATERIALS,
 )

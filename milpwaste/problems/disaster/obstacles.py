@@ -8,6 +8,8 @@ import numpy as np
 
 from milpwaste.problems import obstacles as proofs
 from milpwaste.problems.arrays import flagged
+from milpwaste.problems.bottlenecks import bottlenecks
+from milpwaste.problems.disaster.tables import OFF_SITE, ON_SITE
 from milpwaste.problems.instance import Facilities
 from milpwaste.problems.wording import figure, listing
 
@@ -50,6 +52,12 @@ def _zones_without_a_site(instance: "Disaster") -> Iterator[str]:
             f"No route leads from {listing(instance.zone_ids[at] for at in cut_off)} to a site that may sort debris "
             f"(separation is {instance.separation}) and can pass it on to every technology, a landfill and a market."
         )
+    legs = {"on_site": [ON_SITE], "off_site": [OFF_SITE]}.get(instance.separation, [ON_SITE, OFF_SITE])
+    yield from proofs.too_far(instance.data, legs, instance.amount)
+    sites, room = (*instance.collection_sites.ids, *instance.processing_sites.ids), reach.intake_capacity
+    yield from bottlenecks(
+        instance.zone_ids, instance.amount, reach.intake, sites, np.where(reach.intake.any(axis=0), room, 0.0)
+    )
     hint = " A zone goes whole to one site: divide it into smaller zones."
     yield from proofs.oversized(instance.zone_ids, instance.amount, reach.intake, reach.intake_capacity, hint)
 

@@ -20,6 +20,7 @@ from milpwaste.problems.schema import (
     most,
     number,
     optional,
+    ratio,
     share,
     text,
 )
@@ -69,14 +70,20 @@ SCHEMA = Schema(
         ),
     ),
     (
-        optional(number("transport_penalty", "Added for each unit of money spent on transport."), 0.0),
-        optional(number("operating_penalty", "Added for each unit of money spent on operating."), 0.0),
+        optional(ratio("transport_penalty", "Added for each unit of money spent on transport."), 0.0),
+        optional(ratio("operating_penalty", "Added for each unit of money spent on operating."), 0.0),
         optional(choice("separation", "Where debris may be sorted.", "mixed", "on_site", "off_site"), "mixed"),
         most("max_collection_sites", "The most collection sites that may be open."),
         most("max_processing_sites", "The most processing sites that may be open."),
         most("max_landfills", "The most landfills that may be open."),
     ),
     legs=(ON_SITE, OFF_SITE, TREATMENT, COLLECTION_RESIDUE, COLLECTION_SALE, PROCESSING_RESIDUE, PROCESSING_SALE),
+    materials={
+        COLLECTION_RESIDUE: RESIDUE,
+        COLLECTION_SALE: RECOVERED,
+        PROCESSING_RESIDUE: RESIDUE,
+        PROCESSING_SALE: RECOVERED,
+    },
 )
 
 

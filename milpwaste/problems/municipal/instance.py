@@ -9,6 +9,7 @@ import numpy as np
 from milpwaste.errors import did_you_mean
 from milpwaste.problems import obstacles
 from milpwaste.problems.arrays import Flags, Floats, Ints, flagged, totals
+from milpwaste.problems.bottlenecks import bottlenecks
 from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.instance import Distances, Facilities, Instance
 from milpwaste.problems.municipal.tables import SCHEMA, TO_STATIONS
@@ -100,6 +101,8 @@ class Municipal(Instance):
     def obstacles(self) -> Iterator[str]:
         reaches = np.isfinite(self.distances[TO_STATIONS]) & self.stations.may_open
         yield from obstacles.stranded(self.source_ids, self.amount, reaches, "transfer_stations")
+        yield from obstacles.too_far(self.data, [TO_STATIONS], self.amount)
+        yield from bottlenecks(self.source_ids, self.amount, reaches, self.stations.ids, self.stations.room)
         yield from tonnage_obstacles(self)
 
 

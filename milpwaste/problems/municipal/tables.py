@@ -70,4 +70,11 @@ SCHEMA = Schema(
         TREATED_TO_LANDFILLS,
         RESIDUE_TO_LANDFILLS,
     ),
+    materials={
+        TO_RECYCLING: "recyclables",
+        TO_LANDFILLS: "garbage",
+        TREATED_TO_RECYCLING: "recyclables",
+        TREATED_TO_LANDFILLS: "hazardous_residue",
+        RESIDUE_TO_LANDFILLS: "residue",
+    },
 )

@@ -62,6 +62,7 @@ def auto(run: Run[Collection]) -> None:
 
 
 def _race(run: Run[Collection], tree: Tree, searcher: Search) -> None:
+    """The tree starts alone. If it does not finish at once, the solver joins in."""
     head_start = run.stage("search", HEAD_START)
     searcher.anneal_level(head_start)
     _branch(head_start, tree, searcher)
@@ -70,7 +71,12 @@ def _race(run: Run[Collection], tree: Tree, searcher: Search) -> None:
     if run.options.threads == 1 or run.options.solver not in INTERRUPTIBLE:
         _branch(run.stage("search"), tree, searcher)
         _conclude(run, tree, searcher)
-        return
+    else:
+        _branch_beside_solver(run, tree, searcher)
+
+
+def _branch_beside_solver(run: Run[Collection], tree: Tree, searcher: Search) -> None:
+    """The solver starts again, once, if the tree rules out half of its routes meanwhile."""
     remainder = tree.remainder(math.inf)
     assert remainder
     outgrown = threading.Event()
@@ -78,7 +84,7 @@ def _race(run: Run[Collection], tree: Tree, searcher: Search) -> None:
     def branch(side: Run[Collection]) -> None:
         _branch(side, tree, searcher)
         if not side.should_stop and tree.remainder(remainder.routes.sum() / 2):
-            outgrown.set()  # the solver gains by starting again
+            outgrown.set()
         searcher.finish(side)
 
     with beside(run.stage("search"), branch) as proving:

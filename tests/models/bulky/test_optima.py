@@ -7,7 +7,7 @@ import milpwaste as mw
 from milpwaste.heuristics.bulky.pricing import Pricer
 from milpwaste.heuristics.bulky.start import first_design
 from tests.models.bulky.tiny import brute_force, by_hand, scenarios_of, tiny_cases
-from tests.support import SHARED, assert_optimal, needs_shared, reference_optima
+from tests.support import SHARED, assert_optimal, assert_settled, needs_shared, reference_optima
 
 PLAIN = {"values": "no"}
 
@@ -17,12 +17,8 @@ PLAIN = {"values": "no"}
 def test_agrees_with_brute_force(case, method):
     instance, optimum, tables = case
     result = mw.solve(instance, method=method, gap=0)
-    if math.isinf(optimum):
-        assert (result.status, result.plan, result.bound) == ("infeasible", None, None)
-        assert result.messages
-        return
-    assert_optimal(result, optimum)
-    if result.details["values_proven"]:
+    assert_settled(result, optimum)
+    if result.plan and result.details["values_proven"]:
         scenarios = scenarios_of(tables)
         foresight = sum(brute_force(tables, [amounts]) for amounts in scenarios) / len(scenarios)
         assert result.details["value_of_perfect_information"] == pytest.approx(

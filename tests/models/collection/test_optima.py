@@ -5,7 +5,7 @@ from hypothesis import given
 
 import milpwaste as mw
 from tests.models.collection.tiny import tiny_cases
-from tests.support import SHARED, assert_optimal, collection, needs_shared, reference_optima
+from tests.support import SHARED, assert_optimal, assert_settled, collection, needs_shared, reference_optima
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
@@ -13,11 +13,7 @@ from tests.support import SHARED, assert_optimal, collection, needs_shared, refe
 def test_agrees_with_brute_force(case, method, solver):
     instance, optimum = case
     result = mw.solve(instance, method=method, solver=solver, gap=0)
-    if math.isinf(optimum):
-        assert (result.status, result.plan, result.bound) == ("infeasible", None, None)
-        assert result.messages
-    else:
-        assert_optimal(result, optimum)
+    assert_settled(result, optimum)
 
 
 @given(case=tiny_cases())

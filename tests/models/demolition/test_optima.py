@@ -1,11 +1,9 @@
-import math
-
 import pytest
 from hypothesis import given
 
 import milpwaste as mw
 from tests.models.demolition.tiny import TABLES, by_hand, tiny_cases
-from tests.support import SHARED, assert_optimal, needs_shared, reference_optima
+from tests.support import SHARED, assert_optimal, assert_settled, needs_shared, reference_optima
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
@@ -34,11 +32,8 @@ def test_ties_go_the_leaders_way(method, depots):
 def test_agrees_with_brute_force(case, method, solver):
     instance, optimum = case
     result = mw.solve(instance, method=method, solver=solver, gap=0)
-    if math.isinf(optimum):
-        assert (result.status, result.plan, result.bound) == ("infeasible", None, None)
-        assert result.messages
-    else:
-        assert_optimal(result, optimum)
+    assert_settled(result, optimum)
+    if result.plan:
         assert result.details["single_level_cost"] <= result.objective + 1e-6
 
 

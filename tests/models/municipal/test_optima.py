@@ -1,12 +1,10 @@
-import math
-
 import pytest
 from hypothesis import given
 
 import milpwaste as mw
 from milpwaste.runtime.options import SOLVERS
 from tests.models.municipal.tiny import brute_force, tiny_tables
-from tests.support import SHARED, assert_optimal, instance_of, needs_shared, reference_optima
+from tests.support import SHARED, assert_optimal, assert_settled, instance_of, needs_shared, reference_optima
 
 SMALL = {"sources": 6, "stations": 3, "recycling_centres": 3, "treatment_sites": 2, "landfills": 3}
 
@@ -16,10 +14,7 @@ def test_agrees_with_brute_force(tables):
     instance, optimum = mw.from_tables(tables), brute_force(tables)
     for method, solver in [("auto", "highs"), *(("milp", solver) for solver in SOLVERS)]:
         result = mw.solve(instance, method=method, solver=solver, gap=0)
-        if math.isinf(optimum):
-            assert (result.status, result.plan, result.bound) == ("infeasible", None, None)
-        else:
-            assert_optimal(result, optimum)
+        assert_settled(result, optimum)
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])

@@ -1,0 +1,87 @@
+"""What is allowed, but probably a slip."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from milpwaste.instances.metrics import haversine
+from milpwaste.instances.places import GLOBE, place_tables, points
+from milpwaste.problems.arrays import Floats, flagged
+from milpwaste.problems.dataset import Dataset, Table
+from milpwaste.problems.schema import CAPACITY, MINIMUM
+from milpwaste.problems.wording import figure
+
+FAR, FAR_KM = 20, 100
+"""A place is implausibly far at this many times the usual distance from the middle, and at least this many km."""
+OUT_OF_SCALE = 500
+"""About the step from tonnes to kilograms, or from a day to a year."""
+MOST_NAMED = 3
+
+
+def misplaced(data: Dataset) -> Iterator[str]:
+    """Coordinates that are swapped, or far from all the others. Every reading warns of these."""
+    located = [(table, points(table, GLOBE)) for table in place_tables(data)]
+    located = sorted(((table, at) for table, at in located if np.isfinite(at).all()), key=lambda pair: -len(pair[0]))
+    if not located:
+        return
+    largest, reference = located[0]
+    middle = np.median(reference, axis=0, keepdims=True)
+    limit = max(FAR_KM, FAR * float(np.median(haversine(reference, middle))))
+    for table, at in located:
+        distance, swapped = (haversine(each, middle)[:, 0] for each in (at, at[:, ::-1]))
+        far = flagged(distance > limit)
+        is_swapped = 10 * swapped < distance
+        if len(far) == len(table) and (is_swapped.all() or len(largest) > 2):
+            hint = "Are lat and lon swapped in one of them?" if is_swapped.all() else "Is a sign or a column wrong?"
+            yield (
+                f"{table.origin}: its places lie about {np.median(distance):,.0f} km from those of {largest.origin}, "
+                f"which is an implausible distance. {hint}"
+            )
+        elif len(largest) > 2:
+            for row in far[:MOST_NAMED]:
+                hint = "Are its lat and lon swapped?" if is_swapped[row] else "Is a sign or a digit wrong?"
+                name = table.cells["id"][row]
+                yield f"{table.where(row, 'lat')}: '{name}' lies {distance[row]:,.0f} km from the other places. {hint}"
+
+
+def implausible(data: Dataset) -> Iterator[str]:
+    """Figures that are out of scale. `check` warns of these."""
+    waste = sum(float(table.numbers("amount").sum()) for table in place_tables(data) if "amount" in table.cells)
+    for table in data.tables.values():
+        for column in table.spec.columns:
+            if column.name in table.cells and (column.measure == "mass" or column.name.endswith("cost")):
+                yield from _outliers(table, column.name)
+        if CAPACITY in table.spec.columns:
+            yield from _odd_capacities(table, waste)
+    if data.setting("transport_cost") == 0:
+        yield "transport_cost is 0, so distances do not count."
+    for (start, end), lengths in data.lengths.items():
+        if lengths.size > 1 and not lengths.any() and data.schema.priced_by not in data.tables:
+            yield f"Every distance from {start} to {end} is 0."
+
+
+def _outliers(table: Table, column: str) -> Iterator[str]:
+    """Those that stand far above the next in size. Towns differ a thousandfold, but not in one step."""
+    values: Floats = table.numbers(column)
+    sizes = np.sort(values[np.isfinite(values) & (values > 0)])
+    steps = np.flatnonzero(sizes[1:] > OUT_OF_SCALE / 5 * sizes[:-1])
+    if len(sizes) > 3 and len(steps) and 2 * (steps[-1] + 1) > len(sizes):
+        for row in flagged(np.isfinite(values) & (values > sizes[steps[-1]]))[:MOST_NAMED]:
+            yield (
+                f"{table.where(row, column)}: {figure(values[row])} is far above the rest, which end at "
+                f"{figure(sizes[steps[-1]])}. Is it in another unit?"
+            )
+
+
+def _odd_capacities(table: Table, waste: float) -> Iterator[str]:
+    capacity = table.numbers("capacity")
+    if MINIMUM in table.spec.columns:
+        for row in flagged(table.numbers("minimum") > capacity)[:MOST_NAMED]:
+            yield f"{table.where(row, 'minimum')}: it is above the capacity, {figure(capacity[row])}."
+    for row in flagged(capacity == 0)[:MOST_NAMED]:
+        yield f"{table.where(row, 'capacity')}: 0 lets nothing in. For no limit, leave it blank."
+    if waste and np.isfinite(capacity).all() and capacity.sum() > OUT_OF_SCALE * waste:
+        yield (
+            f"{table.origin}: the capacities add up to {figure(capacity.sum())}, for {figure(waste)} of waste. "
+            "Are both in the same unit, and for the same period?"
+        )

@@ -1,0 +1,118 @@
+"""Finding the table on a page: its header under any title, and its rows without units, totals and notes."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+from milpwaste.instances.figures import COMMA, MASSES, POINT, undressed, value_of
+from milpwaste.instances.names import plain_name
+from milpwaste.instances.raw import RawTable, is_blank, text_of
+from milpwaste.instances.totals import totals_rows
+from milpwaste.problems.wording import listing
+
+SEARCHED_ROWS = 40
+"""The header is among this many."""
+
+_UNITS = {
+    *MASSES,
+    "km",
+    "m",
+    "mi",
+    "eur",
+    "usd",
+    "gbp",
+    "€",
+    "$",
+    "£",
+    "%",
+    "°",
+    "deg",
+    "degrees",
+    "unit",
+    "units",
+    "-",
+}
+_NOTE = re.compile(r"```|[#*]|(source|note|fonte|quelle|fuente|nota)s?\s*:", re.IGNORECASE)
+
+
+def is_number(cell: object) -> bool:
+    digits = undressed(text_of(cell)).digits
+    return any(value_of(digits, mark) is not None for mark in (POINT, COMMA))
+
+
+def filled(row: Sequence[Any]) -> list[Any]:
+    return [cell for cell in row if not is_blank(cell)]
+
+
+def known_headings(row: Sequence[Any], known: Collection[str]) -> int:
+    return len({plain_name(cell) for cell in row[:200] if isinstance(cell, str)}.intersection(known))
+
+
+def framed(raw: RawTable, known: Collection[str]) -> RawTable:
+    """With its header and its data alone. `known` has the plain names that the header may hold."""
+    if raw.header or not raw.rows:
+        return raw
+    return trimmed(under_header(raw, _header_position(raw.rows[:SEARCHED_ROWS], known)))
+
+
+def under_header(raw: RawTable, position: int) -> RawTable:
+    titled = without(raw, range(position), "above the header")
+    header = [text_of(cell) for cell in titled.rows[0]]
+    return replace(titled, header=header, rows=titled.rows[1:], row_numbers=titled.row_numbers[1:])
+
+
+def trimmed(raw: RawTable) -> RawTable:
+    if not raw.dialect or not raw.rows:
+        return raw
+    header = list(raw.header)
+    repeats = [at for at, row in enumerate(raw.rows) if row == header and len(filled(header)) > 1]
+    raw = without(raw, repeats, "as a repeat of the header")
+    raw = without(raw, [0] if raw.rows[1:] and _holds_units(raw.rows[0], raw.rows[1]) else [], "as a row of units")
+    raw = without(raw, _notes(raw), "as notes under the table")
+    totals, doubts = totals_rows(raw)
+    return without(replace(raw, warnings=(*raw.warnings, *doubts)), totals, "as totals")
+
+
+def without(raw: RawTable, positions: Sequence[int], why: str) -> RawTable:
+    if not positions:
+        return raw
+    numbers = listing((str(raw.row_numbers[at]) for at in positions), 4)
+    first = text_of(filled(raw.rows[positions[0]])[0])[:60]
+    note = f"{raw.origin}, row{'s' * (len(positions) > 1)} {numbers}: skipped {why} ('{first}')."
+    skipped = set(positions)
+    kept = [at for at in range(len(raw.rows)) if at not in skipped]
+    rows, row_numbers = [raw.rows[at] for at in kept], [raw.row_numbers[at] for at in kept]
+    return replace(raw, rows=rows, row_numbers=row_numbers, warnings=(*raw.warnings, note))
+
+
+def _header_position(rows: Sequence[Sequence[Any]], known: Collection[str]) -> int:
+    """The row with the most known names; failing that, the first that spans the table."""
+    scores, widths = [known_headings(row, known) for row in rows], [len(filled(row)) for row in rows]
+    best = scores.index(max(scores))
+    wide = [position for position, width in enumerate(widths) if 2 * width > max(widths)]
+    is_plausible = scores[best] == 1 and best in wide and not any(map(is_number, rows[best]))
+    return best if scores[best] > 1 or is_plausible else wide[0]
+
+
+def _holds_units(row: Sequence[Any], below: Sequence[Any]) -> bool:
+    """A row of bad cells, such as `A,n/a`, must not pass for one."""
+
+    def is_unit(cell: object) -> bool:
+        text = text_of(cell).casefold()
+        return bool(re.fullmatch(r"[(\[].*[)\]]", text)) or re.split("[/ ]", text)[0] in _UNITS
+
+    return all(map(is_unit, filled(row))) and not any(map(is_number, row)) and any(map(is_number, below))
+
+
+def _notes(raw: RawTable) -> range:
+    """Lone cells at the foot, if they are set off from the table or say what they are."""
+    rows, start = raw.rows, len(raw.rows)
+    while start and len(filled(rows[start - 1])) == 1:
+        start -= 1
+    for at in range(max(start, 1), len(rows)):
+        text = text_of(filled(rows[at])[0])
+        is_set_off = raw.row_numbers[at] > raw.row_numbers[at - 1] + 1 and text.count(" ") > 1
+        if text == "```" or (start and (is_set_off or _NOTE.match(text))):
+            return range(at, len(rows))
+    return range(0)

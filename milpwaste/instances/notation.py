@@ -1,0 +1,116 @@
+"""Whether `1.250` and `1,250` hold decimals or thousands. docs/files.md gives the rule."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+
+from milpwaste.instances.figures import COMMA, OTHER, POINT
+from milpwaste.instances.findings import Findings
+from milpwaste.instances.raw import RawTable
+from milpwaste.problems.schema import Column
+
+_NAMES = {POINT: "point", COMMA: "comma"}
+_OPTIONS = "--decimal point or --decimal comma"
+
+
+def _whole_cell(digits: str) -> re.Pattern[str]:
+    """A line of a column's text that holds this, with at most a sign and a unit beside it."""
+    return re.compile(rf"^[^\d\n.,]{{0,5}}({digits})(?:[eE][+-]?\d+|[^\d\n.,]{{0,12}})$", re.MULTILINE)
+
+
+_EITHER_WAY = _whole_cell(r"[1-9]\d{0,2}[.,]\d{3}")
+_BARE = _whole_cell(r"[1-9]\d{0,2}")
+_ONE_WAY = {
+    mark: _whole_cell(
+        rf"\d*[{mark}](?:\d\d?|\d{{4,}})|(?:0|\d{{4,}})?[{mark}]\d{{3}}"
+        rf"|\d{{1,3}}(?:[{other} \xa0\u202f']\d{{2,3}})+[{mark}]\d+"
+        rf"|[1-9]\d{{0,2}}(?:[{other}]\d{{2,3}})+[{other}]\d{{3}}"
+    )
+    for mark, other in OTHER.items()
+}
+
+
+def _joined(cells: Iterable[object]) -> str:
+    return "\n".join(cell.strip() for cell in cells if isinstance(cell, str))
+
+
+def _marks_in(text: str) -> set[str]:
+    """Those that some number can be read with only."""
+    return {mark for mark, pattern in _ONE_WAY.items() if pattern.search(text)}
+
+
+class Notation:
+    """Of one table. `numeric` has the columns that are read as numbers, by position."""
+
+    def __init__(self, raw: RawTable, numeric: Mapping[int, Column], findings: Findings) -> None:
+        self._raw, self._numeric, self._findings = raw, numeric, findings
+        self._texts = {position: _joined(raw.column(position)) for position in numeric}
+        self._has_spoken = False
+
+    def decimal_mark(self, position: int) -> str:
+        """Notes a fault if the column needs one, and nothing tells it."""
+        doubtful = _EITHER_WAY.findall(self._texts[position])
+        if not doubtful or self._numeric[position].is_small:
+            return POINT
+        own = self._own_marks[position]
+        if len(own) == 1:
+            return self._announced(position, doubtful, min(own), is_sure=True)
+        if self._findings.hints.mark:
+            return self._findings.hints.mark
+        for distance, marks in enumerate(self._evidence()):
+            if len(marks) == 1:
+                return self._announced(position, doubtful, min(marks), is_sure=distance < 2 and marks == {COMMA})
+            if marks:
+                return self._refuse(position, doubtful[0])
+        # Where semicolons part the cells, the comma is probably the decimal mark, though no number shows it.
+        in_doubt = self._raw.dialect == ";"
+        if any(COMMA in cell for cell in doubtful) or (in_doubt and any(self._signs_of_thousands(position, doubtful))):
+            return self._refuse(position, doubtful[0])
+        return self._announced(position, doubtful, POINT, is_sure=False, must_speak=in_doubt)
+
+    @cached_property
+    def _own_marks(self) -> dict[int, set[str]]:
+        """A latitude or a share is never in the thousands, so any mark in it is the decimal one."""
+        return {
+            position: {mark for mark in OTHER if mark in text} if self._numeric[position].is_small else _marks_in(text)
+            for position, text in self._texts.items()
+        }
+
+    def _evidence(self) -> Iterator[set[str]]:
+        """From the table's numbers, then from all its cells, then from the tables that were saved as it was."""
+        yield set().union(*self._own_marks.values())
+        yield _marks_in(_joined(cell for row in self._raw.rows for cell in row[1:]))
+        alike = [other for other in self._findings.company if other.dialect == self._raw.dialect]
+        yield _marks_in(_joined(cell for other in alike for row in other.rows for cell in row[1:]))
+
+    def _signs_of_thousands(self, position: int, doubtful: Sequence[str]) -> tuple[bool, bool]:
+        """Decimals seldom end in 0, unless every number has three of them."""
+        return any(cell.endswith("0") for cell in doubtful), bool(_BARE.search(self._texts[position]))
+
+    def _announced(
+        self, position: int, doubtful: Sequence[str], mark: str, is_sure: bool, must_speak: bool = False
+    ) -> str:
+        grouped = [cell for cell in doubtful if mark not in cell]
+        is_odd = all(self._signs_of_thousands(position, doubtful)) or all(cell.endswith("00") for cell in doubtful)
+        if not self._has_spoken and (grouped or must_speak or (not is_sure and (is_odd or mark == COMMA))):
+            self._has_spoken, cell = True, (grouped or doubtful)[0]
+            value = float(cell.replace(OTHER[mark], "").replace(mark, POINT))
+            self._findings.warnings.append(
+                f"{self._where(position, cell)}: '{cell}' is read as {value:g}, with the {_NAMES[mark]} as the "
+                f"decimal mark. If that is wrong, give --decimal {_NAMES[OTHER[mark]]}."
+            )
+        return mark
+
+    def _refuse(self, position: int, cell: str) -> str:
+        small, large = (float(re.sub("[.,]", mark, cell)) for mark in (POINT, ""))
+        self._findings.faults.append(
+            f"{self._where(position, cell)}: '{cell}' may be {small:g} or {large:g}, and the file does not tell. "
+            f"Name its decimal mark with {_OPTIONS}."
+        )
+        return POINT
+
+    def _where(self, position: int, digits: str) -> str:
+        raw = self._raw
+        cells = zip(raw.row_numbers, raw.column(position))
+        row = next(number for number, cell in cells if isinstance(cell, str) and digits in cell)
+        return f"{raw.origin}, row {row}, column {raw.header[position] or position + 1}"

@@ -1,0 +1,131 @@
+"""A plan that was typed as a table: what is open, what flows, or both."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from milpwaste.errors import InputError, did_you_mean
+from milpwaste.instances.facility_names import facility_rows, find_facility
+from milpwaste.instances.findings import Findings
+from milpwaste.instances.layout import framed
+from milpwaste.instances.names import plain_name
+from milpwaste.instances.raw import RawTable
+from milpwaste.instances.tables import read_table
+from milpwaste.problems.catalogue import check
+from milpwaste.problems.dataset import Table
+from milpwaste.problems.instance import Instance
+from milpwaste.problems.plan import Flow, Opening, Plan
+from milpwaste.problems.schema import AMOUNT, ID, STATUS, Column, Leg, TableSpec, optional, text
+
+_FLOW_TEXTS = ("from_table", "to_table", "material", "scenario", "option")
+FLOWS = TableSpec(
+    "flows",
+    "What moves where.",
+    (text("from", ""), text("to", ""), optional(AMOUNT), *(optional(text(name, "")) for name in _FLOW_TEXTS)),
+)
+OPENED = TableSpec(
+    "opened",
+    "What is open.",
+    (ID, optional(text("table", "")), optional(text("option", "")), STATUS, optional(Column("open", "flag", ""), True)),
+)
+_ORIGINS = ("source", "town", "zone", "point", "origin")
+_KNOWN = {*_ORIGINS, "site", "destination", "tier", *(column.name for column in (*FLOWS.columns, *OPENED.columns))}
+
+
+def typed_plan(raws: Sequence[RawTable], instance: Instance, findings: Findings) -> Plan:
+    """With no table of flows, the plan has none. With no table of sites, it opens what its flows need."""
+    findings.company, tables = raws, dict[str, Table]()
+    ours = [raw for raw in raws if plain_name(raw.name) in ("sites", "opened", "flows")]  # as in a result's workbook
+    for raw in (_with_our_names(framed(raw.readable(), _KNOWN)) for raw in (ours if len(ours) > 1 else raws)):
+        names = set(map(plain_name, raw.header))
+        if spec := FLOWS if {"from", "to"} <= names else OPENED if "id" in names else None:
+            if spec.name in tables:
+                raise InputError(f"{tables[spec.name].origin} and {raw.origin} both look like the {spec.name}.")
+            tables[spec.name] = read_table(raw, spec, findings)
+    if not any(map(len, tables.values())):
+        raise InputError(
+            f"{raws[0].origin}: a plan needs rows under the columns from and to (and amount, to split one), "
+            "or under a column id that lists the open sites."
+        )
+    findings.raise_faults()
+    flows = list(_flows(tables["flows"], instance, findings)) if "flows" in tables else []
+    opened = list(_opened(tables["opened"], instance, findings)) if "opened" in tables else None
+    findings.raise_faults()
+    return Plan.of(_needed(instance, flows) if opened is None else opened, flows)
+
+
+def _with_our_names(raw: RawTable) -> RawTable:
+    names = set(map(plain_name, raw.header))
+    ours = dict.fromkeys(_ORIGINS, "from") | {"destination": "to", "tier": "table"}
+    if names.isdisjoint((*_ORIGINS, "from")):
+        ours["site"] = "id"
+    else:
+        ours["site"] = "to"
+    ours = {theirs: name for theirs, name in ours.items() if name not in names}
+    return replace(raw, header=[ours.get(plain_name(heading), heading) for heading in raw.header])
+
+
+def _unguarded(name: str) -> str:
+    """Our own CSV files put an apostrophe before what a spreadsheet would run."""
+    return name[1:] if name.startswith(("'=", "'+", "'-", "'@")) else name
+
+
+def _opened(table: Table, instance: Instance, findings: Findings) -> Iterator[Opening]:
+    known = {row.key for row in facility_rows(instance.data)}
+    always = set(instance.data.tables) - {tier for tier, _, _ in known}
+    for row, (tier, site, option) in enumerate(zip(*map(table.texts, ("table", "id", "option")))):
+        key = (plain_name(tier), _unguarded(site), _unguarded(option) or None)
+        if key[0] in always:
+            continue
+        try:
+            key = key if key in known else find_facility(instance.data, ":".join(filter(None, key))).key
+        except InputError as fault:
+            findings.faults.append(f"{table.where(row, 'id')}: {fault}")
+        if table.values("open")[row] and table.values("status")[row] != "closed":
+            yield Opening(*key)
+
+
+def _flows(table: Table, instance: Instance, findings: Findings) -> Iterator[Flow]:
+    data = instance.data
+    ids = {name: {id_: at for at, id_ in enumerate(data[name].texts("id"))} for leg in data.schema.legs for name in leg}
+    columns = (map(_unguarded, table.texts(name)) for name in ("from", "to", *_FLOW_TEXTS))
+    for row, (amount, start, end, *named, material, scenario, option) in enumerate(
+        zip(table.values("amount"), *columns)
+    ):
+        legs = [
+            leg
+            for leg in data.schema.legs
+            if start in ids[leg[0]] and end in ids[leg[1]] and all(plain_name(a) in ("", b) for a, b in zip(named, leg))
+        ]
+        if len(legs) != 1:
+            findings.faults.append(_no_leg(table, row, legs, [name for each in ids.values() for name in each]))
+            continue
+        origins = data[legs[0][0]]
+        if amount is None and "amount" not in origins.cells:
+            findings.faults.append(
+                f"{table.where(row, 'amount')}: it is blank, and '{start}' has no amount of its own."
+            )
+            continue
+        moved = origins.cells["amount"][ids[legs[0][0]][start]] if amount is None else amount
+        material = material or data.schema.materials.get(legs[0], "waste")
+        yield Flow(legs[0][0], start, legs[0][1], end, material, float(moved or 0), scenario or None, option or None)
+
+
+def _no_leg(table: Table, row: int, legs: Sequence[Leg], places: list[str]) -> str:
+    start, end = (str(table.cells[column][row]) for column in ("from", "to"))
+    for column, name in (("from", start), ("to", end)):
+        if name not in places:
+            hint = did_you_mean(name, places) if row < 100 else ""
+            return f"{table.where(row, column)}: '{name}' is not a place of the instance.{hint}"
+    if legs:
+        choices = " or ".join(" to ".join(leg) for leg in legs)
+        return f"{table.where(row, 'to')}: this may be {choices}. Add the columns from_table and to_table."
+    return f"{table.where(row, 'to')}: nothing moves from '{start}' to '{end}' in this model."
+
+
+def _needed(instance: Instance, flows: list[Flow]) -> list[Opening]:
+    """Open everything, and see what the checker finds in use."""
+    rows = facility_rows(instance.data)
+    statuses = {table: instance.data[table].texts("status") for table in {row.table for row in rows}}
+    forced = {row.key for row in rows if statuses[row.table][row.position] == "open"}
+    loaded = check(instance, Plan.of((Opening(*row.key) for row in rows), flows)).plan.openings
+    return [site for site in loaded if site.load or site[:3] in forced]

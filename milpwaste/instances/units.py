@@ -1,0 +1,72 @@
+"""Units in headings and in cells. None is converted, so those that disagree are pointed out."""
+
+import re
+from collections.abc import Iterator
+from numbers import Real
+
+from milpwaste.instances.figures import COMMA, MASSES, POINT, undressed, value_of
+from milpwaste.instances.findings import Findings
+from milpwaste.instances.names import unit_in
+from milpwaste.instances.raw import RawTable, is_blank
+from milpwaste.problems.schema import Column
+from milpwaste.problems.wording import listing
+
+_DIGITS_ALONE = re.compile(r"[\d\s.,+-]*")
+
+
+def unit_factor(raw: RawTable, position: int, column: Column, findings: Findings, is_scaled: bool) -> float:
+    """What to multiply a column's numbers by: a hundredth for shares under a heading that says %."""
+    heading, units = raw.header[position], _units_in_cells(raw, position)
+    stated, where = unit_in(heading), f"{raw.origin}, column {heading}"
+    if column.measure == "ratio":
+        return _percent_factor(raw, position, findings) if stated == "%" and not units and not is_scaled else 1.0
+    named = {unit: row for unit, row in units.items() if unit}
+    if named and "" in units and _mass(next(iter(named))):  # a bare number is in the heading's unit, if it has one
+        named.setdefault(_mass(stated) or "no unit", units[""])
+    if len(named) > 1:
+        findings.faults.append(
+            f"{raw.origin}, row {max(named.values())}, column {heading}: the column mixes {listing(named)}. Use one."
+        )
+    elif named:
+        findings.warnings.append(f"{where}: the unit {listing(named)} in its cells is dropped, not converted.")
+    if column.measure == "mass" and not is_scaled and (mass := _mass(next(iter(named), stated))):
+        findings.masses.setdefault(mass, where)
+    return 1.0
+
+
+def mass_conflicts(findings: Findings) -> Iterator[str]:
+    if len(findings.masses) > 1:
+        stated = "; ".join(f"{where} is in {unit}" for unit, where in findings.masses.items())
+        yield f"The units disagree, and none is converted: {stated}. `milpwaste import --scale` converts a column."
+
+
+def _mass(unit: str) -> str | None:
+    """`Tonnes/year` is t."""
+    return MASSES.get(re.split(r"\W", unit.casefold())[0])
+
+
+def _units_in_cells(raw: RawTable, position: int) -> dict[str, int]:
+    """Each with its first row. A bare number has the unit "", but only beside others."""
+    cells, units = raw.column(position), dict[str, int]()
+    if not _DIGITS_ALONE.fullmatch("".join(cell for cell in cells if isinstance(cell, str))):
+        for number, cell in zip(raw.row_numbers, cells):
+            if not is_blank(cell):
+                unit = undressed(str(cell)).unit
+                units.setdefault(_mass(unit) or unit, number)
+    return units if any(units) else {}
+
+
+def _percent_factor(raw: RawTable, position: int, findings: Findings) -> float:
+    def size(cell: object) -> float:
+        if isinstance(cell, Real):
+            return 2.0 if cell > 1 else 0.0  # type: ignore[operator]
+        return value_of(str(cell).strip().replace(COMMA, POINT), POINT) or 0.0
+
+    where = f"{raw.origin}, column {raw.header[position]}"
+    if any(size(cell) > 1 for cell in raw.column(position)):
+        findings.warnings.append(f"{where}: read as percentages, so 30 is a share of 0.3.")
+        return 0.01
+    findings.warnings.append(
+        f"{where}: none is above 1, so 0.3 is read as 30%. If you mean 0.3%, write the % in the cell."
+    )
+    return 1.0

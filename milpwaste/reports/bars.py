@@ -1,0 +1,34 @@
+"""Bar charts, as figures alone. The page and the figure files each draw them in their own way."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+
+class Bars(NamedTuple):
+    title: str
+    axis: str
+    """What the lengths measure."""
+    categories: Sequence[str]
+    series: Mapping[str, Sequence[float | None]]
+    is_stacked: bool = False
+    decimals: int = 0
+    note: str = ""
+
+    def labels(self) -> list[tuple[int, int, float, str]]:
+        """The figure at the end of each bar, or of each stack: with its category, its series and where it stands."""
+        columns = list(zip(*self.series.values()))
+        if not self.is_stacked:
+            found = [(row, at, value, value) for row, each in enumerate(columns) for at, value in enumerate(each)]
+        else:
+            stacks = [[value for value in each if value is not None] for each in columns]
+            found = [(row, 0, sum(max(v, 0) for v in each), sum(each)) for row, each in enumerate(stacks) if each]
+        return [
+            (row, at, max(end or 0.0, 0.0), f"{value:z,.{self.decimals}f}")
+            for row, at, end, value in found
+            if value is not None
+        ]
+
+
+def decimals_for(values: Sequence[float | None]) -> int:
+    largest = max((abs(value) for value in values if value), default=100)
+    return 0 if largest >= 100 else 2 if largest >= 0.1 else 6

@@ -1,0 +1,169 @@
+"""Where each part of a map goes, and how it looks. The page and the figures both draw this."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from milpwaste.reports.network import Key, Link, Network, Node
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#444444")
+"""Okabe and Ito's, which stay apart under each kind of colour blindness. Past the last, lines are dashed."""
+INK, SOURCE_GREY, IDLE_GREY = "#1B2733", "#7D8791", "#98A2AC"
+SHAPES = ("square", "triangle", "diamond", "hexagon", "star", "cross")
+"""Tiers differ by shape, so that colour is left to the materials."""
+WIDTH_CLASSES, BEND = 6, 0.11
+
+SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
+"""Where a name may stand beside its place, across and up. The earlier read better."""
+
+Point = tuple[float, float]
+
+
+class Marks(NamedTuple):
+    """The places of one tier that look alike."""
+
+    tier: str
+    shape: str
+    colour: str
+    is_used: bool
+    is_source: bool
+    nodes: list[Node]
+    points: list[Point]
+    sizes: list[float]
+
+
+class Strokes(NamedTuple):
+    """The links of one leg and material that are about as heavy."""
+
+    tiers: tuple[str, str]
+    material: str
+    width: float
+    links: list[Link]
+    paths: list[list[Point]]
+
+
+class Drawing:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.axes, self.position = _positions(network)
+        """The names of the coordinates; None for a diagram of tiers."""
+        latitudes = [north for _, north in self.position.values()]
+        is_globe = self.axes == ("lon", "lat")
+        self.aspect = 1 / max(0.05, math.cos(math.radians(float(np.mean(latitudes))))) if is_globe else 1.0
+        """How much longer a unit is upwards than across."""
+        self._scale = min(1.0, max(0.35, (60 / max(1, len(self.position))) ** 0.25))
+
+    def colour(self, material: str) -> str:
+        return COLOURS[self.network.materials.index(material) % len(COLOURS)]
+
+    def is_dashed(self, material: str) -> bool:
+        return self.network.materials.index(material) >= len(COLOURS)
+
+    def marks(self) -> Iterator[Marks]:
+        """In the order of drawing: what the plan does not use, sources, then the rest."""
+        groups = defaultdict(list)
+        for key in self.position:
+            node = self.network.nodes[key]
+            rank = self.network.tiers.index(key[0])
+            groups[bool(rank == 0 or node.openings or node.received), rank].append(node)
+        for (is_used, rank), nodes in sorted(groups.items(), key=lambda group: group[0]):
+            points = [self.position[node.place[:2]] for node in nodes]
+            if rank == 0:
+                most = max(node.sent + node.received for node in nodes) or 1.0
+                look, sizes = (
+                    ("circle", SOURCE_GREY),
+                    [4 + 10 * math.sqrt((node.sent + node.received) / most) for node in nodes],
+                )
+            else:
+                look = (SHAPES[(rank - 1) % len(SHAPES)], INK if is_used else IDLE_GREY)
+                sizes = [(13 if is_used else 8) * self._scale**-0.3] * len(nodes)
+            sizes = [size * self._scale for size in sizes]
+            yield Marks(self.network.tiers[rank], *look, is_used, rank == 0, nodes, points, sizes)
+
+    def strokes(self) -> Iterator[Strokes]:
+        """The heaviest first, so that the light ones stay visible."""
+        links = self.network.links
+        most, seen = max((link.amount.mean for link in links), default=1.0), Counter[frozenset[Key]]()
+        groups: dict[tuple[int, tuple[str, str], str], list[tuple[Link, list[Point]]]] = defaultdict(list)
+        for link in links:
+            ends = frozenset(link[:2])
+            weight = min(WIDTH_CLASSES - 1, int(WIDTH_CLASSES * math.sqrt(link.amount.mean / most)))
+            path = self._path(self.position[link.origin], self.position[link.destination], seen[ends])
+            groups[-weight, (link.origin[0], link.destination[0]), link.material].append((link, path))
+            seen[ends] += 1
+        for (weight, tiers, material), members in sorted(groups.items(), key=lambda group: group[0][0]):
+            width = (1.1 - 0.9 * weight) * self._scale**0.7
+            yield Strokes(tiers, material, width, [link for link, _ in members], [path for _, path in members])
+
+    def sides(self, key: Key) -> list[tuple[int, int]]:
+        """For a place's name, those clear of its own links first."""
+        if self.axes is None and key[0] == self.network.tiers[0]:
+            return [(-1, 0)]
+        away = np.array(self._neighbours[key][:40]).reshape(-1, 2) - self.position[key]
+        bearings = np.arctan2(away[:, 1] * self.aspect, away[:, 0])[away.any(axis=1)]
+        turns = bearings - np.array([[math.atan2(up, across)] for across, up in SIDES])
+        crossed = (np.cos(turns) > np.array([[0.85 if up == 0 else 0.4] for _, up in SIDES])).sum(axis=1)
+        return [SIDES[at] for at in np.argsort(crossed, kind="stable")]
+
+    @cached_property
+    def _neighbours(self) -> defaultdict[Key, list[Point]]:
+        found = defaultdict(list)
+        for origin, destination, _, _ in self.network.links:
+            found[origin].append(self.position[destination])
+            found[destination].append(self.position[origin])
+        return found
+
+    def _path(self, start: Point, end: Point, earlier: int) -> list[Point]:
+        """Links between the same places bend to alternate sides, so that each can be seen."""
+        if not earlier:
+            return [start, end]
+        bend = BEND * ((earlier + 1) // 2) * (-1) ** earlier / (1 + earlier / 8)
+        across, up = end[0] - start[0], end[1] - start[1]
+        side = (-up * self.aspect * bend, across / self.aspect * bend) if self.axes else (0.0, 0.25 * bend)
+        return [
+            (start[0] + t * across + 2 * t * (1 - t) * side[0], start[1] + t * up + 2 * t * (1 - t) * side[1])
+            for t in np.linspace(0, 1, 9).tolist()
+        ]
+
+
+def _positions(network: Network) -> tuple[tuple[str, str] | None, dict[Key, Point]]:
+    """By coordinates, if every place that takes part has them."""
+    needed = {key for link in network.links for key in link[:2]}
+    for axes in (("lon", "lat"), ("x", "y")):
+        given = {key: tuple(getattr(node.place, axis) for axis in axes) for key, node in network.nodes.items()}
+        found = {key: (east, north) for key, (east, north) in given.items() if None not in (east, north)}
+        if found and needed <= found.keys():
+            return axes, _across_the_date_line(found) if axes[0] == "lon" else found
+    return None, _columns(network)
+
+
+def _across_the_date_line(points: dict[Key, Point]) -> dict[Key, Point]:
+    shifted = {key: (east % 360, north) for key, (east, north) in points.items()}
+    spans = [np.ptp([east for east, _ in each.values()]) for each in (points, shifted)]
+    return shifted if spans[1] < spans[0] - 1 else points
+
+
+def _columns(network: Network) -> dict[Key, Point]:
+    """A column a tier. Each place stands near those that it sends to, so that few links cross."""
+    heights: dict[Key, float] = {}
+    outgoing = defaultdict(list)
+    for link in network.links:
+        outgoing[link.origin].append(link)
+    for tier in reversed(network.tiers):
+        members = [key for key, node in network.nodes.items() if key[0] == tier and (node.is_used or not network.links)]
+        members.sort(key=lambda key: -_mean_height(outgoing[key], heights))
+        heights |= {key: 1 - (rank + 0.5) / len(members) for rank, key in enumerate(members)}
+    if any(link.destination[0] == network.tiers[0] for link in network.links):  # what returns passes under the middle
+        ends = (network.tiers[0], network.tiers[-1])
+        heights = {key: 0.62 * height if key[0] in ends else 0.62 + 0.38 * height for key, height in heights.items()}
+    return {key: (float(network.tiers.index(key[0])), heights[key]) for key in network.nodes if key in heights}
+
+
+def _mean_height(links: Sequence[Link], heights: dict[Key, float]) -> float:
+    known = [link for link in links if link.destination in heights]
+    weight = sum(link.amount.mean for link in known)
+    return sum(link.amount.mean * heights[link.destination] for link in known) / weight if weight else 0.0

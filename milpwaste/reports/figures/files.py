@@ -1,0 +1,51 @@
+"""Figures as .png, .svg and .pdf, as wide as a paper's page."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from milpwaste.problems.result import Result
+from milpwaste.reports.bars import Bars
+from milpwaste.reports.drawing import Drawing
+from milpwaste.reports.figures.bars import draw_bars
+from milpwaste.reports.figures.maps import WIDTH, draw_map, figure_size
+from milpwaste.reports.network import Network
+from milpwaste.saving import replacing
+
+DPI = 220
+
+
+def write_map(result: Result, path: Path) -> None:
+    drawing = Drawing(Network(result))
+    with _saving(path, figure_size(drawing)) as figure:
+        draw_map(result, drawing, figure.subplots())
+
+
+def write_bars(bars: Bars, path: Path) -> None:
+    rows = len(bars.categories) * (1 if bars.is_stacked else len(bars.series))
+    with _saving(path, (WIDTH, min(1.5 + 0.28 * rows, 40))) as figure:
+        draw_bars(bars, figure.subplots())
+
+
+@contextmanager
+def _saving(path: Path, size: tuple[float, float]) -> Iterator[Figure]:
+    """Text stays text in the vector formats, where it can be searched and edited."""
+    with (
+        warnings.catch_warnings(record=True) as caught,
+        matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}),
+    ):
+        warnings.filterwarnings("always", "Glyph")
+        figure = Figure(figsize=size, layout=ConstrainedLayoutEngine(h_pad=0.1, w_pad=0.1))
+        yield figure
+        with replacing(path) as draft:
+            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=DPI)
+    if path.suffix.lower() != ".svg" and any("Glyph" in str(each.message) for each in caught):
+        logging.getLogger("milpwaste").warning(
+            f"{path}: the font lacks some of the names' letters. An .svg shows them."
+        )

@@ -1,0 +1,136 @@
+"""The map of a result."""
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from milpwaste.problems.result import Result
+from milpwaste.reports.drawing import IDLE_GREY, INK, Drawing, Marks
+from milpwaste.reports.figures.labels import place_labels
+from milpwaste.reports.network import Network
+from milpwaste.reports.phrases import axis_title, cost_and_proof, printable, spoken, tier_title
+
+WIDTH = 7.2
+"""In inches."""
+KM_A_DEGREE = 111.2
+MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "hexagon": "h", "star": "*", "cross": "P"}
+POINTS_A_PIXEL = 0.68
+_EVENED = {"triangle": 1.15, "diamond": 0.85, "hexagon": 1.15, "star": 1.5, "cross": 1.15}
+"""So that the shapes look equally large."""
+
+
+def plot(result: Result, axes: Axes | None = None) -> Axes:
+    drawing = Drawing(Network(result))
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.subplots(figsize=figure_size(drawing), layout="constrained")[1]
+    draw_map(result, drawing, axes)
+    return axes
+
+
+def figure_size(drawing: Drawing) -> tuple[float, float]:
+    if not drawing.position:
+        return WIDTH, 2.0
+    points = np.array(list(drawing.position.values()))
+    if drawing.axes is None:
+        return WIDTH, float(np.clip(1.6 + 0.14 * np.unique(points[:, 0], return_counts=True)[1].max(), 4, 9))
+    across, up = np.ptp(points, axis=0)
+    return WIDTH, float(np.clip(1.7 + 6 * drawing.aspect * up / (across or up or 1), 4, 7.8))
+
+
+def draw_map(result: Result, drawing: Drawing, axes: Axes) -> None:
+    for strokes in drawing.strokes():
+        style = "--" if drawing.is_dashed(strokes.material) else "-"
+        look = {"colors": drawing.colour(strokes.material), "linewidths": POINTS_A_PIXEL * strokes.width}
+        axes.add_collection(
+            LineCollection(strokes.paths, linestyles=style, alpha=0.8, capstyle="round", zorder=2, **look)
+        )
+    groups = list(drawing.marks())
+    for marks in groups:
+        (x, y), sizes = zip(*marks.points), [_size(marks, size) ** 2 for size in marks.sizes]
+        axes.scatter(x, y, sizes, zorder=3 if marks.is_used else 1, linewidths=0.6, **_look(marks))
+    _frame(drawing, axes)
+    _caption(result, axes)
+    _legend(drawing, groups, axes)
+    place_labels(axes, groups, drawing)
+
+
+def _size(marks: Marks, size: float) -> float:
+    return POINTS_A_PIXEL * size * _EVENED.get(marks.shape, 1.0)
+
+
+def _look(marks: Marks) -> dict[str, Any]:
+    face, edge = (marks.colour, "white") if marks.is_used else ("white", marks.colour)
+    return {"marker": MARKERS[marks.shape], "facecolors": face, "edgecolors": edge}
+
+
+def _frame(drawing: Drawing, axes: Axes) -> None:
+    axes.tick_params(labelsize=8, color=IDLE_GREY)
+    for spine in axes.spines.values():
+        spine.set(color=IDLE_GREY, visible=drawing.axes is not None)
+    if drawing.axes is None:
+        tiers = drawing.network.tiers
+        axes.set_xticks(range(len(tiers)), [spoken(tier).replace(" ", "\n") for tier in tiers], size=9)
+        axes.set(yticks=[], xlim=(-0.55, len(tiers) - 0.45), ylim=(-0.02, 1.02))
+        axes.tick_params(length=0)
+        return
+    axes.margins(0.07)
+    axes.set_aspect(drawing.aspect, adjustable="datalim")
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.set_xlabel(axis_title(drawing.axes[0]), size=8)
+    axes.set_ylabel(axis_title(drawing.axes[1]), size=8)
+    if drawing.axes[0] == "lon":
+        _scale_bar(drawing, axes)
+
+
+def _scale_bar(drawing: Drawing, axes: Axes) -> None:
+    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+    km_a_degree = KM_A_DEGREE / drawing.aspect
+    if fifth := float(np.ptp([east for east, _ in drawing.position.values()])) * km_a_degree / 5:
+        power = 10 ** math.floor(math.log10(fifth))
+        km = max(step * power for step in (1, 2, 5) if step * power <= fifth * 1.001)
+        look = {"frameon": False, "color": INK, "fontproperties": {"size": 7}, "label_top": True}
+        axes.add_artist(AnchoredSizeBar(axes.transData, km / km_a_degree, f"{km:g} km", "lower left", pad=0.4, **look))
+
+
+def _caption(result: Result, axes: Axes) -> None:
+    expected = f" Flows are means over {len(result.scenarios):,} scenarios." if result.scenarios and result.plan else ""
+    lines = textwrap.wrap(cost_and_proof(result) + expected, 105)
+    axes.annotate("\n".join(lines), (0, 1), (0, 5), "axes fraction", "offset points", va="bottom", size=8)
+    title = textwrap.fill(printable(result.instance), 70, max_lines=2)
+    axes.set_title(title, loc="left", size=11, weight="bold", color=INK, pad=10 + 10 * len(lines), parse_math=False)
+
+
+def _legend(drawing: Drawing, groups: list[Marks], axes: Axes) -> None:
+    def mark(marks: Marks) -> Line2D:
+        look = _look(marks)
+        colours = {"markerfacecolor": look["facecolors"], "markeredgecolor": look["edgecolors"]}
+        return Line2D([], [], linestyle="", marker=look["marker"], markersize=_size(marks, 11), **colours)
+
+    entries = {tier_title(marks.tier): mark(marks) for marks in groups if marks.is_used}
+    if groups and not groups[0].is_used:
+        entries["Not used"] = mark(groups[0])
+    handles, names = list(entries.values()), list(entries)
+    for material in drawing.network.materials:
+        style: Any = "--" if drawing.is_dashed(material) else "-"
+        handles.append(Line2D([], [], color=drawing.colour(material), linestyle=style, linewidth=2))
+        names.append(printable(spoken(material))[:28])
+    if handles:
+        below = axes.transAxes + _down(axes, 0.42)
+        look = {"frameon": False, "fontsize": 8, "ncols": min(len(handles), 4), "borderaxespad": 0}
+        legend = axes.legend(handles, names, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, **look)
+        for words in legend.get_texts():
+            words.set_parse_math(False)
+
+
+def _down(axes: Axes, inches: float) -> Any:
+    from matplotlib.transforms import ScaledTranslation
+
+    return ScaledTranslation(0, -inches, axes.figure.dpi_scale_trans)

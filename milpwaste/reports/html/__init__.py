@@ -1,0 +1,1 @@
+"""Pages that work offline, and summaries for a notebook. Charts are Plotly's, written as plain dictionaries."""

@@ -1,0 +1,121 @@
+"""Pages and notebook summaries, from their parts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from milpwaste.problems.instance import Instance
+from milpwaste.problems.result import Result
+from milpwaste.problems.wording import counted
+from milpwaste.reports import result_sheets as tables
+from milpwaste.reports.drawing import Drawing
+from milpwaste.reports.html import result_charts
+from milpwaste.reports.html.charts import Chart, bar_chart
+from milpwaste.reports.html.map import map_chart
+from milpwaste.reports.html.sankey import sankey_chart
+from milpwaste.reports.network import Network
+from milpwaste.reports.overview import overview
+from milpwaste.reports.phrases import answer, money, percent, start_note
+from milpwaste.reports.savings import study_sheets
+from milpwaste.reports.sheets import Field, Report, Sheet
+
+PAGE_ROWS, NOTEBOOK_ROWS = 12_000, 30
+
+
+def result_page(result: Result) -> str:
+    network = Network(result)
+    drawing, sheets = Drawing(network), study_sheets(result)
+    charts = [map_chart(drawing)] if drawing.position else []
+    if network.links:
+        charts.append(sankey_chart(drawing))
+    if result.plan:
+        charts += [result_charts.cost_chart(result), *result_charts.load_charts(network)]
+        charts += [result_charts.scenario_chart(network)] if network.scenarios else []
+        charts += [result_charts.progress_chart(result)] if result.history else []
+        flows = tables.expected_flows_sheet(network) if network.scenarios else tables.flows_sheet(result)
+        sheets += [tables.sites_sheet(network), flows]
+    if details := list(tables.details(result.details)):
+        sheets.append(Sheet("More figures", [Field("Item"), Field("Value", 2)], details))
+    start = f" {start_note(result.warm_start)}" if result.warm_start else ""
+    footer = f"The {result.model} model, method {result.method}, seed {result.seed}, {result.seconds:.1f} s.{start}"
+    return _page(
+        result.instance, answer(result), charts, sheets, facts=_facts(result), notes=result.messages, footer=footer
+    )
+
+
+def report_page(report: Report) -> str:
+    return _page(report.title, report.lead, [bar_chart(bars) for bars in report.charts()], report.sheets)
+
+
+def result_summary(result: Result) -> str:
+    sheets = [tables.sites_sheet(Network(result)), tables.costs_sheet(result)] if result.plan else []
+    return _summary(result.instance, answer(result), [*sheets, *study_sheets(result)], result.messages)
+
+
+def instance_summary(instance: Instance) -> str:
+    lead = f"The {instance.model} model: {instance.schema.summary[0].lower()}{instance.schema.summary[1:]}"
+    return _summary(instance.name, lead, overview(instance), instance.warnings)
+
+
+def report_summary(report: Report) -> str:
+    return _summary(report.title, report.lead, report.sheets, ())
+
+
+def _facts(result: Result) -> dict[str, str]:
+    if result.plan is None or result.objective is None:
+        return {}
+    if (sampling := result.details.get("sampling")) and sampling["upper"]:
+        means = {"Expected cost, sampled": sampling["upper"], "Lower bound, sampled": sampling["lower"]}
+        estimates = {
+            name: f"{mean['mean']:,.0f} ± {mean['high'] - mean['mean']:,.0f}" for name, mean in means.items() if mean
+        }
+        return {
+            **estimates,
+            "Confidence": f"{sampling['confidence']:.0%}",
+            "Cost on the sample shown": money(result.objective),
+        }
+    return {
+        "Cost": money(result.objective),
+        "No plan costs less than": "not proven" if result.bound is None else money(result.bound),
+        "Gap": "not proven" if result.gap_percent is None else percent(result.gap_percent),
+        "Status": result.status,
+    }
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("milpwaste.reports.html")
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+
+
+def _page(title: str, lead: str, charts: Sequence[Chart], sheets: Sequence[Sheet], **more: Any) -> str:
+    from plotly.offline import get_plotlyjs
+
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(
+            title=title,
+            lead=lead,
+            charts=charts,
+            figures=[{"traces": chart.traces, "layout": chart.layout, "kind": chart.kind} for chart in charts],
+            sheets=[_cut(sheet, PAGE_ROWS) for sheet in sheets],
+            plotly=get_plotlyjs() if charts else "",
+            **more,
+        )
+    )
+
+
+def _summary(title: str, lead: str, sheets: Sequence[Sheet], notes: Sequence[str]) -> str:
+    shown = [_cut(sheet, NOTEBOOK_ROWS) for sheet in sheets]
+    return _templates().get_template("summary.html").render(title=title, lead=lead, sheets=shown, notes=notes)
+
+
+def _cut(sheet: Sheet, most: int) -> Sheet:
+    if len(sheet.rows) <= most:
+        return sheet
+    note = f"{sheet.note} It has {counted(len(sheet.rows) - most, 'more row')}, which an .xlsx file holds."
+    return replace(sheet, rows=sheet.rows[:most], note=note.strip())

@@ -1,0 +1,50 @@
+function draw(chart, { traces, layout, kind }) {
+  const isMap = kind === "map";
+  const axis = { automargin: true, gridcolor: "#eef1f4", fixedrange: !isMap };
+  const whole = {
+    font: { family: "system-ui, sans-serif", size: 12, color: "#1b2733" },
+    margin: { l: 10, r: 10, t: 10, b: 10 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    hoverlabel: { bgcolor: "white", font: { color: "#1b2733" } },
+    ...layout,
+    xaxis: { ...axis, ...layout.xaxis },
+    yaxis: { ...axis, ...layout.yaxis },
+  };
+  const buttons = [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]];
+  const config = { responsive: true, displaylogo: false, scrollZoom: isMap, displayModeBar: isMap, modeBarButtons: buttons };
+  return Plotly.newPlot(chart, traces, whole, config).then(() => isMap && wireMap(chart));
+}
+
+function wireMap(chart) {
+  const switches = [...chart.closest("section").querySelectorAll(".switches input")];
+  // With its ranges stated, the map keeps its view while names and layers come and go.
+  const view = () => ({ "xaxis.range": [...chart.layout.xaxis.range], "yaxis.range": [...chart.layout.yaxis.range] });
+  const relabel = () => Plotly.relayout(chart, { annotations: labelsFor(chart), ...view() });
+  chart.on("plotly_relayout", (change) => "annotations" in change || relabel());
+  for (const input of switches) {
+    input.addEventListener("change", () => {
+      const off = new Set(switches.filter((each) => !each.checked).map((each) => each.value));
+      Plotly.restyle(chart, { visible: chart.data.map((trace) => !trace.meta.needs.some((key) => off.has(key))) }).then(relabel);
+    });
+  }
+  return relabel();
+}
+
+function sortBy(heading) {
+  const body = heading.closest("table").tBodies[0];
+  const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  const isNumeric = heading.classList.contains("n");
+  const collator = new Intl.Collator(undefined, { numeric: true });
+  const keyOf = (text) => (isNumeric ? parseFloat(text.replaceAll(",", "")) : text);
+  const compare = isNumeric ? (a, b) => isNaN(a) - isNaN(b) || sign * (a - b) : (a, b) => sign * collator.compare(a, b);
+  const rows = [...body.rows].map((row) => [keyOf(row.cells[heading.cellIndex].textContent), row]);
+  body.replaceChildren();
+  body.append(...rows.sort(([a], [b]) => compare(a, b)).map(([, row]) => row));
+  for (const other of heading.parentElement.cells) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+}
+
+for (const heading of document.querySelectorAll("th")) heading.addEventListener("click", () => sortBy(heading));
+const figures = JSON.parse(document.getElementById("figures").textContent);
+Promise.all([...document.querySelectorAll(".chart")].map((chart, at) => draw(chart, figures[at])))
+  .then(() => document.body.classList.add("drawn"));

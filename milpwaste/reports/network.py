@@ -1,0 +1,114 @@
+"""A result as places and the links between them: what every map, diagram and GIS file is made from."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from milpwaste.problems.places import Place
+from milpwaste.problems.plan import Flow, Opening
+from milpwaste.problems.result import Result
+
+Key = tuple[str, str]
+"""A place's table and id."""
+
+
+class Spread(NamedTuple):
+    """Over the scenarios. With none, the three are equal."""
+
+    mean: float
+    low: float
+    high: float
+
+
+class Link(NamedTuple):
+    origin: Key
+    destination: Key
+    material: str
+    amount: Spread
+
+
+@dataclass
+class Node:
+    place: Place
+    received: float = 0.0
+    sent: float = 0.0
+    openings: list[Opening] = field(default_factory=list)
+
+    @property
+    def is_used(self) -> bool:
+        """False for a candidate that stays closed."""
+        return self.place.opened_in is None or bool(self.openings)
+
+    @property
+    def options(self) -> list[str]:
+        return [site.option for site in self.openings if site.option]
+
+
+class Load(NamedTuple):
+    site: Opening
+    amount: Spread
+
+    @property
+    def share(self) -> float | None:
+        return self.amount.mean / self.site.capacity if self.site.capacity else None
+
+
+class Network:
+    """With scenarios, its amounts are the expected ones."""
+
+    def __init__(self, result: Result) -> None:
+        self._openings = result.plan.openings if result.plan else ()
+        self._flows = [flow for flow in result.plan.movements if flow.amount] if result.plan else []
+        self.scenarios = result.scenarios or tuple(dict.fromkeys(filter(None, (f.scenario for f in self._flows))))
+        self.links = list(self._links())
+        self.nodes = {(place.table, place.id): Node(place) for place in result.places}
+        for link in self.links:
+            self._node(link.origin).sent += link.amount.mean
+            self._node(link.destination).received += link.amount.mean
+        homes = {(place.opened_in, place.id): (place.table, place.id) for place in result.places}
+        for site in self._openings:
+            self._node(homes.get(site[:2], site[:2])).openings.append(site)
+        self.tiers = list(dict.fromkeys(table for table, _ in self.nodes))
+        self.materials = list(dict.fromkeys(link.material for link in self.links))
+
+    def _node(self, key: Key) -> Node:
+        """A result that was put together by hand may list no places."""
+        return self.nodes.setdefault(key, Node(Place(*key)))
+
+    def _links(self) -> Iterator[Link]:
+        groups = defaultdict(list)
+        for flow in self._flows:
+            groups[flow[:2], flow[2:4], flow.material].append(flow)
+        return (Link(*ends, self._spread(flows)) for ends, flows in groups.items())
+
+    def _spread(self, flows: Sequence[Flow]) -> Spread:
+        amounts = list(by_scenario(flows).values())
+        amounts += [0.0] * (max(len(self.scenarios), 1) - len(amounts))
+        return Spread(sum(amounts) / len(amounts), min(amounts), max(amounts))
+
+    def loads(self) -> Iterator[Load]:
+        """Of what the plan opens, and of what has a capacity and is always in use."""
+        arriving = defaultdict(list)
+        for flow in self._flows if self.scenarios else ():
+            arriving[flow.to_table, flow.destination].append(flow)
+        for key, node in self.nodes.items():
+            always = [Opening(*key, None, node.received, node.place.capacity)] if node.place.capacity else []
+            for site in node.openings or (always if node.is_used else ()):
+                own = [flow for flow in arriving[key] if site.option in (None, flow.material)]
+                yield Load(site, self._spread(own) if self.scenarios else Spread(*[site.load or 0.0] * 3))
+
+    def arising(self) -> dict[str, dict[str, float]]:
+        """By material and scenario: what leaves the first tier."""
+        groups = defaultdict(list)
+        for flow in self._flows:
+            if flow.from_table == self.tiers[0]:
+                groups[flow.material].append(flow)
+        return {material: by_scenario(flows) for material, flows in groups.items()}
+
+
+def by_scenario(flows: Sequence[Flow]) -> dict[str, float]:
+    amounts: dict[str, float] = defaultdict(float)
+    for flow in flows:
+        amounts[flow.scenario or ""] += flow.amount
+    return amounts

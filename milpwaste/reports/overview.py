@@ -1,0 +1,66 @@
+"""An instance summed up, so that a planner can see whether it was read as meant."""
+
+from typing import Any
+
+import numpy as np
+
+from milpwaste.problems.dataset import Table
+from milpwaste.problems.instance import Instance
+from milpwaste.problems.schema import CAPACITY
+from milpwaste.problems.wording import figure, listing
+from milpwaste.reports.sheets import Field, Sheet
+
+Row = dict[str, Any]
+
+
+def overview(instance: Instance) -> list[Sheet]:
+    tables = {"table": Field("Table"), "rows": Field("Rows", 0), "totals": Field("In all")}
+    legs = {
+        "leg": Field("Leg"),
+        "routes": Field("Routes", 0),
+        "pairs": Field("Of", 0),
+        "median_nearest": Field("Nearest, median", 1),
+        "worst_nearest": Field("Nearest, worst", 1),
+        "longest": Field("Longest", 1),
+    }
+    rows = table_rows(instance)
+    ignored = [f"{listing(row['ignored'], 6)} in {row['table']}" for row in rows if row["ignored"]]
+    note = f"Columns that are not read: {'; '.join(ignored)}." if ignored else ""
+    return [
+        Sheet.of("Tables", tables, ({**row, "totals": _totals(row)} for row in rows), note),
+        Sheet.of("Distances", legs, ({**row, "leg": f"{row['from']} to {row['to']}"} for row in leg_rows(instance))),
+    ]
+
+
+def table_rows(instance: Instance) -> list[Row]:
+    return [
+        {"table": name, "rows": len(table), "totals": _sums(table), "ignored": list(table.ignored)}
+        | {status: table.cells.get("status", ()).count(status) for status in ("open", "closed")}
+        for name, table in instance.data.tables.items()
+    ]
+
+
+def leg_rows(instance: Instance) -> list[Row]:
+    def row(start: str, end: str) -> Row:
+        lengths = instance.distances[start, end]
+        usable, nearest = np.isfinite(lengths), lengths.min(axis=1)
+        nearest, keys = nearest[np.isfinite(nearest)], ("median_nearest", "worst_nearest", "longest")
+        spread = (np.median(nearest), nearest.max(), lengths.max(where=usable, initial=0)) if len(nearest) else ()
+        counts = {"from": start, "to": end, "routes": int(usable.sum()), "pairs": usable.size}
+        return counts | dict.fromkeys(keys) | dict(zip(keys, map(float, spread)))
+
+    return [row(*leg) for leg, lengths in instance.distances.items() if lengths.size]
+
+
+def _sums(table: Table) -> dict[str, float | None]:
+    """None is no limit."""
+    masses = [
+        each for each in table.spec.columns if each.measure == "mass" and (each.name in table.cells or each == CAPACITY)
+    ]
+    sums = {column.name: float(table.numbers(column.name).sum()) for column in masses}
+    return {name: total if np.isfinite(total) else None for name, total in sums.items()}
+
+
+def _totals(row: Row) -> str:
+    sums = [f"{name} {'unlimited' if total is None else figure(total)}" for name, total in row["totals"].items()]
+    return ", ".join(sums + [f"{row[status]} forced {status}" for status in ("open", "closed") if row[status]])

@@ -1,0 +1,84 @@
+"""A result as tables, for a workbook, a page or a notebook."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from milpwaste.problems.plan import FLOW_KEYS
+from milpwaste.problems.result import Result
+from milpwaste.problems.wording import figure
+from milpwaste.reports.bars import decimals_for
+from milpwaste.reports.network import Network
+from milpwaste.reports.phrases import answer, start_note
+from milpwaste.reports.savings import STUDIES
+from milpwaste.reports.sheets import Cell, Field, Sheet
+
+
+def summary_sheet(result: Result) -> Sheet:
+    rows: list[tuple[str, Cell]] = [
+        ("Study", result.instance),
+        ("Answer", answer(result)),
+        ("Status", result.status),
+        ("Cost", result.objective),
+        *((f"of which {part}", cost) for part, cost in result.costs.items()),
+        ("Proven bound", result.bound),
+        ("Gap %", result.gap_percent),
+        *details(result.details),
+        ("Model", result.model),
+        ("Method", f"{result.method}, seed {result.seed}"),
+        ("Seconds", result.seconds),
+        *([("Warm start", start_note(result.warm_start))] if result.warm_start else []),
+        *(("Message", message) for message in result.messages),
+    ]
+    return Sheet("Summary", [Field("Item"), Field("Value", 2)], rows)
+
+
+def costs_sheet(result: Result) -> Sheet:
+    rows = [*result.costs.items(), ("total", result.objective)]
+    return Sheet("Cost by part", [Field("Part"), Field("Cost", 6 if abs(result.objective or 1) < 0.1 else 2)], rows)
+
+
+def sites_sheet(network: Network) -> Sheet:
+    loads = list(network.loads())
+    decimals = decimals_for([load.amount.mean / 10 for load in loads])
+    fields = {"table": Field("Table"), "id": Field("Id"), "option": Field("Option"), "mean": Field("Load", decimals)}
+    if not any(load.site.option for load in loads):
+        del fields["option"]
+    if network.scenarios:
+        fields |= {"low": Field("Least", decimals), "high": Field("Most", decimals)}
+    fields |= {"capacity": Field("Capacity", decimals), "used": Field("Used %", 0)}
+    rows = ({**load.site._asdict(), **load.amount._asdict(), "used": load.share and 100 * load.share} for load in loads)
+    return Sheet.of("Sites", fields, rows, _over_scenarios(network, "Load"))
+
+
+def flows_sheet(result: Result) -> Sheet:
+    """Every flow of the plan. `milpwaste check` reads this table back."""
+    flows = result.plan.movements if result.plan else ()
+    decimals = max(1, decimals_for([flow.amount / 10 for flow in flows]))
+    fields = [Field(key.replace("_", " ").capitalize(), decimals if key == "amount" else None) for key in FLOW_KEYS]
+    kept = [at for at in range(len(fields)) if at < 6 or any(flow[at] for flow in flows)]
+    return Sheet("Flows", [fields[at] for at in kept], [[flow[at] for at in kept] for flow in flows])
+
+
+def expected_flows_sheet(network: Network) -> Sheet:
+    decimals = max(1, decimals_for([link.amount.mean / 10 for link in network.links]))
+    fields = [*map(Field, ("From table", "From", "To table", "To", "Material"))]
+    fields += [Field(heading, decimals) for heading in ("Amount", "Least", "Most")]
+    rows = [(*link.origin, *link.destination, link.material, *link.amount) for link in network.links]
+    return Sheet("Expected flows", fields, rows, _over_scenarios(network, "Amount"))
+
+
+def details(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Cell]]:
+    """What only one model reports, flattened. A list is a curve, which is for the JSON."""
+    for key, value in content.items():
+        label = f"{prefix}{key.replace('_', ' ')}"
+        if isinstance(value, Mapping) and key not in STUDIES:
+            yield from details(value, f"{label}: ")
+        elif not isinstance(value, list | Mapping):
+            is_brief = type(value) is int or (
+                isinstance(value, float) and abs(value) < 1
+            )  # two decimals would not suit
+            yield label.capitalize(), figure(value) if is_brief else value
+
+
+def _over_scenarios(network: Network, heading: str) -> str:
+    return f"{heading} is the mean over {len(network.scenarios):,} scenarios." if network.scenarios else ""

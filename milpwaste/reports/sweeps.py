@@ -1,0 +1,72 @@
+"""The outcome of a sweep."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from milpwaste.problems.result import Result
+from milpwaste.problems.wording import listing
+from milpwaste.reports.bars import Bars, decimals_for
+from milpwaste.reports.phrases import change_words, money
+from milpwaste.reports.sheets import Field, Report, Sheet
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Sweep(Report):
+    """`rows` is a DataFrame with a row for each value; `results` has each one's `Result`."""
+
+    def __init__(self, instance: str, target: str, rows: list[dict[str, Any]], results: Sequence[Result]) -> None:
+        self.target, self.results = target, tuple(results)
+        self._content: dict[str, Any] = {"instance": instance, "target": target, "rows": rows}
+        super().__init__([_sheet(target, rows)], f"{instance}: what if {target} changes", _lead(target, rows))
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(self._content)
+
+    def charts(self) -> list[Bars]:
+        rows = self._content["rows"]
+        names = [f"{row['value'] or 'default'}{'' if row['costs'] else ' (no plan)'}" for row in rows]
+        parts = dict.fromkeys(part for row in rows for part in row["costs"])
+        costs = {part: [row["costs"].get(part) for row in rows] for part in parts}
+        decimals = decimals_for([row["objective"] for row in rows])
+        return [Bars(f"Cost by {self.target}", "Cost", names, costs, True, decimals)] if parts else []
+
+    @property
+    def rows(self) -> "DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self._content["rows"])
+
+
+def _lead(target: str, rows: list[dict[str, Any]]) -> str:
+    planned = sorted((row for row in rows if row["objective"] is not None), key=lambda row: row["objective"])
+    if not planned:
+        return f"No value of {target} has a plan."
+    low, high = (f"{money(row['objective'])} at {target}={row['value']}" for row in (planned[0], planned[-1]))
+    always = [name for name in planned[0]["opened"] if all(name in row["opened"] for row in planned)]
+    return f"The cost runs from {low} to {high}. Open in every plan: {listing(always) or 'none'}."
+
+
+def _sheet(target: str, rows: list[dict[str, Any]]) -> Sheet:
+    planned = [row for row in rows if row["objective"] is not None]
+
+    def shown(row: dict[str, Any]) -> dict[str, Any]:
+        if row["objective"] is None:
+            return {**row, "change": None, "count": None, "design": " ".join(row["messages"][-2:])}
+        first = planned[0]["objective"]
+        design = listing(row["opened"], 6) if row is planned[0] else change_words(row["opens"], row["closes"])
+        change = 100 * (row["objective"] - first) / abs(first) if first else None
+        return {**row, "change": change, "count": len(row["opened"]), "design": design}
+
+    fields = {
+        "value": Field(target),
+        "status": Field("Status"),
+        "objective": Field("Cost", 2),
+        "change": Field("Change %", 2),
+        "gap_percent": Field("Gap %", 2),
+        "count": Field("Open", 0),
+        "design": Field("Design"),
+    }
+    note = "The change in cost is from the first plan; the change of design is from the plan above."
+    return Sheet.of("Sweep", fields, map(shown, rows), note)

@@ -1,0 +1,85 @@
+"""Why an instance is infeasible, when only a solver could tell that it is."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from milpwaste.formulations.compiled import compile_model
+from milpwaste.formulations.elastic import EXTRA, RELIEF, elastic_model
+from milpwaste.formulations.handover import job_for
+from milpwaste.formulations.parts import Formulation, Model, Values
+from milpwaste.instances.changes import changed, without_columns
+from milpwaste.problems.instance import Instance
+from milpwaste.problems.wording import figure, listing
+from milpwaste.runtime.run import Run
+from milpwaste.solvers import run_solver
+from milpwaste.solvers.interface import Outcome
+
+MOST_SECONDS = 20
+LIFTED = {"single_source": "no", "separation": "mixed", "route_limit": ""}
+"""With every `max_` setting, these are the rules that a planner may lift; each with the value that lifts it."""
+
+
+def diagnose(run: Run[Any], formulation: Formulation[Any]) -> None:
+    side = run.stage(run.options.method, min(MOST_SECONDS, 0.9 * run.seconds_left)).aside(run.instance)
+    run.say("The solver proved that no plan keeps all the rules.")
+    if side.seconds_left and (remedy := _least_relief(side.stage("elastic", 0.7 * side.seconds_left), formulation)):
+        run.say(remedy)
+    for words, lifted in _liftings(run.instance):
+        if side.seconds_left and _has_plan(side.stage("lifting", side.seconds_left / 2), formulation, lifted):
+            run.say(f"There is a plan {words}.")
+
+
+def _least_relief(run: Run[Any], formulation: Formulation[Any]) -> str | None:
+    """By more capacity alone if that can do it, and else by lower minimums too."""
+    for columns in (("capacity",), ("capacity", "minimum")):
+        model = elastic_model(formulation, run.instance, without_columns(run.instance, *columns), "minimum" in columns)
+        outcome, values = _solve(run, model)
+        if values is not None and (values[EXTRA] or values[RELIEF]):
+            return _remedy(values, is_least=outcome is Outcome.SOLVED)
+        if outcome is not Outcome.INFEASIBLE:
+            return None
+    return "No change of capacities or minimums would help: routes, counts or statuses rule every plan out."
+
+
+def _remedy(values: Values, is_least: bool) -> str:
+    def enough(amount: float) -> float:
+        """Rounded up to the digits that are shown, so that the advice works as it is read."""
+        step = 1e-3 if amount >= 1 else 10.0 ** (math.floor(math.log10(amount)) - 3)
+        return math.ceil(amount / step - 1e-3) * step
+
+    def places(name: str) -> str:
+        largest = sorted(values[name].items(), key=lambda pair: -pair[1])
+        return listing((f"{figure(enough(amount))} t at {label} ({table})" for (table, label), amount in largest), 12)
+
+    if not values[RELIEF]:
+        opening = "The least extra capacity that would do is" if is_least else "Perhaps not the least, but enough, is"
+        return f"{opening} {figure(sum(map(enough, values[EXTRA].values())))} t more: {places(EXTRA)}."
+    more = f", with capacity added: {places(EXTRA)}" if values[EXTRA] else ""
+    return f"More capacity alone would not help. There is a plan if minimums are lowered by {places(RELIEF)}{more}."
+
+
+def _liftings(instance: Instance) -> Iterator[tuple[str, Instance]]:
+    for name in instance.schema.settings:
+        if name in LIFTED or name.startswith("max_"):
+            value = LIFTED.get(name, "")
+            if (lifted := changed(instance, {name: value})).data.setting(name) != instance.data.setting(name):
+                yield f"with {name}={value}" if value else f"without {name}", lifted
+    if any(any(table.cells.get("status", ())) for table in instance.data.tables.values()):
+        yield "if no facility is forced open or closed", without_columns(instance, "status")
+
+
+def _has_plan(run: Run[Any], formulation: Formulation[Any], instance: Instance) -> bool:
+    return not any(instance.obstacles()) and _solve(run, formulation.build(instance), any_will_do=True)[1] is not None
+
+
+def _solve(run: Run[Any], model: Model, any_will_do: bool = False) -> tuple[Outcome, Values | None]:
+    if (compiled := compile_model(model)) is None:
+        return Outcome.INFEASIBLE, None
+    if not run.seconds_left:
+        return Outcome.STOPPED, None
+    found: list[Values] = []
+    program = replace(compiled.program, cost=0 * compiled.program.cost) if any_will_do else compiled.program
+    job = job_for(run, program, gap=0.0, on_solution=lambda vector: found.append(compiled.values(vector)))
+    return run_solver(run.options.solver, job), found[-1] if found else None

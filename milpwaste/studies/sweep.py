@@ -1,0 +1,74 @@
+"""One setting or column, through several values. Each solve starts from the last."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from milpwaste.errors import InputError
+from milpwaste.instances.changes import changed, with_design
+from milpwaste.problems.catalogue import check
+from milpwaste.problems.instance import Instance
+from milpwaste.problems.plan import Plan
+from milpwaste.problems.result import Result
+from milpwaste.reports.sweeps import Sweep
+from milpwaste.runtime.options import EXACT_METHODS, Options
+from milpwaste.studies.common import Row, Solve, changes, labels
+
+REPAIR_SHARE, REPAIR_SECONDS = 0.1, 3.0
+
+
+def sweep(
+    instance: Instance,
+    target: str,
+    values: Sequence[object],
+    solve: Solve,
+    options: Options,
+    on_progress: Callable[[int, int], None],
+) -> Sweep:
+    if not values:
+        raise InputError(f"Give the values of {target} to sweep over.")
+    for value in values:  # a bad last value must not be met after an hour
+        _variant(instance, target, value)
+    rows: list[Row] = []
+    results: list[Result] = []
+    last: Result | None = None
+    for value in values:
+        on_progress(len(rows), len(values))
+        variant, started = _variant(instance, target, value), time.monotonic()
+        start = _start(variant, last, solve, options) if last and options.method in EXACT_METHODS else None
+        left = max(options.time_limit - (time.monotonic() - started), 0.5 * options.time_limit)
+        result = solve(variant, warm_start=start and replace(start, method="previous"), time_limit=left)
+        rows.append(_row(value, result, last.plan if last else None, start))
+        results.append(result)
+        last = result if result.plan else last
+        if result.stopped_by == "interrupt":
+            break
+    return Sweep(instance.name, target, rows, results)
+
+
+def _variant(instance: Instance, target: str, value: object) -> Instance:
+    return changed(instance, columns={target: value}) if "." in target else changed(instance, {target: value})
+
+
+def _start(variant: Instance, last: Result, solve: Solve, options: Options) -> Result | None:
+    """The last plan if it still holds; else a quick one that keeps its sites, and adds what it must."""
+    assert last.plan
+    verdict = check(variant.drawn(options.seed), last.plan)
+    if verdict.feasible:
+        return replace(last, objective=verdict.objective)
+    seconds = min(REPAIR_SHARE * options.time_limit, REPAIR_SECONDS)
+    repaired = solve(with_design(variant, last.plan.openings, others=None), method="search", time_limit=seconds)
+    return repaired if repaired.plan and check(variant.drawn(options.seed), repaired.plan).feasible else None
+
+
+def _row(value: Any, result: Result, before: Plan | None, start: Result | None) -> Row:
+    return {
+        "value": str(value),
+        **{key: getattr(result, key) for key in ("status", "objective", "bound", "gap_percent", "seconds")},
+        "start": start and start.objective,
+        "costs": dict(result.costs),
+        "opened": labels(result.plan),
+        **changes(before, result.plan),
+        "messages": list(result.messages),
+    }
