@@ -34,7 +34,6 @@ from milpwaste.solving.request import GivenStart, Request
 from milpwaste.solving.supervisor import Supervisor
 from milpwaste.studies import sweep as sweeping
 from milpwaste.studies import today
-from milpwaste.studies.common import routed
 
 AnyPath = str | PathLike[str]
 
@@ -166,17 +165,15 @@ def against_optimum(
 ) -> Saving:
     """What the optimum saves over a plan, such as today's network, and what it changes.
 
-    A plan with no flows gets the best ones through its sites first, in a solve of its own.
+    A plan with no flows gets the best ones through its sites first, in a solve of its own. With random data so
+    does any plan, and the costs are estimates.
     """
     _require_instance(instance)
     seed = plan.seed if isinstance(plan, Result) else seed
-    given = _plan_of(instance, plan)
-    each = partial(solve, solver=solver, time_limit=time_limit, seed=seed, threads=threads)
-    if not given.movements and isinstance(plan, Plan):
-        if (result := routed(instance, given, each, time_limit)).plan is None:
-            raise InputError(f"No flows through these sites keep the rules ({result.status}).", *result.messages)
-        given = result.plan
-    return today.against_optimum(instance, check(instance, given, seed=seed), each, seed)
+    _plan_of(instance, plan)  # refuses what is no plan of this model
+    return today.against_optimum(
+        instance, plan, partial(solve, solver=solver, seed=seed, threads=threads), seed, time_limit
+    )
 
 
 def compare(

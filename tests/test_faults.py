@@ -56,6 +56,7 @@ def test_one_tonne_short_is_told_before_any_solver_runs():
 def test_too_little_capacity_in_all(model):
     small = edited(mw.example(model), lambda table, column, cell: 1 if column == "capacity" else cell)
     assert "t short" in why(small, method="search")
+    assert "The least extra capacity that would do" in why(small)
 
 
 def test_a_town_beyond_max_distance():

@@ -127,7 +127,7 @@ def conduct(
     outputs: list[Path],
     interrupted: str = RESUMABLE,
 ) -> "Report":
-    from milpwaste.cli.output import counted_progress, show, show_json, tell
+    from milpwaste.cli.output import counted_progress, show, show_json, tell, write_all
     from milpwaste.reports.terminal import show_sheets
 
     try:
@@ -137,8 +137,7 @@ def conduct(
         tell(interrupted)
         raise typer.Exit(1) from None
     try:
-        for output in outputs:
-            mw.export(report, output)
+        write_all(report, outputs)
     finally:
         show_json(report.to_dict()) if as_json else show(show_sheets(report.sheets))
     return report

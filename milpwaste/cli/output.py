@@ -2,15 +2,19 @@
 
 import io
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from rich import progress as bars
 from rich.console import Console, RenderableType
 from rich.live import Live
 
-from milpwaste.problems.result import Progress
+import milpwaste as mw
+from milpwaste.errors import InputError
+from milpwaste.problems.result import Progress, Result
+from milpwaste.reports.sheets import Report
 from milpwaste.reports.terminal import plain, show_progress
 from milpwaste.saving import json_text
 
@@ -28,6 +32,18 @@ def page_width() -> int:
 def show_json(content: dict[str, Any]) -> None:
     _reconfigure(encoding="utf-8")
     sys.stdout.write(json_text(content))
+
+
+def write_all(answer: "Result | Report", outputs: Sequence[Path]) -> None:
+    """One that cannot be written does not cost the others."""
+    faults: list[str] = []
+    for output in outputs:
+        try:
+            mw.export(answer, output)
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(*faults)
 
 
 def tell(message: str, style: str = "") -> None:

@@ -71,7 +71,7 @@ def solve(
 
     start_early()
 
-    from milpwaste.cli.output import live_progress, show, show_json, tell
+    from milpwaste.cli.output import live_progress, show, show_json, tell, write_all
     from milpwaste.reports.terminal import show_result
 
     _check_outputs(outputs or [], path)
@@ -94,8 +94,7 @@ def solve(
         if saving and instance is not free:
             result = _with_saving(result, free, time_limit, solver, threads)
     try:
-        for output in outputs or []:
-            mw.export(result, output)
+        write_all(result, outputs or [])
     finally:  # a full disk must not lose the answer, nor a closed pipe the file
         if as_json:
             show_json(result.to_dict())

@@ -87,6 +87,8 @@ def _read_written(text: str, column: Column, decimal: str | None) -> float:
         return _read_angle(text, column)
     if unit == "%" and column.measure != "ratio":
         raise BadCell(f"'{text}' is a percentage, but this is no share.")
+    if unit == "m" and column.name not in ("x", "y", "distance", "max_distance"):
+        raise BadCell(f"'{text}' is not a number. Write millions out.")
     if len(set(readings.values())) == 1 or column.is_small:
         value = min(readings.values(), key=abs)
     elif decimal is None and COMMA in digits:
@@ -102,6 +104,8 @@ def _read_angle(text: str, column: Column) -> float:
             return angle
         if any(degrees(text, sides) is not None for sides in _HEMISPHERES.values()):
             raise BadCell(f"'{text}' names the other axis. Are lat and lon swapped?")
+        if text.endswith("O"):
+            raise BadCell(f"'{text}' ends in O, which is west in some languages and east in others. Write W or E.")
     hint = " Leave it blank for no limit." if column.default == math.inf and not re.search(r"\d", text) else ""
     raise BadCell(f"'{text[:100]}' is not a number.{hint}")
 

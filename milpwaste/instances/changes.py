@@ -1,5 +1,6 @@
 """A copy of an instance with other settings or figures, or with facilities forced open or closed."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -32,6 +33,7 @@ def changed(
     for target, typed in (columns or {}).items():
         data = _with_column(data, target, typed, findings)
     findings.raise_faults()
+    data = replace(data, warnings=(*data.warnings, *findings.warnings))
     statuses = {find_facility(data, name): "open" for name in opened}
     for name in closed:
         if statuses.setdefault(find_facility(data, name), "closed") == "open":
@@ -91,7 +93,11 @@ def _with_column(data: Dataset, target: str, typed: object, findings: Findings) 
 
 def _cells(table: Table, column: Column, typed: object, findings: Findings) -> tuple[float | str | None, ...]:
     if not str(typed).strip().startswith(TIMES):
-        return (findings.cell(typed, column, "The value of", None, f"{table.spec.name}.{column.name}"),) * len(table)
+        target = f"{table.spec.name}.{column.name}"
+        value, usual = findings.cell(typed, column, "The value of", None, target), table.numbers(column.name).min()
+        if isinstance(value, float) and 0 < value < 3 and 10 * value < usual < math.inf:
+            findings.warnings.append(f"{target} is set to {typed} in every row. For a factor, write x{typed}.")
+        return (value,) * len(table)
     if all(cell is None for cell in table.cells.get(column.name, ())):
         raise InputError(f"{table.origin} has no {column.name} to multiply. Give it a value instead of a factor.")
     style, heading = Style(factor=factor_of(typed, column)), f"{column.name} ({typed})"

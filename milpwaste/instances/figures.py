@@ -10,11 +10,11 @@ MASSES = {"t": "t", "kg": "kg", "kt": "kt", "lb": "lb", "lbs": "lb"} | dict.from
     ("ton", "tons", "tonne", "tonnes"), "t"
 )
 
-_MONEY = r"[€£¥₹₩]|[A-Z]{0,2}\$|EUR|USD|GBP|BRL|CHF|CNY|JPY|INR|AUD|CAD"
+MONEY = r"[€£¥₹₩]|[A-Z]{0,2}\$|EUR|USD|GBP|BRL|CHF|CNY|JPY|INR|AUD|CAD"
 # Nothing that multiplies, such as k or M: to drop that would change the number.
-_UNIT = rf"(?:{_MONEY}|(?i:tonnes?|tons?|t|kg|lbs?|km|mi|miles)|m3?)(?: ?/ ?[A-Za-z. ]{{1,12}})*|%"
+_UNIT = rf"(?:{MONEY}|(?i:tonnes?|tons?|t|kg|lbs?|km|mi|miles)|m3?)(?: ?/ ?[A-Za-z. ]{{1,12}})*|%"
 _DRESSED = re.compile(
-    rf"(?P<sign>[+-]?) ?(?P<before>{_MONEY})? ?(?P<digits>.*?\d[.,]?) ?(?P<after>{_UNIT})?(?P<minus>-?)"
+    rf"(?P<sign>[+-]?) ?(?P<before>{MONEY})? ?(?P<digits>.*?\d[.,]?) ?(?P<after>{_UNIT})?(?P<minus>-?)"
 )
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?!\d)")
 _NUMBER = {
@@ -48,10 +48,13 @@ def undressed(text: str) -> Written:
     """`(€ 1 200,5)` is -1200,5 in euros."""
     if len(text) > 100 or re.search(r"\d[²³¹⁰-⁹¼-¾]", text):
         return Written(text, "")
-    text = _normal(text)
+    text = re.sub(r"(?<=\d)([.,])--?$", r"\g<1>00", _normal(text))  # 1.200,-
+    text = re.sub(rf"^({MONEY}) *-$", r"\g<1>0", text)  # an accountant's zero
     if is_bracketed := text.startswith("(") and text.endswith(")"):
         text = text[1:-1].strip()
     if not (parts := _DRESSED.fullmatch(text)):
+        return Written(text, "")
+    if parts["before"] and parts["after"]:  # €1.5m
         return Written(text, "")
     digits = parts["digits"]
     if spaced := _SPACED.match(digits):

@@ -1,7 +1,7 @@
 """An instance from files with other column names, other units, or several rows a place."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -52,6 +52,13 @@ def import_files(orders: Orders, title: str, hints: Hints) -> Instance:
         if name in raws and (table := read_next(raws[name], spec, schema, tables, findings, adaptations[name])):
             tables[name] = _filled(_summed(table, findings) if name in summed else table, adaptations[name].fills)
             findings.faults.extend(repeats(tables[name], f" To add them up, give --sum {name}."))
+    for target in orders.factors:
+        if not any(
+            column.name in tables[spec.name].cells
+            for spec, column in _targets(target, _specs(schema, raws))
+            if spec.name in tables
+        ):
+            findings.faults.append(f"--scale {target}: no file has that column. Name it with --column.")
     return from_read(schema, settings, tables, title, findings)
 
 
@@ -62,10 +69,14 @@ def _by_table(typed: Mapping[str, object], known: Sequence[str]) -> dict[str, st
     return {plain_name(name): str(value) for name, value in typed.items()}
 
 
+def _specs(schema: Schema, names: Iterable[str]) -> list[TableSpec]:
+    return [schema.tables[name] for name in names]
+
+
 def _adaptations(
     orders: Orders, schema: Schema, raws: Mapping[str, RawTable], findings: Findings
 ) -> dict[str, Adaptation]:
-    specs = [schema.tables[name] for name in raws]
+    specs = _specs(schema, raws)
     headings, fills, factors = (_by_column(typed, specs) for typed in (orders.headings, orders.fills, orders.factors))
     adaptations = {
         name: Adaptation(

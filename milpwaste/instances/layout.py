@@ -3,12 +3,13 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 from milpwaste.instances.figures import COMMA, MASSES, POINT, undressed, value_of
-from milpwaste.instances.names import plain_name
+from milpwaste.instances.names import plain_name, unit_in
 from milpwaste.instances.raw import RawTable, is_blank, text_of
-from milpwaste.instances.totals import totals_rows
+from milpwaste.instances.totals import label_in, totals_rows
 from milpwaste.problems.wording import listing
 
 SEARCHED_ROWS = 40
@@ -33,7 +34,7 @@ _UNITS = {
     "units",
     "-",
 }
-_NOTE = re.compile(r"```|[#*]|(source|note|fonte|quelle|fuente|nota)s?\s*:", re.IGNORECASE)
+_CREDIT = re.compile(r"(source|note|fonte|quelle|fuente|nota)s?\s*:", re.IGNORECASE)
 
 
 def is_number(cell: object) -> bool:
@@ -49,11 +50,15 @@ def known_headings(row: Sequence[Any], known: Collection[str]) -> int:
     return len({plain_name(cell) for cell in row[:200] if isinstance(cell, str)}.intersection(known))
 
 
-def framed(raw: RawTable, known: Collection[str]) -> RawTable:
-    """With its header and its data alone. `known` has the plain names that the header may hold."""
+def framed(raw: RawTable, known: Collection[str], identifying: Collection[str] = ()) -> RawTable:
+    """With its header and its data alone.
+
+    `known` has the plain names that the header may hold; `identifying`, those of them that are keys or coordinates.
+    """
     if raw.header or not raw.rows:
         return raw
-    return trimmed(under_header(raw, _header_position(raw.rows[:SEARCHED_ROWS], known)))
+    raw = under_header(raw, _header_position(raw.rows[:SEARCHED_ROWS], known))
+    return trimmed(raw, [at for at, heading in enumerate(raw.header) if plain_name(heading) in identifying])
 
 
 def under_header(raw: RawTable, position: int) -> RawTable:
@@ -62,15 +67,14 @@ def under_header(raw: RawTable, position: int) -> RawTable:
     return replace(titled, header=header, rows=titled.rows[1:], row_numbers=titled.row_numbers[1:])
 
 
-def trimmed(raw: RawTable) -> RawTable:
+def trimmed(raw: RawTable, identifying: Sequence[int]) -> RawTable:
     if not raw.dialect or not raw.rows:
         return raw
     header = list(raw.header)
     repeats = [at for at, row in enumerate(raw.rows) if row == header and len(filled(header)) > 1]
-    raw = without(raw, repeats, "as a repeat of the header")
-    raw = without(raw, [0] if raw.rows[1:] and _holds_units(raw.rows[0], raw.rows[1]) else [], "as a row of units")
+    raw = _with_units_in_header(without(raw, repeats, "as a repeat of the header"))
     raw = without(raw, _notes(raw), "as notes under the table")
-    totals, doubts = totals_rows(raw)
+    totals, doubts = totals_rows(raw, identifying or [next(at for at, heading in enumerate(header) if heading)])
     return without(replace(raw, warnings=(*raw.warnings, *doubts)), totals, "as totals")
 
 
@@ -95,24 +99,36 @@ def _header_position(rows: Sequence[Sequence[Any]], known: Collection[str]) -> i
     return best if scores[best] > 1 or is_plausible else wide[0]
 
 
-def _holds_units(row: Sequence[Any], below: Sequence[Any]) -> bool:
-    """A row of bad cells, such as `A,n/a`, must not pass for one."""
+def _with_units_in_header(raw: RawTable) -> RawTable:
+    """If the first row holds units alone. A row of bad cells, such as `A,n/a`, must not pass for that."""
 
-    def is_unit(cell: object) -> bool:
-        text = text_of(cell).casefold()
-        return bool(re.fullmatch(r"[(\[].*[)\]]", text)) or re.split("[/ ]", text)[0] in _UNITS
+    def is_unit(text: str) -> bool:
+        return bool(re.fullmatch(r"[(\[].*[)\]]", text)) or re.split("[/ ]", text.casefold())[0] in _UNITS
 
-    return all(map(is_unit, filled(row))) and not any(map(is_number, row)) and any(map(is_number, below))
+    if len(raw.rows) < 2 or any(map(is_number, raw.rows[0])) or not any(map(is_number, raw.rows[1])):
+        return raw
+    cells = zip_longest(raw.header, map(text_of, raw.rows[0]), fillvalue="")
+    pairs = [(heading, "" if unit == heading else unit) for heading, unit in cells]  # a merged heading fills both rows
+    if not all(is_unit(unit) for _, unit in pairs if unit):
+        return raw
+    header = [f"{name} ({unit.strip('()[]')})" if name and unit and not unit_in(name) else name for name, unit in pairs]
+    return replace(without(raw, [0], "as a row of units"), header=header)
 
 
 def _notes(raw: RawTable) -> range:
-    """Lone cells at the foot, if they are set off from the table or say what they are."""
+    """Lone cells at the foot, if they are set off from the table, stand under its total, or say what they are."""
+
+    def first(at: int) -> str:
+        return text_of(filled(raw.rows[at])[0])
+
     rows, start = raw.rows, len(raw.rows)
-    while start and len(filled(rows[start - 1])) == 1:
+    while start and len(filled(rows[start - 1])) <= 1 + bool(_CREDIT.fullmatch(first(start - 1))):
         start -= 1
     for at in range(max(start, 1), len(rows)):
-        text = text_of(filled(rows[at])[0])
-        is_set_off = raw.row_numbers[at] > raw.row_numbers[at - 1] + 1 and text.count(" ") > 1
-        if text == "```" or (start and (is_set_off or _NOTE.match(text))):
+        is_set_off = raw.row_numbers[at] > raw.row_numbers[at - 1] + 1 or bool(label_in(rows[at - 1]))
+        is_note = (
+            _CREDIT.match(first(at)) or first(at).startswith(("# ", "*")) or (is_set_off and first(at).count(" ") > 1)
+        )
+        if first(at) == "```" or (start and is_note):
             return range(at, len(rows))
     return range(0)

@@ -20,7 +20,14 @@ def listed_distances(data: Dataset, findings: Findings) -> Distances:
     if data.setting("symmetric"):
         findings.faults.extend(namesake_faults(data, "symmetric=yes"))
     findings.faults.extend(_ambiguous_rows(data))
-    return {leg: _matrix(data, leg) for leg in data.schema.legs}
+    matrices = {leg: _matrix(data, leg) for leg in data.schema.legs}
+    for (start, end), matrix in matrices.items():
+        if matrix.size and np.isinf(matrix).all() and np.isfinite(_one_way(data, (end, start))).any():
+            findings.warnings.append(
+                f"{data['distances'].origin} leads from {end} to {start}, but waste moves the other way. "
+                "If a distance holds both ways, set symmetric=yes."
+            )
+    return matrices
 
 
 def _matrix(data: Dataset, leg: Leg) -> Floats:

@@ -1,15 +1,18 @@
 """The `distances` table in its three shapes: a row a pair, a matrix with ids, and a bare matrix."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from milpwaste.instances.cells import Style
 from milpwaste.instances.findings import Findings
 from milpwaste.instances.layout import SEARCHED_ROWS, filled, is_number, known_headings, trimmed, under_header, without
-from milpwaste.instances.names import composed, plain_name
+from milpwaste.instances.names import composed
 from milpwaste.instances.notation import Notation
 from milpwaste.instances.raw import RawTable, is_blank, text_of
 from milpwaste.instances.tables import Adaptation, framed_as, read_table
+from milpwaste.instances.totals import label_in
+from milpwaste.instances.units import unit_factor
 from milpwaste.limits import MOST_CELLS, refuse_over
 from milpwaste.problems.dataset import Table
 from milpwaste.problems.schema import DISTANCES, Leg, Value
@@ -22,35 +25,79 @@ def read_distances(
 ) -> Table:
     """`places` has the ids of each table of places."""
     told, known = adaptation or Adaptation(), {name for ids in places.values() for name in ids}
-    names = {"to", "distance", *map(plain_name, told.headings.values())}
-    if not any(known_headings(row[1:], names) for row in (raw.header, *raw.rows[:SEARCHED_ROWS])):
-        grid = raw if raw.header else _without_margins(raw)
-        top = grid.header or grid.rows[0]
-        ends = [composed(text_of(cell)) for cell in filled(top[1:])]
-        is_bare = not grid.header and all(map(is_number, filled(top)))
-        if is_bare and (not is_blank(top[0]) or not known.issuperset(ends)):
-            ends_and_starts = {*ends, *(text_of(row[0]) for row in grid.rows[1:])}
-            if (shape := _fitting_shape(grid, places, legs)) or not known.issuperset(ends_and_starts):
-                return _bare(grid, shape, places, findings, told)
-        if known.intersection(ends) or len(ends) > 2:
-            return _with_ids(grid if grid.header else trimmed(under_header(grid, 0)), findings, told)
+    top_rows = [raw.header] if raw.header else raw.rows[:SEARCHED_ROWS]
+    if not told.headings and not any(_is_long_header(row, known) for row in top_rows):
+        if raw.header and _ids_in(raw.header[1:], known):
+            return _with_ids(raw, known, findings, told)
+        corner, block = _corner(raw, known), _block_of_numbers(raw)
+        shape = _fitting_shape(block, places, legs) if block else None
+        if (
+            corner
+            and shape
+            and block
+            and is_blank(block.rows[0][0])
+            and block.row_numbers[0] == raw.row_numbers[corner[0]]
+        ):
+            findings.faults.append(
+                f"{raw.origin}, row {block.row_numbers[0]}, column 1: the first row and column may be ids or "
+                "distances. Type 'from' in this cell if they are ids, and its distance if not."
+            )
+        if block and (not corner or (shape and block.row_numbers[0] <= raw.row_numbers[corner[0]])):
+            return _bare(block, shape, places, findings, told)
+        if corner:
+            return _with_ids(trimmed(under_header(_from_column(raw, corner[1]), corner[0]), [0]), known, findings, told)
     return read_table(framed_as(raw, DISTANCES, adaptation), DISTANCES, findings, adaptation)
 
 
-def _without_margins(raw: RawTable) -> RawTable:
-    """Without a title, and the blank columns at its left."""
-    widths = [len(filled(row)) for row in raw.rows[:SEARCHED_ROWS]]
-    is_title = [
-        width < max(2, max(widths) - 1) and not is_blank(row[0]) and not is_number(row[0])
-        for width, row in zip(widths, (_from_left(row, raw) for row in raw.rows))
-    ]
-    raw = without(raw, range(is_title.index(False) if False in is_title else 0), "above the matrix")
-    return replace(raw, rows=[_from_left(row, raw) for row in raw.rows]) if is_blank(raw.rows[-1][0]) else raw
+def _ids_in(cells: Sequence[object], known: Collection[str]) -> int:
+    return sum(composed(text_of(cell)) in known for cell in cells)
 
 
-def _from_left(row: Sequence[object], raw: RawTable) -> Sequence[object]:
-    margin = min(next(at for at, cell in enumerate(each) if not is_blank(cell)) for each in raw.rows[:SEARCHED_ROWS])
-    return row[margin:] if all(map(is_blank, row[:margin])) else row
+def _is_long_header(row: Sequence[object], known: Collection[str]) -> bool:
+    ours = known_headings(row, ("from", "to", "distance"))
+    return ours == 3 or (ours == 2 and not _ids_in(row, known))
+
+
+def _margin(row: Sequence[object]) -> int:
+    return next(at for at, cell in enumerate(row) if not is_blank(cell))
+
+
+def _corner(raw: RawTable, known: Collection[str]) -> tuple[int, int] | None:
+    """The row and column of the cell that has ids to its right, and an id below it."""
+    for at, (row, below) in enumerate(pairwise(() if raw.header else raw.rows[:SEARCHED_ROWS])):
+        left = _margin(below)
+        ends, lengths = filled(row[left + 1 :]), filled(below[left + 1 :])
+        is_over_numbers = 2 * sum(map(is_number, lengths)) > len(lengths) or not lengths
+        if ends and 2 * _ids_in(ends, known) >= len(ends) and _ids_in([below[left]], known) and is_over_numbers:
+            return at, left
+    return None
+
+
+def _from_column(raw: RawTable, left: int) -> RawTable:
+    """A title or a note that stands in the margin stays."""
+    return replace(raw, rows=[row if filled(row[:left]) else row[left:] for row in raw.rows]) if left else raw
+
+
+def _block_of_numbers(raw: RawTable) -> RawTable | None:
+    """Without the lines of words above and below it. A lone number above a wide block is a title too."""
+    if raw.header:
+        return None
+    widest = max(len(filled(row)) for row in raw.rows[:SEARCHED_ROWS])
+
+    def is_in_block(row: Sequence[object]) -> bool:
+        cells = filled(row)
+        return (
+            is_number(cells[0])
+            and 2 * sum(map(is_number, cells[:9])) > len(cells[:9])
+            and (len(cells) > 1 or widest < 4)
+        )
+
+    inside = [at for at, row in enumerate(raw.rows) if is_in_block(row)]
+    outside = [*range(inside[0]), *range(inside[-1] + 1, len(raw.rows))] if inside else []
+    if not inside or any(len(filled(raw.rows[at])) > 2 for at in outside):
+        return None
+    block = without(raw, outside, "as no part of the matrix")
+    return _from_column(block, min(map(_margin, block.rows)))
 
 
 def _width(raw: RawTable) -> int:
@@ -84,11 +131,13 @@ def _bare(
     return _unrolled(numbered, starts, dict(enumerate(ends)), findings, told)
 
 
-def _with_ids(raw: RawTable, findings: Findings, told: Adaptation) -> Table:
+def _with_ids(raw: RawTable, known: Collection[str], findings: Findings, told: Adaptation) -> Table:
     findings.faults.extend(raw.overlong_rows())
     first = zip(raw.column(0), raw.row_numbers)
     starts = [findings.cell(cell, DISTANCES.columns[0], raw.origin, number, "1") for cell, number in first]
     ends = {position: composed(heading) for position, heading in enumerate(raw.header) if position and heading}
+    for position in [position for position, heading in ends.items() if heading not in known and label_in([heading])]:
+        findings.warnings.append(f"{raw.origin}: the column '{ends.pop(position)}' is skipped as totals.")
     return _unrolled(raw, starts, ends, findings, told)
 
 
@@ -101,6 +150,7 @@ def _unrolled(
     column, numbers = DISTANCES.columns[2], [number for number in raw.row_numbers for _ in ends]
     cells = [(row[at] if at < len(row) else None,) for row in raw.rows for at in ends]
     long = RawTable(raw.name, raw.origin, ["distance"], cells, numbers, raw.dialect)
+    unit_factor(long, 0, column, findings, is_scaled=False)
     style = Style(Notation(long, {0: column}, findings).decimal_mark(0), told.factors.get("distance", 1.0))
     headings = [raw.header[at] for at in ends] * len(starts)
     lengths = (

@@ -40,9 +40,11 @@ def _marks_in(text: str) -> set[str]:
 
 
 class Notation:
-    """Of one table. `numeric` has the columns that are read as numbers, by position."""
+    """Of one table. `columns` has those that are read, by position."""
 
-    def __init__(self, raw: RawTable, numeric: Mapping[int, Column], findings: Findings) -> None:
+    def __init__(self, raw: RawTable, columns: Mapping[int, Column], findings: Findings) -> None:
+        numeric = {position: column for position, column in columns.items() if column.is_numeric}
+        self._read = set(columns)
         self._raw, self._numeric, self._findings = raw, numeric, findings
         self._texts = {position: _joined(raw.column(position)) for position in numeric}
         self._has_spoken = False
@@ -57,9 +59,9 @@ class Notation:
             return self._announced(position, doubtful, min(own), is_sure=True)
         if self._findings.hints.mark:
             return self._findings.hints.mark
-        for distance, marks in enumerate(self._evidence()):
+        for distance, marks in enumerate(self._evidence(any(COMMA in cell for cell in doubtful))):
             if len(marks) == 1:
-                return self._announced(position, doubtful, min(marks), is_sure=distance < 2 and marks == {COMMA})
+                return self._announced(position, doubtful, min(marks), is_sure=distance == 0 and marks == {COMMA})
             if marks:
                 return self._refuse(position, doubtful[0])
         # Where semicolons part the cells, the comma is probably the decimal mark, though no number shows it.
@@ -76,12 +78,16 @@ class Notation:
             for position, text in self._texts.items()
         }
 
-    def _evidence(self) -> Iterator[set[str]]:
-        """From the table's numbers, then from all its cells, then from the tables that were saved as it was."""
+    def _evidence(self, has_commas: bool) -> Iterator[set[str]]:
+        """From the table's numbers, then from its unread columns, then from the tables that were saved as it was."""
+        raw = self._raw
         yield set().union(*self._own_marks.values())
-        yield _marks_in(_joined(cell for row in self._raw.rows for cell in row[1:]))
-        alike = [other for other in self._findings.company if other.dialect == self._raw.dialect]
-        yield _marks_in(_joined(cell for other in alike for row in other.rows for cell in row[1:]))
+        unread = [position for position in range(len(raw.header)) if position not in self._read]
+        yield _marks_in(_joined(cell for position in unread for cell in raw.column(position)))
+        if has_commas or raw.dialect not in (COMMA, ""):  # in a plain CSV file a point needs no witness from outside
+            alike = [other for other in self._findings.company if other.dialect == raw.dialect]
+            rows = (row for other in alike for row in other.rows if row[0] != "name")
+            yield _marks_in(_joined(cell for row in rows for cell in row[1:]))
 
     def _signs_of_thousands(self, position: int, doubtful: Sequence[str]) -> tuple[bool, bool]:
         """Decimals seldom end in 0, unless every number has three of them."""

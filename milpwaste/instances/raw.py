@@ -1,7 +1,9 @@
 """A table as its container holds it, before any cell is understood."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Self
 
 from milpwaste.errors import InputError
@@ -93,6 +95,14 @@ class RawTable:
                     f"{self.origin}, row {number}, column {width + 1}: the row has more cells than the header. "
                     "Is there a separator inside a name or a number? Put that cell in quotes."
                 )
+
+    def ragged_rows(self) -> Iterator[str]:
+        """A row that is longer or shorter than most may have shifted, though nothing stands past the header."""
+        if self.dialect in ("", SHEET) or not self.rows:
+            return
+        usual = Counter(map(len, (self.header, *self.rows))).most_common(1)[0][0]
+        for number, row in islice(((n, row) for n, row in zip(self.row_numbers, self.rows) if len(row) != usual), 1):
+            yield f"{self.origin}, row {number}: it has {len(row)} cells, not {usual}. Is each under its heading?"
 
 
 def _with_index(name: str, table: Any) -> Any:

@@ -1,6 +1,7 @@
 """The `settings` table, and settings that the user gives on top of it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from milpwaste.errors import InputError, did_you_mean, unknown
@@ -26,8 +27,11 @@ def read_settings(
     raw = framed(raw, ("setting", "value"))
     entries = _entries(raw, findings)
     schema = _schema(raw, entries, findings)
-    values = [plain_name(heading) for heading in raw.header].index("value")
-    style = Style(Notation(raw, {values: number("value", "")}, findings).decimal_mark(values))
+    numeric = [entry for name, entry in entries.items() if name in schema.settings and schema.settings[name].is_numeric]
+    numbers = replace(
+        raw, header=["value"], rows=[[cell] for cell, _ in numeric], row_numbers=[row for _, row in numeric]
+    )
+    style = Style(Notation(numbers, {0: number("value", "")}, findings).decimal_mark(0))
     overridden = {plain_name(name) for name in overrides}
     settings: dict[str, Value] = {}
     for name, entry in entries.items():

@@ -7,8 +7,9 @@ from milpwaste.errors import did_you_mean
 from milpwaste.instances.cells import Style
 from milpwaste.instances.findings import Findings
 from milpwaste.instances.layout import framed, is_number
-from milpwaste.instances.names import best_guess, composed, likeliest, plain_name, slip_for
+from milpwaste.instances.names import best_guess, composed, likeliest, plain_name, slip_for, unit_in
 from milpwaste.instances.notation import Notation
+from milpwaste.instances.places import FLAT, GLOBE
 from milpwaste.instances.raw import RawTable, is_blank
 from milpwaste.instances.units import unit_factor
 from milpwaste.problems.dataset import Table
@@ -25,17 +26,20 @@ class Adaptation:
 
 
 def framed_as(raw: RawTable, spec: TableSpec, adaptation: Adaptation | None = None) -> RawTable:
-    theirs = map(plain_name, adaptation.headings.values()) if adaptation else ()
-    return framed(raw, {*(column.name for column in spec.columns), *theirs})
+    def with_theirs(ours: set[str]) -> set[str]:
+        return ours | {plain_name(heading) for name, heading in headings.items() if name in ours}
+
+    headings, names = adaptation.headings if adaptation else {}, {column.name for column in spec.columns}
+    return framed(raw, with_theirs(names), with_theirs(names & {*spec.key, "from", "to", *FLAT, *GLOBE}))
 
 
 def read_table(raw: RawTable, spec: TableSpec, findings: Findings, adaptation: Adaptation | None = None) -> Table:
     """`raw` is framed. Fills are left to the caller, but a cell that is to be filled may be blank."""
-    findings.faults.extend(raw.overlong_rows())
-    findings.warnings.extend(raw.warnings)
+    findings.faults.extend(shifted := list(raw.overlong_rows()))
+    findings.warnings.extend((*raw.warnings, *(() if shifted else raw.ragged_rows())))
     positions, told = _find_columns(raw, spec, findings, adaptation), adaptation or Adaptation()
     found = [column for column in spec.columns if column.name in positions]
-    notation = Notation(raw, {positions[column.name]: column for column in found if column.is_numeric}, findings)
+    notation = Notation(raw, {positions[column.name]: column for column in found}, findings)
 
     def read(column: Column) -> tuple[Value, ...]:
         position, style = positions[column.name], Style()
@@ -54,7 +58,8 @@ def read_table(raw: RawTable, spec: TableSpec, findings: Findings, adaptation: A
 
 def position_of(heading: str, raw: RawTable) -> int | None:
     """Of a heading that the user typed: as it stands, or else in another case or without its unit."""
-    for spelling in (composed, lambda name: composed(name).casefold(), lambda name: plain_name(composed(name))):
+    spellings = (composed, lambda name: composed(name).casefold(), lambda name: plain_name(composed(name)))
+    for spelling in spellings[: 2 if unit_in(heading) else 3]:  # `Waste (2023)` is not `Waste (2022)`
         matches = [position for position, each in enumerate(raw.header) if spelling(each) == spelling(heading.strip())]
         if len(matches) == 1:
             return matches[0]

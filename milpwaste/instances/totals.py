@@ -1,8 +1,8 @@
 """Telling a row of totals from a place that is called Total."""
 
 import re
-from collections.abc import Sequence
-from functools import cache, partial
+from collections.abc import Collection, Sequence
+from functools import cache
 from itertools import accumulate
 from typing import Any
 
@@ -10,70 +10,92 @@ from milpwaste.instances.figures import COMMA, POINT, undressed, value_of
 from milpwaste.instances.raw import RawTable, Unreadable, is_blank, text_of
 
 _WORDS = r"(grand |sub[ -]?)?tota(l|ls|le|les|li|is|al)|sum|summe|somme|suma|soma|(ins)?gesamt|итого|合计|合計|합계"
-_LABEL, _LABEL_ALONE = re.compile(rf"\s*({_WORDS})\b", re.IGNORECASE), re.compile(rf"({_WORDS}):?", re.IGNORECASE)
+_LABEL, _LABEL_ALONE = re.compile(rf"\b({_WORDS})\b", re.IGNORECASE), re.compile(rf"({_WORDS}):?", re.IGNORECASE)
+ROUNDING = 2e-3
+"""Shown figures are rounded, so their sum may differ from the total by this share."""
 
 
-def totals_rows(raw: RawTable) -> tuple[list[int], list[str]]:
-    """Their positions, and a warning for each row that is kept though it is labelled as one."""
-    first = next((position for position, heading in enumerate(raw.header) if heading), 0)
-    labels = {at: label for at, row in enumerate(raw.rows) if at and (label := _label(row, at == len(raw.rows) - 1))}
-    if len(raw.rows) > 2 and is_blank(raw.column(first)[-1]):
-        labels.setdefault(len(raw.rows) - 1, "")
-    running = cache(partial(_running_sums, raw, frozenset(labels)))
-    totals, doubts, start = [], [], 0
+def label_in(row: Sequence[Any]) -> str:
+    """The first cell, if it has a word for a total."""
+    first = next((cell for cell in row if not is_blank(cell)), None)
+    return first.strip() if isinstance(first, str) and _LABEL.search(first) else ""
+
+
+def totals_rows(raw: RawTable, identifying: Collection[int]) -> tuple[list[int], list[str]]:
+    """Their positions, and a warning for each doubtful row that is kept.
+
+    `identifying` are the columns that say which place or pair a row is about: its key and its coordinates.
+    """
+    last = len(raw.rows) - 1
+    labels = {at: label for at, row in enumerate(raw.rows) if last and (label := label_in(row))}
+    if last > 1 and last not in labels and all(not _has(raw.rows[last], position) for position in identifying):
+        labels[last] = ""
+    sums, totals, doubts = _Sums(raw, labels), list[int](), []
     for at, label in labels.items():
-        figures = [position for position, cell in enumerate(raw.rows[at]) if _value(cell, POINT) or _value(cell, COMMA)]
-        adding = sum(
-            any(_adds_up(raw.rows[at][position], running(position, mark), start, at, mark) for mark in (POINT, COMMA))
-            for position in figures
-        )
-        is_alone = bool(_LABEL_ALONE.fullmatch(label))
-        if (adding and 2 * adding >= len(figures) and (label or adding == len(figures))) or (
-            is_alone and _has_holes(raw, at)
-        ):
+        row, start = raw.rows[at], totals[-1] if totals else 0
+        others = [each for each in identifying if sums.is_always_filled(each) and not (label and _is(row, each, label))]
+        figures = [each for each in range(len(row)) if each not in identifying and _value(row[each], POINT, COMMA)]
+        adding = sum(sums.adds_up(position, start, at) for position in figures)
+        is_alone, has_holes = bool(_LABEL_ALONE.fullmatch(label)), not all(_has(row, each) for each in others)
+        is_somewhere = bool(others) and not has_holes and not all(sums.sums_up(each, at) for each in others)
+        is_sum = adding >= len(figures) / (2 if label else 1) if figures else is_alone and bool(others)
+        is_unsaved = any(isinstance(cell, Unreadable) for cell in row)
+        if not is_somewhere and (is_sum or (is_alone and (has_holes or is_unsaved))):
             totals.append(at)
-            start = at
-        elif is_alone:
-            doubts.append(
-                f"{raw.origin}, row {raw.row_numbers[at]}: '{label}' is read as data, as it is not the sum of the rows "
-                "above. If it is a total, delete it."
-            )
+        elif label and (is_alone or not is_somewhere):
+            where = f"{raw.origin}, row {raw.row_numbers[at]}"
+            doubts.append(f"{where}: '{label}' is read as data, not as a total. If it is one, delete it.")
     return totals, doubts
 
 
-def _label(row: Sequence[Any], is_last: bool) -> str:
-    for cell in row:
-        if isinstance(cell, str) and _LABEL.match(cell):
-            return cell.strip()
-        if not is_last and not is_blank(cell):
-            break
-    return ""
+class _Sums:
+    """Of the rows that are not labelled as totals. The decimal mark is not known yet, so either may do."""
+
+    def __init__(self, raw: RawTable, labelled: Collection[int]) -> None:
+        self._raw, self._labelled = raw, labelled
+        self._running, self.is_always_filled = cache(self._running_sums), cache(self._is_always_filled)
+
+    def adds_up(self, position: int, start: int, at: int) -> bool:
+        """To its own group, to all that is above it, or to the whole column."""
+        spans = ((start, at), (0, at), (0, -1))
+        return any(
+            self._matches(at, position, mark, self._running(position, mark)[end] - self._running(position, mark)[since])
+            for mark in (POINT, COMMA)
+            for since, end in spans
+        )
+
+    def sums_up(self, position: int, at: int) -> bool:
+        """Whether a coordinate is only its column's sum or mean, as a spreadsheet's totals row may give."""
+        count = len(self._raw.rows) - len(self._labelled)
+        return count > 1 and any(
+            self._matches(at, position, mark, self._running(position, mark)[-1] / parts, 1e-5)
+            for mark in (POINT, COMMA)
+            for parts in (1, count)
+        )
+
+    def _matches(self, at: int, position: int, mark: str, total: float, rounding: float = ROUNDING) -> bool:
+        shown = _value(self._raw.rows[at][position], mark)
+        return shown != 0 and abs(shown - total) <= rounding * abs(shown)
+
+    def _running_sums(self, position: int, mark: str) -> list[float]:
+        cells = enumerate(self._raw.column(position))
+        return list(
+            accumulate((0.0 if at in self._labelled else _value(cell, mark) for at, cell in cells), initial=0.0)
+        )
+
+    def _is_always_filled(self, position: int) -> bool:
+        return all(_has(row, position) for at, row in enumerate(self._raw.rows) if at not in self._labelled)
 
 
-def _value(cell: object, mark: str) -> float:
+def _has(row: Sequence[Any], position: int) -> bool:
+    return position < len(row) and not is_blank(row[position]) and not isinstance(row[position], Unreadable)
+
+
+def _is(row: Sequence[Any], position: int, label: str) -> bool:
+    return position < len(row) and text_of(row[position]) == label
+
+
+def _value(cell: object, *marks: str) -> float:
     """0 for what is no number."""
-    return value_of(undressed(text_of(cell)).digits, mark if isinstance(cell, str) else POINT) or 0.0
-
-
-def _running_sums(raw: RawTable, labelled: frozenset[int], position: int, mark: str) -> list[float]:
-    values = (0.0 if at in labelled else _value(cell, mark) for at, cell in enumerate(raw.column(position)))
-    return list(accumulate(values, initial=0.0))
-
-
-def _adds_up(cell: object, running: Sequence[float], start: int, at: int, mark: str) -> bool:
-    """To all that is above it, or to its own group. Shown figures are rounded."""
-    total = _value(cell, mark)
-    return total != 0 and any(abs(running[at] - running[since] - total) <= 2e-3 * abs(total) for since in (0, start))
-
-
-def _has_holes(raw: RawTable, at: int) -> bool:
-    """Whether it lacks what the rows above all have."""
-
-    def has(row: Sequence[Any], position: int) -> bool:
-        return position < len(row) and not is_blank(row[position]) and not isinstance(row[position], Unreadable)
-
-    above = raw.rows[: min(at, 50)]
-    return any(
-        not has(raw.rows[at], at_column) and all(has(row, at_column) for row in above)
-        for at_column in range(len(raw.header))
-    )
+    digits = undressed(text_of(cell)).digits
+    return next(filter(None, (value_of(digits, mark if isinstance(cell, str) else POINT) for mark in marks)), 0.0)

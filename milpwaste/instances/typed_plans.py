@@ -15,6 +15,7 @@ from milpwaste.problems.dataset import Table
 from milpwaste.problems.instance import Instance
 from milpwaste.problems.plan import Flow, Opening, Plan
 from milpwaste.problems.schema import AMOUNT, ID, STATUS, Column, Leg, TableSpec, optional, text
+from milpwaste.problems.wording import listing
 
 _FLOW_TEXTS = ("from_table", "to_table", "material", "scenario", "option")
 FLOWS = TableSpec(
@@ -25,9 +26,10 @@ FLOWS = TableSpec(
 OPENED = TableSpec(
     "opened",
     "What is open.",
-    (ID, optional(text("table", "")), optional(text("option", "")), STATUS, optional(Column("open", "flag", ""), True)),
+    (ID, optional(text("table", "")), optional(text("option", "")), STATUS, optional(Column("open", "flag", ""))),
 )
 _ORIGINS = ("source", "town", "zone", "point", "origin")
+_RESULTS_OWN = ("load", "least", "most", "capacity", "used_%")
 _KNOWN = {*_ORIGINS, "site", "destination", "tier", *(column.name for column in (*FLOWS.columns, *OPENED.columns))}
 
 
@@ -35,12 +37,20 @@ def typed_plan(raws: Sequence[RawTable], instance: Instance, findings: Findings)
     """With no table of flows, the plan has none. With no table of sites, it opens what its flows need."""
     findings.company, tables = raws, dict[str, Table]()
     ours = [raw for raw in raws if plain_name(raw.name) in ("sites", "opened", "flows")]  # as in a result's workbook
-    for raw in (_with_our_names(framed(raw.readable(), _KNOWN)) for raw in (ours if len(ours) > 1 else raws)):
+    for raw in (
+        _with_our_names(framed(raw.readable(), _KNOWN, (*_ORIGINS, "site", "from", "to", "id")))
+        for raw in (ours if len(ours) > 1 else raws)
+    ):
         names = set(map(plain_name, raw.header))
         if spec := FLOWS if {"from", "to"} <= names else OPENED if "id" in names else None:
             if spec.name in tables:
                 raise InputError(f"{tables[spec.name].origin} and {raw.origin} both look like the {spec.name}.")
-            tables[spec.name] = read_table(raw, spec, findings)
+            tables[spec.name] = table = read_table(raw, spec, findings)
+            if unread := [heading for heading in table.ignored if plain_name(heading) not in _RESULTS_OWN]:
+                names_read = listing(column.name for column in spec.columns)
+                findings.warnings.append(
+                    f"{raw.origin}: {listing(unread)} is not read. A plan's columns are {names_read}."
+                )
     if not any(map(len, tables.values())):
         raise InputError(
             f"{raws[0].origin}: a plan needs rows under the columns from and to (and amount, to split one), "
@@ -55,7 +65,7 @@ def typed_plan(raws: Sequence[RawTable], instance: Instance, findings: Findings)
 
 def _with_our_names(raw: RawTable) -> RawTable:
     names = set(map(plain_name, raw.header))
-    ours = dict.fromkeys(_ORIGINS, "from") | {"destination": "to", "tier": "table"}
+    ours = dict.fromkeys(_ORIGINS, "from") | {"destination": "to", "tier": "table", "selected": "open"}
     if names.isdisjoint((*_ORIGINS, "from")):
         ours["site"] = "id"
     else:
@@ -80,7 +90,7 @@ def _opened(table: Table, instance: Instance, findings: Findings) -> Iterator[Op
             key = key if key in known else find_facility(instance.data, ":".join(filter(None, key))).key
         except InputError as fault:
             findings.faults.append(f"{table.where(row, 'id')}: {fault}")
-        if table.values("open")[row] and table.values("status")[row] != "closed":
+        if all(table.cells[name][row] in (True, "open") for name in ("open", "status") if name in table.cells):
             yield Opening(*key)
 
 

@@ -4,13 +4,20 @@ import re
 from collections.abc import Iterator
 from numbers import Real
 
-from milpwaste.instances.figures import COMMA, MASSES, POINT, undressed, value_of
+from milpwaste.instances.figures import COMMA, MASSES, MONEY, POINT, undressed, value_of
 from milpwaste.instances.findings import Findings
 from milpwaste.instances.names import unit_in
 from milpwaste.instances.raw import RawTable, is_blank
 from milpwaste.problems.schema import Column
 from milpwaste.problems.wording import listing
 
+_PERIODS = dict.fromkeys(("year", "yr", "y", "a"), "year") | {
+    "d": "day",
+    "day": "day",
+    "week": "week",
+    "month": "month",
+}
+_CHANGES_THE_NUMBER = re.compile(r"000\b(?<!2000)|(?i:thousand|million)|^[kM] ?(€|\$|£|EUR|USD)|^°? ?[SW]$")
 _DIGITS_ALONE = re.compile(r"[\d\s.,+-]*")
 
 
@@ -18,31 +25,38 @@ def unit_factor(raw: RawTable, position: int, column: Column, findings: Findings
     """What to multiply a column's numbers by: a hundredth for shares under a heading that says %."""
     heading, units = raw.header[position], _units_in_cells(raw, position)
     stated, where = unit_in(heading), f"{raw.origin}, column {heading}"
-    if column.measure == "ratio":
-        return _percent_factor(raw, position, findings) if stated == "%" and not units and not is_scaled else 1.0
+    if column.measure == "ratio" and (stated != "%" or is_scaled or not units):
+        return _percent_factor(raw, position, findings) if stated == "%" and not is_scaled else 1.0
     named = {unit: row for unit, row in units.items() if unit}
-    if named and "" in units and _mass(next(iter(named))):  # a bare number is in the heading's unit, if it has one
-        named.setdefault(_mass(stated) or "no unit", units[""])
+    if "" in units and not re.fullmatch(MONEY, next(iter(named))):  # a bare number is in the heading's unit, if any
+        named.setdefault("no unit" if stated in ("", "%") else _mass(stated) or stated, units[""])
     if len(named) > 1:
         findings.faults.append(
             f"{raw.origin}, row {max(named.values())}, column {heading}: the column mixes {listing(named)}. Use one."
         )
-    elif named:
+    elif named and column.measure != "ratio":
         findings.warnings.append(f"{where}: the unit {listing(named)} in its cells is dropped, not converted.")
+    if not is_scaled and _CHANGES_THE_NUMBER.search(stated):
+        findings.warnings.append(f"{where}: its numbers are read as they stand, whatever '{stated}' says.")
     if column.measure == "mass" and not is_scaled and (mass := _mass(next(iter(named), stated))):
         findings.masses.setdefault(mass, where)
     return 1.0
 
 
 def mass_conflicts(findings: Findings) -> Iterator[str]:
-    if len(findings.masses) > 1:
+    """`t` agrees with `t/year`."""
+    parts = [unit.partition("/") for unit in findings.masses]
+    if len({mass for mass, _, _ in parts}) > 1 or len({period for _, _, period in parts if period}) > 1:
         stated = "; ".join(f"{where} is in {unit}" for unit, where in findings.masses.items())
         yield f"The units disagree, and none is converted: {stated}. `milpwaste import --scale` converts a column."
 
 
 def _mass(unit: str) -> str | None:
-    """`Tonnes/year` is t."""
-    return MASSES.get(re.split(r"\W", unit.casefold())[0])
+    """`Tonnes per yr` is t/year."""
+    mass, *rest = re.split(r"\W+", unit.casefold())
+    if mass not in MASSES:
+        return None
+    return "/".join([MASSES[mass], *(_PERIODS[word] for word in rest if word in _PERIODS)])
 
 
 def _units_in_cells(raw: RawTable, position: int) -> dict[str, int]:

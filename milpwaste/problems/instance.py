@@ -124,6 +124,11 @@ class Instance(ReadOnly, ABC):
         return str(self.data.setting("name") or self.data.title)
 
     @property
+    def route_count(self) -> int:
+        """Pairs of places over all legs, once for each scenario: a measure of the MILP's size."""
+        return sum(lengths.size for lengths in self.distances.values()) * max(1, len(self.scenarios()))
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What was assumed or skipped in reading."""
         return self.data.warnings

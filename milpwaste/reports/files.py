@@ -78,7 +78,9 @@ def check_report_path(path: Path, has_charts: bool = True) -> None:
 
 
 def write_report(report: Report, path: Path) -> None:
-    check_report_path(path, bool(report.charts()))
+    check_report_path(path)
+    if path.suffix.lower() in FIGURES and not report.charts():
+        raise InputError(f"{path}: there is no chart to draw, as these tables hold no plan's cost.")
     suffix = "" if path.is_dir() else path.suffix.lower()
     if not suffix:
         path.mkdir(exist_ok=True)

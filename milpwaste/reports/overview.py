@@ -19,8 +19,8 @@ def overview(instance: Instance) -> list[Sheet]:
         "leg": Field("Leg"),
         "routes": Field("Routes", 0),
         "pairs": Field("Of", 0),
-        "median_nearest": Field("Nearest, median", 1),
-        "worst_nearest": Field("Nearest, worst", 1),
+        "median_nearest": Field("Median", 1),
+        "worst_nearest": Field("Worst", 1),
         "longest": Field("Longest", 1),
     }
     rows = table_rows(instance)
@@ -28,7 +28,12 @@ def overview(instance: Instance) -> list[Sheet]:
     note = f"Columns that are not read: {'; '.join(ignored)}." if ignored else ""
     return [
         Sheet.of("Tables", tables, ({**row, "totals": _totals(row)} for row in rows), note),
-        Sheet.of("Distances", legs, ({**row, "leg": f"{row['from']} to {row['to']}"} for row in leg_rows(instance))),
+        Sheet.of(
+            "Distances",
+            legs,
+            ({**row, "leg": f"{row['from']} to {row['to']}"} for row in leg_rows(instance)),
+            "Median and worst are of the way from each place to its nearest.",
+        ),
     ]
 
 

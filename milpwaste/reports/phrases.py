@@ -98,8 +98,19 @@ def headline(result: Result) -> str:
     return f"{opening} costs {cost}, and {proof}. {ending}".strip()
 
 
+def by_site(labels: Sequence[str]) -> list[str]:
+    """`A`, `A:x` and `A:y` are `A (x, y)`."""
+    sites: dict[str, list[str]] = {label: [] for label in labels}
+    for label in labels:
+        site, _, option = label.rpartition(":")
+        if site in sites:
+            sites[site].append(option)
+            del sites[label]
+    return [f"{site} ({', '.join(options)})" if options else site for site, options in sites.items()]
+
+
 def change_words(opens: Sequence[str], closes: Sequence[str]) -> str:
-    steps = [f"{verb} {listing(names, 6)}" for verb, names in (("open", opens), ("close", closes)) if names]
+    steps = [f"{verb} {listing(by_site(names), 6)}" for verb, names in (("open", opens), ("close", closes)) if names]
     return "; ".join(steps) or "the same sites"
 
 

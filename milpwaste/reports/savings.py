@@ -52,14 +52,26 @@ def saving_sheets(content: Mapping[str, Any]) -> list[Sheet]:
 def _verdict(content: Mapping[str, Any]) -> str:
     if content["best"] is None:
         return f"There is no best plan to compare with: the solve ended as {content['status']}."
-    which = "The optimum" if content["status"] == "optimal" else "The best plan found"
+    which = (
+        "By sampling, the best design"
+        if content["estimated"]
+        else "The optimum"
+        if content["status"] == "optimal"
+        else "The best plan found"
+    )
     change = change_words(content["opens"], content["closes"])
     broken = "" if content["today_keeps_the_rules"] else " This plan breaks rules that the other keeps."
+    if content["saving"] > 0 or content["today_keeps_the_rules"]:
+        return _saving_words(content, which, change) + broken
+    return f"This plan breaks rules, so its cost cannot be compared. For the best plan: {change}."
+
+
+def _saving_words(content: Mapping[str, Any], which: str, change: str) -> str:
     if abs(content["saving"]) <= 1e-9 * abs(content["today"]):
-        return f"{which} saves nothing.{broken}"
+        return f"{which} saves nothing."
     share = f" ({percent(abs(content['saving_percent']))})" if content["saving_percent"] else ""
     effect = "saves" if content["saving"] > 0 else "costs an extra"
-    return f"{which} {effect} {money(abs(content['saving']))}{share}: {change}.{broken}"
+    return f"{which} {effect} {money(abs(content['saving']))}{share}: {change}."
 
 
 def _designs_sheet(rows: Sequence[Mapping[str, Any]]) -> Sheet:

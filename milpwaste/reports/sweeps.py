@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from milpwaste.problems.result import Result
 from milpwaste.problems.wording import listing
 from milpwaste.reports.bars import Bars, decimals_for
-from milpwaste.reports.phrases import change_words, money
+from milpwaste.reports.phrases import by_site, change_words, money
 from milpwaste.reports.sheets import Field, Report, Sheet
 
 if TYPE_CHECKING:
@@ -16,10 +16,12 @@ if TYPE_CHECKING:
 class Sweep(Report):
     """`rows` is a DataFrame with a row for each value; `results` has each one's `Result`."""
 
-    def __init__(self, instance: str, target: str, rows: list[dict[str, Any]], results: Sequence[Result]) -> None:
+    def __init__(
+        self, instance: str, target: str, rows: list[dict[str, Any]], results: Sequence[Result], skipped: list[str]
+    ) -> None:
         self.target, self.results = target, tuple(results)
-        self._content: dict[str, Any] = {"instance": instance, "target": target, "rows": rows}
-        super().__init__([_sheet(target, rows)], f"{instance}: what if {target} changes", _lead(target, rows))
+        self._content: dict[str, Any] = {"instance": instance, "target": target, "rows": rows, "skipped": skipped}
+        super().__init__([_sheet(target, rows, skipped)], f"{instance}: what if {target} changes", _lead(target, rows))
 
     def to_dict(self) -> dict[str, Any]:
         return dict(self._content)
@@ -29,7 +31,7 @@ class Sweep(Report):
         names = [f"{row['value'] or 'default'}{'' if row['costs'] else ' (no plan)'}" for row in rows]
         parts = dict.fromkeys(part for row in rows for part in row["costs"])
         costs = {part: [row["costs"].get(part) for row in rows] for part in parts}
-        decimals = decimals_for([row["objective"] for row in rows])
+        decimals = decimals_for([row["expected"] for row in rows])
         return [Bars(f"Cost by {self.target}", "Cost", names, costs, True, decimals)] if parts else []
 
     @property
@@ -40,33 +42,47 @@ class Sweep(Report):
 
 
 def _lead(target: str, rows: list[dict[str, Any]]) -> str:
-    planned = sorted((row for row in rows if row["objective"] is not None), key=lambda row: row["objective"])
+    planned = sorted((row for row in rows if row["expected"] is not None), key=lambda row: row["expected"])
     if not planned:
         return f"No value of {target} has a plan."
-    low, high = (f"{money(row['objective'])} at {target}={row['value']}" for row in (planned[0], planned[-1]))
+    low, high = (f"{money(row['expected'])} at {target}={row['value']}" for row in (planned[0], planned[-1]))
     always = [name for name in planned[0]["opened"] if all(name in row["opened"] for row in planned)]
     return f"The cost runs from {low} to {high}. Open in every plan: {listing(always) or 'none'}."
 
 
-def _sheet(target: str, rows: list[dict[str, Any]]) -> Sheet:
-    planned = [row for row in rows if row["objective"] is not None]
+def _sheet(target: str, rows: list[dict[str, Any]], skipped: list[str]) -> Sheet:
+    planned = [row for row in rows if row["expected"] is not None]
 
     def shown(row: dict[str, Any]) -> dict[str, Any]:
-        if row["objective"] is None:
-            return {**row, "change": None, "count": None, "design": " ".join(row["messages"][-2:])}
-        first = planned[0]["objective"]
-        design = listing(row["opened"], 6) if row is planned[0] else change_words(row["opens"], row["closes"])
-        change = 100 * (row["objective"] - first) / abs(first) if first else None
-        return {**row, "change": change, "count": len(row["opened"]), "design": design}
+        row = {**row, "value": row["value"] or "default"}
+        if row["expected"] is None:
+            return {
+                **row,
+                "change": None,
+                "count": None,
+                "design": " ".join(row["messages"][:1] + row["messages"][1:][-1:]),
+            }
+        first = planned[0]["expected"]
+        design = (
+            listing(by_site(row["opened"]), 6)
+            if row["value"] == (planned[0]["value"] or "default")
+            else change_words(row["opens"], row["closes"])
+        )
+        change = 100 * (row["expected"] - first) / abs(first) if first else None
+        return {**row, "change": change, "count": len(by_site(row["opened"])), "design": design}
 
     fields = {
         "value": Field(target),
         "status": Field("Status"),
-        "objective": Field("Cost", 2),
-        "change": Field("Change %", 2),
+        "expected": Field("Cost", 2),
+        "change": Field("+%", 2),
         "gap_percent": Field("Gap %", 2),
         "count": Field("Open", 0),
         "design": Field("Design"),
     }
-    note = "The change in cost is from the first plan; the change of design is from the plan above."
+    note = "+% is over the first plan; a design is told by its change from the one above."
+    if any(row["expected"] != row["objective"] for row in rows):
+        note += " Costs are estimated by sampling; a chart shows those of the first sample."
+    if skipped:
+        note += f" The sweep was interrupted before {listing(skipped)}."
     return Sheet.of("Sweep", fields, map(shown, rows), note)

@@ -19,7 +19,7 @@ from milpwaste.reports.phrases import headline, money, percent, printable, start
 from milpwaste.reports.savings import STUDIES, study_sheets
 from milpwaste.reports.sheets import Sheet
 
-WIDEST_WORDS = 24
+WIDEST_WORDS = 16
 """A longer cell is prose, which may fold."""
 _STYLES = {"optimal": "bold green", "feasible": "bold", "infeasible": "bold red", "unknown": "bold yellow"}
 

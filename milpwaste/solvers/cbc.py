@@ -2,8 +2,10 @@
 
 import math
 import re
+import subprocess
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from milpwaste.errors import SolveError
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.program import Program
 
+_INFEASIBLE = "Result - Problem proven infeasible"
 _NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
 
 
@@ -33,7 +36,7 @@ def solve(job: Job) -> Outcome:
         job.on_start(_took_start(job, log))
     # `status` says "Optimal" after a time-out too, and "Infeasible" for one in preprocessing.
     timed_out = "Stopped on" in log or time.monotonic() - started > seconds
-    if problem.status == pulp.LpStatusInfeasible or "Result - Problem proven infeasible" in log:
+    if problem.status == pulp.LpStatusInfeasible or _INFEASIBLE in log:
         return Outcome.STOPPED if timed_out else Outcome.INFEASIBLE
     objective = None
     if problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
@@ -71,6 +74,7 @@ def _run(problem: Any, job: Job, seconds: float) -> str:
     """Returns CBC's log."""
     with tempfile.TemporaryDirectory() as scratch:
         log = Path(scratch, "cbc.log")
+        # Its preprocessing cut off the optimum of one in 25 tiny municipal models, and still claimed a proof.
         command = pulp.COIN_CMD(
             path=pulp.PULP_CBC_CMD.pulp_cbc_path,  # the CBC that PuLP bundles
             msg=False,
@@ -78,14 +82,25 @@ def _run(problem: Any, job: Job, seconds: float) -> str:
             timeLimit=_finite(seconds),
             gapRel=_relative_gap(job),
             warmStart=job.start is not None,
-            options=[f"randomCbcSeed {1 + job.seed % 2**30}", *([] if job.presolve else ["preprocess off"])],
+            options=[f"randomCbcSeed {1 + job.seed % 2**30}", "preprocess off"],
         )
         command.tmpDir = scratch
         try:
             problem.solve(command)
         except pulp.PulpSolverError as error:
+            if _is_plainly_infeasible(problem, Path(scratch, "model.mps")):
+                return _INFEASIBLE
             raise SolveError(f"CBC could not be run: {error}") from None
         return log.read_text(errors="replace")
+
+
+def _is_plainly_infeasible(problem: Any, path: Path) -> bool:
+    """If its first look at the bounds shows that, CBC crashes on being asked for a solution. So ask for none."""
+    problem.writeMPS(path)
+    with suppress(OSError, subprocess.TimeoutExpired):
+        words = [pulp.PULP_CBC_CMD.pulp_cbc_path, path, "-preprocess", "off", "-maxNodes", "0", "-solve"]
+        return b"Problem is infeasible" in subprocess.run(words, capture_output=True, timeout=10).stdout
+    return False
 
 
 def _relative_gap(job: Job) -> float:

@@ -29,7 +29,7 @@ class Job:
     threads: int = 1
     seed: int = 0
     presolve: bool = True
-    """Off for a program that a bound has reduced already: nothing can interrupt presolve."""
+    """HiGHS's. Off for a program that a bound has reduced already: nothing can interrupt presolve."""
     tuning: Mapping[str, object] = field(default_factory=dict)
     """HiGHS's options for speed. Another solver ignores them."""
     start: Floats | None = None

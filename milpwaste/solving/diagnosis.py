@@ -1,4 +1,4 @@
-"""Why an instance is infeasible, when only a solver could tell that it is."""
+"""Why an instance is infeasible, and what would mend it, as a solver finds."""
 
 import math
 from collections.abc import Iterator
@@ -16,17 +16,23 @@ from milpwaste.runtime.run import Run
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Outcome
 
-MOST_SECONDS = 20
+MOST_SECONDS, BRIEF_SECONDS = 20, 3
+FEW_ROUTES = 5000
 LIFTED = {"single_source": "no", "separation": "mixed", "route_limit": ""}
 """With every `max_` setting, these are the rules that a planner may lift; each with the value that lifts it."""
 
 
-def diagnose(run: Run[Any], formulation: Formulation[Any]) -> None:
-    side = run.stage(run.options.method, min(MOST_SECONDS, 0.9 * run.seconds_left)).aside(run.instance)
-    run.say("The solver proved that no plan keeps all the rules.")
+def diagnose(run: Run[Any], formulation: Formulation[Any], is_explained: bool) -> None:
+    """Where arithmetic has explained it already, the user does not wait long for more."""
+    if is_explained and run.instance.route_count > FEW_ROUTES:
+        return
+    if not is_explained:
+        run.say("The solver proved that no plan keeps all the rules.")
+    seconds = min(BRIEF_SECONDS if is_explained else MOST_SECONDS, 0.9 * run.seconds_left)
+    side = run.stage(run.options.method, seconds).aside(run.instance.drawn(run.options.seed))
     if side.seconds_left and (remedy := _least_relief(side.stage("elastic", 0.7 * side.seconds_left), formulation)):
         run.say(remedy)
-    for words, lifted in _liftings(run.instance):
+    for words, lifted in _liftings(side.instance):
         if side.seconds_left and _has_plan(side.stage("lifting", side.seconds_left / 2), formulation, lifted):
             run.say(f"There is a plan {words}.")
 

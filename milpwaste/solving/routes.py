@@ -22,21 +22,29 @@ START_SHARE = 0.25
 def follow(run: Run[Any], request: Request) -> None:
     model = model_named(run.instance.model)
     _refuse_misuse(model, request)
-    model.around(run, request, _route)
+    if run.is_obstructed():
+        _diagnose(run, model, request, is_explained=True)
+    else:
+        model.around(run, request, _route)
+
+
+def _diagnose(run: Run[Any], model: Model[Any], request: Request, is_explained: bool) -> None:
+    if run.options.method in EXACT_METHODS and request.custom is None:
+        from milpwaste.solving.diagnosis import diagnose  # it loads the readers, which no other solve needs
+
+        diagnose(run, model.formulation, is_explained)
 
 
 def _route(run: Run[Any], request: Request) -> None:
     model = model_named(run.instance.model)
-    if run.is_obstructed():
+    if run.instance is not request.instance and run.is_obstructed():  # a sample has obstacles of its own
         return
     if run.options.method not in EXACT_METHODS:
         model.run_heuristic(run)
         return
     _solve_exactly(run, model, request)
-    if run.standing.infeasible and request.custom is None:
-        from milpwaste.solving.diagnosis import diagnose  # it loads the readers, which no other solve needs
-
-        diagnose(run, model.formulation)
+    if run.standing.infeasible:
+        _diagnose(run, model, request, is_explained=False)
 
 
 def _solve_exactly(run: Run[Any], model: Model[Any], request: Request) -> None:

@@ -30,6 +30,12 @@ def changes(before: Plan | None, after: Plan | None) -> Row:
     return {"opens": only_in(after, before), "closes": only_in(before, after)}
 
 
+def expected_cost(result: Result) -> float | None:
+    """With random data, the estimate: the objective is then only the first sample's."""
+    estimate = (result.details.get("sampling") or {}).get("upper")
+    return float(estimate["mean"]) if estimate else result.objective
+
+
 def routed(instance: Instance, design: Plan, solve: Solve, seconds: float) -> Result:
     """The best flows through what a plan opens."""
     return solve(with_design(instance, design.openings), method="auto", time_limit=seconds)

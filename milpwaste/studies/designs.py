@@ -1,9 +1,9 @@
 """The best few designs. Two are distinct if they use different facilities."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import pyomo.core as pyo
 
@@ -17,10 +17,11 @@ from milpwaste.problems.result import Result
 from milpwaste.solving.custom import formulate
 from milpwaste.studies.common import Row, Solve, changes
 
-MOST_ROUTES = 5000
+MOST_ROUTES = 10_000
 """With more, the whole MILP is too slow to rank designs, and the best one's neighbours are searched instead."""
 
-Design = frozenset[tuple[str, str, str | None]]
+Key = tuple[str, str, str | None]
+Design = frozenset[Key]
 
 
 def with_designs(instance: Instance, first: Result, count: int, solve: Solve, deadline: float) -> Result:
@@ -28,17 +29,18 @@ def with_designs(instance: Instance, first: Result, count: int, solve: Solve, de
     if first.plan is None or first.stopped_by == "interrupt":
         return first
     sample = instance.drawn(first.seed)
-    is_small = sum(lengths.size for lengths in instance.distances.values()) <= MOST_ROUTES
-    others = (_next_best if is_small else _neighbours)(sample, first, count - 1, solve, deadline)
-    found = {_used(sample, first.plan): first}
-    for result in others:
-        assert result.plan
-        found.setdefault(_used(sample, result.plan), result)
+    is_small, found, has_all = sample.route_count <= MOST_ROUTES, {_used(sample, first.plan): first}, False
+    for result in (_next_best if is_small else _neighbours)(sample, first, count - 1, solve, deadline):
+        has_all = result.status == "infeasible"
+        if result.plan:
+            found.setdefault(_used(sample, result.plan), result)
         if is_small and len(found) == count:
             break
     ranked = sorted(found.values(), key=lambda result: result.objective or 0)[:count]
     rows = [_row(rank, result, first) for rank, result in enumerate(ranked, 1)]
-    notes = [f"Only {len(rows)} of the {count} designs were found."] if len(rows) < count else []
+    lack = "no other exists" if has_all else "no other was found in time"
+    notes = [f"The list has {len(rows)} of the {count} designs: {lack}."] if len(rows) < count else []
+    notes += ["The designs are ranked on the first sample."] if sample is not instance else []
     return replace(first, details={**first.details, "designs": rows}, messages=(*first.messages, *notes))
 
 
@@ -48,21 +50,22 @@ def _used(instance: Instance, plan: Plan) -> Design:
 
 
 def _next_best(instance: Instance, first: Result, count: int, solve: Solve, deadline: float) -> Iterator[Result]:
-    """Each is the optimum of the MILP with the earlier ones cut off."""
-    model, result = formulate(instance, quietly=True), first
+    """Each is the optimum of the MILP with the earlier ones cut off. The last may have no plan."""
+    model, result, is_exact = formulate(instance, quietly=True), first, True
     handles = module_for(instance.model, "milpwaste.formulations").FORMULATION.handles(instance, model)
     switches = {each.key: each.is_open for each in handles if each.key}
+    idle: dict[Design, set[Key]] = defaultdict(set)
     model.other_design = pyo.ConstraintList()
     while result.plan and result.stopped_by != "interrupt" and (left := deadline - time.monotonic()) > 0.1:
-        model.other_design.add(_differs(switches, result.plan))
-        result = solve(instance, method="auto", model=model, time_limit=left / min(count, 2))
-        if result.plan:
-            yield result
-
-
-def _differs(switches: dict[Any, Any], plan: Plan) -> Any:
-    opened = {site[:3] for site in plan.openings}
-    return total(1 - switch if key in opened else switch for key, switch in switches.items()) >= 1
+        used = _used(instance, result.plan)
+        unused = {site[:3] for site in result.plan.openings} - used
+        # Cheap idle sites come in countless mixes, so all are cut off at once: a guess, unless they were met together.
+        is_exact &= idle[used] <= unused
+        idle[used] |= unused
+        differences = (1 - on if key in used else on for key, on in switches.items() if key not in idle[used])
+        model.other_design.add(total(differences) >= 1)
+        result = solve(instance, method="milp", model=model, time_limit=left / min(count, 2))
+        yield result if is_exact or not result.plan else replace(result, status="feasible")
 
 
 def _neighbours(instance: Instance, first: Result, count: int, solve: Solve, deadline: float) -> Iterator[Result]:

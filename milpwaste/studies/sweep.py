@@ -1,5 +1,6 @@
 """One setting or column, through several values. Each solve starts from the last."""
 
+import logging
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from milpwaste.problems.plan import Plan
 from milpwaste.problems.result import Result
 from milpwaste.reports.sweeps import Sweep
 from milpwaste.runtime.options import EXACT_METHODS, Options
-from milpwaste.studies.common import Row, Solve, changes, labels
+from milpwaste.studies.common import Row, Solve, changes, expected_cost, labels
 
 REPAIR_SHARE, REPAIR_SECONDS = 0.1, 3.0
 
@@ -29,7 +30,8 @@ def sweep(
     if not values:
         raise InputError(f"Give the values of {target} to sweep over.")
     for value in values:  # a bad last value must not be met after an hour
-        _variant(instance, target, value)
+        for warning in _variant(instance, target, value).warnings[len(instance.warnings) :]:
+            logging.getLogger("milpwaste").warning(warning)
     rows: list[Row] = []
     results: list[Result] = []
     last: Result | None = None
@@ -37,14 +39,16 @@ def sweep(
         on_progress(len(rows), len(values))
         variant, started = _variant(instance, target, value), time.monotonic()
         start = _start(variant, last, solve, options) if last and options.method in EXACT_METHODS else None
+        if start and start.stopped_by == "interrupt":
+            break
         left = max(options.time_limit - (time.monotonic() - started), 0.5 * options.time_limit)
         result = solve(variant, warm_start=start and replace(start, method="previous"), time_limit=left)
-        rows.append(_row(value, result, last.plan if last else None, start))
+        rows.append(_row(value, result, last.plan if last else None, start, len(variant.warnings)))
         results.append(result)
         last = result if result.plan else last
         if result.stopped_by == "interrupt":
             break
-    return Sweep(instance.name, target, rows, results)
+    return Sweep(instance.name, target, rows, results, [str(value) for value in values[len(rows) :]])
 
 
 def _variant(instance: Instance, target: str, value: object) -> Instance:
@@ -59,16 +63,22 @@ def _start(variant: Instance, last: Result, solve: Solve, options: Options) -> R
         return replace(last, objective=verdict.objective)
     seconds = min(REPAIR_SHARE * options.time_limit, REPAIR_SECONDS)
     repaired = solve(with_design(variant, last.plan.openings, others=None), method="search", time_limit=seconds)
+    if repaired.stopped_by == "interrupt":
+        return repaired
     return repaired if repaired.plan and check(variant.drawn(options.seed), repaired.plan).feasible else None
 
 
-def _row(value: Any, result: Result, before: Plan | None, start: Result | None) -> Row:
+def _row(value: Any, result: Result, before: Plan | None, start: Result | None, known_warnings: int) -> Row:
     return {
         "value": str(value),
-        **{key: getattr(result, key) for key in ("status", "objective", "bound", "gap_percent", "seconds")},
+        **{
+            key: getattr(result, key)
+            for key in ("status", "stopped_by", "objective", "bound", "gap_percent", "seconds")
+        },
+        "expected": expected_cost(result),
         "start": start and start.objective,
         "costs": dict(result.costs),
         "opened": labels(result.plan),
         **changes(before, result.plan),
-        "messages": list(result.messages),
+        "messages": list(result.messages[known_warnings:]),
     }

@@ -3,33 +3,44 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from milpwaste.errors import InputError
 from milpwaste.problems.catalogue import check
 from milpwaste.problems.instance import Instance
 from milpwaste.problems.plan import Plan
-from milpwaste.problems.verdict import Verdict
+from milpwaste.problems.result import Result
 from milpwaste.reports.savings import Saving
-from milpwaste.studies.common import Row, Solve, changes
+from milpwaste.studies.common import Row, Solve, changes, expected_cost, routed
 
 
-def against_optimum(instance: Instance, today: Verdict, solve: Solve, seed: int) -> Saving:
-    """`today` is priced by the rules that it was made under, which may force what `instance` leaves open."""
-    can_start = check(instance.drawn(seed), today.plan).feasible
-    best = solve(instance, method="auto", seed=seed, warm_start=today.plan if can_start else None)
-    saving = None if best.objective is None else today.objective - best.objective
-    parts = dict.fromkeys((*today.costs, *best.costs))
+def against_optimum(instance: Instance, today: Plan | Result, solve: Solve, seed: int, seconds: float) -> Saving:
+    sample = instance.drawn(seed)
+    is_random, plan = sample is not instance, today.plan if isinstance(today, Result) else today
+    assert plan is not None
+    if isinstance(today, Plan) and (is_random or not plan.movements):
+        today = routed(instance, plan, solve, seconds)
+        if today.plan is None:
+            raise InputError(f"No flows through these sites keep the rules ({today.status}).", *today.messages)
+        plan = today.plan
+    verdict = check(sample, plan)
+    best = solve(instance, method="auto", warm_start=plan if verdict.feasible else None, time_limit=seconds)
+    before = expected_cost(today) if is_random and isinstance(today, Result) else verdict.objective
+    after = expected_cost(best)
+    saving = None if before is None or after is None else before - after
+    parts = () if is_random else dict.fromkeys((*verdict.costs, *best.costs))
     content = {
-        "today": today.objective,
-        "today_keeps_the_rules": today.feasible,
-        "best": best.objective,
+        "today": before,
+        "today_keeps_the_rules": verdict.feasible,
+        "best": after,
         "status": best.status,
         "bound": best.bound,
+        "estimated": is_random,
         "saving": saving,
-        "saving_percent": 100 * saving / abs(today.objective) if saving is not None and today.objective else None,
+        "saving_percent": 100 * saving / abs(before) if saving is not None and before else None,
         "costs": [
-            {"part": part, "today": today.costs.get(part, 0.0), "best": best.costs.get(part, 0.0)} for part in parts
+            {"part": part, "today": verdict.costs.get(part, 0.0), "best": best.costs.get(part, 0.0)} for part in parts
         ],
-        **changes(today.plan, best.plan),
-        "rerouted": list(_rerouted(today.plan, best.plan, instance.schema.legs[0][0])) if best.plan else [],
+        **changes(verdict.plan, best.plan),
+        "rerouted": list(_rerouted(plan, best.plan, instance.schema.legs[0][0])) if best.plan else [],
     }
     return Saving(content, best)
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import milpwaste as mw
 from milpwaste.instances.examples import FOLDER, example_names
 from tests.instances.forms import FORMS, grouped, is_number, with_totals
-from tests.support import assert_same_tables, folder_of
+from tests.support import assert_same_tables, collection, folder_of
 
 SITES = "id,x,y,fixed_cost / S,0,0,1"
 
@@ -105,6 +105,11 @@ def test_a_code_page_is_guessed_aloud_or_named(name, encoding, tmp_path):
         ("id,x,y,amount / ,m,m,t/year / A,0,0,5", [5]),
         ("id,x,y,amount / A,0,0,1 / B,0,0,2 / Subtotal,,,3 / C,0,0,4 / Total north,,,4 / ,,,7", [1, 2, 4]),
         ("id,x,y,amount / A,1,2,5 / Total,3,4,5", [5, 5]),
+        ("id,x,y,amount / A,38.92,27.84,60 / Total Recycling,38.95,27.86,41", [60, 41]),
+        ("id,x,y,amount / A,0,0,10 / B,1,1,20 / Total (all towns),0.5,0.5,30", [10, 20]),
+        ("id,x,y,amount / Total,,,30 / A,0,0,10 / B,1,1,20", [10, 20]),
+        ("id,x,y,amount / A,0,0,10 / B,1,1,20 / North Total,,,30 / Grand Total,,,30 / All as weighed", [10, 20]),
+        ("id;x;y;amount / A;0;0;1.200,- / B;1;1;€ - / Source:;the council", [1200, 0]),
     ],
 )
 def test_amounts(sources, amounts, tmp_path):
@@ -125,6 +130,9 @@ def test_a_true_doubt_names_the_cell_and_the_option(cell, point, comma, tmp_path
         ("id;x;y;amount / A;0,5;0;305.220", "'305.220' is read as 305220"),
         ("id,x,y,amount / A,0.5,0,2.200 / B,0,0,880", "'2.200' is read as 2.2"),
         ("id,x,y,amount / A,1,2,5 / Total,3,4,6", "'Total' is read as data"),
+        ('id,x,y,amount,wards / A,1,1,"1,250","3,4"', "'1,250' is read as 1.25"),
+        ("id,x,y,amount,note / A,0,0,1,250, / B,0,0,2,", "row 2: it has 6 cells, not 5"),
+        ("id,x,y,Amount (1000 t) / A,0,0,1", "read as they stand"),
     ],
 )
 def test_what_is_skipped_or_assumed_is_said(sources, words, tmp_path):
@@ -132,7 +140,19 @@ def test_what_is_skipped_or_assumed_is_said(sources, words, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "cells", [("5k",), ("approx 5",), ("30%",), ("1,2,3",), ("12 kg", "3 t"), ("500 kg", "3"), ("5²",)]
+    "cells",
+    [
+        ("5k",),
+        ("approx 5",),
+        ("30%",),
+        ("1,2,3",),
+        ("12 kg", "3 t"),
+        ("500 kg", "3"),
+        ("5²",),
+        ("€1.5m",),
+        ("1.5m",),
+        ("1 t/day", "2 t/year"),
+    ],
 )
 def test_what_could_be_misread_is_refused(cells, tmp_path):
     with pytest.raises(mw.InputError, match=r"row \d, column amount"):
@@ -158,12 +178,40 @@ def test_degrees_and_minutes(text, degrees):
 
 @pytest.mark.parametrize(
     "matrix",
-    ["1,2 / 3, / 5,6", "Distances (km) /  / ,,S,T / ,A,1,2 / ,B,3, / ,C,5,6", "km;T;S / C;6,0;5,0 / B;;3 / A;2;1"],
+    [
+        "1,2 / 3, / 5,6",
+        "km / 1,2 / 3, / 5,6 / By road",
+        ",Distances,2024 / ,,To / ,,S,T,Total / ,A,1,2,3 / ,B,3,,3 / ,C,5,6,11 / Note: by road",
+        "Distances (km) /  / ,,S,T / ,A,1,2 / ,B,3, / ,C,5,6",
+        "km;T;S / C;6,0;5,0 / B;;3 / A;2;1",
+    ],
 )
 def test_a_matrix_with_or_without_ids(matrix, tmp_path):
     tables = {"sources": "id,amount / A,1 / B,1 / C,1", "sites": "id,fixed_cost / S,1 / T,1", "distances": matrix}
     instance = mw.read(folder_of(tmp_path, settings="setting,value / model,collection", **tables))
     assert instance.haul_cost.tolist() == [[1, 2], [3, float("inf")], [5, 6]]
+
+
+def test_places_that_look_like_totals_or_numbers_read_back(tmp_path):
+    instance = collection(
+        "id,x,y,amount / A,0,0,1.251 / B,1,1,2.125 / Total Foods,2,5,3.376",
+        "id,x,y,fixed_cost,capacity / S,0,0,1,9 / Total,1,1,1,",
+        {"format": 1, "name": "2,5", "transport_cost": 1.125},
+        distances="from,to,distance / A,S,4 / B,S,6 / Total Foods,S,10",
+    )
+    for name in ("study", "study.xlsx"):
+        mw.export(instance, tmp_path / name)
+        assert_same_tables(mw.read(tmp_path / name), instance)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "words"),
+    [("from,1,2 / 1,1 km,8 m / 2,3 km,4 km", "mixes km and m"), (",2,3 / 2,,4 / 3,4,", "ids or distances")],
+)
+def test_a_matrix_that_could_be_misread_is_refused(matrix, words, tmp_path):
+    tables = {"sources": "id,amount / 1,1 / 2,1 / 3,1", "sites": "id,fixed_cost / 1,1 / 2,1 / 3,1", "distances": matrix}
+    with pytest.raises(mw.InputError, match=words):
+        mw.read(folder_of(tmp_path, settings="setting,value / model,collection", **tables))
 
 
 @given(

@@ -60,7 +60,7 @@ def test_forced_sites_are_priced_against_the_optimum(study, cli):
         ("Town;Site / A;T / B;T / C;T", 22),
         ("from,to,amount / A,T,1 / B,S,2 / C,S,", 45),
         ("id / S", 29),
-        ("site,open / S,no / T,yes", 22),
+        ("site,open / S,no / T,yes / U,", 22),
     ],
 )
 def test_a_typed_plan_is_priced_against_the_optimum(table, cost, study, cli, tmp_path):
@@ -96,10 +96,29 @@ def test_the_best_designs_are_those_of_an_enumeration(study, cli):
     assert all(design["proven"] for design in designs)
 
 
+def test_cheap_idle_sites_make_no_designs_and_hide_none():
+    idle = "".join(f" / Far{number},{100 + number},0,0.01" for number in range(12))
+    designs = mw.solve(collection(TOWNS, SITES + idle), designs=2).details["designs"]
+    assert [design["objective"] for design in designs] == [15, 19.5]
+
+
+def test_a_saving_under_random_data_compares_expected_costs():
+    instance, options = mw.example("bulky-sampled"), {"seed": 2, "time_limit": 30}
+    today = mw.solve(mw.change(instance, close="Maarsbergen"), **options)
+    saving = mw.against_optimum(instance, today, time_limit=30)
+    before, after = (each.details["sampling"]["upper"]["mean"] for each in (today, saving.best))
+    assert saving.amount == before - after > 0
+
+
+def test_an_output_that_cannot_be_drawn_does_not_cost_the_others(study, cli, tmp_path):
+    failed = cli("sweep", study, "max_sites=0", "-o", tmp_path / "no.png", "-o", tmp_path / "no.xlsx")
+    assert ("no chart" in failed.err, (tmp_path / "no.xlsx").exists()) == (True, True)
+
+
 @every_model
 @pytest.mark.parametrize("is_large", [False, True])
 def test_designs_are_distinct_and_in_order(model, is_large, monkeypatch):
-    monkeypatch.setattr("milpwaste.studies.designs.MOST_ROUTES", 0 if is_large else 5000)
+    monkeypatch.setattr("milpwaste.studies.designs.MOST_ROUTES", 0 if is_large else 10_000)
     designs = mw.solve(mw.example(model), designs=2, gap=0).details["designs"]
     assert designs[0]["extra_cost"] == 0 < designs[1]["extra_cost"]
     assert designs[1]["opens"] or designs[1]["closes"]

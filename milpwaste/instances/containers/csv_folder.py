@@ -38,4 +38,6 @@ def write(tables: Mapping[str, Grid], folder: Path) -> None:
         for name, grid in tables.items():
             draft = drafts.enter_context(replacing(folder / f"{name}.csv"))
             with draft.open("w", encoding="utf-8", newline="") as file:
-                csv.writer(file, lineterminator="\n").writerows(grid)
+                # The writer quotes only what holds a character of its own line end.
+                has_returns = any(isinstance(cell, str) and "\r" in cell for row in grid for cell in row)
+                csv.writer(file, lineterminator="\r\n" if has_returns else "\n").writerows(grid)

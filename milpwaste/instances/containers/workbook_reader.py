@@ -76,7 +76,8 @@ def _read_cell(cell: Any, formula: Any) -> Any:
 def _with_merges(table: RawTable, merges: list[str]) -> RawTable:
     """A cell that is merged downwards stands in each of its rows. Left blank, a capacity would be no limit."""
     position, spread = {number: at for at, number in enumerate(table.row_numbers)}, []
-    for merge in merges[:10_000]:
+    count = 0
+    for merge in merges:
         left, top, _, bottom = range_boundaries(merge)
         if top not in position or is_blank(value := dict(enumerate(table.rows[position[top]], 1)).get(left)):
             continue
@@ -85,6 +86,8 @@ def _with_merges(table: RawTable, merges: list[str]) -> RawTable:
             row: Any = table.rows[at]
             row.extend([None] * (left - len(row)))
             row[left - 1], at = value, at + 1
+        count += at - position[top]
+        refuse_over(MOST_ROWS, count, "merged cells or more", table.origin)
         spread += [merge] * (at > position[top] + 1)
     notes = [f"{table.origin}: a merged cell, such as {merge}, counts in each of its rows." for merge in spread[:1]]
     return replace(table, warnings=notes)

@@ -156,8 +156,19 @@ class Bulky(Instance):
             own = (self.option_procedure == procedure) & self.installable()
             tier = f"sites for {name}, with a way out for its products,"
             yield from obstacles.stranded(self.point_ids, mean[:, procedure], reaches[:, own], tier)
+            if mean[:, procedure].any() and own.any() and not reaches[:, own].any():
+                yield from self._outlets_too_far(procedure, own)
             if self.scenario_ids:
                 yield from self._hard_limits(procedure, own, reaches[:, own])
+
+    def _outlets_too_far(self, procedure: int, own: Flags) -> Iterator[str]:
+        lengths, limit = self.data.lengths[OUTPUT][self.option_site[own]], self.data.number("max_distance")
+        for product in flagged(self.product_share[procedure] > 0):
+            if limit < (nearest := lengths[:, self.outlet_product == product].min()) < np.inf:
+                yield (
+                    f"{self.procedures[procedure]} makes {self.products[product]}, whose nearest outlet is "
+                    f"{figure(nearest)} from a site, but max_distance is {figure(limit)}."
+                )
 
     def _hard_limits(self, procedure: int, own: Flags, reaches: Flags) -> Iterator[str]:
         amount, name = self.amount[:, :, procedure], self.procedures[procedure]

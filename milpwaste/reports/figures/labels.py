@@ -12,6 +12,8 @@ from milpwaste.reports.phrases import printable
 
 MOST_SITES, MOST_SOURCES = 60, 60
 """A kind of place with more members than this goes unnamed: the names would hide the map."""
+CLEARING = 2.5
+"""In points. A name that is nearer than this to another site would seem to be its name."""
 _ACROSS, _UP = {1: "left", 0: "center", -1: "right"}, {1: "bottom", 0: "center", -1: "top"}
 
 
@@ -29,6 +31,7 @@ def place_labels(axes: Axes, groups: Sequence[Marks], drawing: Drawing) -> None:
         for point, size in zip(marks.points, marks.sizes)
     ]
     taken += [artist.get_window_extent() for artist in axes.artists]
+    clearings = [box.padded(CLEARING * figure.dpi / 72) for box in taken[: sum(len(marks.nodes) for marks in sites)]]
     for kind in named:
         entries = [(marks, *entry) for marks in kind for entry in zip(marks.nodes, marks.points, marks.sizes)]
         for marks, node, point, size in sorted(entries, key=lambda entry: -entry[1].received - entry[1].sent):
@@ -45,17 +48,22 @@ def place_labels(axes: Axes, groups: Sequence[Marks], drawing: Drawing) -> None:
                 in_layout=False,
                 zorder=5,
             )
-            if not _fits(label, 0.36 * size + 2.5, drawing.sides(node.place[:2]), axes.get_window_extent(), taken):
+            others = [box for box in clearings if not box.contains(*axes.transData.transform(point))]
+            if not _fits(
+                label, 0.36 * size + 2.5, drawing.sides(node.place[:2]), axes.get_window_extent(), taken, others
+            ):
                 label.remove()
 
 
-def _fits(label: Any, reach: float, sides: Sequence[tuple[int, int]], frame: Bbox, taken: list[Bbox]) -> bool:
+def _fits(
+    label: Any, reach: float, sides: Sequence[tuple[int, int]], frame: Bbox, taken: list[Bbox], others: list[Bbox]
+) -> bool:
     frame = frame.padded(-3)
     for across, up in sides:
         step = reach / math.hypot(across, up)
         label.set(position=(across * step, up * step), ha=_ACROSS[across], va=_UP[up])
         box = label.get_window_extent()
-        if frame.contains(*box.p0) and frame.contains(*box.p1) and not box.count_overlaps(taken):
+        if frame.contains(*box.p0) and frame.contains(*box.p1) and not box.count_overlaps(taken + others):
             taken.append(box.padded(1))
             return True
     return False

@@ -32,8 +32,8 @@ class Chart(NamedTuple):
 
 
 def safe(words: str) -> str:
-    """Plotly reads tags in any text."""
-    return html.escape(printable(words), quote=False)
+    """Plotly reads tags in any text, and fills in what looks like a template."""
+    return html.escape(printable(words), quote=False).replace("%{", "&#37;{")
 
 
 def category_axis(names: Sequence[str]) -> dict[str, Any]:

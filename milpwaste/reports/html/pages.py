@@ -33,7 +33,7 @@ def result_page(result: Result) -> str:
         charts.append(sankey_chart(drawing))
     if result.plan:
         charts += [result_charts.cost_chart(result), *result_charts.load_charts(network)]
-        charts += [result_charts.scenario_chart(network)] if network.scenarios else []
+        charts += [result_charts.scenario_chart(network)] if network.scenarios and network.links else []
         charts += [result_charts.progress_chart(result)] if result.history else []
         flows = tables.expected_flows_sheet(network) if network.scenarios else tables.flows_sheet(result)
         sheets += [tables.sites_sheet(network), flows]

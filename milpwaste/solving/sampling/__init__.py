@@ -18,8 +18,6 @@ STUDIES: dict[str, type[Study]] = {"auto": StratifiedStudy, **dict.fromkeys(METH
 
 
 def around(run: Run[Bulky], request: Request, route: Route) -> None:
-    if run.is_obstructed():
-        return
     sampling = picked(Sampling, run.options.params)
     if run.instance.levels is None:
         solve_given(run, request, route, sampling)

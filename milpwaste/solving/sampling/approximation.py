@@ -7,6 +7,7 @@ from typing import Any
 from milpwaste.bounds.bulky.network import Network
 from milpwaste.bounds.bulky.tree import Tree
 from milpwaste.errors import InputError
+from milpwaste.formulations.bulky import FORMULATION
 from milpwaste.heuristics.bulky.pricing import Pricer
 from milpwaste.heuristics.bulky.search import search
 from milpwaste.problems.arrays import Flags
@@ -18,6 +19,7 @@ from milpwaste.problems.verdict import Verdict
 from milpwaste.runtime.options import EXACT_METHODS
 from milpwaste.runtime.run import Run
 from milpwaste.solving.bulky.optimum import grow
+from milpwaste.solving.diagnosis import diagnose
 from milpwaste.solving.registry import Route
 from milpwaste.solving.request import GivenStart, Request
 from milpwaste.solving.sampling.evaluation import FIRST_BATCH, Estimate, Trial, evaluate, interval, screen
@@ -145,7 +147,10 @@ class Study:
 
     def _give_up(self, number: int, side: Run[Bulky]) -> None:
         """Every scenario of a sample can occur, so no design serves them all."""
-        reasons = side.standing.messages or tuple(side.instance.obstacles())
+        sample = self.run.aside(side.instance)
+        if len(side.standing.messages) < 2 and self.run.options.method in EXACT_METHODS:
+            diagnose(sample, FORMULATION, is_explained=sample.is_obstructed())
+        reasons = sample.standing.messages or side.standing.messages or tuple(side.instance.obstacles())
         proof = (
             f"No design keeps the hard rules in all the scenarios of sample {number + 1}. Penalties would allow one."
         )

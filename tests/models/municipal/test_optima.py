@@ -1,15 +1,18 @@
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 
 import milpwaste as mw
 from milpwaste.runtime.options import SOLVERS
-from tests.models.municipal.tiny import brute_force, tiny_tables
+from tests.models.municipal.tiny import brute_force, tables_from, tiny_tables
 from tests.support import SHARED, assert_optimal, assert_settled, instance_of, needs_shared, reference_optima
 
 SMALL = {"sources": 6, "stations": 3, "recycling_centres": 3, "treatment_sites": 2, "landfills": 3}
 
 
 @given(tables=tiny_tables())
+@example(tables=tables_from(4447))  # CBC's preprocessing loses the optimum
+@example(tables=tables_from(208))  # and here every plan
+@example(tables=tables_from(172))  # without it CBC crashes
 def test_agrees_with_brute_force(tables):
     instance, optimum = mw.from_tables(tables), brute_force(tables)
     for method, solver in [("auto", "highs"), *(("milp", solver) for solver in SOLVERS)]:
