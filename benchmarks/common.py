@@ -25,11 +25,12 @@ class Answer(NamedTuple):
     first_plan: float | None = None
 
 
-def arguments(description: str) -> argparse.ArgumentParser:
+def arguments(description: str, *, by_model: bool = True) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     default = Path(__file__).parents[2] / "shared"
     parser.add_argument("--data", type=Path, default=default, help="the folder with public/, real/ and reference/")
-    parser.add_argument("--model", action="append", choices=MODELS, help="all by default")
+    if by_model:
+        parser.add_argument("--model", action="append", choices=MODELS, help="all by default")
     return parser
 
 

@@ -4,7 +4,7 @@ from common import arguments, measured, print_header, print_row, records, warm_u
 
 
 def main() -> None:
-    parser = arguments(__doc__)
+    parser = arguments(__doc__, by_model=False)
     parser.add_argument("--time-limit", default="10")
     parser.add_argument("--only", default="", help="a part of the instances' names")
     options = parser.parse_args()

@@ -32,7 +32,7 @@ def meets(result: mw.Result, published: str) -> bool:
 
 
 def main() -> int:
-    parser = arguments(__doc__)
+    parser = arguments(__doc__, by_model=False)
     parser.add_argument("--holmberg", type=int, default=71, help="how many of Holmberg's files")
     parser.add_argument("--methods", default="auto,milp")
     parser.add_argument("--time-limit", type=float, default=120, help="for each file")

@@ -15,25 +15,8 @@ from milpwaste.problems.wording import listing
 SEARCHED_ROWS = 40
 """The header is among this many."""
 
-_UNITS = {
-    *MASSES,
-    "km",
-    "m",
-    "mi",
-    "eur",
-    "usd",
-    "gbp",
-    "€",
-    "$",
-    "£",
-    "%",
-    "°",
-    "deg",
-    "degrees",
-    "unit",
-    "units",
-    "-",
-}
+_CURRENCIES = ("eur", "usd", "gbp", "€", "$", "£")
+_UNITS = {*MASSES, *_CURRENCIES, "km", "m", "mi", "%", "°", "deg", "degrees", "unit", "units", "-"}
 _CREDIT = re.compile(r"(source|note|fonte|quelle|fuente|nota)s?\s*:", re.IGNORECASE)
 
 

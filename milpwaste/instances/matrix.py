@@ -26,27 +26,37 @@ def read_distances(
     """`places` has the ids of each table of places."""
     told, known = adaptation or Adaptation(), {name for ids in places.values() for name in ids}
     top_rows = [raw.header] if raw.header else raw.rows[:SEARCHED_ROWS]
-    if not told.headings and not any(_is_long_header(row, known) for row in top_rows):
-        if raw.header and _ids_in(raw.header[1:], known):
-            return _with_ids(raw, known, findings, told)
-        corner, block = _corner(raw, known), _block_of_numbers(raw)
-        shape = _fitting_shape(block, places, legs) if block else None
-        if (
-            corner
-            and shape
-            and block
-            and is_blank(block.rows[0][0])
-            and block.row_numbers[0] == raw.row_numbers[corner[0]]
-        ):
+    is_long = told.headings or any(_is_long_header(row, known) for row in top_rows)
+    matrix = None if is_long else _matrix(raw, places, known, legs, findings, told)
+    if matrix is not None:
+        return matrix
+    return read_table(framed_as(raw, DISTANCES, adaptation), DISTANCES, findings, adaptation)
+
+
+def _matrix(
+    raw: RawTable,
+    places: Mapping[str, Ids],
+    known: Collection[str],
+    legs: Sequence[Leg],
+    findings: Findings,
+    told: Adaptation,
+) -> Table | None:
+    if raw.header:
+        return _with_ids(raw, known, findings, told) if _ids_in(raw.header[1:], known) else None
+    corner, block = _corner(raw, known), _block_of_numbers(raw)
+    shape = _fitting_shape(block, places, legs) if block else None
+    if corner is None:
+        return _bare(block, shape, places, findings, told) if block else None
+    top, left = corner
+    # Where ids are numbers, the first lines of a bare matrix can look like them.
+    if block and shape and block.row_numbers[0] <= raw.row_numbers[top]:
+        if block.row_numbers[0] == raw.row_numbers[top] and is_blank(block.rows[0][0]):
             findings.faults.append(
                 f"{raw.origin}, row {block.row_numbers[0]}, column 1: the first row and column may be ids or "
                 "distances. Type 'from' in this cell if they are ids, and its distance if not."
             )
-        if block and (not corner or (shape and block.row_numbers[0] <= raw.row_numbers[corner[0]])):
-            return _bare(block, shape, places, findings, told)
-        if corner:
-            return _with_ids(trimmed(under_header(_from_column(raw, corner[1]), corner[0]), [0]), known, findings, told)
-    return read_table(framed_as(raw, DISTANCES, adaptation), DISTANCES, findings, adaptation)
+        return _bare(block, shape, places, findings, told)
+    return _with_ids(trimmed(under_header(_from_column(raw, left), top), [0]), known, findings, told)
 
 
 def _ids_in(cells: Sequence[object], known: Collection[str]) -> int:
@@ -64,7 +74,7 @@ def _margin(row: Sequence[object]) -> int:
 
 def _corner(raw: RawTable, known: Collection[str]) -> tuple[int, int] | None:
     """The row and column of the cell that has ids to its right, and an id below it."""
-    for at, (row, below) in enumerate(pairwise(() if raw.header else raw.rows[:SEARCHED_ROWS])):
+    for at, (row, below) in enumerate(pairwise(raw.rows[:SEARCHED_ROWS])):
         left = _margin(below)
         ends, lengths = filled(row[left + 1 :]), filled(below[left + 1 :])
         is_over_numbers = 2 * sum(map(is_number, lengths)) > len(lengths) or not lengths
@@ -80,8 +90,6 @@ def _from_column(raw: RawTable, left: int) -> RawTable:
 
 def _block_of_numbers(raw: RawTable) -> RawTable | None:
     """Without the lines of words above and below it. A lone number above a wide block is a title too."""
-    if raw.header:
-        return None
     widest = max(len(filled(row)) for row in raw.rows[:SEARCHED_ROWS])
 
     def is_in_block(row: Sequence[object]) -> bool:
