@@ -119,13 +119,15 @@ def _treatments(data: Dataset, waste_types: tuple[str, ...], options: Facilities
 
 
 def _unmatched_names(data: Dataset) -> Iterator[str]:
-    """A name that `treatments` lacks is allowed, and means incompatible; more often it is a slip."""
-    for table, column, effect in (
-        (data["hazardous_shares"], "waste_type", "nothing can treat it"),
-        (data["treatment_options"], "technology", "it can treat nothing"),
+    """A name that only one of two tables has is allowed; more often it is a slip."""
+    for own, other, column, effect in (
+        ("hazardous_shares", "treatments", "waste_type", "nothing can treat it"),
+        ("treatment_options", "treatments", "technology", "it can treat nothing"),
+        ("treatments", "hazardous_shares", "waste_type", "its rows have no effect"),
+        ("treatments", "treatment_options", "technology", "its rows have no effect"),
     ):
-        known, names = data["treatments"].texts(column), table.texts(column)
+        known, names = data[other].texts(column), data[own].texts(column)
         for name in dict.fromkeys(names):
             if name not in known:
-                where, hint = table.where(names.index(name), column), did_you_mean(name, sorted(set(known)))
-                yield f"{where}: '{name}' is not in treatments, so {effect}.{hint}"
+                where, hint = data[own].where(names.index(name), column), did_you_mean(name, sorted(set(known)))
+                yield f"{where}: '{name}' is not in {other}, so {effect}.{hint}"

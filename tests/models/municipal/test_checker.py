@@ -119,9 +119,16 @@ def test_bad_data_is_named(tables, words):
 
 
 def test_a_misspelt_technology_gets_a_warning():
-    (warning,) = study(treatment_options=TABLES["treatment_options"].replace("wash", "washh")).warnings
+    warning = study(treatment_options=TABLES["treatment_options"].replace("wash", "washh")).warnings[0]
     assert "'washh' is not in treatments" in warning
     assert "'wash'" in warning
+
+
+@pytest.mark.parametrize(("row", "name", "meant"), [("OIL,wash", "OIL", "oil"), ("acid,burn.", "burn.", "burn")])
+def test_a_treatment_that_nothing_uses_gets_a_warning(row, name, meant):
+    (warning,) = study(treatments=f"{TABLES['treatments']} / {row},0.1,0.1").warnings
+    assert f"'{name}' is not in" in warning
+    assert f"Did you mean '{meant}'?" in warning
 
 
 @pytest.mark.parametrize(
