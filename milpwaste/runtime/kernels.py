@@ -65,6 +65,13 @@ def below(dice: Dice, count: int) -> int:
     return int(uniform(dice) * count)
 
 
+@lean_kernel
+def copy_into(source: NDArray[Any], target: NDArray[Any]) -> None:
+    """A slice assignment takes seconds longer to compile."""
+    for at in range(len(source)):
+        target[at] = source[at]
+
+
 @contextmanager
 def watching_compilation(notify: Callable[[bool], None], or_loading: bool = False) -> Iterator[None]:
     """Calls `notify(True)` when numba starts to compile, and `notify(False)` when it is done.

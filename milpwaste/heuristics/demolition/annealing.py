@@ -7,7 +7,7 @@ import numpy as np
 from milpwaste.heuristics.demolition.haulage import Layout, respond
 from milpwaste.heuristics.demolition.simplex import Circulation
 from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.runtime.kernels import Dice, below, lean_kernel, small_kernel, uniform
+from milpwaste.runtime.kernels import Dice, below, copy_into, lean_kernel, small_kernel, uniform
 
 SWAP_SHARE, DOUBLE_SHARE = 0.7, 0.15
 """Of the moves, those that swap two centres and do not just flip one; and those that a second move follows."""
@@ -40,7 +40,7 @@ def anneal(net: Circulation, layout: Layout, choices: Choices, walk: Walk, heats
     """A move at each heat, which is a share of the cost for each open centre. The first only prices the design."""
     short, cost = np.iinfo(np.int64).max, np.inf
     for step, heat in enumerate(heats):
-        _copy(walk.design, walk.trial)
+        copy_into(walk.design, walk.trial)
         if step:
             _move(choices, walk)
             if uniform(walk.dice) < DOUBLE_SHARE:
@@ -56,10 +56,10 @@ def anneal(net: Circulation, layout: Layout, choices: Choices, walk: Walk, heats
             taken = not trial_short and fixed + running <= allowed
         if taken:
             short, cost = trial_short, fixed + running
-            _copy(walk.trial, walk.design)
+            copy_into(walk.trial, walk.design)
             if not short and cost < walk.best_cost[0] * (1 - 1e-10):
                 walk.best_cost[0] = cost
-                _copy(walk.trial, walk.best)
+                copy_into(walk.trial, walk.best)
 
 
 @small_kernel
@@ -86,9 +86,3 @@ def _totals(choices: Choices, design: Flags) -> tuple[int, float, float]:
         if is_open:
             count, room, fixed = count + 1, room + choices.room[centre], fixed + choices.fixed_cost[centre]
     return count, room, fixed
-
-
-@small_kernel
-def _copy(source: Flags, target: Flags) -> None:
-    for at, flag in enumerate(source):
-        target[at] = flag

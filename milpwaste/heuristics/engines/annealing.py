@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from milpwaste.heuristics.engines.steps import Step
+from milpwaste.heuristics.engines.steps import ROUNDING, Step
 from milpwaste.problems.arrays import Floats
 from milpwaste.runtime.kernels import Dice, inlined, new_dice, uniform
 
@@ -21,7 +21,6 @@ State = TypeVar("State")
 
 MOVES, LAST_GAIN, TEMPERATURE, COST, BEST_COST = range(5)
 """The places in `progress`."""
-ROUNDING = 1e-12
 
 
 class Schedule(NamedTuple):

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from milpwaste.problems.plan import Plan
 from milpwaste.runtime.run import Run
 
+ROUNDING = 1e-12
+"""A gain of less than this share is no new best."""
 SPACING = 1.1
 """A better solution is decoded and checked once the iterations have grown by this factor since the last."""
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from milpwaste.heuristics.engines.steps import Step
+from milpwaste.heuristics.engines.steps import ROUNDING, Step
 from milpwaste.problems.arrays import Floats, Ints
 from milpwaste.runtime.kernels import Dice, inlined, lean_kernel, new_dice
 
@@ -21,7 +21,6 @@ State = TypeVar("State")
 
 MOVES, LAST_GAIN, VISITS, BEST_COST = range(4)
 """The places in `progress`."""
-ROUNDING = 1e-12
 
 
 class Tabu(NamedTuple):

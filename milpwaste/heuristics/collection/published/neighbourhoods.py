@@ -6,7 +6,7 @@ import numpy as np
 
 from milpwaste.heuristics.collection.published.network import Network, is_open, price, weigh
 from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.runtime.kernels import Dice, below, lean_kernel
+from milpwaste.runtime.kernels import Dice, below, copy_into, lean_kernel
 
 RECLUSTER, ADD, REINSERT = range(3)
 
@@ -35,7 +35,7 @@ def walk_from(network: Network, neighbourhood: int, site_of: Ints) -> Walk:
 
 @lean_kernel
 def propose(walk: Walk, dice: Dice) -> float:
-    _copy(walk.site_of, walk.next_site_of)
+    copy_into(walk.site_of, walk.next_site_of)
     if walk.neighbourhood == RECLUSTER:
         moved = _recluster(walk, dice)
     elif walk.neighbourhood == ADD:
@@ -47,13 +47,13 @@ def propose(walk: Walk, dice: Dice) -> float:
 
 @lean_kernel
 def accept(walk: Walk) -> None:
-    _copy(walk.next_site_of, walk.site_of)
-    _copy(walk.next_load, walk.load)
+    copy_into(walk.next_site_of, walk.site_of)
+    copy_into(walk.next_load, walk.load)
 
 
 @lean_kernel
 def keep(walk: Walk) -> None:
-    _copy(walk.site_of, walk.best)
+    copy_into(walk.site_of, walk.best)
 
 
 @lean_kernel
@@ -63,12 +63,6 @@ def signature(walk: Walk) -> int:
     for site in walk.next_site_of:
         mark = (mark ^ site) * 0x100000001B3
     return mark
-
-
-@lean_kernel
-def _copy(values: Ints | Floats, into: Ints | Floats) -> None:
-    for at in range(len(values)):
-        into[at] = values[at]
 
 
 @lean_kernel

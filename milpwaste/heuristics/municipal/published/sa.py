@@ -13,7 +13,7 @@ from milpwaste.parameters import parameter
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.municipal import Municipal
 from milpwaste.problems.plan import Plan
-from milpwaste.runtime.kernels import Dice, kernel, lean_kernel, new_dice
+from milpwaste.runtime.kernels import Dice, copy_into, kernel, lean_kernel, new_dice
 from milpwaste.runtime.run import Run
 
 MOVES_A_STEP = 50
@@ -74,7 +74,7 @@ def _first_design(run: Run[Municipal], layout: Layout, wheel: Wheel, draws: int)
 
 @kernel
 def _propose(state: State, dice: Dice) -> float:
-    _copy(state.current, state.neighbour)
+    copy_into(state.current, state.neighbour)
     if not relocate(state.wheel, state.neighbour, dice):
         return math.inf
     return decode(state.layout, state.neighbour, state.allocation)
@@ -82,19 +82,12 @@ def _propose(state: State, dice: Dice) -> float:
 
 @lean_kernel
 def _accept(state: State) -> None:
-    _copy(state.neighbour, state.current)
+    copy_into(state.neighbour, state.current)
 
 
 @lean_kernel
 def _keep(state: State) -> None:
-    _copy(state.current, state.best)
-
-
-@lean_kernel
-def _copy(source: Flags, target: Flags) -> None:
-    """A slice assignment takes seconds longer to compile."""
-    for at in range(len(source)):
-        target[at] = source[at]
+    copy_into(state.current, state.best)
 
 
 @kernel
