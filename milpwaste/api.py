@@ -215,11 +215,12 @@ def compare(
 def check(instance: Instance, plan: Plan | Result, *, seed: int = 0) -> Verdict:
     """Price a plan from the instance alone, and list every rule that it breaks.
 
+    A limit that is missed by a millionth or less is let pass, and named in the verdict's `warnings`.
     An instance with random data is priced on the sample that `seed` draws; a result brings its own seed.
     """
     _require_instance(instance)
     seed = plan.seed if isinstance(plan, Result) else seed
-    return catalogue.check(instance.drawn(seed), _plan_of(instance, plan))
+    return catalogue.check(instance.drawn(seed), _plan_of(instance, plan)).lenient()
 
 
 def formulate(instance: Instance) -> Any:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 MOST_FAULTS_SHOWN = 50
+FAULT = "A fault in milpwaste"
+"""How a message starts when the cause is in our code."""
 
 
 class InputError(ValueError):

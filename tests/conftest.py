@@ -1,11 +1,19 @@
 import json
+import os
 from typing import NamedTuple
 
+import platformdirs
 import pytest
 from hypothesis import HealthCheck, settings
 
 from milpwaste.cli import main
+from milpwaste.errors import FAULT
 from milpwaste.runtime.options import SOLVERS
+
+# numba reads these when it is first imported, here and in each worker. A wrong index then raises, and the kernels
+# are compiled once for all tests, though each test has a cache folder of its own.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+os.environ.setdefault("NUMBA_CACHE_DIR", platformdirs.user_cache_dir("milpwaste"))
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -45,3 +53,19 @@ def solver(request):
 def own_cache(monkeypatch, tmp_path):
     """Saved runs go to the test's folder, not the user's."""
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
+@pytest.fixture(autouse=True)
+def no_hidden_fault(request, monkeypatch):
+    """A solve outlives a fault in a search or a bound, and only says so. A test must fail."""
+    from milpwaste.solving.supervisor import Supervisor
+
+    solve = Supervisor.solve
+
+    def watched(*arguments):
+        result = solve(*arguments)
+        assert not [message for message in result.messages if message.startswith(FAULT)]
+        return result
+
+    if not request.node.get_closest_marker("provokes_fault"):
+        monkeypatch.setattr(Supervisor, "solve", watched)

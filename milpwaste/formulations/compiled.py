@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,15 +11,19 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy.sparse import csc_array
 
+from milpwaste.formulations.constant_rows import constant_rows, holds, is_within, set_aside
 from milpwaste.formulations.parts import Model, Values
 from milpwaste.problems.arrays import Floats
+from milpwaste.solvers.interface import FEASIBILITY_TOLERANCE
 from milpwaste.solvers.program import Program
 
 Key = tuple[str, Any]
 """A variable's or constraint's name and index."""
 
-NOISE = 1e-9
+NOISE = 1e-13
 """A value under this share of its variable's upper bound is a solver's way of writing 0."""
+UNBOUNDED_SIZE = 1e4
+"""What stands in for the upper bound of a variable that has none."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class Compiled:
         """The variables that are not 0, with 0.9999999 read as 1 and 1e-13 as 0."""
         program = self.program
         vector = np.clip(np.where(program.integer, np.round(vector), vector), program.low, program.high)
-        noise = NOISE * np.where(np.isfinite(program.high) & ~program.integer, np.abs(program.high), 1.0)
+        noise = NOISE * np.where(np.isfinite(program.high), np.abs(program.high), UNBOUNDED_SIZE)
         found = [(self.columns[column], float(vector[column])) for column in np.flatnonzero(np.abs(vector) > noise)]
         values: Values = defaultdict(dict)
         for (name, index), value in (*found, *self.constants.items(), *self.unused.items()):
@@ -64,9 +68,7 @@ class Compiled:
 
 def compile_model(model: Model) -> Compiled | None:
     """None if a constraint with no free variable is broken, which proves the model infeasible."""
-    try:
-        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    except InfeasibleConstraintException:
+    if (form := _standard_form(model)) is None:
         return None
     side = np.array([int(row.bound_type) for row in form.rows])
     rhs = np.array(form.rhs, dtype=np.float64)
@@ -83,22 +85,37 @@ def compile_model(model: Model) -> Compiled | None:
     )
     in_program = {id(variable) for variable in form.columns}
     others = [variable for variable in model.component_data_objects(pyo.Var) if id(variable) not in in_program]
-    if any(variable.fixed and not _within_bounds(variable) for variable in others):
+    if any(variable.fixed and not is_within(variable.value or 0, *variable.bounds) for variable in others):
         return None
     keys = _Keys()
     return Compiled(
         program,
         columns=[keys.of(variable) for variable in form.columns],
         rows=[keys.of(row.constraint) for row in form.rows],
-        constants={keys.of(variable): float(variable.value or 0) for variable in others if variable.fixed},
+        constants={keys.of(variable): _fixed_value(variable) for variable in others if variable.fixed},
         unused={keys.of(variable): max(0.0, variable.lb or 0) for variable in others if not variable.fixed},
     )
 
 
-def _within_bounds(variable: Any) -> bool:
-    low, high = variable.bounds
-    value = variable.value or 0
-    return (low is None or value >= low) and (high is None or value <= high)
+def _standard_form(model: Model) -> Any:
+    write = partial(LinearStandardFormCompiler().write, model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    try:
+        return write()
+    except InfeasibleConstraintException:
+        rows = constant_rows(model)
+    if not all(map(holds, rows)):
+        return None
+    with set_aside(rows):
+        return write()
+
+
+def _fixed_value(variable: Any) -> float:
+    """It may be another solver's answer, with 0.9999999 for 1 and 1e-13 for 0."""
+    value = float(variable.value or 0)
+    if variable.is_integer() and abs(value - round(value)) <= FEASIBILITY_TOLERANCE:
+        return float(round(value))
+    is_noise = abs(value) <= NOISE * abs(variable.ub or UNBOUNDED_SIZE) or (value < 0 and variable.lb == 0)
+    return 0.0 if is_noise else value
 
 
 class _Keys:

@@ -5,17 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from milpwaste.formulations.compiled import Compiled
 from milpwaste.formulations.parts import Formulation, Kind
 from milpwaste.problems.arrays import Floats
 from milpwaste.problems.plan import Plan
 from milpwaste.problems.result import WarmStart
+from milpwaste.problems.tolerance import COST_ROUNDING
 from milpwaste.problems.verdict import Verdict
 from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import SOLVER, Standing
+from milpwaste.runtime.standing import ARITHMETIC, SOLVER, Standing
 from milpwaste.solvers import run_solver
+from milpwaste.solvers.highs import STRICT
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.linear import LinearProgram
 from milpwaste.solvers.program import Program
@@ -33,14 +33,17 @@ class Translation(NamedTuple):
 def hand_over(run: Run[Kind], formulation: Formulation[Kind], compiled: Compiled | None) -> Outcome:
     """`solve_program` for a Pyomo model."""
     if compiled is None:
-        run.prove(math.inf)
+        run.prove(math.inf, ARITHMETIC)
         return Outcome.INFEASIBLE
-    translation = Translation(
+    return solve_program(run, translation_of(run.instance, formulation, compiled))
+
+
+def translation_of(instance: Kind, formulation: Formulation[Kind], compiled: Compiled) -> Translation:
+    return Translation(
         compiled.program,
-        lambda plan: compiled.vector(formulation.encode(run.instance, plan)),
-        lambda vector: formulation.decode(run.instance, compiled.values(vector)),
+        lambda plan: compiled.vector(formulation.encode(instance, plan)),
+        lambda vector: formulation.decode(instance, compiled.values(vector)),
     )
-    return solve_program(run, translation)
 
 
 def solve_program(run: Run[Any], translation: Translation, rest: float = math.inf, **fields: Any) -> Outcome:
@@ -48,30 +51,33 @@ def solve_program(run: Run[Any], translation: Translation, rest: float = math.in
 
     No plan that the program leaves out may cost less than `rest`: with that, its bounds become the run's. For a
     program that leaves plans out on a guess, `rest` is minus infinity, and nothing is proven.
+
+    A solver's tolerances are wider than the checker's, so its optimum may overload a site by a hair. Then it runs
+    again with strict ones; and if that is not enough, without the whole numbers that it had chosen.
     """
-    if run.seconds_left == 0:
-        return Outcome.STOPPED
-    exchange = _Exchange(run, translation)
-    with run.board.lock:  # another thread may be improving the plan
-        start, on_start = exchange.news(), start_reporter(run, run.standing)
-    fields |= {"start": start, "news": exchange.news, "on_start": on_start, "on_solution": exchange.receive}
-    job = job_for(run, translation.program, on_bound=lambda bound: run.prove(min(bound, rest)), **fields)
-    outcome = run_solver(run.options.solver, job)
-    if outcome is Outcome.INFEASIBLE:
-        run.prove(rest)
+    while True:
+        exchange = _Exchange(run, translation)
+        outcome = exchange.solve(rest, fields)
+        if outcome is not Outcome.SOLVED or exchange.unsound is None or run.should_stop:
+            break
+        if fields.get("strict"):
+            values, least_cost = exchange.unsound
+            if least_cost == -math.inf or (program := translation.program.excluding(values)) is None:
+                break
+            translation, rest = translation._replace(program=program), min(rest, least_cost)
+        fields["strict"] = True
     note_time_out(run, outcome)
     exchange.explain_rejection()
     return outcome
 
 
-def confirm(run: Run[Kind], start: Standing, solve: Callable[[Run[Kind], Plan], object]) -> None:
-    """If the solver has had no start, `solve` gives it the best plan of `start` now, in a model cut down to it."""
-    if start.best is None or run.standing.warm_start or run.seconds_left == 0:
-        return
-    side = run.aside(run.instance)  # that model's bounds are not the problem's
-    side.board.update(best=start.best, found_by=start.found_by)
-    solve(side, start.best.plan)
-    run.board.update(warm_start=side.standing.warm_start)
+def polished(program: Program, values: Floats, seconds: float) -> tuple[float, Floats | None]:
+    """The least cost with these whole numbers, and its values. Infinity if none fit; minus infinity if unsettled."""
+    flows = LinearProgram(program.with_integers_at(values), **STRICT)
+    cost = flows.solve(seconds)
+    if cost is None:
+        return -math.inf, None
+    return cost, flows.values if cost < math.inf else None
 
 
 def job_for(run: Run[Any], program: Program, **fields: Any) -> Job:
@@ -101,6 +107,21 @@ class _Exchange:
         self._run, self._translation = run, translation
         self._last: Verdict | None = None
         self._known_cost = math.inf
+        self.unsound: tuple[Floats, float] | None = None
+        """The solver's last solution, if it holds only within its tolerances; and the least that it truly costs."""
+
+    def solve(self, rest: float, fields: dict[str, Any]) -> Outcome:
+        run, solver = self._run, self._run.options.solver
+        if run.seconds_left == 0:
+            return Outcome.STOPPED
+        with run.board.lock:  # another thread may be improving the plan
+            start, on_start = self.news(), start_reporter(run, run.standing)
+        fields = fields | {"start": start, "news": self.news, "on_start": on_start, "on_solution": self.receive}
+        fields["on_bound"] = lambda bound: run.prove(min(bound, rest), solver)
+        outcome = run_solver(solver, job_for(run, self._translation.program, **fields))
+        if outcome is Outcome.INFEASIBLE:
+            run.prove(rest, solver)
+        return outcome
 
     def news(self) -> Floats | None:
         """The run's best plan, unless the solver has one as good already."""
@@ -111,24 +132,27 @@ class _Exchange:
         return self._translation.vector(best.plan)
 
     def receive(self, vector: Floats) -> None:
-        self._last = self._offer(vector)
-        if not self._last.feasible and (polished := self._polished(vector)) is not None:
-            self._last = self._offer(polished)
+        program = self._translation.program
+        self._last, self.unsound = self._offer(vector), None
+        claimed = program.objective(vector)
+        if not _confirms(self._last, claimed):  # rounding the whole numbers can unbalance the flows: solve for those
+            least_cost, values = polished(program, vector, self._run.seconds_left)
+            if values is not None:
+                self._last = self._offer(values)
+                if program.integer.all() and not self._last.feasible:
+                    least_cost = math.inf  # there is just one plan with these whole numbers
+            if not _confirms(self._last, claimed):
+                self.unsound = vector, least_cost
         if self._last.feasible:
             self._known_cost = min(self._known_cost, self._last.objective)
 
     def explain_rejection(self) -> None:
-        if self._last and not self._last.feasible:
+        if self._last and not self._last.feasible and not self._run.standing.meets(self._run.options.gap):
             self._run.say(f"The solver's best plan is left out, as it breaks a rule. {self._last.violations[0]}")
 
     def _offer(self, vector: Floats) -> Verdict:
         return self._run.stage(SOLVER).offer(self._translation.plan(vector))
 
-    def _polished(self, vector: Floats) -> Floats | None:
-        """Rounding the integers can unbalance the flows a little, so solve for those again."""
-        program = self._translation.program
-        if program.integer.all():
-            return None
-        low, high = (np.where(program.integer, np.round(vector), limit) for limit in (program.low, program.high))
-        flows = LinearProgram(replace(program, low=low, high=high))
-        return None if flows.solve(self._run.seconds_left) in (None, math.inf) else flows.values
+
+def _confirms(verdict: Verdict, claimed_cost: float) -> bool:
+    return verdict.feasible and verdict.objective <= claimed_cost + COST_ROUNDING * abs(claimed_cost) + 1e-12

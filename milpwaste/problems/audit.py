@@ -11,16 +11,9 @@ from milpwaste.problems.arrays import Flags, Floats, Ints, flagged, totals
 from milpwaste.problems.instance import Facilities, Instance
 from milpwaste.problems.plan import Flow, Opening, Plan
 from milpwaste.problems.schema import Leg
+from milpwaste.problems.tolerance import exceeds
 from milpwaste.problems.verdict import Verdict, Violation
 from milpwaste.problems.wording import figure, listing
-
-TOLERANCE = 1e-6
-"""How far, relative to the larger, two amounts may differ and still count as equal. Solvers round."""
-
-
-def exceeds(amount: Floats, limit: Floats) -> Flags:
-    """Where an amount is above its limit by more than rounding."""
-    return amount - limit > TOLERANCE * np.minimum(np.abs(amount), np.abs(limit))
 
 
 @dataclass(frozen=True)

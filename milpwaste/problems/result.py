@@ -71,6 +71,8 @@ class Result:
     places: tuple[Place, ...] = field(default=(), repr=False)
     scenarios: tuple[str, ...] = field(default=(), repr=False)
     """Those that the flows are stated on, even if nothing flows in one."""
+    bound_by: str | None = None
+    """What proved the bound, or that there is no plan: the solver, by its name, or a method of ours."""
 
     @property
     def gap_percent(self) -> float | None:
@@ -94,6 +96,7 @@ class Result:
             "format": FORMAT,
             **{key: getattr(self, key) for key in _PLAIN_KEYS},
             "gap_percent": self.gap_percent,
+            "bound_by": self.bound_by,
             "warm_start": self.warm_start and asdict(self.warm_start),
             "costs": dict(self.costs),
             **self.details,
@@ -124,6 +127,7 @@ class Result:
                 history=tuple(Progress(*map(point.get, Progress._fields)) for point in rest.pop("history", ())),
                 places=places_from(rest.pop("places", [])),
                 scenarios=tuple(map(str, rest.pop("scenarios", ()))),
+                bound_by=rest.pop("bound_by", None),
                 details=rest,
             )
         except InputError:

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from milpwaste.problems.plan import Plan
+from milpwaste.problems.tolerance import TYPED_ROUNDING
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,13 @@ class Violation:
     message: str
     actual: float | None = None
     limit: float | None = None
+
+    @property
+    def is_slight(self) -> bool:
+        """Whether rounded figures may be all that is wrong."""
+        if self.actual is None or self.limit is None:
+            return False
+        return 0 < abs(self.actual - self.limit) <= TYPED_ROUNDING * min(abs(self.actual), abs(self.limit))
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.message}"
@@ -28,6 +36,8 @@ class Verdict:
     violations: tuple[Violation, ...]
     plan: Plan = field(repr=False)
     """The plan, with the loads and capacities that the checker worked out."""
+    tolerated: tuple[Violation, ...] = ()
+    """The limits that a user's plan misses by a millionth or less. They do not count as violations."""
 
     @property
     def objective(self) -> float:
@@ -36,3 +46,17 @@ class Verdict:
     @property
     def feasible(self) -> bool:
         return not self.violations
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A sentence for each limit that is missed slightly."""
+        return tuple(
+            f"{each.message} The difference, {abs((each.actual or 0) - (each.limit or 0)):.3g}, is let pass as "
+            "rounding. `solve` does not allow it."
+            for each in self.tolerated
+        )
+
+    def lenient(self) -> "Verdict":
+        """For a plan that a user brings, whose figures may be rounded."""
+        slight = tuple(each for each in self.violations if each.is_slight)
+        return replace(self, violations=tuple(each for each in self.violations if not each.is_slight), tolerated=slight)

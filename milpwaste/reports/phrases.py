@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import Result, WarmStart
+from milpwaste.problems.result import Result
 from milpwaste.problems.wording import counted, figure, listing
 
+SOLVER_TITLES = {"highs": "HiGHS", "cbc": "CBC"}
 _ENDINGS = {"time": "The time limit ended the solve.", "interrupt": "The solve was interrupted."}
 
 
@@ -114,6 +115,13 @@ def change_words(opens: Sequence[str], closes: Sequence[str]) -> str:
     return "; ".join(steps) or "the same sites"
 
 
-def start_note(start: WarmStart) -> str:
-    taken = "accepted" if start.accepted else "not taken up"
-    return f"Warm start from {start.method} at {money(start.objective)}: {taken} by the solver."
+def start_note(result: Result) -> str:
+    """Where the solver started from, and what proved the bound."""
+    notes = []
+    if (start := result.warm_start) and start.accepted:
+        notes.append(f"Warm start from {start.method} at {money(start.objective)}: accepted by the solver.")
+    elif start:
+        notes.append(f"The plan from {start.method}, at {money(start.objective)}, was not used by the solver.")
+    if result.bound_by and result.bound is not None:
+        notes.append(f"The bound is proven by {SOLVER_TITLES.get(result.bound_by, result.bound_by)}.")
+    return " ".join(notes)

@@ -26,7 +26,7 @@ def summary_sheet(result: Result) -> Sheet:
         ("Model", result.model),
         ("Method", f"{result.method}, seed {result.seed}"),
         ("Seconds", result.seconds),
-        *([("Warm start", start_note(result.warm_start))] if result.warm_start else []),
+        *([("Warm start and proof", note)] if (note := start_note(result)) else []),
         *(("Message", message) for message in result.messages),
     ]
     return Sheet("Summary", [Field("Item"), Field("Value", 2)], rows)

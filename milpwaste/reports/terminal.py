@@ -9,6 +9,7 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from milpwaste.errors import MOST_FAULTS_SHOWN
 from milpwaste.problems.instance import Instance
 from milpwaste.problems.plan import Opening
 from milpwaste.problems.result import Progress, Result
@@ -48,8 +49,8 @@ def show_result(result: Result) -> RenderableType:
     parts += map(plain, _detail_lines({key: value for key, value in result.details.items() if key not in STUDIES}))
     parts.append(plain(headline(result), _STYLES[result.status]))
     parts += [plain(message) for message in result.messages]
-    if result.warm_start:
-        parts.append(plain(start_note(result.warm_start), "dim"))
+    if note := start_note(result):
+        parts.append(plain(note, "dim"))
     parts.append(plain(f"Method {result.method}, seed {result.seed}, {result.seconds:.1f} s.", "dim"))
     studies = study_sheets(result)
     return Group(*parts, *["", show_sheets(studies)] * bool(studies))
@@ -60,8 +61,9 @@ def show_verdict(verdict: Verdict) -> RenderableType:
         summary = plain(f"The plan keeps every rule, and costs {money(verdict.objective)}.", "bold green")
     else:
         summary = plain(f"The plan has {counted(len(verdict.violations), 'violation')}:", "bold red")
-    broken = (plain(f"  {violation}") for violation in verdict.violations)
-    return Group(_opened(verdict.plan.openings), "", _costs(verdict.costs, verdict.objective), "", summary, *broken)
+    notes = [plain(f"  {violation}") for violation in verdict.violations]
+    notes += [plain(warning, "yellow") for warning in verdict.warnings[:MOST_FAULTS_SHOWN]]
+    return Group(_opened(verdict.plan.openings), "", _costs(verdict.costs, verdict.objective), "", summary, *notes)
 
 
 def show_instance(instance: Instance, obstacles: Sequence[str], warnings: Sequence[str]) -> RenderableType:

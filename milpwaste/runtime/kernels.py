@@ -9,6 +9,8 @@ import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
+from milpwaste.runtime.kernel_cache import enable_caching
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Dice = NDArray[np.uint64]
 """The state of a random generator that is cheap enough for an inner loop."""
@@ -39,10 +41,9 @@ def inlined(function: Function) -> Function:
 
 def _compiled(function: Function, **flags: Any) -> Function:
     flags |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(Function, numba.njit(cache=True, **flags)(function))
-    except RuntimeError:  # neither the package nor the home folder is writable
-        return cast(Function, numba.njit(**flags)(function))
+    dispatcher = numba.njit(**flags)(function)
+    enable_caching(dispatcher)
+    return cast(Function, dispatcher)
 
 
 def new_dice(rng: np.random.Generator) -> Dice:

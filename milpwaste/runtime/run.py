@@ -14,7 +14,7 @@ from milpwaste.problems.plan import Plan
 from milpwaste.problems.verdict import Verdict
 from milpwaste.runtime.clock import Stopwatch
 from milpwaste.runtime.options import Options
-from milpwaste.runtime.standing import Standing
+from milpwaste.runtime.standing import ARITHMETIC, Standing
 
 Kind = TypeVar("Kind", bound=Instance)
 Other = TypeVar("Other", bound=Instance)
@@ -78,11 +78,11 @@ class Run(Generic[Kind]):
                 self.board.update(best=verdict, found_by=self.options.method)
         return verdict
 
-    def prove(self, bound: float) -> None:
-        """No plan of the whole problem is cheaper than this. Infinity says that there is no plan."""
+    def prove(self, bound: float, by: str) -> None:
+        """No plan of the whole problem is cheaper than this; infinity says that there is no plan. `by` shows it."""
         with self.board.lock:
             if bound > self.standing.bound:
-                self.board.update(bound=float(bound))
+                self.board.update(bound=float(bound), bound_by=by)
 
     def say(self, message: str) -> None:
         """Add a sentence to the result's messages."""
@@ -94,7 +94,7 @@ class Run(Generic[Kind]):
         """Whether arithmetic alone shows that there is no plan. If so, that is proven, with the reasons."""
         for obstacle in self.instance.obstacles():
             self.say(obstacle)
-            self.prove(math.inf)
+            self.prove(math.inf, ARITHMETIC)
         return self.standing.infeasible
 
     def report(self, **details: Any) -> None:

@@ -5,12 +5,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from milpwaste.problems.audit import TOLERANCE
 from milpwaste.problems.result import WarmStart, gap_percent
+from milpwaste.problems.tolerance import COST_ROUNDING
 from milpwaste.problems.verdict import Verdict
 
 SOLVER = "solver"
 """What `found_by` says of a plan that the solver found, and that therefore is no warm start."""
+
+ARITHMETIC, LAGRANGIAN, LINEAR = "arithmetic", "Lagrangian relaxation", "linear relaxation"
+BRANCH_AND_BOUND, BRANCH_AND_CUT = "branch and bound", "branch and cut"
+"""What `bound_by` says of our own bounds."""
 
 NO_GAP_PERCENT = 1e-7
 """What is left between two sums of the same costs in another order."""
@@ -23,6 +27,8 @@ class Standing:
     found_by: str = ""
     bound: float = -math.inf
     """No plan is cheaper. Infinity is a proof that there is none."""
+    bound_by: str = ""
+    """What proved it: a solver's name, or the name of a method of ours."""
     warm_start: WarmStart | None = None
     messages: tuple[str, ...] = ()
     solver_timed_out: bool = False
@@ -42,7 +48,7 @@ class Standing:
         """A checked plan is cheaper than the bound, by more than a solver's rounding."""
         if self.best is None:
             return False
-        return self.bound > self.best.objective + 10 * TOLERANCE * sum(map(abs, self.best.costs.values())) + 1e-9
+        return self.bound > self.best.objective + 10 * COST_ROUNDING * sum(map(abs, self.best.costs.values())) + 1e-9
 
     @property
     def reported_bound(self) -> float | None:

@@ -8,9 +8,11 @@ import numpy as np
 from highspy import HighsModelStatus
 
 from milpwaste.errors import SolveError
+from milpwaste.problems.tolerance import ROUNDING
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.program import Program
 
+STRICT = {"mip_feasibility_tolerance": ROUNDING, "primal_feasibility_tolerance": ROUNDING / 10}
 _OUTCOMES = {
     HighsModelStatus.kOptimal: Outcome.SOLVED,
     HighsModelStatus.kInfeasible: Outcome.INFEASIBLE,
@@ -51,6 +53,7 @@ def solve(job: Job) -> Outcome:
         presolve="choose" if job.presolve else "off",
         output_flag=True,
         log_to_console=False,
+        **(STRICT if job.strict else {}),
         **job.tuning,
     )
     if job.start is not None:  # last of all: any later change to the model drops the start

@@ -7,6 +7,9 @@ from enum import Enum, auto
 from milpwaste.problems.arrays import Floats
 from milpwaste.solvers.program import Program
 
+FEASIBILITY_TOLERANCE = 1e-6
+"""How far the solvers let a row or a whole number be off, unless a job is `strict`."""
+
 
 class Outcome(Enum):
     SOLVED = auto()
@@ -32,6 +35,8 @@ class Job:
     """HiGHS's. Off for a program that a bound has reduced already: nothing can interrupt presolve."""
     tuning: Mapping[str, object] = field(default_factory=dict)
     """HiGHS's options for speed. Another solver ignores them."""
+    strict: bool = False
+    """Hold rows and whole numbers to the checker's `ROUNDING`. That is slower, and seldom needed."""
     start: Floats | None = None
     """A value for every column: a solver completes a partial start with no regard for the time limit."""
     on_start: Callable[[bool], None] = _ignore

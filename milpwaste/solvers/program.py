@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
 from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.problems.tolerance import TYPED_ROUNDING
 
 
 class Rows(NamedTuple):
@@ -42,10 +43,23 @@ class Program:
         low, high = np.concatenate([self.row_low, rows.low]), np.concatenate([self.row_high, rows.high])
         return replace(self, matrix=csc_array(vstack([self.matrix, rows.matrix])), row_low=low, row_high=high)
 
-    def broken_rows(self, values: Floats, tolerance: float = 1e-6) -> Flags:
+    def with_integers_at(self, values: Floats) -> "Program":
+        low, high = (np.where(self.integer, np.round(values), limit) for limit in (self.low, self.high))
+        return replace(self, low=low, high=high)
+
+    def excluding(self, values: Floats) -> "Program | None":
+        """With a no-good cut: some binary must differ from these values. None if there are other integers."""
+        free = self.integer & (self.low < self.high)
+        if (self.low[free] != 0).any() or (self.high[free] != 1).any():
+            return None
+        ones = free & (values > 0.5)
+        row = csr_array(np.where(ones, -1.0, free)[None, :])
+        return self.with_rows(Rows(row, np.array([1.0 - ones.sum()]), np.array([np.inf])))
+
+    def broken_rows(self, values: Floats, tolerance: float = TYPED_ROUNDING) -> Flags:
         activity, slack = self.matrix @ values, tolerance * (abs(self.matrix) @ np.abs(values))
         return np.asarray((activity < self.row_low - slack) | (activity > self.row_high + slack))
 
-    def broken_columns(self, values: Floats, tolerance: float = 1e-6) -> Flags:
+    def broken_columns(self, values: Floats, tolerance: float = TYPED_ROUNDING) -> Flags:
         slack = tolerance * np.abs(values)
         return (values < self.low - slack) | (values > self.high + slack)

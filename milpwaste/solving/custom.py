@@ -14,6 +14,7 @@ from milpwaste.formulations.compiled import Compiled, compile_model
 from milpwaste.formulations.parts import Model
 from milpwaste.problems.catalogue import module_for
 from milpwaste.problems.instance import Instance
+from milpwaste.runtime.standing import ARITHMETIC
 from milpwaste.solving.supervisor import Supervisor
 
 
@@ -39,7 +40,7 @@ def attach(model: Model, supervisor: Supervisor) -> bool:
     if isinstance(answer, Exception):
         raise InputError(f"Your model is not one that a MILP solver takes: {answer}")
     if answer is None:
-        supervisor.standing = replace(supervisor.standing, bound=math.inf)
+        supervisor.standing = replace(supervisor.standing, bound=math.inf, bound_by=ARITHMETIC)
         return False
     supervisor.request = replace(supervisor.request, custom=answer)
     return True

@@ -1,10 +1,13 @@
 """The route that each method takes from an instance to a plan and a bound."""
 
+import traceback
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from milpwaste.errors import InputError, unknown
+from milpwaste.errors import FAULT, InputError, unknown
 from milpwaste.formulations.compiled import Compiled, compile_model
-from milpwaste.formulations.handover import hand_over
+from milpwaste.formulations.handover import hand_over, polished, translation_of
 from milpwaste.formulations.parts import Values
 from milpwaste.parameters import filled
 from milpwaste.problems.catalogue import check
@@ -17,6 +20,8 @@ from milpwaste.solving.request import GivenStart, Request
 
 START_SHARE = 0.25
 """Of the time limit, the most that goes into the search. A start that the user names gets twice that."""
+ROUTES_A_SECOND, MOST_ROUTES = 5000, 1_000_000
+"""If `auto` leaves a gap and some time, the whole MILP follows, unless it would use up that time or the memory."""
 
 
 def follow(run: Run[Any], request: Request) -> None:
@@ -40,19 +45,49 @@ def _route(run: Run[Any], request: Request) -> None:
     if run.instance is not request.instance and run.is_obstructed():  # a sample has obstacles of its own
         return
     if run.options.method not in EXACT_METHODS:
-        model.run_heuristic(run)
+        _run_heuristic(run, model, request)
         return
     _solve_exactly(run, model, request)
     if run.standing.infeasible:
         _diagnose(run, model, request, is_explained=False)
 
 
+def _run_heuristic(run: Run[Any], model: Model[Any], request: Request) -> None:
+    if run.options.method != "search":  # a paper's name stands for that paper's method, and no other
+        model.run_heuristic(run)
+    elif not _survives(run, lambda: model.run_heuristic(run)):
+        _solve_milp(run, model, request)
+
+
 def _solve_exactly(run: Run[Any], model: Model[Any], request: Request) -> None:
-    _find_start(run, model, request)
+    _survives(run, lambda: _find_start(run, model, request))
+    if (auto := model.auto) and run.options.method == "auto" and request.custom is None and not run.should_stop:
+        has_finished = _survives(run, lambda: auto(run))
+        if has_finished and (run.standing.solver_timed_out or not _is_worth_building(run)):
+            return
+    _solve_milp(run, model, request)
+
+
+def _survives(run: Run[Any], step: Callable[[], None]) -> bool:
+    """A fault in a search or a bound must not cost the user the answer: the MILP needs neither."""
+    try:
+        step()
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{type(error).__name__} in {Path(place.filename).name}, line {place.lineno}: {error}"
+        run.say(f"{FAULT} stopped its own search or bound, so the solve went on with the plain MILP. ({where})")
+        return False
+    return True
+
+
+def _is_worth_building(run: Run[Any]) -> bool:
+    return bool(run.instance.route_count <= min(ROUTES_A_SECOND * run.seconds_left, MOST_ROUTES))
+
+
+def _solve_milp(run: Run[Any], model: Model[Any], request: Request) -> None:
     if run.should_stop:
-        return
-    if model.auto and run.options.method == "auto" and request.custom is None:
-        model.auto(run)
         return
     compiled = request.custom or compile_model(model.formulation.build(run.instance))
     if model.exact:
@@ -94,6 +129,8 @@ def _scout(stage: Run[Any], model: Model[Any], request: Request) -> None:
 
 
 def _adopt(run: Run[Any], model: Model[Any], request: Request, method: str, start: Verdict) -> None:
+    if not start.feasible and start.lenient().feasible:
+        start = _without_rounding(run, model, request, start)
     reasons = [str(violation) for violation in start.violations[:5]]
     if request.custom and not reasons:
         reasons = _conflicts(request.custom, model.formulation.encode(run.instance, start.plan))
@@ -104,6 +141,17 @@ def _adopt(run: Run[Any], model: Model[Any], request: Request, method: str, star
         run.say(f"The warm start ({method}) is rejected. {reason}")
     if run.standing.best is None and run.standing.warm_start is None:
         run.board.update(warm_start=WarmStart(method, start.objective, accepted=False))
+
+
+def _without_rounding(run: Run[Any], model: Model[Any], request: Request, start: Verdict) -> Verdict:
+    """The start with its flows worked out again, if that mends it."""
+    if compiled := request.custom or compile_model(model.formulation.build(run.instance)):
+        translation = translation_of(run.instance, model.formulation, compiled)
+        if (rounded := translation.vector(start.plan)) is not None:
+            _, values = polished(translation.program, rounded, run.seconds_left)
+            if values is not None and (mended := check(run.instance, translation.plan(values))).feasible:
+                return mended
+    return start
 
 
 def _conflicts(custom: Compiled, values: Values) -> list[str]:

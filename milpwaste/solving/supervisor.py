@@ -11,6 +11,7 @@ from milpwaste.errors import SolveError
 from milpwaste.problems.places import places_of
 from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
 from milpwaste.runtime.clock import Stopwatch
+from milpwaste.runtime.options import EXACT_METHODS
 from milpwaste.runtime.standing import SOLVER, Standing
 from milpwaste.solving import processes
 from milpwaste.solving.request import Request
@@ -22,6 +23,10 @@ GRACE_SECONDS = 0.4
 TICK_SECONDS = 0.1
 REUSE_WITHIN_SECONDS = 10
 """A worker that ran for longer may hold much memory, and a new one costs little beside it."""
+ENDED_EARLY = (
+    "The solve ended before its time limit, with no proof, as the solver could get no further. The usual cause is "
+    "numbers of very different sizes, such as a huge distance that stands for no route: leave such a distance blank."
+)
 
 
 class Supervisor:
@@ -124,16 +129,20 @@ class Supervisor:
             details=standing.details,
             places=tuple(places_of(instance.data)),
             scenarios=instance.scenarios(),
+            bound_by=standing.bound_by if standing.infeasible or standing.reported_bound is not None else None,
         )
 
     def _explanations(self) -> list[str]:
         standing = self.standing
         if standing.contradicts_itself:
-            return ["No bound is reported: the solver's was above the cost of a checked plan, so it cannot be trusted."]
+            return ["No bound is reported: it was above the cost of a checked plan, so it cannot be trusted."]
         if standing.infeasible and not standing.messages:
             return ["The solver proved that no plan keeps all the rules."]
-        if standing.warm_start is None and self._unconfirmed_start():
-            return ["The solver did not report on a start: it was not needed, or the time ran out."]
+        if self.request.options.method in EXACT_METHODS and self._stopped_by() == "iterations":
+            return [ENDED_EARLY]
+        if standing.warm_start is None and self._unconfirmed_start() and self.request.start:
+            why = "the gap was closed without it" if self._stopped_by() == "gap" else "the solve ended before it could"
+            return [f"The solver did not take up the warm start: {why}."]
         return []
 
     def _stopped_by(self) -> StoppedBy:
@@ -147,7 +156,7 @@ class Supervisor:
         return "time" if time_is_up or self.standing.solver_timed_out else "iterations"
 
     def _unconfirmed_start(self) -> WarmStart | None:
-        """The solve ended before the solver could answer to its start."""
+        """The solver was not needed, or the solve ended before it could answer to its start."""
         best, method = self.standing.best, self.request.options.method
         if best and self.standing.found_by not in (method, SOLVER):
             return WarmStart(self.standing.found_by, best.objective, accepted=False)

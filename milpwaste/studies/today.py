@@ -21,7 +21,7 @@ def against_optimum(instance: Instance, today: Plan | Result, solve: Solve, seed
         if today.plan is None:
             raise InputError(f"No flows through these sites keep the rules ({today.status}).", *today.messages)
         plan = today.plan
-    verdict = check(sample, plan)
+    verdict = check(sample, plan).lenient()
     best = solve(instance, method="auto", warm_start=plan if verdict.feasible else None, time_limit=seconds)
     before = expected_cost(today) if is_random and isinstance(today, Result) else verdict.objective
     after = expected_cost(best)

@@ -17,7 +17,15 @@ def study(tmp_path, cli):
 def test_solve_prints_sites_costs_and_proof(cli, study):
     printed = cli("solve", study)
     assert printed.code == 0
-    for words in ("Alderford Depot", "8,650", "fixed", "248,000.00", "Proven optimal", "accepted"):
+    for words in (
+        "Alderford Depot",
+        "8,650",
+        "fixed",
+        "248,000.00",
+        "Proven optimal",
+        "not used by the solver",
+        "branch and bound",
+    ):
         assert words in printed.out
 
 

@@ -16,7 +16,8 @@ pytestmark = pytest.mark.parametrize("model", MODELS)
 def test_auto_starts_the_solver_from_the_search(model):
     result = solved(model)
     assert result.status == "optimal"
-    assert (result.warm_start.method, result.warm_start.accepted) == ("search", True)
+    assert result.warm_start.method == "search"
+    assert result.bound_by
     assert (
         mw.check(mw.example(model), result).objective == result.objective == pytest.approx(sum(result.costs.values()))
     )

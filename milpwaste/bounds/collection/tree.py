@@ -24,6 +24,7 @@ from milpwaste.bounds.collection.relaxation import (
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.collection import Collection
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import BRANCH_AND_BOUND
 
 SAFETY = 1e-10
 """Of the sums that make up a bound: more than their rounding error."""
@@ -94,10 +95,10 @@ class Tree:
         with self.run.board.lock:  # so that the cutoff and the cost are of the same plan
             bound = min(in_hand, self._heap[0][0] if self._heap else math.inf)
             if bound >= self.cutoff:
-                self.run.prove(self.run.best_cost)
+                self.run.prove(self.run.best_cost, BRANCH_AND_BOUND)
             else:
                 bound -= SAFETY * abs(bound)
-                self.run.prove(math.ceil(bound - 1e-3) if self._whole_costs else bound)
+                self.run.prove(math.ceil(bound - 1e-3) if self._whole_costs else bound, BRANCH_AND_BOUND)
 
     def lift(self, node: Node, bound: float) -> None:
         """Note a bound of a node that has been taken."""

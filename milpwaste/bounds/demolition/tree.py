@@ -11,6 +11,7 @@ from milpwaste.bounds.demolition.relaxation import Relaxation
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.demolition import Demolition
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import BRANCH_AND_CUT
 
 WHOLE = 1e-6
 TAILING_OFF = 0.02
@@ -48,7 +49,7 @@ class Tree:
 
     def _prove(self, in_hand: float) -> None:
         waiting = self._nodes[0].bound if self._nodes else math.inf
-        self._run.prove(min(in_hand, waiting, self._floor, self._run.best_cost))
+        self._run.prove(min(in_hand, waiting, self._floor, self._run.best_cost), BRANCH_AND_CUT)
 
     def _explore(self, node: Node) -> None:
         if (node.must == node.may).all():

@@ -14,6 +14,7 @@ from milpwaste.formulations.municipal.arcs import Arcs
 from milpwaste.problems.arrays import Floats
 from milpwaste.problems.municipal import Municipal
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import BRANCH_AND_CUT
 
 ROOT_GAINS, NODE_GAIN = (0.05, 0.02), 0.1
 """Cutting goes on while a round closes this share of the gap."""
@@ -79,7 +80,10 @@ class Tree:
         """Of the node in hand."""
         with self._turn:
             self._busy[threading.get_ident()] = max(bound, self._busy[threading.get_ident()])
-            run.prove(min(run.best_cost, self._closed, *self._busy.values(), *(n.bound for n in self._waiting[:1])))
+            run.prove(
+                min(run.best_cost, self._closed, *self._busy.values(), *(n.bound for n in self._waiting[:1])),
+                BRANCH_AND_CUT,
+            )
 
     def _close(self, bound: float) -> list[Node]:
         with self._turn:

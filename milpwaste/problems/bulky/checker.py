@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from milpwaste.problems.arrays import Flags, Floats, Ints, flagged
-from milpwaste.problems.audit import Audit, Hauls, described, exceeds
+from milpwaste.problems.audit import Audit, Hauls, described
 from milpwaste.problems.bulky.instance import Bulky
 from milpwaste.problems.bulky.tables import INTAKE, OUTPUT
 from milpwaste.problems.obstacles import ROUNDING
 from milpwaste.problems.plan import Plan
+from milpwaste.problems.tolerance import exceeds
 from milpwaste.problems.verdict import Verdict
 from milpwaste.problems.wording import figure
 

@@ -7,12 +7,13 @@ from statistics import NormalDist
 import numpy as np
 
 from milpwaste.problems.arrays import Flags, Floats, flagged
-from milpwaste.problems.audit import TOLERANCE, Audit, Hauls, exceeds
+from milpwaste.problems.audit import Audit, Hauls
 from milpwaste.problems.demolition.instance import Demolition
 from milpwaste.problems.demolition.rerouting import least_transport, on_each_route
 from milpwaste.problems.demolition.schema import LEG_NAMES, MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
 from milpwaste.problems.plan import Plan
 from milpwaste.problems.schema import Leg
+from milpwaste.problems.tolerance import COST_ROUNDING, exceeds
 from milpwaste.problems.verdict import Verdict, Violation
 from milpwaste.problems.wording import figure
 
@@ -93,7 +94,7 @@ def _hold_facilities(audit: Audit, instance: Demolition, hauls: Mapping[Leg, Hau
 def _detours(paid: float, least: float | None) -> tuple[Violation, ...]:
     if least is None:
         return (Violation("follower", "The haulier's cheapest routes were not found, so these are not confirmed."),)
-    if paid - least <= TOLERANCE * paid:
+    if paid - least <= COST_ROUNDING * paid:
         return ()
     message = f"Transport costs {figure(paid)}, but with these centres the haulier would pay only {figure(least)}."
     return (Violation("follower", message, paid, least),)

@@ -39,7 +39,7 @@ def result_page(result: Result) -> str:
         sheets += [tables.sites_sheet(network), flows]
     if details := list(tables.details(result.details)):
         sheets.append(Sheet("More figures", [Field("Item"), Field("Value", 2)], details))
-    start = f" {start_note(result.warm_start)}" if result.warm_start else ""
+    start = f" {start_note(result)}".rstrip()
     footer = f"The {result.model} model, method {result.method}, seed {result.seed}, {result.seconds:.1f} s.{start}"
     return _page(
         result.instance, answer(result), charts, sheets, facts=_facts(result), notes=result.messages, footer=footer

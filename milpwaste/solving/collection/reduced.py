@@ -20,12 +20,6 @@ def solve_remainder(run: Run[Collection], remainder: Remainder) -> None:
     hand_over(run, FORMULATION, compile_model(_model(run.instance, remainder)))
 
 
-def solve_own_routes(run: Run[Collection], plan: Plan) -> None:
-    sites = len(run.instance.sites)
-    nothing = Remainder(np.zeros(run.instance.haul_cost.shape, np.bool_), np.ones(sites, np.bool_), sites, 0)
-    hand_over(run, FORMULATION, compile_model(_model(run.instance, _widened(run.instance, nothing, plan))))
-
-
 def _widened(instance: Collection, remainder: Remainder, plan: Plan) -> Remainder:
     routes, count = remainder.routes.copy(), len(plan.openings)
     routes[instance.routes_of(plan)] = True

@@ -9,16 +9,15 @@ import numpy as np
 from milpwaste.bounds.collection.ascent import THOROUGH
 from milpwaste.bounds.collection.cutting import appraise
 from milpwaste.bounds.collection.tree import Tree
-from milpwaste.formulations.handover import confirm
 from milpwaste.heuristics.collection.search import Search
 from milpwaste.problems.collection import Collection
 from milpwaste.runtime.beside import beside
 from milpwaste.runtime.options import INTERRUPTIBLE
 from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import SOLVER
+from milpwaste.runtime.standing import ARITHMETIC
 from milpwaste.solving.collection.branching import branch_on_clusters, branch_on_sites, cluster_size
 from milpwaste.solving.collection.partitioning import solve_region
-from milpwaste.solving.collection.reduced import solve_own_routes, solve_remainder
+from milpwaste.solving.collection.reduced import solve_remainder
 
 SMALL_CLUSTER = 6.0
 """Up to this many sources a site, listing the clusters beats branching on the sites."""
@@ -46,11 +45,11 @@ def auto(run: Run[Collection]) -> None:
     searching = run.stage("search")  # the name that its plans go by, as the solver's start
     if not run.instance.amount.any():
         _send_nothing(searching)
-        run.prove(run.best_cost)
-        return confirm(run, run.standing, solve_own_routes)
+        run.prove(run.best_cost, ARITHMETIC)
+        return
     searcher = Search(searching)
     searcher.anneal_level(searching.stage("search", 0.1 * run.seconds_left))
-    tree, first = Tree(searching), run.standing
+    tree = Tree(searching)
     if run.instance.usable_routes().sum() > SMALL_ROUTES:
         with beside(searching, searcher.finish) as proving:
             second = Search(searching, stream=1)
@@ -58,7 +57,6 @@ def auto(run: Run[Collection]) -> None:
             _conclude(proving.stage("auto"), tree, second)
     else:
         _race(run, tree, searcher)
-    return confirm(run, first if run.standing.found_by == SOLVER else run.standing, solve_own_routes)
 
 
 def _race(run: Run[Collection], tree: Tree, searcher: Search) -> None:

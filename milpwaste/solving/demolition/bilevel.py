@@ -24,7 +24,7 @@ from milpwaste.solving.demolition.single_level import SingleLevel
 
 def solve_bilevel(run: Run[Demolition], compiled: Compiled | None) -> None:
     if compiled is None:
-        run.prove(math.inf)
+        run.prove(math.inf, run.options.solver)
     elif run.seconds_left > 0:
         _Loop(run, compiled).solve()
 
@@ -70,7 +70,7 @@ class _Loop:
         self._designs.try_out(design)  # at once, as the deadline may end this round
 
     def _prove(self, bound_of_remaining: float) -> None:
-        self._run.prove(min(self._run.best_cost, self._floor, bound_of_remaining))
+        self._run.prove(min(self._run.best_cost, self._floor, bound_of_remaining), self._run.options.solver)
 
     def _cut_off_those_met(self) -> None:
         for design in self._met.values():

@@ -16,6 +16,7 @@ from milpwaste.problems.demolition import Demolition
 from milpwaste.runtime.beside import beside
 from milpwaste.runtime.options import INTERRUPTIBLE
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import ARITHMETIC
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Outcome
 from milpwaste.solving.demolition.single_level import SingleLevel
@@ -29,7 +30,7 @@ SINGLE_LEVEL_SHARE = 0.25
 def auto(run: Run[Demolition]) -> None:
     searching = run.stage("search")  # the name that its plans go by, as the solver's start
     network = lean_network(run.instance)
-    run.prove(cheapest_paths(run.instance, network))
+    run.prove(cheapest_paths(run.instance, network), ARITHMETIC)
     searcher, single_level = Search(searching), SingleLevel(run)
     fits_solver = sum(len(routes.pairs) for routes in network.routes.values()) <= MOST_ROUTES
 
@@ -78,10 +79,12 @@ def _solve_single_level(run: Run[Demolition], single_level: SingleLevel, outlast
         return
     run = run.stage("auto", SINGLE_LEVEL_SHARE * run.seconds_left)
     if (compiled := compile_model(build(run.instance))) is None:
-        run.prove(run.best_cost)
+        run.prove(run.best_cost, run.options.solver)
         return
-    job = single_level.job(run, compiled, lambda _: None, lambda bound: run.prove(min(bound, run.best_cost)))
+    job = single_level.job(
+        run, compiled, lambda _: None, lambda bound: run.prove(min(bound, run.best_cost), run.options.solver)
+    )
     if outlasts_proof:
         job = replace(job, should_stop=lambda: run.seconds_left == 0)
     if run_solver(run.options.solver, job) is Outcome.INFEASIBLE:
-        run.prove(run.best_cost)
+        run.prove(run.best_cost, run.options.solver)

@@ -43,11 +43,11 @@ def solve_relaxation(
         gap=RELAXATION_GAP,
         start=model.vector(best.plan, len(program.cost)) if best else None,
         on_solution=lambda values: hint(values[model.opened] > 0.5),
-        on_bound=run.prove,
+        on_bound=partial(run.prove, by=run.options.solver),
         tuning=NO_SUB_MIPS if best else {},
     )
     if run_solver(run.options.solver, job) is Outcome.INFEASIBLE:
-        run.prove(math.inf)
+        run.prove(math.inf, run.options.solver)
 
 
 def solve_exactly(run: Run[Disaster], graph: Graph) -> None:
@@ -55,10 +55,6 @@ def solve_exactly(run: Run[Disaster], graph: Graph) -> None:
     best = run.standing.best
     routes = surviving_routes(graph, best.objective if best else math.inf, 0.3 * run.seconds_left)
     _solve(run, graph, _with_plan(graph, routes, best.plan) if best else routes)
-
-
-def solve_own_routes(graph: Graph, run: Run[Disaster], plan: Plan) -> None:
-    _solve(run, graph, united(graph, shipments_of(graph, plan).routes))
 
 
 def _with_plan(graph: Graph, routes: Routes, plan: Plan) -> Routes:

@@ -1,15 +1,14 @@
 """`search` and `auto` for disaster. docs/bounds/disaster.md says why `auto`'s bounds hold."""
 
 import math
-from functools import partial
 
 from milpwaste.bounds.disaster.tolls import raised
 from milpwaste.formulations.disaster.flows import Level
-from milpwaste.formulations.handover import confirm
 from milpwaste.problems.disaster import Disaster
 from milpwaste.runtime.beside import beside
 from milpwaste.runtime.run import Run
-from milpwaste.solving.disaster.proofs import solve_exactly, solve_own_routes, solve_relaxation
+from milpwaste.runtime.standing import LAGRANGIAN, LINEAR
+from milpwaste.solving.disaster.proofs import solve_exactly, solve_relaxation
 from milpwaste.solving.disaster.search import FRUITLESS_ROUNDS, Search
 
 SMALL_ROUTES = 15_000
@@ -31,17 +30,15 @@ def search(run: Run[Disaster]) -> None:
 def auto(run: Run[Disaster]) -> None:
     searching = run.stage("search")  # the name that its plans go by, as the solver's start
     searcher = Search(searching)
-    run.prove(searcher.tolls.bound)
+    run.prove(searcher.tolls.bound, LAGRANGIAN)
     searcher.start(searching)
     searcher.relax(searching.stage("search", 0.5 * run.seconds_left))
     if searcher.root:
-        run.prove(searcher.root.bound)
+        run.prove(searcher.root.bound, LINEAR)
     routes = sum(stage.rate.size for stage in searcher.graph.stages)
     is_small, is_alone = routes <= SMALL_ROUTES, run.options.threads == 1
     if is_small:
         searcher.finish(searching.stage("search", HEAD_START), patience=1)
-    else:  # the exact model, which takes the start, may never be reached
-        confirm(run.stage("auto", 0.03 * run.seconds_left), run.standing, partial(solve_own_routes, searcher.graph))
 
     def go_on(side: Run[Disaster]) -> None:
         if not (is_small and is_alone):
@@ -55,13 +52,12 @@ def auto(run: Run[Disaster]) -> None:
             solve_exactly(proving, searcher.graph)
     if routes > MOST_ROUTES:  # no stronger bound is to be had, so the search gets the time that is left
         searcher.finish(searching, math.inf)
-    confirm(run, run.standing, partial(solve_own_routes, searcher.graph))
 
 
 def _climb(run: Run[Disaster], searcher: Search) -> None:
     """Through ever stricter relaxations."""
     if searcher.root is None:
-        run.prove(raised(searcher.graph, searcher.tolls, TOLL_STEPS, lambda: run.should_stop).bound)
+        run.prove(raised(searcher.graph, searcher.tolls, TOLL_STEPS, lambda: run.should_stop).bound, LAGRANGIAN)
         return
     for level in (Level.SPLIT, Level.STREAMS):
         if not run.should_stop:
