@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ from milpwaste.solving.request import GivenStart, Request
 
 START_SHARE = 0.25
 """Of the time limit, the most that goes into the search. A start that the user names gets twice that."""
+ANY_PLAN_GAP = 5.0
+"""In percent: how near to the optimum the solver takes a plan that it finds for `search`."""
 ROUTES_A_SECOND, MOST_ROUTES = 5000, 1_000_000
 """If `auto` leaves a gap and some time, the whole MILP follows, unless it would use up that time or the memory."""
 
@@ -57,6 +60,18 @@ def _run_heuristic(run: Run[Any], model: Model[Any], request: Request) -> None:
         model.run_heuristic(run)
     elif not _survives(run, lambda: model.run_heuristic(run)):
         _solve_milp(run, model, request)
+    elif run.standing.best is None and _is_worth_building(run):
+        _find_any_plan(run, model, request)
+
+
+def _find_any_plan(run: Run[Any], model: Model[Any], request: Request) -> None:
+    """Where the rules are too tight for a search's moves, the solver finds a first plan, or shows that none exists."""
+    side = replace(run, options=replace(run.options, gap=ANY_PLAN_GAP)).aside(run.instance)
+    _solve_milp(side, model, request)
+    if side.standing.best:
+        run.offer(side.standing.best.plan)
+    elif side.standing.infeasible:
+        run.prove(side.standing.bound, side.standing.bound_by)
 
 
 def _solve_exactly(run: Run[Any], model: Model[Any], request: Request) -> None:

@@ -140,6 +140,9 @@ class Supervisor:
             return ["The solver proved that no plan keeps all the rules."]
         if self.request.options.method in EXACT_METHODS and self._stopped_by() == "iterations":
             return [ENDED_EARLY]
+        if standing.best is None and self._stopped_by() == "iterations" and not standing.messages:
+            method = self.request.options.method
+            return [f"The method {method} found no plan that keeps all the rules. Try auto, which is exact."]
         if standing.warm_start is None and self._unconfirmed_start() and self.request.start:
             why = "the gap was closed without it" if self._stopped_by() == "gap" else "the solve ended before it could"
             return [f"The solver did not take up the warm start: {why}."]
