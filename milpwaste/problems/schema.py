@@ -130,6 +130,8 @@ MINIMUM = optional(mass("minimum", "The least that it receives if open."), 0.0)
 UNIT_COST = optional(number("unit_cost", "Paid for each unit received."), 0.0)
 STATUS = optional(choice("status", "Blank: the solver decides.", "open", "closed"))
 FACILITY = (FIXED_COST, CAPACITY, MINIMUM, UNIT_COST, STATUS)
+SIGNED_UNIT_COST = replace(UNIT_COST, meaning="Paid for each unit received. Negative: a revenue.", low=-math.inf)
+EARNING_FACILITY = (FIXED_COST, CAPACITY, MINIMUM, SIGNED_UNIT_COST, STATUS)
 
 METRICS = ("euclidean", "rounded", "manhattan", "haversine")
 
