@@ -8,7 +8,7 @@ import typer
 
 import milpwaste as mw
 from milpwaste.errors import InputError
-from milpwaste.saving import check_destination
+from milpwaste.saving import check_destination, is_in_use
 
 if TYPE_CHECKING:
     from milpwaste.problems.instance import Instance
@@ -68,7 +68,10 @@ def check_output(output: Path, *inputs: Path) -> None:
 
 
 def check_answer_output(output: Path, *inputs: Path) -> None:
+    from milpwaste.cli.output import tell
     from milpwaste.instances.files import refuse_to_replace_instance
 
     check_output(output, *inputs)
     refuse_to_replace_instance(output)
+    if is_in_use(output):
+        tell(f"{output} seems to be open in another program. Close it now, or the answer gets another name.", "yellow")

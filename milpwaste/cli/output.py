@@ -1,6 +1,9 @@
 """Printing. Answers go to standard output; progress and messages to standard error."""
 
+import codecs
 import io
+import json
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,11 +19,13 @@ from milpwaste.errors import InputError
 from milpwaste.problems.result import Progress, Result
 from milpwaste.reports.sheets import Report
 from milpwaste.reports.terminal import plain, show_progress
-from milpwaste.saving import json_text
+from milpwaste.saving import ProtectedFileError, free_name, json_text
 
 
 def show(answer: RenderableType) -> None:
-    _reconfigure(errors="replace")  # a terminal that cannot show a name is no reason to lose the answer
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A letter that the code page lacks is shown by its number. As a question mark, two names could read the same.
+        sys.stdout.reconfigure(errors="backslashreplace")
     Console(width=page_width()).print(answer)
 
 
@@ -30,8 +35,11 @@ def page_width() -> int:
 
 
 def show_json(content: dict[str, Any]) -> None:
-    _reconfigure(encoding="utf-8")
-    sys.stdout.write(json_text(content))
+    """In a legacy code page it is plain ASCII with escapes, which every reader decodes alike."""
+    text = json_text(content)
+    if codecs.lookup(sys.stdout.encoding or "utf-8").name != "utf-8":
+        text = re.sub(r"[^\x00-\x7f]+", lambda letters: json.dumps(letters[0])[1:-1], text)
+    sys.stdout.write(text)
 
 
 def write_all(answer: "Result | Report", outputs: Sequence[Path]) -> None:
@@ -40,10 +48,24 @@ def write_all(answer: "Result | Report", outputs: Sequence[Path]) -> None:
     for output in outputs:
         try:
             mw.export(answer, output)
-        except InputError as error:
-            faults += error.faults
-    if faults:
+        except ProtectedFileError as error:
+            faults.append(f"{error} {_write_beside(answer, output)}")
+        except (InputError, OSError) as error:
+            faults.append(str(error))
+    if faults:  # even if all is saved: a script must not go on to read the old file
         raise InputError(*faults)
+
+
+def _write_beside(answer: "Result | Report", output: Path) -> str:
+    """Saves the answer under another name, and returns a sentence that says so."""
+    other = free_name(output)
+    try:
+        if output.is_dir():
+            other.mkdir()
+        mw.export(answer, other)
+    except (InputError, OSError) as error:
+        return f"Another name did not help: {error}"
+    return f"The answer is saved as {other} instead."
 
 
 def tell(message: str, style: str = "") -> None:
@@ -75,8 +97,3 @@ def counted_progress() -> Iterator[Callable[[int, int], None]]:
                 tell(f"{done} of {known} runs done.")
 
         yield count
-
-
-def _reconfigure(**settings: Any) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(**settings)

@@ -1,8 +1,10 @@
 """Where trials run: on this machine's cores, or on a Dask cluster. Each yields (position, outcome) as they end."""
 
+import queue
 import threading
-from collections.abc import Generator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Collection, Generator, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 
 from milpwaste.errors import InputError, SolveError
 from milpwaste.harness.trials import Outcome, Trial, perform
@@ -28,10 +30,22 @@ def locally(trials: Mapping[int, Trial], jobs: int) -> Finished:
     pool = ThreadPoolExecutor(jobs)
     try:
         futures = {pool.submit(perform, trial, heed_cancellation): position for position, trial in ours.items()}
-        yield from ((futures[future], future.result()) for future in as_completed(futures))
+        yield from ((futures[future], future.result()) for future in _as_completed(futures))
     finally:
         cancelled.set()
         pool.shutdown(cancel_futures=True)
+
+
+def _as_completed(futures: Collection[Future[Outcome]]) -> Iterator[Future[Outcome]]:
+    """Waits in short spells, because Windows does not deliver Ctrl-C during a wait."""
+    done: queue.Queue[Future[Outcome]] = queue.Queue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    left = len(futures)
+    while left:
+        with suppress(queue.Empty):
+            yield done.get(timeout=0.1)
+            left -= 1
 
 
 def on_cluster(trials: Mapping[int, Trial], address: str) -> Finished:

@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -40,12 +41,16 @@ class Journal:
 
     def record(self, trial: Trial, outcome: Outcome) -> None:
         if path := self._path(trial):
-            save_text(json.dumps(asdict(outcome)), path)
+            try:
+                save_text(json.dumps(asdict(outcome)), path)
+            except InputError as error:  # no reason to give up the experiment
+                logger.warning("A finished run was not saved, so an interrupt would lose it. %s", error)
 
     def complete(self) -> None:
         if self._is_scratch:
             for path in self._used:
-                path.unlink(missing_ok=True)
+                with suppress(OSError):
+                    path.unlink()
 
     def _path(self, trial: Trial) -> Path | None:
         if self._folder is None or (key := trial.key) is None:

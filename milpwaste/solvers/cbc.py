@@ -16,6 +16,7 @@ from milpwaste.errors import SolveError
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.program import Program
 
+_MODEL, _START, _ANSWER = "model.mps", "start.txt", "answer.txt"
 _INFEASIBLE = "Result - Problem proven infeasible"
 _NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
 
@@ -71,35 +72,54 @@ def _finite(limit: float) -> float | None:
 
 
 def _run(problem: Any, job: Job, seconds: float) -> str:
-    """Returns CBC's log."""
-    with tempfile.TemporaryDirectory() as scratch:
-        log = Path(scratch, "cbc.log")
-        # Its preprocessing cut off the optimum of one in 25 tiny municipal models, and still claimed a proof.
-        command = pulp.COIN_CMD(
-            path=pulp.PULP_CBC_CMD.pulp_cbc_path,  # the CBC that PuLP bundles
-            msg=False,
-            logPath=str(log),
-            timeLimit=_finite(seconds),
-            gapRel=_relative_gap(job),
-            warmStart=job.start is not None,
-            options=[f"randomCbcSeed {1 + job.seed % 2**30}", "preprocess off"],
-        )
-        command.tmpDir = scratch
+    """Puts CBC's answer into the problem, and returns its log. PuLP writes and reads the files."""
+    files = pulp.COIN_CMD()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        *names, _ = problem.writeMPS(Path(scratch, _MODEL), rename=True)
+        if job.start is not None:
+            files.writesol(Path(scratch, _START), problem, *names)
         try:
-            problem.solve(command)
-        except pulp.PulpSolverError as error:
-            if _is_plainly_infeasible(problem, Path(scratch, "model.mps")):
-                return _INFEASIBLE
+            finished = _call(scratch, _commands(job, seconds))
+        except OSError as error:
             raise SolveError(f"CBC could not be run: {error}") from None
-        return log.read_text(errors="replace")
+        if finished.returncode or not Path(scratch, _ANSWER).exists():
+            if _is_plainly_infeasible(scratch):
+                return _INFEASIBLE
+            raise SolveError(f"CBC ended without an answer, with exit status {finished.returncode}.")
+        status, values, *_, solution_status = files.readsol_MPS(Path(scratch, _ANSWER), problem, *names)
+    problem.assignVarsVals(values)
+    problem.assignStatus(status, solution_status)
+    return finished.stdout
 
 
-def _is_plainly_infeasible(problem: Any, path: Path) -> bool:
+def _commands(job: Job, seconds: float) -> list[str]:
+    return [
+        *(("-mips", _START) if job.start is not None else ()),
+        *(("-sec", str(seconds)) if math.isfinite(seconds) else ()),
+        *("-timeMode", "elapsed"),
+        *("-randomCbcSeed", str(1 + job.seed % 2**30)),
+        *("-ratio", str(_relative_gap(job))),
+        *("-solve", "-printingOptions", "all", "-solution", _ANSWER),
+    ]
+
+
+def _call(folder: str, commands: list[str], timeout: float | None = None) -> "subprocess.CompletedProcess[str]":
+    """Runs the CBC that PuLP bundles on the model in a folder.
+
+    It runs inside that folder, on bare file names. PuLP's own call splits a path at its spaces, and on Windows CBC
+    finds neither a start by its full path nor a path with letters from outside the code page.
+    """
+    # Its preprocessing cut off the optimum of one in 25 tiny municipal models, and still claimed a proof.
+    words = [pulp.PULP_CBC_CMD.pulp_cbc_path, _MODEL, "-preprocess", "off", *commands]
+    return subprocess.run(
+        words, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, errors="replace", timeout=timeout
+    )
+
+
+def _is_plainly_infeasible(folder: str) -> bool:
     """If its first look at the bounds shows that, CBC crashes on being asked for a solution. So ask for none."""
-    problem.writeMPS(path)
     with suppress(OSError, subprocess.TimeoutExpired):
-        words = [pulp.PULP_CBC_CMD.pulp_cbc_path, path, "-preprocess", "off", "-maxNodes", "0", "-solve"]
-        return b"Problem is infeasible" in subprocess.run(words, capture_output=True, timeout=10).stdout
+        return "Problem is infeasible" in _call(folder, ["-maxNodes", "0", "-solve"], timeout=10).stdout
     return False
 
 

@@ -14,15 +14,18 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-# The channel is a copy of standard output, taken before any library can print to that.
+# The pipes are moved away from standard input and output before any library loads. A library may print; and on
+# Windows one that so much as looks at standard input hangs while a thread is waiting to read it.
 _BOOT = (
-    "import os, sys; channel = os.dup(1); os.dup2(2, 1); sys.path[:] = sys.argv[1:];"
-    "from milpwaste.solving.worker import serve; serve(channel)"
+    "import os, sys; pipes = os.dup(0), os.dup(1); os.dup2(os.open(os.devnull, os.O_RDONLY), 0); os.dup2(2, 1);"
+    "sys.path[:] = sys.argv[1:]; from milpwaste.solving.worker import serve; serve(*pipes)"
 )
+_WINDOWS_FLAGS = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0) | getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 class Worker:
@@ -31,15 +34,16 @@ class Worker:
         # Its temporary files go here, because a process that is killed cannot remove them.
         self._scratch = tempfile.mkdtemp(prefix="milpwaste-")
         self._log = Path(self._scratch, "stderr.txt")
+        folders = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), self._scratch)
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _BOOT, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
-                env={**os.environ, "TMPDIR": self._scratch, "OPENBLAS_NUM_THREADS": "1"},
+                env={**os.environ, **folders, "OPENBLAS_NUM_THREADS": "1"},
                 start_new_session=True,  # Ctrl-C is for the parent, which keeps the best plan
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                creationflags=_WINDOWS_FLAGS,
             )
         threading.Thread(target=self._relay, daemon=True).start()
 
@@ -53,14 +57,24 @@ class Worker:
         threading.Thread(target=self._write, args=(payload,), daemon=True).start()
 
     def end(self) -> None:
-        if self.alive and sys.platform != "win32":
-            os.killpg(self._process.pid, signal.SIGKILL)  # with any solver that it started
+        """Ends any solver that it started too: by its process group, or on Windows by the worker's own job."""
+        if sys.platform != "win32" and self._process.returncode is None:  # until it is waited for, the id is ours
+            with suppress(ProcessLookupError, PermissionError):  # how Linux and macOS say that none is left
+                os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
         self._process.wait()
         assert self._process.stdin
         with suppress(OSError):
             self._process.stdin.close()
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        self._remove_scratch()
+
+    def _remove_scratch(self) -> None:
+        """Windows keeps the folder until the solver is gone, which is a moment after the worker."""
+        for _ in range(20):
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            if not Path(self._scratch).exists():
+                return
+            time.sleep(0.05)
 
     def _write(self, payload: bytes) -> None:
         assert self._process.stdin

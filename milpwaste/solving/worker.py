@@ -17,6 +17,7 @@ from milpwaste.runtime.run import Board, Run
 from milpwaste.solving.registry import model_named
 from milpwaste.solving.request import Request
 from milpwaste.solving.routes import follow
+from milpwaste.solving.windows_job import end_children_with_this_process
 
 
 class _Channel:
@@ -28,15 +29,16 @@ class _Channel:
             try:
                 pickle.dump((kind, content), self._stream, pickle.HIGHEST_PROTOCOL)
                 self._stream.flush()
-            except BrokenPipeError:
+            except OSError:  # the pipe is broken, which Windows calls an invalid argument
                 _leave()
 
 
-def serve(channel_descriptor: int) -> None:
-    """Answer requests from standard input, one after another."""
-    channel = _Channel(os.fdopen(channel_descriptor, "wb"))
+def serve(incoming: int, outgoing: int) -> None:
+    """Answer requests, one after another. The arguments are the descriptors of the two pipes."""
+    end_children_with_this_process()
+    channel = _Channel(os.fdopen(outgoing, "wb"))
     requests: queue.Queue[tuple[Request, float]] = queue.Queue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    threading.Thread(target=_listen, args=(os.fdopen(incoming, "rb"), requests), daemon=True).start()
     while True:
         request, started = requests.get()
         try:
@@ -66,10 +68,10 @@ def _answer(request: Request, started: float, channel: _Channel) -> None:
     channel.send("done")
 
 
-def _listen(requests: "queue.Queue[tuple[Request, float]]") -> None:
+def _listen(stream: IO[bytes], requests: "queue.Queue[tuple[Request, float]]") -> None:
     try:
         while True:
-            requests.put(pickle.load(sys.stdin.buffer))
+            requests.put(pickle.load(stream))
     except EOFError:
         pass  # the parent is gone, however it went
     except Exception:
