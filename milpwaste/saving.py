@@ -50,6 +50,11 @@ def is_in_use(path: Path) -> bool:
     return False
 
 
+def refuse_if_in_use(path: Path) -> None:
+    if is_in_use(path):
+        raise _in_use(path)
+
+
 def free_name(path: Path) -> Path:
     """`plan (2).xlsx` for `plan.xlsx`, or the next number that is not taken."""
     if path.is_dir():
@@ -63,8 +68,7 @@ def free_name(path: Path) -> Path:
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a path to write to, which takes the place of `path` if all goes well."""
     check_destination(path)
-    if is_in_use(path):  # found out now, so that a set of files is not left half replaced
-        raise _in_use(path)
+    refuse_if_in_use(path)  # found out now, so that a set of files is not left half replaced
     target = _behind_links(path)
     if target.exists() and not target.is_file():
         raise InputError(f"{path}: cannot be written: it is not an ordinary file.")

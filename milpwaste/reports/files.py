@@ -12,7 +12,7 @@ from milpwaste.reports.geojson import write_geojson
 from milpwaste.reports.network import Network
 from milpwaste.reports.savings import study_sheets
 from milpwaste.reports.sheets import FORMATS, Field, Report, Sheet, comma_separated
-from milpwaste.saving import json_text, save_text
+from milpwaste.saving import json_text, refuse_if_in_use, save_text
 
 Writer = Callable[[Result, Path], None]
 FIGURES = (".png", ".svg", ".pdf")
@@ -66,6 +66,7 @@ def writer_for(path: Path) -> Writer:
 
 
 def write_result(result: Result, path: Path) -> None:
+    refuse_if_in_use(path)  # before a workbook is begun: one that is never saved prints a traceback
     writer_for(path)(result, path)
 
 
@@ -79,6 +80,7 @@ def check_report_path(path: Path, has_charts: bool = True) -> None:
 
 def write_report(report: Report, path: Path) -> None:
     check_report_path(path)
+    refuse_if_in_use(path)
     if path.suffix.lower() in FIGURES and not report.charts():
         raise InputError(f"{path}: there is no chart to draw, as these tables hold no plan's cost.")
     suffix = "" if path.is_dir() else path.suffix.lower()
