@@ -40,7 +40,7 @@ class Shipments(NamedTuple):
         np.add.at(residue, (sender[heap] - graph.heaps[0], position[receiver[heap]]), self.amount[heap])
         streams = choice[graph.streams]
         return Routing(
-            choice[graph.zones], streams, streams[0], graph.collection_market, graph.processing_market, residue
+            choice[graph.zones], streams[1:], streams[0], graph.collection_market, graph.processing_market, residue
         )
 
 

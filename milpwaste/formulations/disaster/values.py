@@ -56,7 +56,7 @@ def decode(instance: Disaster, values: Values) -> Plan:
     is_open = np.array([name in values.get("open_landfill", {}) for name in instance.landfills.ids])
     routing = Routing(
         intake=np.hstack([grid(leg, name) for leg, name in ASSIGNMENTS.items()]).argmax(axis=1),
-        treatment=np.array([chosen(tables.TREATMENT, name) for name in instance.technologies.ids]),
+        treatment=np.array([chosen(tables.TREATMENT, name) for name in instance.technologies.ids[1:]]),
         collection_landfill=chosen(tables.COLLECTION_RESIDUE),
         collection_market=chosen(tables.COLLECTION_SALE),
         processing_market=chosen(tables.PROCESSING_SALE),

@@ -20,7 +20,7 @@ class Routing:
     intake: Ints
     """By zone: among the collection sites and then the processing sites."""
     treatment: Ints
-    """By technology and collection site. The row of `sorting` is not read."""
+    """By technology and collection site. `sorting` has no row: nothing is sent to it this way."""
     collection_landfill: Ints
     collection_market: Ints
     processing_market: Ints
@@ -32,8 +32,7 @@ def loads(instance: Disaster, routing: Routing) -> tuple[Floats, Floats]:
     """The load of each collection site; and of each technology at each processing site."""
     first_tier, second_tier = len(instance.collection_sites), len(instance.processing_sites)
     collected, direct = np.split(totals(routing.intake, instance.amount, first_tier + second_tier), [first_tier])
-    arriving = np.array([direct + totals(sites, collected, second_tier) for sites in routing.treatment])
-    arriving[0] = direct
+    arriving = np.array([direct, *(direct + totals(sites, collected, second_tier) for sites in routing.treatment)])
     return collected, instance.technologies.share[:, None] * arriving
 
 
@@ -56,7 +55,7 @@ def plan_of(instance: Disaster, routing: Routing) -> Plan:
         *sent(tables.ON_SITE, WASTE, routing.intake, instance.amount * ~direct),
         *sent(tables.OFF_SITE, WASTE, routing.intake - len(collected), instance.amount * direct),
     ]
-    for name, share, sites in zip(technologies.ids[1:], technologies.share[1:], routing.treatment[1:]):
+    for name, share, sites in zip(technologies.ids[1:], technologies.share[1:], routing.treatment):
         flows += sent(tables.TREATMENT, name, sites, share * collected)
     flows += sent(tables.COLLECTION_RESIDUE, RESIDUE, routing.collection_landfill, rest)
     flows += sent(tables.COLLECTION_SALE, RECOVERED, routing.collection_market, technologies.recovered[0] * collected)

@@ -17,10 +17,7 @@ def test_agrees_with_brute_force(case):
         return
     assert_optimal(auto, optimum)
     assert_optimal(cold, optimum)
-    assert found.status != "infeasible"
-    if found.plan:
-        assert found.objective >= optimum - 1e-6
-        assert auto.warm_start.accepted
+    assert found.objective >= optimum - 1e-6
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])

@@ -4,12 +4,13 @@ import itertools
 import math
 import random
 from collections import Counter
+from fractions import Fraction
 
-import numpy as np
 from hypothesis import strategies as st
-from scipy.optimize import linprog
 
 import milpwaste as mw
+
+ROUNDING = 1e-12
 
 
 def tiny_tables(seed):
@@ -76,10 +77,13 @@ class BruteForce:
         }
         *self.treatments, self.sorting = tables["technologies"]
         self.rest = round(1 - sum(row["share"] for row in self.treatments), 9)
+        self.yards, self.plants, self.landfills = (
+            [row["id"] for row in tables[name]] for name in ("collection_sites", "processing_sites", "landfills")
+        )
 
     def optimum(self):
         zones = [zone for zone in self.tables["zones"] if zone["amount"]]
-        sites = {"on_site": ["C1", "C2"], "off_site": ["P1", "P2"], "mixed": ["C1", "C2", "P1", "P2"]}
+        sites = {"on_site": self.yards, "off_site": self.plants, "mixed": self.yards + self.plants}
         candidates = []
         for choice in itertools.product(sites[self.settings["separation"]], repeat=len(zones)):
             intake = Counter()
@@ -98,19 +102,19 @@ class BruteForce:
     def onward(self, intake):
         """The cost of each way on from the collection sites, with what is then in landfills and still to bury."""
         streams = []
-        for site in ("C1", "C2"):
+        for site in self.yards:
             load = intake[site]
-            streams += [(site, row["id"], load * row["share"], ("P1", "P2")) for row in self.treatments]
-            streams.append((site, None, load * self.rest * self.sorting["landfill_share"], ("L1", "L2")))
+            streams += [(site, row["id"], load * row["share"], self.plants) for row in self.treatments]
+            streams.append((site, None, load * self.rest * self.sorting["landfill_share"], self.landfills))
         streams = [stream for stream in streams if stream[2]]
         for ends in itertools.product(*(stream[3] for stream in streams)):
             loads = Counter()
-            cost = sum(self.sale(site, intake[site] * self.rest * self.sorting["sale_share"]) for site in ("C1", "C2"))
+            cost = sum(self.sale(site, intake[site] * self.rest * self.sorting["sale_share"]) for site in self.yards)
             for (site, technology, amount, _), end in zip(streams, ends):
                 loads[(end, technology) if technology else end] += amount
                 cost += amount * self.haul[site, end]
             residue = {}
-            for site in ("P1", "P2"):
+            for site in self.plants:
                 loads[site, "sorting"] = intake[site]
                 handled = [(self.sorting, self.rest * intake[site])]
                 for row in self.treatments:
@@ -127,7 +131,7 @@ class BruteForce:
         return (row.get("unit_cost") or 0) * (1 + self.settings["operating_penalty"])
 
     def open_cost(self, row, load):
-        fits = (row.get("minimum") or 0) - 1e-9 <= load <= (row.get("capacity") or math.inf) + 1e-9
+        fits = least(row) <= load <= most(row)
         return row["fixed_cost"] + self.unit_cost(row) * load if fits and row["status"] != "closed" else math.inf
 
     def tier(self, name, loads):
@@ -146,30 +150,64 @@ class BruteForce:
 
     def burial(self, buried, residue):
         best, landfills = math.inf, self.tables["landfills"]
-        for flags in itertools.product([False, True], repeat=2):
-            if sum(flags) > (self.settings["max_landfills"] or 2):
+        for flags in itertools.product([False, True], repeat=len(landfills)):
+            opened = list(itertools.compress(landfills, flags))
+            if len(opened) > (self.settings["max_landfills"] or math.inf):
                 continue
             if any(row["status"] == ("closed" if flag else "open") for row, flag in zip(landfills, flags)):
                 continue
-            rates = np.array(
-                [self.haul[site, row["id"]] + self.unit_cost(row) for site in residue for row in landfills]
-            )
-            taken = np.array([buried[row["id"]] for row in landfills])
-            most = np.array([row["capacity"] or 1e3 for row in landfills]) * flags
-            least = np.array([row["minimum"] or 0 for row in landfills]) * flags
-            arriving = np.kron(np.ones(2), np.eye(2))
-            solved = linprog(
-                np.where(np.isinf(rates), 0, rates),
-                A_ub=np.vstack([arriving, -arriving]),
-                b_ub=[*(most - taken), *(taken - least)],
-                A_eq=np.kron(np.eye(2), np.ones(2)),
-                b_eq=list(residue.values()),
-                bounds=[(0, 0 if math.isinf(rate) else None) for rate in rates],
-            )
-            if solved.success:
-                fixed = sum(row["fixed_cost"] for row, flag in zip(landfills, flags) if flag)
-                best = min(best, fixed + solved.fun + taken @ [self.unit_cost(row) for row in landfills])
+            if any(buried[row["id"]] > (most(row) if flag else 0) for row, flag in zip(landfills, flags)):
+                continue
+            cost = sum(row["fixed_cost"] + self.unit_cost(row) * buried[row["id"]] for row in opened)
+            if cost < best:
+                rates = {
+                    (site, row["id"]): self.haul[site, row["id"]] + self.unit_cost(row)
+                    for site in residue
+                    for row in opened
+                }
+                limits = {row["id"]: (least(row) - buried[row["id"]], most(row) - buried[row["id"]]) for row in opened}
+                best = min(best, cost + cheapest_transport(residue, limits, rates))
         return best
+
+
+def least(row):
+    return (row.get("minimum") or 0) * (1 - ROUNDING)
+
+
+def most(row):
+    return (row.get("capacity") or math.inf) * (1 + ROUNDING)
+
+
+def cheapest_transport(supply, limits, rates):
+    """By successive shortest paths, in fractions. A huge reward fills each destination's lower limit first."""
+    total, reward = sum(map(Fraction, supply.values())), 10**30
+    needs = {end: Fraction(max(low, 0)) for end, (low, _) in limits.items()}
+    arcs = [("source", site, amount, 0) for site, amount in supply.items()]
+    arcs += [(*route, total, rate) for route, rate in rates.items() if rate < math.inf]
+    for end, (_, high) in limits.items():
+        arcs += [
+            (end, "sink", needs[end], -reward),
+            (end, "sink", max(Fraction(min(high, 2 * total)) - needs[end], 0), 0),
+        ]
+    # Each arc is followed by its reverse.
+    room = [Fraction(amount) for arc in arcs for amount in (arc[2], 0)]
+    arcs = [arc for a, b, _, rate in arcs for arc in ((a, b, Fraction(rate)), (b, a, -Fraction(rate)))]
+    cost = reward * sum(needs.values())
+    while total:
+        paths = {"source": (0, [])}
+        for _ in range(len(supply) + len(limits) + 1):
+            for at, (a, b, rate) in enumerate(arcs):
+                if room[at] and a in paths and (b not in paths or paths[a][0] + rate < paths[b][0]):
+                    paths[b] = paths[a][0] + rate, [*paths[a][1], at]
+        if "sink" not in paths:
+            return math.inf
+        rate, path = paths["sink"]
+        amount = min(room[at] for at in path)
+        for at in path:
+            room[at] -= amount
+            room[at ^ 1] += amount
+        total, cost = total - amount, cost + amount * rate
+    return math.inf if any(room[at] for at, arc in enumerate(arcs) if arc[2] == -reward) else float(cost)
 
 
 def tiny_cases():

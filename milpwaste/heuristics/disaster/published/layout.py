@@ -127,7 +127,7 @@ def routing_of(instance: Disaster, allocation: Allocation) -> Routing:
     markets = [sales.argmin(axis=1) for sales in _sales(instance)]
     return Routing(
         allocation.intake,
-        allocation.treatment,
+        allocation.treatment[1:],
         allocation.collection_landfill,
         markets[0],
         markets[1],
