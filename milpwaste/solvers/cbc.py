@@ -13,6 +13,7 @@ import numpy as np
 import pulp
 
 from milpwaste.errors import SolveError
+from milpwaste.problems.tolerance import ROUNDING
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.program import Program
 
@@ -97,6 +98,8 @@ def _commands(job: Job, seconds: float) -> list[str]:
         *(("-mips", _START) if job.start is not None else ()),
         *(("-sec", str(seconds)) if math.isfinite(seconds) else ()),
         *("-timeMode", "elapsed"),
+        # With its own tolerances, a load that is a hair over capacity makes it drop a whole branch, sound plans too.
+        *("-integerTolerance", str(ROUNDING), "-primalTolerance", str(ROUNDING)),
         *("-randomCbcSeed", str(1 + job.seed % 2**30)),
         *("-ratio", str(_relative_gap(job))),
         *("-solve", "-printingOptions", "all", "-solution", _ANSWER),

@@ -36,7 +36,7 @@ class Job:
     tuning: Mapping[str, object] = field(default_factory=dict)
     """HiGHS's options for speed. Another solver ignores them."""
     strict: bool = False
-    """Hold rows and whole numbers to the checker's `ROUNDING`. That is slower, and seldom needed."""
+    """Hold rows and whole numbers to the checker's `ROUNDING`, as CBC always does. It slows HiGHS."""
     start: Floats | None = None
     """A value for every column: a solver completes a partial start with no regard for the time limit."""
     on_start: Callable[[bool], None] = _ignore
