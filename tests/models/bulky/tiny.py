@@ -1,5 +1,6 @@
 """Tiny bulky waste instances with every option, and their optima by enumeration from the tables alone."""
 
+import functools
 import itertools
 import math
 
@@ -124,9 +125,12 @@ def _rate(tables, point, option):
 
 
 def _penalty(tables, option, load):
-    outside = {"overflow": load - (option["capacity"] or math.inf), "shortfall": (option["minimum"] or 0) - load}
+    capacity = math.inf if option["capacity"] is None else option["capacity"]
+    outside = {"overflow": load - capacity, "shortfall": (option["minimum"] or 0) - load}
     prices = {kind: tables["settings"][f"{kind}_penalty"] for kind in outside}
-    return sum(math.inf if prices[kind] is None else prices[kind] * by for kind, by in outside.items() if by > 1e-9)
+    return sum(
+        math.inf if prices[kind] is None else prices[kind] * by for kind, by in outside.items() if by > 1e-9 * load
+    )
 
 
 def scenarios_of(tables):
@@ -138,8 +142,15 @@ def scenarios_of(tables):
 
 def brute_force(tables, scenarios):
     """Infinity if there is no plan."""
+
+    @functools.cache
+    def expected(procedure, sites):
+        options = [row for row in tables["options"] if row["procedure"] == procedure and row["site"] in sites]
+        own = [{key: amount for key, amount in amounts.items() if key[1] == procedure} for amounts in scenarios]
+        return sum(recourse(tables, options, amounts) for amounts in own) / len(own)
+
     costs = (
-        fixed + sum(recourse(tables, options, amounts) for amounts in scenarios) / len(scenarios)
+        fixed + sum(expected(name, tuple(row["site"] for row in options if row["procedure"] == name)) for name in PROCEDURES)
         for options, fixed in designs(tables)
     )
     return min(costs, default=math.inf)
