@@ -59,6 +59,12 @@ class Standing:
             return objective
         return self.bound
 
+    def unconfirmed_start(self, method: str) -> WarmStart | None:
+        """The solver was not needed, or the solve ended before it could answer to its start."""
+        if self.best and self.found_by not in (method, SOLVER):
+            return WarmStart(self.found_by, self.best.objective, accepted=False)
+        return None
+
     def meets(self, gap: float) -> bool:
         """Whether the best plan is proven within `gap` percent of any other."""
         proven = gap_percent(self.objective, self.reported_bound)

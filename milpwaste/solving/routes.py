@@ -1,12 +1,9 @@
 """The route that each method takes from an instance to a plan and a bound."""
 
-import traceback
-from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from milpwaste.errors import FAULT, InputError, unknown
+from milpwaste.errors import InputError, unknown
 from milpwaste.formulations.compiled import Compiled, compile_model
 from milpwaste.formulations.handover import hand_over, polished, translation_of
 from milpwaste.formulations.parts import Values
@@ -16,6 +13,7 @@ from milpwaste.problems.result import WarmStart
 from milpwaste.problems.verdict import Verdict
 from milpwaste.runtime.options import EXACT_METHODS
 from milpwaste.runtime.run import Run
+from milpwaste.solving.faults import survives
 from milpwaste.solving.registry import Model, model_named
 from milpwaste.solving.request import GivenStart, Request
 
@@ -58,7 +56,7 @@ def _route(run: Run[Any], request: Request) -> None:
 def _run_heuristic(run: Run[Any], model: Model[Any], request: Request) -> None:
     if run.options.method != "search":  # a paper's name stands for that paper's method, and no other
         model.run_heuristic(run)
-    elif not _survives(run, lambda: model.run_heuristic(run)):
+    elif not survives(run, lambda: model.run_heuristic(run)):
         _solve_milp(run, model, request)
     elif run.standing.best is None and _is_worth_building(run):
         _find_any_plan(run, model, request)
@@ -75,26 +73,12 @@ def _find_any_plan(run: Run[Any], model: Model[Any], request: Request) -> None:
 
 
 def _solve_exactly(run: Run[Any], model: Model[Any], request: Request) -> None:
-    _survives(run, lambda: _find_start(run, model, request))
+    survives(run, lambda: _find_start(run, model, request))
     if (auto := model.auto) and run.options.method == "auto" and request.custom is None and not run.should_stop:
-        has_finished = _survives(run, lambda: auto(run))
+        has_finished = survives(run, lambda: auto(run))
         if has_finished and (run.standing.solver_timed_out or not _is_worth_building(run)):
             return
     _solve_milp(run, model, request)
-
-
-def _survives(run: Run[Any], step: Callable[[], None]) -> bool:
-    """A fault in a search or a bound must not cost the user the answer: the MILP needs neither."""
-    try:
-        step()
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{type(error).__name__} in {Path(place.filename).name}, line {place.lineno}: {error}"
-        run.say(f"{FAULT} stopped its own search or bound, so the solve went on with the plain MILP. ({where})")
-        return False
-    return True
 
 
 def _is_worth_building(run: Run[Any]) -> bool:

@@ -12,7 +12,7 @@ from milpwaste.problems.places import places_of
 from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
 from milpwaste.runtime.clock import Stopwatch
 from milpwaste.runtime.options import EXACT_METHODS
-from milpwaste.runtime.standing import SOLVER, Standing
+from milpwaste.runtime.standing import Standing
 from milpwaste.solving import processes
 from milpwaste.solving.request import Request
 
@@ -138,7 +138,8 @@ class Supervisor:
             return ["No bound is reported: it was above the cost of a checked plan, so it cannot be trusted."]
         if standing.infeasible and not standing.messages:
             return ["The solver proved that no plan keeps all the rules."]
-        if self.request.options.method in EXACT_METHODS and self._stopped_by() == "iterations":
+        seeks_proof = self.request.options.method in EXACT_METHODS and "sampling" not in standing.details
+        if seeks_proof and self._stopped_by() == "iterations":
             return [ENDED_EARLY]
         if standing.best is None and self._stopped_by() == "iterations" and not standing.messages:
             method = self.request.options.method
@@ -159,11 +160,7 @@ class Supervisor:
         return "time" if time_is_up or self.standing.solver_timed_out else "iterations"
 
     def _unconfirmed_start(self) -> WarmStart | None:
-        """The solver was not needed, or the solve ended before it could answer to its start."""
-        best, method = self.standing.best, self.request.options.method
-        if best and self.standing.found_by not in (method, SOLVER):
-            return WarmStart(self.standing.found_by, best.objective, accepted=False)
-        return None
+        return self.standing.unconfirmed_start(self.request.options.method)
 
 
 def _ended(last_words: str) -> SolveError:

@@ -150,7 +150,8 @@ def brute_force(tables, scenarios):
         return sum(recourse(tables, options, amounts) for amounts in own) / len(own)
 
     costs = (
-        fixed + sum(expected(name, tuple(row["site"] for row in options if row["procedure"] == name)) for name in PROCEDURES)
+        fixed
+        + sum(expected(name, tuple(row["site"] for row in options if row["procedure"] == name)) for name in PROCEDURES)
         for options, fixed in designs(tables)
     )
     return min(costs, default=math.inf)
