@@ -15,8 +15,9 @@ from milpwaste.harness import comparison
 from milpwaste.harness.bench import Bench
 from milpwaste.harness.comparison import Contest
 from milpwaste.harness.trials import OwnMethod
-from milpwaste.instances import answers, assembly, changes, examples, files, generators
+from milpwaste.instances import answers, assembly, changes, examples, files, generators, importing
 from milpwaste.instances.findings import Hints
+from milpwaste.instances.import_orders import Orders
 from milpwaste.problems import catalogue
 from milpwaste.problems.instance import Instance as Instance
 from milpwaste.problems.plan import Plan as Plan
@@ -46,7 +47,7 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
-    """Read a folder of CSV files, an `.xlsx` or a `.json`; or a benchmark file in `format` holmberg or orlib.
+    """Read a folder of CSV files, a workbook or a `.json`; or a benchmark file in `format` holmberg or orlib.
 
     `settings` overrule those in the file. `decimal` (point or comma) and `encoding` settle what the files leave in
     doubt. What was assumed or skipped is in the instance's `warnings`. Raises `InputError` with every bad cell.
@@ -57,6 +58,55 @@ def read(
 def from_tables(tables: Mapping[str, Any]) -> Instance:
     """Make an instance from DataFrames or lists of dictionaries. `settings` may be one dictionary."""
     return assembly.from_tables(tables)
+
+
+def import_tables(
+    model: str,
+    tables: Mapping[str, Any],
+    *,
+    sheets: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    fill: Mapping[str, object] | None = None,
+    scale: Mapping[str, object] | None = None,
+    sum: str | Iterable[str] = (),
+    where: Mapping[str, object] | None = None,
+    where_not: Mapping[str, object] | None = None,
+    skip_unlocated: bool = False,
+    settings: Mapping[str, object] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    title: str = "tables",
+) -> Instance:
+    """Make an instance from tables with other column names, other units or more rows, as `milpwaste import` does.
+
+    Args:
+        tables: a DataFrame or a path for each table: CSV, a workbook, GeoJSON, a shapefile or a GeoPackage.
+        sheets: by table, the sheet of its workbook or the layer of its map.
+        columns: by `[TABLE.]COLUMN`, your header for that column of ours. None leaves the column out.
+        fill: by `[TABLE.]COLUMN`, the value for a missing column or for its blank cells.
+        scale: by `[TABLE.]COLUMN`, a factor: 0.001 turns kg into tonnes.
+        sum: the tables in which rows that share an id are added up.
+        where: by `[TABLE.]HEADER`, the value or the list of values of the rows to take.
+        where_not: likewise, of the rows to leave out.
+        skip_unlocated: leave out the places that have no coordinates.
+        title: what reports call the instance, unless the settings have a `name`.
+
+    `settings`, `decimal` and `encoding` are those of `read`.
+    """
+    orders = Orders(
+        model,
+        tables,
+        sheets=sheets or {},
+        headings=columns or {},
+        fills=fill or {},
+        factors=scale or {},
+        summed=[sum] if isinstance(sum, str) else list(sum),
+        where=where or {},
+        where_not=where_not or {},
+        skip_unlocated=skip_unlocated,
+        settings=settings or {},
+    )
+    return importing.import_tables(orders, title, Hints(decimal, encoding))
 
 
 def example(name: str = "collection") -> Instance:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import milpwaste as mw
 from milpwaste.cli.arguments import Decimal, Encoding, Force, Settings, check_output, pairs
 from milpwaste.cli.instances import write
 from milpwaste.errors import InputError
@@ -14,10 +15,18 @@ Pairs = list[str] | None
 
 def import_(
     model: Annotated[str, typer.Argument(metavar="MODEL")],
-    tables: Annotated[list[str], typer.Option("--table", metavar="TABLE=FILE", help="A CSV, .xlsx or .geojson file.")],
+    tables: Annotated[
+        list[str],
+        typer.Option("--table", metavar="TABLE=FILE", help="CSV, a workbook, GeoJSON, a shapefile or a GeoPackage."),
+    ],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="PATH", help="A folder, an .xlsx or a .json.")],
     columns: Annotated[
-        Pairs, typer.Option("--column", metavar="[TABLE.]COLUMN=HEADER", help="Your header for a column of ours.")
+        Pairs,
+        typer.Option(
+            "--column",
+            metavar="[TABLE.]COLUMN=HEADER",
+            help="Your header for a column of ours. With none, that column is left out.",
+        ),
     ] = None,
     fills: Annotated[
         Pairs, typer.Option("--fill", metavar="TABLE.COLUMN=VALUE", help="For a missing column, or its blank cells.")
@@ -26,7 +35,19 @@ def import_(
         Pairs, typer.Option("--scale", metavar="[TABLE.]COLUMN=FACTOR", help="0.001 turns kg into tonnes.")
     ] = None,
     summed: Annotated[Pairs, typer.Option("--sum", metavar="TABLE", help="Add up the rows that share an id.")] = None,
-    sheets: Annotated[Pairs, typer.Option("--sheet", metavar="TABLE=SHEET", help="The sheet of its workbook.")] = None,
+    sheets: Annotated[
+        Pairs,
+        typer.Option(
+            "--sheet", "--layer", metavar="TABLE=NAME", help="The sheet of its workbook, or the layer of its map."
+        ),
+    ] = None,
+    where: Annotated[
+        Pairs,
+        typer.Option("--where", metavar="[TABLE.]HEADER=VALUE", help="Take only these rows; with !=, all others."),
+    ] = None,
+    skip_unlocated: Annotated[
+        bool, typer.Option("--skip-unlocated", help="Leave out places with no coordinates.")
+    ] = False,
     settings: Settings = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -34,8 +55,6 @@ def import_(
 ) -> None:
     """Build an instance from files with other column names."""
     from milpwaste.cli.output import show
-    from milpwaste.instances.findings import Hints
-    from milpwaste.instances.importing import Orders, import_files
     from milpwaste.reports.overview import overview
     from milpwaste.reports.terminal import show_sheets
 
@@ -45,16 +64,31 @@ def import_(
     check_output(output, *files.values())
     if output.is_dir() and any(output.samefile(file.absolute().parent) for file in files.values() if file.exists()):
         raise InputError(f"{output} holds the files to import, which could be lost. Choose another folder for -o.")
-    orders = Orders(
+    instance = mw.import_tables(
         model,
         files,
         sheets=pairs("--sheet", sheets),
-        headings=pairs("--column", columns),
-        fills=pairs("--fill", fills),
-        factors=pairs("--scale", factors),
-        summed=summed or (),
+        columns=pairs("--column", columns),
+        fill=pairs("--fill", fills),
+        scale=pairs("--scale", factors),
+        sum=summed or (),
+        where=_conditions(where, is_negated=False),
+        where_not=_conditions(where, is_negated=True),
+        skip_unlocated=skip_unlocated,
         settings=pairs("--set", settings),
+        decimal=decimal,
+        encoding=encoding,
+        title=output.stem,
     )
-    instance = import_files(orders, output.stem, Hints(decimal, encoding))
     write(instance, output, force)
     show(show_sheets(overview(instance)))
+
+
+def _conditions(typed: Pairs, is_negated: bool) -> dict[str, list[str]]:
+    """The values of each header, from the arguments that have `=`, or from those that have `!=`."""
+    values: dict[str, list[str]] = {}
+    for condition in typed or ():
+        [(header, value)] = pairs("--where", [condition]).items()
+        if header.endswith("!") == is_negated:
+            values.setdefault(header.removesuffix("!").strip(), []).append(value)
+    return values

@@ -13,6 +13,7 @@ from milpwaste.errors import InputError
 from milpwaste.instances.assembly import from_raw
 from milpwaste.instances.benchmark_files import read_benchmark
 from milpwaste.instances.containers import csv_folder
+from milpwaste.instances.containers.workbook_reader import WORKBOOKS, read_sheets
 from milpwaste.instances.findings import NO_HINTS, Findings, Hints
 from milpwaste.instances.json_text import read_json_object
 from milpwaste.instances.names import likeliest, plain_name
@@ -30,12 +31,14 @@ def read_instance(path: Path, layout: str | None, overrides: Mapping[str, object
         raise InputError(f"{path}: there is no such file or folder.")
     if layout is not None:
         return read_benchmark(path, layout, overrides)
-    if path.is_file() and path.suffix.lower() not in (".xlsx", ".json"):
+    if path.is_file() and path.suffix.lower() not in (*WORKBOOKS, ".json"):
         raise InputError(
-            f"{path}: an instance is a folder of CSV files, an .xlsx workbook or a .json file. "
+            f"{path}: an instance is a folder of CSV files, a workbook (.xlsx, .xls, .ods) or a .json file. "
             "For a table of your own, use `milpwaste import`. For a benchmark file, give --format holmberg or orlib."
         )
-    return from_raw(_container(path).read(path, hints.encoding), path.resolve().name, overrides, Findings(hints=hints))
+    is_workbook = path.is_file() and path.suffix.lower() in WORKBOOKS
+    raws = read_sheets(path) if is_workbook else _container(path).read(path, hints.encoding)
+    return from_raw(raws, path.resolve().name, overrides, Findings(hints=hints))
 
 
 def write_instance(instance: Instance, path: Path, overwrite: bool) -> None:

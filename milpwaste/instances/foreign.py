@@ -1,48 +1,61 @@
-"""Tables from files that are no instance: CSV, a sheet of a workbook, or GeoJSON."""
+"""Tables from what is no instance: a CSV file, a sheet of a workbook, a layer of a map, or a DataFrame."""
 
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 
 from milpwaste.errors import InputError, did_you_mean
 from milpwaste.instances.containers.csv_file import read_files
-from milpwaste.instances.containers.geojson import read_points
+from milpwaste.instances.containers.geojson import read_geojson
+from milpwaste.instances.containers.gis_file import GIS_FILES, read_layers
+from milpwaste.instances.containers.workbook_reader import WORKBOOKS, read_sheets
 from milpwaste.instances.names import plain_name
 from milpwaste.instances.raw import RawTable
 
-WORKBOOKS, MAPS, OLD_WORKBOOKS = (".xlsx", ".xlsm"), (".geojson", ".json"), (".xls", ".ods", ".numbers")
+GEOJSON = (".geojson", ".json")
+_NOT_READ = {
+    **dict.fromkeys((".numbers", ".xlsb"), "this kind of workbook is not read. Save it as .xlsx."),
+    **dict.fromkeys((".dbf", ".shx", ".prj"), "this is a part of a shapefile. Name the .shp beside it."),
+    **dict.fromkeys((".kml", ".kmz", ".gml"), "this kind of map is not read. Save it as a GeoPackage or as GeoJSON."),
+}
 
 
-def read_foreign(files: Mapping[str, str], sheets: Mapping[str, str], encoding: str | None) -> dict[str, RawTable]:
-    """All three are by table."""
-    paths = {table: Path(file) for table, file in files.items()}
+def read_foreign(given: Mapping[str, object], sheets: Mapping[str, str], encoding: str | None) -> dict[str, RawTable]:
+    """`given` has a path or the rows of each table; `sheets` has the sheet or the layer of some."""
+    paths = {table: Path(file) for table, file in given.items() if isinstance(file, str | PathLike)}
     for table in sheets:
-        if table not in paths or paths[table].suffix.lower() not in WORKBOOKS:
-            raise InputError(f"--sheet names a sheet for {table}, but --table gives it no workbook.")
-    texts = [path for path in dict.fromkeys(paths.values()) if path.suffix.lower() not in (*WORKBOOKS, *MAPS)]
+        if table not in paths or paths[table].suffix.lower() not in (*WORKBOOKS, *GIS_FILES):
+            raise InputError(f"--sheet names a sheet for {table}, but --table gives it no workbook and no layers.")
+    distinct = list(dict.fromkeys(paths.values()))
+    texts = [path for path in distinct if path.suffix.lower() not in (*WORKBOOKS, *GIS_FILES, *GEOJSON, *_NOT_READ)]
     found = {path: [raw] for path, raw in zip(texts, read_files(texts, encoding))}
-    for path in dict.fromkeys(paths.values()):
-        if path not in found or path.suffix.lower() in OLD_WORKBOOKS:
-            found[path] = tables_in(path, encoding)
-    return {table: _chosen(found[path], table, sheets.get(table), path).readable() for table, path in paths.items()}
+    found |= {path: tables_in(path, encoding) for path in distinct if path not in found}
+    return {
+        table: _chosen(found[paths[table]], table, sheets.get(table), paths[table]).readable()
+        if table in paths
+        else RawTable.from_records(table, table, rows)
+        for table, rows in given.items()
+    }
 
 
 def tables_in(path: Path, encoding: str | None) -> list[RawTable]:
     suffix = path.suffix.lower()
-    if suffix in OLD_WORKBOOKS:
-        raise InputError(f"{path}: this kind of workbook is not read. Save it as .xlsx.")
+    if suffix in _NOT_READ:
+        raise InputError(f"{path}: {_NOT_READ[suffix]}")
     if suffix in WORKBOOKS:
-        from milpwaste.instances.containers.workbook_reader import read_sheets  # openpyxl is slow to import
-
         return read_sheets(path)
-    return [read_points(path, encoding)] if suffix in MAPS else read_files([path], encoding)
+    if suffix in GIS_FILES:
+        return read_layers(path, encoding)
+    return [read_geojson(path, encoding)] if suffix in GEOJSON else read_files([path], encoding)
 
 
 def _chosen(raws: list[RawTable], table: str, sheet: str | None, path: Path) -> RawTable:
-    names, used = [raw.name for raw in raws], [raw for raw in raws if raw.rows] or raws
+    names, used = [raw.name for raw in raws], [raw for raw in raws if raw.rows or raw.fault] or raws
     if sheet is None and len(used) == 1:
         return used[0]
     exact = [raw for raw in raws if raw.name == sheet]
     if len(alike := exact or [raw for raw in raws if plain_name(raw.name) == plain_name(sheet or table)]) == 1:
         return alike[0]
-    problem = f"there is no sheet '{sheet}'.{did_you_mean(sheet, names)}" if sheet else "it has several sheets."
-    raise InputError(f"{path}: {problem} Choose with --sheet {table}=SHEET from: {', '.join(names)}.")
+    part = "layer" if path.suffix.lower() in GIS_FILES else "sheet"
+    problem = f"there is no {part} '{sheet}'.{did_you_mean(sheet, names)}" if sheet else f"it has several {part}s."
+    raise InputError(f"{path}: {problem} Choose with --{part} {table}={part.upper()} from: {', '.join(names)}.")

@@ -48,7 +48,7 @@ def read_text(path: Path, encoding: str | None = None) -> Decoded:
     return decode(content, path, encoding, [content])
 
 
-def decode(content: bytes, path: Path, encoding: str | None, company: Sequence[bytes]) -> Decoded:
+def decode(content: bytes, path: Path | str, encoding: str | None, company: Sequence[bytes]) -> Decoded:
     """Unicode tells itself. A code page does not: it is `encoding`, or a guess from all the files in `company`."""
     if wide := _wide_encoding(content):
         return Decoded(_strictly(content, wide, path))
@@ -83,7 +83,7 @@ def _wide_encoding(content: bytes) -> str | None:
     return "utf-16-le" if odd > 5 + 2 * even else "utf-16-be" if even > 5 + 2 * odd else None
 
 
-def _strictly(content: bytes, encoding: str, path: Path) -> str:
+def _strictly(content: bytes, encoding: str, path: Path | str) -> str:
     try:
         return content.decode(encoding)
     except UnicodeDecodeError as error:

@@ -12,8 +12,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.instances.findings import Hints
-from milpwaste.instances.importing import Orders, import_files
 from milpwaste.problems.catalogue import MODELS
 from tests.support import folder_of, solved
 
@@ -136,8 +134,8 @@ def test_a_damaged_file_to_import(which, matrix, edits, tmp_path):
     for table, (name, content) in (IMPORTED | {"distances": ("km.csv", matrix)}).items():
         (tmp_path / name).write_bytes(damaged(content, edits) if table == which else content)
     files = {table: tmp_path / name for table, (name, _) in IMPORTED.items()}
-    told = {"headings": {"id": "name", "amount": "kg"}, "fills": {"fixed_cost": "1"}, "summed": ["sources"]}
-    read_or_refuse(lambda: import_files(Orders("collection", files, **told), "study", Hints()))
+    told = {"columns": {"id": "name", "amount": "kg"}, "fill": {"fixed_cost": "1"}, "sum": ["sources"]}
+    read_or_refuse(lambda: mw.import_tables("collection", files, **told))
 
 
 @given(name=st.sampled_from(["plan.json", "plan.csv"]), edits=EDITS)

@@ -1,1 +1,1 @@
-"""The containers that hold tables. Each module has `read` and `write`."""
+"""The kinds of file that hold tables: CSV, JSON, workbooks and maps."""

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -14,7 +14,7 @@ from milpwaste.errors import InputError
 from milpwaste.instances.layout import SEARCHED_ROWS, known_headings
 from milpwaste.instances.raw import RawTable
 from milpwaste.instances.text import decode, read_bytes
-from milpwaste.limits import MOST_CELLS, MOST_ROWS, refuse_over
+from milpwaste.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, refuse_over
 from milpwaste.problems.catalogue import MODELS, problem
 
 SEPARATORS = "\t;,|"
@@ -36,9 +36,20 @@ def read_files(paths: Sequence[Path], encoding: str | None) -> list[RawTable]:
     return [RawTable.attempt(path.stem, str(path), partial(read, path)) for path in paths]
 
 
+@contextmanager
+def _cells_of_any_length() -> Iterator[None]:
+    """The outline of a district, in a column that is not read, can take megabytes. The limit is the whole process's."""
+    before = csv.field_size_limit(MOST_BYTES)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+@_cells_of_any_length()
 def _parse(text: str, path: Path) -> RawTable:
     if text.startswith(("PK\x03\x04", "ÐÏ\x11")):
-        raise InputError(f"{path}: this is a workbook, not a CSV file. Save it as .xlsx or as CSV.")
+        raise InputError(f"{path}: this is a workbook, not a CSV file. Give it its own suffix: .xlsx, .xls or .ods.")
     refuse_over(MOST_ROWS, max(map(text.count, "\r\n")), "rows", path)
     stated = re.match(r'"?sep=([^\w\r\n"])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
     text = text[stated.end() :] if stated else text

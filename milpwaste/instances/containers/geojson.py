@@ -1,39 +1,45 @@
-"""The points of a GeoJSON file, as a table."""
+"""A GeoJSON file, as a table. One in longitude and latitude needs no extra library."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from milpwaste.errors import InputError
+from milpwaste.instances.containers.features import DEGREES, Feature, feature, feature_table
 from milpwaste.instances.json_text import read_json_object
 from milpwaste.instances.names import plain_name
 from milpwaste.instances.raw import RawTable
 
+_LIKE_GPS = re.compile(r"\b(CRS:?8[34]|4326|4979|4258|4269|4617|4674|4283|7844|4167)$")
+"""WGS 84, and the systems in degrees of Europe, the Americas, Australia and New Zealand that are within 2 m of it."""
 
-def read_points(path: Path, encoding: str | None) -> RawTable:
-    """A row is a feature: its properties, its id, and its coordinates. Those of a projection are x and y."""
+
+def read_geojson(path: Path, encoding: str | None) -> RawTable:
     content, warnings = read_json_object(path, encoding)
-    features = [content] if content.get("type") == "Feature" else content.get("features")
-    if not isinstance(features, list):
-        raise InputError(f"{path}: expected a GeoJSON FeatureCollection of points.")
-    is_projected = content.get("crs") and not any(
-        code in str(content["crs"]) for code in ("CRS84", "4326", "4258", "4674")
-    )
-    axes = ("x", "y") if is_projected else ("lon", "lat")
-    rows = [_row(feature, axes, f"{path}, row {number}") for number, feature in enumerate(features, 1)]
-    return replace(RawTable.from_records(path.stem, str(path), rows), warnings=warnings)
+    listed = [content] if content.get("type") == "Feature" else content.get("features")
+    if not isinstance(listed, list):
+        raise InputError(f"{path}: expected a GeoJSON FeatureCollection of points or polygons.")
+    features = [_feature(each, f"{path}, row {number}") for number, each in enumerate(listed, 1)]
+    table = feature_table(path.stem, str(path), features, _crs(content.get("crs")))
+    return replace(table, warnings=(*warnings, *table.warnings))
 
 
-def _row(feature: Any, axes: tuple[str, str], where: str) -> dict[str, Any]:
-    match feature:
-        case {"geometry": {"type": "Point", "coordinates": [east, north, *_]}}:
+def _feature(content: Any, where: str) -> Feature:
+    if not isinstance(content, dict):
+        raise InputError(f"{where}: expected a GeoJSON Feature.")
+    properties = content["properties"] if isinstance(content.get("properties"), dict) else {}
+    if "id" in content and "id" not in map(plain_name, properties):
+        properties["id"] = content["id"]
+    return feature(properties, content.get("geometry"), where)
+
+
+def _crs(stated: Any) -> str | None:
+    match stated:
+        case {"properties": {"name": str(name)}} | str(name):
             pass
-        case {"geometry": {"type": "MultiPoint", "coordinates": [[east, north, *_]]}}:
-            pass
+        case {"properties": {"code": code}}:
+            name = f"EPSG:{code}"
         case _:
-            raise InputError(f"{where}, column geometry: the feature is not a point. Export its centroid instead.")
-    properties = feature["properties"] if isinstance(feature.get("properties"), dict) else {}
-    row = {key: value for key, value in properties.items() if plain_name(key) not in axes}
-    if "id" in feature and "id" not in map(plain_name, row):
-        row["id"] = feature["id"]
-    return row | dict(zip(axes, (east, north)))
+            return None if stated else DEGREES
+    return DEGREES if _LIKE_GPS.search(name) else name

@@ -1,4 +1,4 @@
-"""An xlsx workbook with one sheet a table."""
+"""Writing an .xlsx workbook with one sheet a table."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,15 +10,10 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.exceptions import IllegalCharacterError
 
 from milpwaste.errors import InputError
-from milpwaste.instances.containers.workbook_reader import read_sheets
-from milpwaste.instances.raw import Grid, RawTable
+from milpwaste.instances.containers.xlsx import ESCAPE
+from milpwaste.instances.raw import Grid
 from milpwaste.limits import SHEET_ROWS
 from milpwaste.saving import replacing
-
-
-def read(path: Path, encoding: str | None) -> list[RawTable]:
-    """A workbook states its own encoding."""
-    return read_sheets(path)
 
 
 def write(tables: Mapping[str, Grid], path: Path) -> None:
@@ -40,6 +35,7 @@ def _fill(sheet: Any, grid: Grid) -> None:
         for column_number, value in enumerate(row, 1):
             cell = sheet.cell(row_number, column_number, value)
             if isinstance(value, str):
+                cell.value = ESCAPE.sub(r"_x005F\g<0>", value)
                 # An id such as =1+1 stays text, also when it is edited.
                 cell.data_type, cell.number_format = "s", "@"
     for number, column in enumerate(zip(*grid[:200]), 1):

@@ -1,0 +1,124 @@
+"""What `import` is told, and what that means for each table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from milpwaste.errors import did_you_mean, unknown
+from milpwaste.instances.changes import factor_of
+from milpwaste.instances.findings import Findings
+from milpwaste.instances.names import plain_name
+from milpwaste.instances.raw import RawTable, text_of
+from milpwaste.instances.row_selection import conditions, passing
+from milpwaste.instances.tables import Adaptation, framed_as, position_of
+from milpwaste.problems.schema import Column, TableSpec
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Orders:
+    """As `milpwaste.import_tables` describes them."""
+
+    model: str
+    tables: Mapping[str, object]
+    sheets: Mapping[str, str] = field(default_factory=dict)
+    headings: Mapping[str, str | None] = field(default_factory=dict)
+    fills: Mapping[str, object] = field(default_factory=dict)
+    factors: Mapping[str, object] = field(default_factory=dict)
+    summed: Sequence[str] = ()
+    where: Mapping[str, object] = field(default_factory=dict)
+    where_not: Mapping[str, object] = field(default_factory=dict)
+    skip_unlocated: bool = False
+    settings: Mapping[str, object] = field(default_factory=dict)
+
+
+def by_table(typed: Mapping[str, T], known: Sequence[str]) -> dict[str, T]:
+    for name in typed:
+        if plain_name(name) not in known:
+            raise unknown("table", name, known)
+    return {plain_name(name): value for name, value in typed.items()}
+
+
+def adaptations(
+    orders: Orders, specs: Sequence[TableSpec], raws: Mapping[str, RawTable], findings: Findings
+) -> dict[str, Adaptation]:
+    headings = _by_column(orders.headings, specs)
+    fills, factors = (_by_column(typed, specs) for typed in (orders.fills, orders.factors))
+    told = {
+        name: Adaptation(
+            {column.name: heading for column, heading in headings[name].items() if heading},
+            {
+                column.name: findings.cell(typed, column, "--fill", None, f"{name}.{column.name}")
+                for column, typed in fills[name].items()
+            },
+            {column.name: factor_of(typed, column) for column, typed in factors[name].items()},
+        )
+        for name in raws
+    }
+    framed = {spec.name: framed_as(raws[spec.name], spec, told[spec.name]) for spec in specs}
+    for target, heading in orders.headings.items():
+        searched = [framed[spec.name] for spec, _ in targets(target, specs)]
+        if text_of(heading) and all(position_of(text_of(heading), raw) is None for raw in searched):
+            findings.faults.extend(dict.fromkeys(_no_such_heading(raw, text_of(heading), target) for raw in searched))
+    return told
+
+
+def selected(
+    orders: Orders,
+    specs: Sequence[TableSpec],
+    raws: Mapping[str, RawTable],
+    told: Mapping[str, Adaptation],
+    findings: Findings,
+) -> dict[str, RawTable]:
+    """The tables with only the rows and columns that are wanted. One that loses none stays as it came."""
+    tables = dict(raws)
+
+    def framed(spec: TableSpec) -> RawTable:
+        return framed_as(tables[spec.name], spec, told[spec.name])
+
+    for condition in (*conditions(orders.where, raws, False), *conditions(orders.where_not, raws, True)):
+        searched = {spec.name: framed(spec) for spec in specs if condition.table in (None, spec.name)}
+        found = {name: raw for name, raw in searched.items() if position_of(condition.heading, raw) is not None}
+        tables |= {name: passing(raw, condition, findings) for name, raw in found.items()}
+        if not found:
+            findings.faults.extend(_no_such_heading(raw, condition.heading, "--where") for raw in searched.values())
+    headings = _by_column(orders.headings, specs)
+    for spec in specs:
+        for column in (column for column, heading in headings[spec.name].items() if not heading):
+            tables[spec.name] = _without_column(framed(spec), column.name, told[spec.name])
+    return tables
+
+
+def _without_column(raw: RawTable, name: str, told: Adaptation) -> RawTable:
+    """It stays if it serves as another column of ours."""
+    serving = {position_of(heading, raw) for heading in told.headings.values()}
+    unwanted = {at for at, heading in enumerate(raw.header) if plain_name(heading) == name} - serving
+    header, *rows = ([cell for at, cell in enumerate(row) if at not in unwanted] for row in (raw.header, *raw.rows))
+    return replace(raw, header=header, rows=rows)
+
+
+def _no_such_heading(raw: RawTable, heading: str, target: str) -> str:
+    return (
+        f"{raw.origin}: there is no single column '{heading}' for {target}.{did_you_mean(heading, raw.header)} "
+        f"The header has: {', '.join(filter(None, raw.header[:60]))}."
+    )
+
+
+def _by_column(typed: Mapping[str, object], specs: Sequence[TableSpec]) -> dict[str, dict[Column, str]]:
+    """By table. What names its table overrules what does not."""
+    found: dict[str, dict[Column, str]] = {spec.name: {} for spec in specs}
+    for target in sorted(typed, key=lambda target: "." in target):
+        for spec, column in targets(target, specs):
+            found[spec.name][column] = text_of(typed[target])
+    return found
+
+
+def targets(target: str, specs: Sequence[TableSpec]) -> list[tuple[TableSpec, Column]]:
+    table, _, name = target.rpartition(".")
+    if table and plain_name(table) not in [spec.name for spec in specs]:
+        raise unknown("table", table, [spec.name for spec in specs])
+    columns = [(spec, column) for spec in specs if plain_name(table) in ("", spec.name) for column in spec.columns]
+    if not (found := [(spec, column) for spec, column in columns if column.name == plain_name(name)]):
+        raise unknown("column", name, dict.fromkeys(column.name for _, column in columns))
+    return found
