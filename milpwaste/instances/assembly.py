@@ -4,16 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from milpwaste.errors import InputError, near_miss
-from milpwaste.instances.distances import leg_distances, within_reach
+from milpwaste.errors import InputError
+from milpwaste.instances.distances import leg_distances, within_reach, without_unpriced
 from milpwaste.instances.doubts import misplaced
 from milpwaste.instances.findings import Findings
-from milpwaste.instances.matrix import read_distances
+from milpwaste.instances.frames import handed_over
+from milpwaste.instances.length_units import length_conflicts
+from milpwaste.instances.matrix import read_pairs
 from milpwaste.instances.names import likeliest, plain_name
+from milpwaste.instances.no_route import placeholders
 from milpwaste.instances.raw import RawTable
 from milpwaste.instances.settings import read_settings
 from milpwaste.instances.tables import Adaptation, framed_as, read_table, repeats, unknown_references
 from milpwaste.instances.units import mass_conflicts
+from milpwaste.instances.unused import unused_columns, unused_settings, unused_tables
 from milpwaste.limits import MOST_ROUTES, refuse_over
 from milpwaste.problems.catalogue import problem
 from milpwaste.problems.dataset import Dataset, Table
@@ -23,9 +27,7 @@ from milpwaste.problems.schema import DISTANCES, Schema, TableSpec, Value
 
 def from_tables(tables: Mapping[str, object]) -> Instance:
     """From DataFrames or lists of dictionaries, by table name."""
-    return from_raw(
-        [RawTable.from_records(name, name, table) for name, table in tables.items()], "tables", {}, Findings()
-    )
+    return from_raw([handed_over(name, table) for name, table in tables.items()], "tables", {}, Findings())
 
 
 def from_raw(raws: Sequence[RawTable], title: str, overrides: Mapping[str, object], findings: Findings) -> Instance:
@@ -41,12 +43,11 @@ def from_raw(raws: Sequence[RawTable], title: str, overrides: Mapping[str, objec
     schema, settings = read_settings(_one_of(by_name.pop("settings"), findings), overrides, findings)
     tables: dict[str, Table] = {}
     for name, spec in schema.tables.items():
-        if name in by_name:
-            if table := read_next(_one_of(by_name[name], findings), spec, schema, tables, findings):
-                tables[name] = table
-                findings.faults.extend(repeats(table))
-        elif guess := near_miss(name, [other for other in by_name if other not in schema.tables]):
-            findings.warnings.append(f"{by_name[guess][0].origin} is ignored. Did you mean '{name}'?")
+        raw = _one_of(by_name[name], findings) if name in by_name else None
+        if raw and (table := read_next(raw, spec, schema, tables, findings)):
+            tables[name] = table
+            findings.faults.extend(repeats(table))
+    findings.warnings.extend(unused_tables(raws, schema))
     findings.faults.extend(missing_tables(schema, list(by_name), title))
     return from_read(schema, settings, tables, title, findings)
 
@@ -60,9 +61,9 @@ def read_next(
     adaptation: Adaptation | None = None,
 ) -> Table | None:
     """None if it has no rows. The tables of places come before the distances, which may rely on their order."""
-    if spec == DISTANCES and raw.rows:
+    if spec.name in (DISTANCES.name, schema.priced_by) and raw.rows:
         places = {name: table.texts("id") for name, table in earlier.items() if table.spec.holds_places}
-        table = read_distances(raw, places, schema.legs, findings, adaptation)
+        table = read_pairs(raw, spec, places, schema.legs, findings, adaptation)
     else:
         table = read_table(framed_as(raw, spec, adaptation), spec, findings, adaptation)
     if not len(table) and not spec.optional:
@@ -86,7 +87,8 @@ def from_read(
     findings.warnings.extend(mass_conflicts(findings))
     findings.raise_faults()
     data = Dataset(schema, settings, tables, title)
-    return from_dataset(replace(data, warnings=(*findings.warnings, *misplaced(data))))
+    doubts = (*unused_columns(data), *misplaced(data), *length_conflicts(data, findings.lengths))
+    return from_dataset(replace(data, warnings=(*findings.warnings, *doubts)))
 
 
 def from_dataset(data: Dataset) -> Instance:
@@ -97,6 +99,8 @@ def from_dataset(data: Dataset) -> Instance:
     findings = Findings(list(kind.faults(data)), list(data.warnings))
     lengths = leg_distances(data, findings)
     findings.raise_faults()
+    lengths = without_unpriced(data, lengths)
+    findings.warnings.extend((*placeholders(data), *unused_settings(data)))
     data = replace(data, warnings=tuple(dict.fromkeys(findings.warnings)), lengths=lengths)
     return kind.assemble(data, within_reach(lengths, data.number("max_distance")))
 

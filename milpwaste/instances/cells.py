@@ -18,6 +18,7 @@ LARGEST = 1e15
 _PLAIN = re.compile(r"[+-]?\d+(\.\d*)?", re.ASCII)
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "sim", "si", "sí", "sì", "ja", "oui", "wahr", "vrai"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "não", "nao", "nein", "nee", "non", "falsch", "faux"), False)
+_NO_LIMIT = re.compile(r"\+?inf(inity|inite)?|∞|unlimited|no limit", re.IGNORECASE)
 _HEMISPHERES = {"lat": "NS", "lon": "EW"}
 
 
@@ -49,7 +50,15 @@ def read_cell(cell: object, column: Column, style: Style = AS_TYPED) -> Value:
         return _read_text(as_text(cell).strip(), column)
     if column.kind == "flag":
         return _read_flag(as_text(cell).strip())
+    if says_no_limit(cell, column):
+        return None
     return _within_limits(rescaled(_read_number(cell, column, style.decimal), style.factor), column)
+
+
+def says_no_limit(cell: object, column: Column) -> bool:
+    """`inf` and its kin, where a blank means no limit."""
+    is_limit = column.optional and (column.default == math.inf or column.name.startswith("max_"))
+    return is_limit and bool(_NO_LIMIT.fullmatch(str(cell).strip()))
 
 
 def _read_text(text: str, column: Column) -> str:
@@ -104,8 +113,6 @@ def _read_angle(text: str, column: Column) -> float:
             return angle
         if any(degrees(text, sides) is not None for sides in _HEMISPHERES.values()):
             raise BadCell(f"'{text}' names the other axis. Are lat and lon swapped?")
-        if text.endswith("O"):
-            raise BadCell(f"'{text}' ends in O, which is west in some languages and east in others. Write W or E.")
     hint = " Leave it blank for no limit." if column.default == math.inf and not re.search(r"\d", text) else ""
     raise BadCell(f"'{text[:100]}' is not a number.{hint}")
 

@@ -33,12 +33,18 @@ def changed(
     for target, typed in (columns or {}).items():
         data = _with_column(data, target, typed, findings)
     findings.raise_faults()
-    data = replace(data, warnings=(*data.warnings, *findings.warnings))
+    data = replace(data, warnings=(*_unsettled(data.warnings, settings or {}), *findings.warnings))
     statuses = {find_facility(data, name): "open" for name in opened}
     for name in closed:
         if statuses.setdefault(find_facility(data, name), "closed") == "open":
             raise InputError(f"'{name}' cannot be both open and closed.")
     return instance.rebuilt(from_dataset(_with_statuses(data, statuses)))
+
+
+def _unsettled(warnings: Iterable[str], settings: Iterable[str]) -> list[str]:
+    """Without those that name one of these settings as their remedy. One that still holds is found again."""
+    remedies = [form.format(plain_name(name)) for name in settings for form in (" {}=", "a {} below")]
+    return [warning for warning in warnings if not any(remedy in warning for remedy in remedies)]
 
 
 def with_design(instance: Instance, design: Iterable[Opening], others: str | None = "closed") -> Instance:

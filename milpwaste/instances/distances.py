@@ -3,11 +3,14 @@
 import numpy as np
 
 from milpwaste.instances import metrics
+from milpwaste.instances.doubts import doubtful_axes
 from milpwaste.instances.findings import Findings
 from milpwaste.instances.listed_distances import listed_distances
-from milpwaste.instances.places import FLAT, GLOBE, place_tables, points
+from milpwaste.instances.no_route import given_values
+from milpwaste.instances.places import FLAT, GLOBE, metric_of, place_tables, points
 from milpwaste.instances.roads import road_distances
-from milpwaste.problems.dataset import Dataset
+from milpwaste.problems.arrays import Floats
+from milpwaste.problems.dataset import Dataset, Table
 from milpwaste.problems.instance import Distances
 
 
@@ -24,7 +27,21 @@ def leg_distances(data: Dataset, findings: Findings) -> Distances:
         distances = {(start, end): np.zeros((len(data[start]), len(data[end]))) for start, end in data.schema.legs}
     else:
         distances = _measured(data, findings)
-    return distances
+    scale = data.number("distance_scale")
+    return {leg: matrix if scale == 1 else scale * matrix for leg, matrix in distances.items()}
+
+
+def without_unpriced(data: Dataset, lengths: Distances) -> Distances:
+    """Without the routes whose listed cost is the mark for no route."""
+    priced = data.schema.priced_by
+    if priced is None or priced not in data.tables or "no_route" not in data.settings:
+        return lengths
+    ((leg, matrix),) = lengths.items()
+    columns, is_marked = data[priced].spec.columns, np.isinf(given_values(data, priced))
+    starts, ends = (data[priced].positions(end.name, data[table].texts("id")) for end, table in zip(columns, leg))
+    matrix = matrix.copy()
+    matrix[starts[is_marked], ends[is_marked]] = np.inf
+    return {leg: matrix}
 
 
 def within_reach(lengths: Distances, most: float) -> Distances:
@@ -39,24 +56,26 @@ def within_reach(lengths: Distances, most: float) -> Distances:
 
 
 def _measured(data: Dataset, findings: Findings) -> Distances:
-    name = str(data.setting("metric") or _default_metric(data))
-    axes = GLOBE if name == "haversine" else FLAT
-    for table in place_tables(data):
-        for axis in axes:
-            if axis not in table.cells:
-                findings.faults.append(
-                    f"{table.origin}: the column '{axis}' is missing. The metric {name} needs {','.join(axes)}; "
-                    "places may have x,y or lat,lon, or the instance a table of distances or roads."
-                )
-                break
-            for row in np.flatnonzero(np.isnan(table.numbers(axis))):
-                findings.faults.append(f"{table.where(int(row), axis)}: it is blank, but needs a value.")
-    metric = metrics.BY_NAME[name]
-    return {(start, end): metric(points(data[start], axes), points(data[end], axes)) for start, end in data.schema.legs}
+    name = metric_of(data)
+    located = {table.spec.name: _located(data, table, name, findings) for table in place_tables(data)}
+    if "metric" not in data.settings and name == "euclidean" and not findings.faults:
+        findings.warnings.extend(doubtful_axes(data))
+    metric, nowhere = metrics.BY_NAME[name], np.empty((0, 2))
+    return {leg: metric(*(located.get(table, nowhere) for table in leg)) for leg in data.schema.legs}
 
 
-def _default_metric(data: Dataset) -> str:
-    on_map, on_globe = (
-        sum(int(np.isfinite(points(table, axes)).sum()) for table in place_tables(data)) for axes in (FLAT, GLOBE)
-    )
-    return "haversine" if on_globe > on_map else "euclidean"
+def _located(data: Dataset, table: Table, metric: str, findings: Findings) -> Floats:
+    axes = GLOBE if metric == "haversine" else FLAT
+    has_degrees_as_xy = np.isnan(points(table, GLOBE)).all() and (np.abs(points(table, FLAT)) <= (180, 90)).all()
+    if data.setting("metric") == "haversine" and has_degrees_as_xy:
+        return points(table, ("y", "x"))
+    for axis in axes:
+        if axis not in table.cells:
+            findings.faults.append(
+                f"{table.origin}: the column '{axis}' is missing. The metric {metric} needs {','.join(axes)}; "
+                "places may have x,y or lat,lon, or the instance a table of distances or roads."
+            )
+            break
+        for row in np.flatnonzero(np.isnan(table.numbers(axis))):
+            findings.faults.append(f"{table.where(int(row), axis)}: it is blank, but needs a value.")
+    return points(table, axes)

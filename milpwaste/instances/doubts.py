@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from milpwaste.instances.metrics import haversine
-from milpwaste.instances.places import GLOBE, place_tables, points
+from milpwaste.instances.metrics import euclidean, haversine
+from milpwaste.instances.places import FLAT, GLOBE, all_points, place_tables, points
 from milpwaste.problems.arrays import Floats, flagged
 from milpwaste.problems.dataset import Dataset, Table
 from milpwaste.problems.schema import CAPACITY, MINIMUM
@@ -42,6 +42,35 @@ def misplaced(data: Dataset) -> Iterator[str]:
                 hint = "Are its lat and lon swapped?" if is_swapped[row] else "Is a sign or a digit wrong?"
                 name = table.cells["id"][row]
                 yield f"{table.where(row, 'lat')}: '{name}' lies {distance[row]:,.0f} km from the other places. {hint}"
+
+
+def doubtful_axes(data: Dataset) -> Iterator[str]:
+    """For places that are measured on x and y, though no metric was named."""
+    flat, globe, origin = all_points(data, FLAT), all_points(data, GLOBE), place_tables(data)[0].origin
+    if np.isfinite(globe).all():
+        if not np.allclose(euclidean(flat, flat[:3]), haversine(globe, globe[:3]), rtol=0.02, atol=0.01):
+            yield (
+                f"{origin}: distances are measured on x and y, in their own unit, and lat and lon are ignored. "
+                "For km from lat and lon, set metric=haversine; to keep x and y, set metric=euclidean."
+            )
+    elif _look_like_degrees(flat):
+        is_lon_lat = (np.abs(flat[:, 1]) <= 90).all()
+        advice = (
+            "x is the longitude and y the latitude, set metric=haversine" if is_lon_lat else "so, head them lat and lon"
+        )
+        yield (
+            f"{origin}: x and y look like degrees, but are measured as on a flat map, so distances are not in km. "
+            f"If {advice}; if the map is flat, set metric=euclidean."
+        )
+
+
+def _look_like_degrees(flat: Floats) -> bool:
+    """A region in degrees is small for how far it lies from (0, 0), whereas a made-up map starts near there."""
+    low, high = flat.min(axis=0), flat.max(axis=0)
+    is_in_range = (np.sort(np.abs(flat).max(axis=0)) <= (90, 180)).all()
+    span, offset = (high - low).max(), np.hypot(*np.clip(0, low, high))
+    is_surely_far = len(flat) >= 10 or (high < 0).any()
+    return bool(is_in_range and (flat % 1).any() and 0 < span * (1 if is_surely_far else 4) < offset)
 
 
 def implausible(data: Dataset) -> Iterator[str]:

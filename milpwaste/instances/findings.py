@@ -45,6 +45,8 @@ class Findings:
     """All the tables that are read together."""
     masses: dict[str, str] = field(default_factory=dict)
     """Each unit of mass that was stated, with where it was first."""
+    lengths: dict[str, str] = field(default_factory=dict)
+    """Each unit of length that was stated, by its table or its setting."""
 
     def cell(
         self, cell: object, column: Column, origin: str, row: int | None, heading: str, style: Style = AS_TYPED

@@ -1,13 +1,17 @@
-"""The `distances` table in its three shapes: a row a pair, a matrix with ids, and a bare matrix."""
+"""Distances or assignment costs in their three shapes: a row a pair, a matrix with ids, and a bare matrix."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
+from numbers import Real
 
 from milpwaste.instances.cells import Style
 from milpwaste.instances.findings import Findings
 from milpwaste.instances.layout import SEARCHED_ROWS, filled, is_number, known_headings, trimmed, under_header, without
+from milpwaste.instances.length_units import length_unit
 from milpwaste.instances.names import composed
+from milpwaste.instances.no_route import blanked, says_no_route
 from milpwaste.instances.notation import Notation
 from milpwaste.instances.raw import RawTable, is_blank, text_of
 from milpwaste.instances.tables import Adaptation, framed_as, read_table
@@ -15,57 +19,108 @@ from milpwaste.instances.totals import label_in
 from milpwaste.instances.units import unit_factor
 from milpwaste.limits import MOST_CELLS, refuse_over
 from milpwaste.problems.dataset import Table
-from milpwaste.problems.schema import DISTANCES, Leg, Value
+from milpwaste.problems.schema import Leg, TableSpec, Value
 
 Ids = Sequence[str]
 
 
-def read_distances(
-    raw: RawTable, places: Mapping[str, Ids], legs: Sequence[Leg], findings: Findings, adaptation: Adaptation | None
-) -> Table:
-    """`places` has the ids of each table of places."""
-    told, known = adaptation or Adaptation(), {name for ids in places.values() for name in ids}
-    top_rows = [raw.header] if raw.header else raw.rows[:SEARCHED_ROWS]
-    is_long = told.headings or any(_is_long_header(row, known) for row in top_rows)
-    matrix = None if is_long else _matrix(raw, places, known, legs, findings, told)
-    if matrix is not None:
-        return matrix
-    return read_table(framed_as(raw, DISTANCES, adaptation), DISTANCES, findings, adaptation)
+MOST_LABEL_COLUMNS = 4
 
 
-def _matrix(
+@dataclass(frozen=True)
+class _Reading:
+    spec: TableSpec
+    """Its first three columns are the start, the end and the value."""
+    places: Mapping[str, Ids]
+    legs: Sequence[Leg]
+    findings: Findings
+    told: Adaptation
+
+    @cached_property
+    def known(self) -> set[str]:
+        return {name for ids in self.places.values() for name in ids}
+
+    @cached_property
+    def senders(self) -> set[str]:
+        return {name for start, _ in self.legs for name in self.places.get(start, ())}
+
+    @cached_property
+    def shapes(self) -> list[tuple[Ids, Ids]]:
+        """For rows and columns without ids: those of the only leg, or all places in their tables' order."""
+        everywhere = list(dict.fromkeys(name for ids in self.places.values() for name in ids))
+        legs = self.legs if len(self.legs) == 1 else ()
+        own = [(self.places.get(start, ()), self.places.get(end, ())) for start, end in legs]
+        return [*own, (everywhere, everywhere)]
+
+    def shape_of(self, height: int, width: int) -> tuple[Ids, Ids] | None:
+        return next((shape for shape in self.shapes if tuple(map(len, shape)) == (height, width)), None)
+
+
+def read_pairs(
     raw: RawTable,
+    spec: TableSpec,
     places: Mapping[str, Ids],
-    known: Collection[str],
     legs: Sequence[Leg],
     findings: Findings,
-    told: Adaptation,
-) -> Table | None:
-    if raw.header:
-        return _with_ids(raw, known, findings, told) if _ids_in(raw.header[1:], known) else None
-    corner, block = _corner(raw, known), _block_of_numbers(raw)
-    shape = _fitting_shape(block, places, legs) if block else None
+    adaptation: Adaptation | None,
+) -> Table:
+    """`places` has the ids of each table of places."""
+    reading = _Reading(spec, places, legs, findings, adaptation or Adaptation())
+    top_rows = [raw.header] if raw.header else raw.rows[:SEARCHED_ROWS]
+    is_long = reading.told.headings or any(_is_long_header(row, reading) for row in top_rows)
+    matrix = None if is_long else _from_program(raw, reading) if raw.header else _from_page(raw, reading)
+    if matrix is not None:
+        return matrix
+    return read_table(framed_as(raw, spec, adaptation), spec, findings, adaptation)
+
+
+def _from_program(raw: RawTable, reading: _Reading) -> Table | None:
+    """A DataFrame numbers its rows and its columns from 0, unless it was given ids."""
+    known, numbered = reading.known, [str(row) for row in range(len(raw.rows))]
+    rows_are_ids, ends = set(numbered) <= reading.senders, dict(enumerate(map(composed, raw.header)))
+    columns_are_ids = set(ends.values()) <= known
+    if list(raw.header) == [str(at) for at in ends] and not (rows_are_ids and columns_are_ids):
+        return _bare(raw, reading.shape_of(len(raw.rows), len(ends)), reading)
+    if not columns_are_ids:
+        return _with_ids(raw, reading) if _ids_in(raw.header[1:], known) else None
+    if rows_are_ids:
+        return _unrolled(raw, numbered, ends, reading)
+    starts = next((ids for ids, _ in reading.shapes if len(ids) == len(raw.rows)), None)
+    return _bare(raw, (starts, list(ends.values())) if starts else None, reading)
+
+
+def _from_page(raw: RawTable, reading: _Reading) -> Table | None:
+    if not raw.dialect and all(cell is None or isinstance(cell, Real) for cell in raw.rows[0]):  # an array
+        widths = set(map(len, raw.rows))
+        return _bare(raw, reading.shape_of(len(raw.rows), max(widths)) if len(widths) == 1 else None, reading)
+    corner, block = _corner(raw, reading.known), _block_of_numbers(raw)
+    shape = reading.shape_of(len(block.rows), _width(block)) if block else None
     if corner is None:
-        return _bare(block, shape, places, findings, told) if block else None
+        return _bare(block, shape, reading) if block else None
     top, left = corner
     # Where ids are numbers, the first lines of a bare matrix can look like them.
     if block and shape and block.row_numbers[0] <= raw.row_numbers[top]:
         if block.row_numbers[0] == raw.row_numbers[top] and is_blank(block.rows[0][0]):
-            findings.faults.append(
+            reading.findings.faults.append(
                 f"{raw.origin}, row {block.row_numbers[0]}, column 1: the first row and column may be ids or "
                 "distances. Type 'from' in this cell if they are ids, and its distance if not."
             )
-        return _bare(block, shape, places, findings, told)
-    return _with_ids(trimmed(under_header(_from_column(raw, left), top), [0]), known, findings, told)
+        return _bare(block, shape, reading)
+    raw = under_header(_from_column(raw, left), top)
+    return _with_ids(trimmed(raw, [_id_column(raw, reading)]), reading)
+
+
+def _is_value(cell: object) -> bool:
+    return is_number(cell) or says_no_route(cell)
 
 
 def _ids_in(cells: Sequence[object], known: Collection[str]) -> int:
     return sum(composed(text_of(cell)) in known for cell in cells)
 
 
-def _is_long_header(row: Sequence[object], known: Collection[str]) -> bool:
-    ours = known_headings(row, ("from", "to", "distance"))
-    return ours == 3 or (ours == 2 and not _ids_in(row, known))
+def _is_long_header(row: Sequence[object], reading: _Reading) -> bool:
+    ours = known_headings(row, [column.name for column in reading.spec.columns[:3]])
+    return ours == 3 or (ours == 2 and not _ids_in(row, reading.known))
 
 
 def _margin(row: Sequence[object]) -> int:
@@ -73,14 +128,34 @@ def _margin(row: Sequence[object]) -> int:
 
 
 def _corner(raw: RawTable, known: Collection[str]) -> tuple[int, int] | None:
-    """The row and column of the cell that has ids to its right, and an id below it."""
+    """The row that has ids over numbers, and the column where the labels of the rows under it begin."""
     for at, (row, below) in enumerate(pairwise(raw.rows[:SEARCHED_ROWS])):
         left = _margin(below)
-        ends, lengths = filled(row[left + 1 :]), filled(below[left + 1 :])
-        is_over_numbers = 2 * sum(map(is_number, lengths)) > len(lengths) or not lengths
-        if ends and 2 * _ids_in(ends, known) >= len(ends) and _ids_in([below[left]], known) and is_over_numbers:
-            return at, left
+        for last in range(left, min(left + MOST_LABEL_COLUMNS, len(row), len(below))):
+            if last > left and (is_number(row[last]) or _ids_in([row[last]], known)):
+                break
+            ends, lengths = filled(row[last + 1 :]), filled(below[last + 1 :])
+            has_ids = ends and 2 * _ids_in(ends, known) >= len(ends) and _ids_in(below[left : last + 1], known)
+            if has_ids and (2 * sum(map(_is_value, lengths)) > len(lengths) or not lengths):
+                return at, left
     return None
+
+
+def _label_columns(raw: RawTable, known: Collection[str]) -> range:
+    """The first column, and any others before the first heading that is an id."""
+    headings = raw.header[1 : MOST_LABEL_COLUMNS + 1]
+    return range(next((at for at, heading in enumerate(headings, 1) if composed(heading) in known), 1))
+
+
+def _id_column(raw: RawTable, reading: _Reading) -> int:
+    """Of the label columns, the one with the most ids. A count of the rows may look like ids, so it loses a tie."""
+
+    def merit(position: int) -> tuple[int, int, bool]:
+        cells = [composed(text_of(cell)) for cell in raw.column(position)]
+        is_count = any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
+        return len(reading.senders.intersection(cells)), len(reading.known.intersection(cells)), not is_count
+
+    return max(_label_columns(raw, reading.known), key=merit)
 
 
 def _from_column(raw: RawTable, left: int) -> RawTable:
@@ -95,8 +170,8 @@ def _block_of_numbers(raw: RawTable) -> RawTable | None:
     def is_in_block(row: Sequence[object]) -> bool:
         cells = filled(row)
         return (
-            is_number(cells[0])
-            and 2 * sum(map(is_number, cells[:9])) > len(cells[:9])
+            _is_value(cells[0])
+            and 2 * sum(map(_is_value, cells[:9])) > len(cells[:9])
             and (len(cells) > 1 or widest < 4)
         )
 
@@ -109,65 +184,62 @@ def _block_of_numbers(raw: RawTable) -> RawTable | None:
 
 
 def _width(raw: RawTable) -> int:
-    return max(max(at for at, cell in enumerate(row) if not is_blank(cell)) for row in raw.rows) + 1
+    return max(max((at for at, cell in enumerate(row) if not is_blank(cell)), default=0) for row in raw.rows) + 1
 
 
-def _fitting_shape(raw: RawTable, places: Mapping[str, Ids], legs: Sequence[Leg]) -> tuple[Ids, Ids] | None:
-    """The ids of a bare matrix's rows and columns: those of the only leg, or all places in their tables' order."""
-    everywhere = list(dict.fromkeys(name for ids in places.values() for name in ids))
-    shapes = [(places.get(start, ()), places.get(end, ())) for start, end in legs if len(legs) == 1]
-    size = len(raw.rows), _width(raw)
-    return next((shape for shape in (*shapes, (everywhere, everywhere)) if tuple(map(len, shape)) == size), None)
-
-
-def _bare(
-    raw: RawTable, shape: tuple[Ids, Ids] | None, places: Mapping[str, Ids], findings: Findings, told: Adaptation
-) -> Table:
+def _bare(raw: RawTable, shape: tuple[Ids, Ids] | None, reading: _Reading) -> Table:
     if shape is None:
-        counts = ", ".join(f"{len(ids):,} {table}" for table, ids in places.items())
-        findings.faults.append(
+        counts = ", ".join(f"{len(ids):,} {table}" for table, ids in reading.places.items())
+        reading.findings.faults.append(
             f"{raw.origin}: this matrix has no ids, and its {len(raw.rows):,} rows by {_width(raw):,} columns do not "
             f"fit the {counts}. Put the ids down its first column and along its header."
         )
-        return Table(DISTANCES, {}, raw.origin, ())
+        return Table(reading.spec, {}, raw.origin, ())
     starts, ends = shape
-    findings.warnings.append(
+    reading.findings.warnings.append(
         f"{raw.origin} has no ids, so it is read in the tables' order: its rows from '{starts[0]}' to '{starts[-1]}', "
         f"and its columns from '{ends[0]}' to '{ends[-1]}'."
     )
     numbered = replace(raw, header=[str(position + 1) for position in range(len(ends))])
-    return _unrolled(numbered, starts, dict(enumerate(ends)), findings, told)
+    return _unrolled(numbered, starts, dict(enumerate(ends)), reading)
 
 
-def _with_ids(raw: RawTable, known: Collection[str], findings: Findings, told: Adaptation) -> Table:
+def _with_ids(raw: RawTable, reading: _Reading) -> Table:
+    findings, known, label = reading.findings, reading.known, _id_column(raw, reading)
     findings.faults.extend(raw.overlong_rows())
-    first = zip(raw.column(0), raw.row_numbers)
-    starts = [findings.cell(cell, DISTANCES.columns[0], raw.origin, number, "1") for cell, number in first]
-    ends = {position: composed(heading) for position, heading in enumerate(raw.header) if position and heading}
+    labels = zip(raw.column(label), raw.row_numbers)
+    starts = [findings.cell(cell, reading.spec.columns[0], raw.origin, row, str(label + 1)) for cell, row in labels]
+    # Numbers to the right of the ids are no labels: their heading may be a misspelt id.
+    names = [at for at in _label_columns(raw, known) if not any(map(is_number, raw.column(at)))]
+    ends = {
+        at: composed(heading) for at, heading in enumerate(raw.header) if at > label and heading and at not in names
+    }
     for position in [position for position, heading in ends.items() if heading not in known and label_in([heading])]:
         findings.warnings.append(f"{raw.origin}: the column '{ends.pop(position)}' is skipped as totals.")
-    return _unrolled(raw, starts, ends, findings, told)
+    if (unit := length_unit(raw.header[label])) and reading.spec.columns[2].name not in reading.told.factors:
+        findings.lengths[reading.spec.name] = unit
+    return _unrolled(raw, starts, ends, reading)
 
 
-def _unrolled(
-    raw: RawTable, starts: Sequence[Value], ends: Mapping[int, str], findings: Findings, told: Adaptation
-) -> Table:
+def _unrolled(raw: RawTable, starts: Sequence[Value], ends: Mapping[int, str], reading: _Reading) -> Table:
     """As the long table that says the same."""
     refuse_over(MOST_CELLS, len(starts) * len(ends), "cells", raw.origin)
+    spec, findings, factors = reading.spec, reading.findings, reading.told.factors
     findings.warnings.extend(raw.warnings)
-    column, numbers = DISTANCES.columns[2], [number for number in raw.row_numbers for _ in ends]
-    cells = [(row[at] if at < len(row) else None,) for row in raw.rows for at in ends]
-    long = RawTable(raw.name, raw.origin, ["distance"], cells, numbers, raw.dialect)
-    unit_factor(long, 0, column, findings, is_scaled=False)
-    style = Style(Notation(long, {0: column}, findings).decimal_mark(0), told.factors.get("distance", 1.0))
+    (start, end, column), numbers = spec.columns[:3], [number for number in raw.row_numbers for _ in ends]
+    typed = [row[at] if at < len(row) else None for row in raw.rows for at in ends]
+    cells = blanked(typed, numbers, raw.origin, findings)
+    long = RawTable(raw.name, raw.origin, [column.name], [(cell,) for cell in cells], numbers, raw.dialect)
+    unit_factor(long, 0, spec.name, column, findings, is_scaled=column.name in factors)
+    style = Style(Notation(long, {0: column}, findings).decimal_mark(0), factors.get(column.name, 1.0))
     headings = [raw.header[at] for at in ends] * len(starts)
-    lengths = (
+    values = (
         findings.cell(cell, column, raw.origin, row, heading, style)
-        for (cell,), row, heading in zip(cells, numbers, headings)
+        for cell, row, heading in zip(cells, numbers, headings)
     )
     listed = {
-        "from": tuple(name for name in starts for _ in ends),
-        "to": tuple(ends.values()) * len(starts),
-        "distance": tuple(lengths),
+        start.name: tuple(name for name in starts for _ in ends),
+        end.name: tuple(ends.values()) * len(starts),
+        column.name: tuple(values),
     }
-    return Table(DISTANCES, listed, raw.origin, numbers)
+    return Table(spec, listed, raw.origin, numbers)

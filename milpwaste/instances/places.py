@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats
+from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.dataset import Dataset, Table
 
 FLAT = ("x", "y")
@@ -19,6 +19,26 @@ def place_tables(data: Dataset) -> list[Table]:
 def points(table: Table, axes: tuple[str, ...]) -> Floats:
     """A row for each place; NaN where a coordinate is not given."""
     return np.column_stack([table.numbers(axis) for axis in axes])
+
+
+def all_points(data: Dataset, axes: tuple[str, ...]) -> Floats:
+    return np.vstack([points(table, axes) for table in place_tables(data)])
+
+
+def metric_of(data: Dataset) -> str:
+    """As set; or else the one for the kind of coordinates that most places have."""
+    on_map, on_globe = (np.isfinite(all_points(data, axes)).sum() for axes in (FLAT, GLOBE))
+    return str(data.setting("metric") or ("haversine" if on_globe > on_map else "euclidean"))
+
+
+def measures_on(data: Dataset) -> tuple[str, ...]:
+    return GLOBE if metric_of(data) == "haversine" else FLAT
+
+
+def same_ids(one: Table, other: Table) -> Flags:
+    """By the rows of both."""
+    rows = {name: row for row, name in enumerate(one.texts("id"))}
+    return np.asarray(np.arange(len(one))[:, None] == np.array([rows.get(name, -1) for name in other.texts("id")]))
 
 
 def namesakes(one: Table, other: Table) -> list[int]:

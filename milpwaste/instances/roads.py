@@ -7,6 +7,7 @@ import numpy as np
 
 from milpwaste.errors import did_you_mean
 from milpwaste.instances.findings import Findings
+from milpwaste.instances.no_route import given_values
 from milpwaste.instances.places import namesake_faults, place_tables
 from milpwaste.problems.arrays import Floats
 from milpwaste.problems.dataset import Dataset
@@ -20,8 +21,10 @@ def road_distances(data: Dataset, findings: Findings) -> Distances:
     backwards = nx.DiGraph()  # one search a destination: there are fewer of those than of origins
     backwards.add_nodes_from(name for table in place_tables(data) for name in table.texts("id"))
     roads = data["roads"]
-    edges = zip(roads.texts("from"), roads.texts("to"), roads.numbers("distance"), roads.values("one_way"))
+    edges = zip(roads.texts("from"), roads.texts("to"), given_values(data, "roads"), roads.values("one_way"))
     for start, end, length, one_way in edges:
+        if length == np.inf:
+            continue
         _add_shortest(backwards, end, start, length)
         if not one_way:
             _add_shortest(backwards, start, end, length)

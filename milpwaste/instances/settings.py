@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from milpwaste.errors import InputError, did_you_mean, unknown
 from milpwaste.instances.cells import Style
+from milpwaste.instances.figures import undressed
 from milpwaste.instances.findings import Findings
 from milpwaste.instances.layout import framed
-from milpwaste.instances.names import plain_name
+from milpwaste.instances.length_units import length_unit
+from milpwaste.instances.names import plain_name, unit_in
 from milpwaste.instances.notation import Notation
-from milpwaste.instances.raw import RawTable, is_blank
+from milpwaste.instances.raw import RawTable, is_blank, text_of
 from milpwaste.problems.catalogue import MODELS, problem
 from milpwaste.problems.result import refuse_newer_format
 from milpwaste.problems.schema import COMMON_SETTINGS, Column, Schema, Value, number
@@ -19,6 +21,8 @@ from milpwaste.problems.schema import COMMON_SETTINGS, Column, Schema, Value, nu
 class _Entry(NamedTuple):
     cell: object
     row: int
+    unit: str
+    """What stands in brackets after its name, beside its value, or in a column `unit`."""
 
 
 def read_settings(
@@ -29,7 +33,7 @@ def read_settings(
     schema = _schema(raw, entries, findings)
     numeric = [entry for name, entry in entries.items() if name in schema.settings and schema.settings[name].is_numeric]
     numbers = replace(
-        raw, header=["value"], rows=[[cell] for cell, _ in numeric], row_numbers=[row for _, row in numeric]
+        raw, header=["value"], rows=[[each.cell] for each in numeric], row_numbers=[each.row for each in numeric]
     )
     style = Style(Notation(numbers, {0: number("value", "")}, findings).decimal_mark(0))
     overridden = {plain_name(name) for name in overrides}
@@ -40,6 +44,8 @@ def read_settings(
         elif name not in overridden:
             heading = f"value ({name})"
             settings[name] = findings.cell(entry.cell, schema.settings[name], raw.origin, entry.row, heading, style)
+            if length := length_unit(entry.unit):
+                findings.lengths[name] = length
     settings = overridden_settings(schema, settings | {"model": schema.model}, overrides, findings)
     for name, column in schema.settings.items():
         if not column.optional and name not in entries and name not in overridden:
@@ -67,12 +73,13 @@ def _entries(raw: RawTable, findings: Findings) -> dict[str, _Entry]:
         raise InputError(f"{raw.origin}: the header must be setting,value, but is '{','.join(raw.header)}'.")
     entries: dict[str, _Entry] = {}
     names, cells = raw.column(header.index("setting")), raw.column(header.index("value"))
-    for typed, cell, row in zip(names, cells, raw.row_numbers):
+    units = raw.column(header.index("unit") if "unit" in header else len(header))
+    for typed, cell, unit, row in zip(names, cells, units, raw.row_numbers):
         name = "" if is_blank(typed) else plain_name(str(typed))
         if name in entries:
             where = f"{raw.origin}, row {row}, column setting"
             findings.faults.append(f"{where}: '{name}' is already set in row {entries[name].row}.")
-        entries[name] = _Entry(cell, row)
+        entries[name] = _Entry(cell, row, unit_in(text_of(typed)) or undressed(text_of(cell)).unit or text_of(unit))
     findings.faults.extend(raw.overlong_rows())
     findings.warnings.extend(raw.warnings)
     return entries
@@ -81,13 +88,13 @@ def _entries(raw: RawTable, findings: Findings) -> dict[str, _Entry]:
 def _schema(raw: RawTable, entries: Mapping[str, _Entry], findings: Findings) -> Schema:
     """The format comes first: a newer one may have models and settings that we cannot judge."""
     if "format" in entries:
-        cell, row = entries["format"]
+        cell, row, _ = entries["format"]
         version = findings.cell(cell, COMMON_SETTINGS[0], raw.origin, row, "value")
         findings.raise_faults()
         refuse_newer_format(float(version or 0))
     if "model" not in entries:
         raise InputError(f"{raw.origin}: the setting 'model' is missing. Choose from: {', '.join(MODELS)}.")
-    cell, row = entries["model"]
+    cell, row, _ = entries["model"]
     model = findings.cell(cell, Column("model", "text", "", choices=MODELS), raw.origin, row, "value")
     findings.raise_faults()
     return problem(str(model)).instance.schema

@@ -1,19 +1,21 @@
 """One table, read as its model declares."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from milpwaste.errors import did_you_mean
-from milpwaste.instances.cells import Style
+from milpwaste.instances.cells import Style, says_no_limit
+from milpwaste.instances.coordinate_cells import in_english, with_pairs_split
 from milpwaste.instances.findings import Findings
 from milpwaste.instances.layout import framed, is_number
 from milpwaste.instances.names import best_guess, composed, likeliest, plain_name, slip_for, unit_in
+from milpwaste.instances.no_route import VALUE_COLUMNS, blanked
 from milpwaste.instances.notation import Notation
 from milpwaste.instances.places import FLAT, GLOBE
 from milpwaste.instances.raw import RawTable, is_blank
 from milpwaste.instances.units import unit_factor
 from milpwaste.problems.dataset import Table
-from milpwaste.problems.schema import Column, TableSpec, Value
+from milpwaste.problems.schema import ROADS, Column, TableSpec, Value
 
 
 @dataclass(frozen=True)
@@ -37,16 +39,21 @@ def read_table(raw: RawTable, spec: TableSpec, findings: Findings, adaptation: A
     """`raw` is framed. Fills are left to the caller, but a cell that is to be filled may be blank."""
     findings.faults.extend(shifted := list(raw.overlong_rows()))
     findings.warnings.extend((*raw.warnings, *(() if shifted else raw.ragged_rows())))
+    if spec.holds_places:
+        raw, adaptation = _with_lat_and_lon(raw, findings, adaptation)
     positions, told = _find_columns(raw, spec, findings, adaptation), adaptation or Adaptation()
     found = [column for column in spec.columns if column.name in positions]
+    raw = _in_our_words(raw, spec, positions, findings)
     notation = Notation(raw, {positions[column.name]: column for column in found}, findings)
 
     def read(column: Column) -> tuple[Value, ...]:
         position, style = positions[column.name], Style()
         if column.is_numeric:
-            factor = unit_factor(raw, position, column, findings, is_scaled=column.name in told.factors)
+            factor = unit_factor(raw, position, spec.name, column, findings, is_scaled=column.name in told.factors)
             style = Style(notation.decimal_mark(position), factor * told.factors.get(column.name, 1.0))
         heading, is_filled = raw.header[position], column.name in told.fills
+        if is_filled and any(says_no_limit(cell, column) for cell in raw.column(position)):
+            findings.warnings.append(f"{raw.origin}, column {heading}: cells that say 'no limit' are filled as blanks.")
         return tuple(
             None if is_filled and is_blank(cell) else findings.cell(cell, column, raw.origin, row, heading, style)
             for cell, row in zip(raw.column(position), raw.row_numbers)
@@ -54,6 +61,38 @@ def read_table(raw: RawTable, spec: TableSpec, findings: Findings, adaptation: A
 
     ignored = tuple(heading for at, heading in enumerate(raw.header) if heading and at not in positions.values())
     return Table(spec, {column.name: read(column) for column in found}, raw.origin, raw.row_numbers, ignored)
+
+
+def _with_lat_and_lon(
+    raw: RawTable, findings: Findings, adaptation: Adaptation | None
+) -> tuple[RawTable, Adaptation | None]:
+    """Each in a column of its own."""
+    headings = adaptation.headings if adaptation else {}
+    split = with_pairs_split(raw, {name: position_of(heading, raw) for name, heading in headings.items()}, findings)
+    if split and adaptation:
+        adaptation = replace(adaptation, headings={name: headings[name] for name in headings if name not in GLOBE})
+    return split or raw, adaptation
+
+
+def _in_our_words(raw: RawTable, spec: TableSpec, positions: Mapping[str, int], findings: Findings) -> RawTable:
+    """With W for west, and a blank for no route. A road that says that there is none is left out."""
+    name = VALUE_COLUMNS.get(spec.name, "lon")
+    if (position := positions.get(name)) is None:
+        return raw
+    typed = raw.column(position)
+    if name == "lon":
+        cells = in_english(typed, f"{raw.origin}, column {raw.header[position]}", findings)
+    else:
+        cells = blanked(typed, raw.row_numbers, raw.origin, findings)
+    if cells == typed:
+        return raw
+    keeps_blanks = spec != ROADS
+    kept = [at for at, cell in enumerate(cells) if keeps_blanks or cell is typed[at]]
+    rows = [
+        raw.rows[at] if cells[at] is typed[at] else [*raw.rows[at][:position], cells[at], *raw.rows[at][position + 1 :]]
+        for at in kept
+    ]
+    return replace(raw, rows=rows, row_numbers=[raw.row_numbers[at] for at in kept])
 
 
 def position_of(heading: str, raw: RawTable) -> int | None:

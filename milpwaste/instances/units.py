@@ -6,6 +6,7 @@ from numbers import Real
 
 from milpwaste.instances.figures import COMMA, MASSES, MONEY, POINT, undressed, value_of
 from milpwaste.instances.findings import Findings
+from milpwaste.instances.length_units import length_unit
 from milpwaste.instances.names import unit_in
 from milpwaste.instances.raw import RawTable, is_blank
 from milpwaste.problems.schema import Column
@@ -21,7 +22,7 @@ _CHANGES_THE_NUMBER = re.compile(r"000\b(?<!2000)|(?i:thousand|million)|^[kM] ?(
 _DIGITS_ALONE = re.compile(r"[\d\s.,+-]*")
 
 
-def unit_factor(raw: RawTable, position: int, column: Column, findings: Findings, is_scaled: bool) -> float:
+def unit_factor(raw: RawTable, position: int, table: str, column: Column, findings: Findings, is_scaled: bool) -> float:
     """What to multiply a column's numbers by: a hundredth for shares under a heading that says %."""
     heading, units = raw.header[position], _units_in_cells(raw, position)
     stated, where = unit_in(heading), f"{raw.origin}, column {heading}"
@@ -40,6 +41,8 @@ def unit_factor(raw: RawTable, position: int, column: Column, findings: Findings
         findings.warnings.append(f"{where}: its numbers are read as they stand, whatever '{stated}' says.")
     if column.measure == "mass" and not is_scaled and (mass := _mass(next(iter(named), stated))):
         findings.masses.setdefault(mass, where)
+    if column.name in ("distance", "x") and not is_scaled and (length := length_unit(next(iter(named), stated))):
+        findings.lengths[table] = length
     return 1.0
 
 

@@ -143,6 +143,8 @@ COMMON_SETTINGS = (
     optional(choice("metric", "Blank: `euclidean` with `x,y`, `haversine` with `lat,lon`.", *METRICS)),
     optional(number("max_distance", "No longer route is used."), math.inf),
     optional(Column("symmetric", "flag", "A distance holds both ways, and an id is at 0 from itself."), False),
+    optional(number("no_route", "A listed distance or cost of this or more is no route. With 0, only zeros are.")),
+    optional(Column("distance_scale", "number", "Multiplies every distance: 0.001 turns m into km.", low=1e-9), 1.0),
 )
 
 _ENDS = (text("from", "The id where it starts."), text("to", "The id where it ends."))

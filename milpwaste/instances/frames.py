@@ -1,0 +1,37 @@
+"""Tables that a program hands over: DataFrames, arrays and lists."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from milpwaste.errors import InputError
+from milpwaste.instances.names import plain_name
+from milpwaste.instances.raw import RawTable
+from milpwaste.problems.records import as_text
+
+_ENDS = {"distances": {"from", "to"}, "assignment_costs": {"source", "site"}}
+"""Of the tables that may be a matrix, the columns that show that they are not."""
+
+
+def handed_over(name: str, table: Any) -> RawTable:
+    ends = _ENDS.get(plain_name(name))
+    if ends and _is_grid(table):
+        rows = table.tolist() if isinstance(table, np.ndarray) else [list(row) for row in table]
+        return RawTable(name, name, (), rows, range(1, len(rows) + 1))
+    if hasattr(table, "reset_index") and hasattr(table, "columns"):
+        headings = [as_text(heading) for heading in table.columns]
+        if twice := [heading for heading, count in Counter(headings).items() if count > 1]:
+            raise InputError(*(f"{name}: there are several columns '{heading}'. Keep one." for heading in twice))
+        is_matrix = ends and not ends & set(map(plain_name, headings))
+        if is_matrix and list(table.index) != list(range(len(table))):
+            table = table.reset_index()  # the index holds the ids
+        elif is_matrix and table.index.names == [None]:
+            table = table.reset_index(drop=True)
+    return RawTable.from_records(name, name, table)
+
+
+def _is_grid(table: object) -> bool:
+    if isinstance(table, np.ndarray):
+        return table.ndim == 2
+    return isinstance(table, list) and bool(table) and all(isinstance(row, list | tuple) for row in table)

@@ -1,0 +1,103 @@
+"""Words and numbers that stand for "no route", in distances, roads and assignment costs."""
+
+import re
+from collections.abc import Iterator, Sequence
+from numbers import Real
+
+import numpy as np
+
+from milpwaste.instances.cells import LARGEST
+from milpwaste.instances.findings import Findings
+from milpwaste.instances.raw import Unreadable
+from milpwaste.problems.arrays import Flags, Floats
+from milpwaste.problems.dataset import Dataset, Table
+from milpwaste.problems.wording import counted, figure, listing
+
+VALUE_COLUMNS = {"distances": "distance", "roads": "distance", "assignment_costs": "cost"}
+
+_WORD = re.compile(
+    r"<?null>?|none|nil|nan|<?n[./ ]?a\.?>?|#n/[ad]|#nv|\\n|\+?inf(inity)?|∞|[-–—]+|no[ _]route|unreachable",
+    re.IGNORECASE,
+)
+_HUGE = re.compile(r"\d{17,}(\.\d*)?|[1-9](\.\d*)?e\+?0?(1[6-9]|[2-9]\d|[1-9]\d\d)", re.IGNORECASE)
+_NINES = re.compile(r"9{3,}(\.9+)?")
+_LARGEST_INTEGERS = {2.0**bits - 1 for bits in (15, 16, 31, 32)}
+
+
+def says_no_route(cell: object) -> bool:
+    """A word, or a number too large to be anything else."""
+    if isinstance(cell, str):
+        text = cell.strip()
+        return bool(_WORD.fullmatch(text) or _HUGE.fullmatch(text))
+    if isinstance(cell, Unreadable):
+        return "#N/A" in cell.reason  # a lookup that found no such pair
+    return isinstance(cell, float | int | Real) and not cell <= LARGEST  # type: ignore[operator]
+
+
+def blanked(cells: Sequence[object], rows: Sequence[int], origin: str, findings: Findings) -> list[object]:
+    """With None for each cell that says that there is no route, and one warning for them all."""
+    found = [at for at, cell in enumerate(cells) if not _is_plain(cell) and says_no_route(cell)]
+    plain = list(cells)
+    for at in found:
+        plain[at] = None
+    # To a program, infinity and NaN are the usual way to say it.
+    if said := [at for at in found if not (isinstance(cell := cells[at], float) and not np.isfinite(cell))]:
+        words = ("#N/A" if isinstance(cells[at], Unreadable) else str(cells[at]).strip()[:30] for at in said)
+        findings.warnings.append(
+            f"{origin}, row {rows[said[0]]}: {listing(dict.fromkeys(map(repr, words)), 6)} is read as no route, in "
+            f"{counted(len(said), 'cell')}. A blank cell or a row left out says the same without this warning."
+        )
+    return plain
+
+
+def _is_plain(cell: object) -> bool:
+    """A quick answer for nearly every cell of a large matrix."""
+    return cell is None or (isinstance(cell, str) and len(cell) < 16 and cell.replace(".", "").isdigit())
+
+
+def given_values(data: Dataset, name: str) -> Floats:
+    """A table's distances or costs. Infinite where the cell is blank, or is what the setting `no_route` names."""
+    values = np.nan_to_num(data[name].numbers(VALUE_COLUMNS[name]), nan=np.inf)
+    if (mark := data.number("no_route")) > 0:
+        return np.where(values >= mark, np.inf, values)
+    return np.where((values == 0) & between_two_ids(data[name]), np.inf, values)
+
+
+def between_two_ids(table: Table) -> Flags:
+    starts, ends = (np.array(table.cells.get(column.name, ()), dtype=object) for column in table.spec.columns[:2])
+    return np.asarray(starts != ends)
+
+
+def placeholders(data: Dataset) -> Iterator[str]:
+    """Numbers such as 99999, which a solver takes at their word."""
+    for name in (name for name in VALUE_COLUMNS if name in data.tables):
+        values, column = given_values(data, name), VALUE_COLUMNS[name]
+        limit = data.number("max_distance") if column == "distance" else np.inf
+        in_use = np.isfinite(values) & (values * data.number("distance_scale") <= limit)
+        if (mark := _placeholder(values[in_use & (values > 0)])) is not None:
+            rows = np.flatnonzero(in_use & (values >= mark))
+            yield (
+                f"{data[name].origin}, row {data[name].row_numbers[rows[0]]}: {figure(mark)} looks like a mark for "
+                f"'no route', but is taken as a real {column}, on {counted(len(rows), 'route')}. A plan that pays it "
+                f"may be far from the best on the others. If there is no route, set no_route={mark:.15g}"
+                f"{', or a max_distance below it' * (column == 'distance')}."
+            )
+
+
+def _placeholder(values: Floats) -> float | None:
+    """The least of the numbers at the top that stand apart from the rest. The odder one looks, the less it needs."""
+    sizes, counts = np.unique(values, return_counts=True)
+    steps = sizes / np.concatenate([sizes[:1], sizes[:-1]])
+    found = sizes[(steps >= 1e4) & (sizes >= 1e6)][-1:].tolist()
+    for size, step, count in zip(sizes[::-1].tolist(), steps[::-1], counts[::-1]):
+        is_code = size in _LARGEST_INTEGERS or bool(_NINES.fullmatch(f"{size:.15g}"))
+        is_round = size >= 1000 and float(f"{size:.1g}") == size
+        if (
+            (is_code and (step >= 2 or size >= 1e9 or (size >= 9999 and count > 1)))
+            or (is_round and step >= (10 if count > 1 else 100))
+            or (size >= 1000 and count > 1 and step >= 100)
+        ):
+            found.append(size)
+        elif not (is_code or is_round):
+            break
+    return min(found, default=None)
