@@ -32,7 +32,7 @@ class Whole:
         self.slack = len(program.cost) + np.arange(len(rows))
         self.program = replace(
             program,
-            cost=np.pad(program.cost, (0, len(rows)), constant_values=30 * program.cost.max()),
+            cost=np.pad(program.cost, (0, len(rows)), constant_values=30 * np.abs(program.cost).max()),
             matrix=csc_array(hstack([program.matrix, slack])),
             low=np.pad(program.low, (0, len(rows))),
             high=np.pad(program.high, (0, len(rows)), constant_values=1),

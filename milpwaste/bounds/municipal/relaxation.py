@@ -22,7 +22,7 @@ class Relaxation:
         self._whole, self._columns, self._cuts = whole, core.columns, core.cuts
         self.low, self.high = low, high
         self.bound, self.cost = -math.inf, -math.inf
-        self.solved = False
+        self.solved, self._may_use_slack = False, True
         self.values = np.zeros(len(whole.program.cost))
         self.worth = np.zeros(whole.choices)
         """What the bound gains for each unit that a choice rises."""
@@ -43,9 +43,14 @@ class Relaxation:
                 return
             wanted = self._price()
             yield self.bound
-            least_gain = share * max(cutoff - self.bound, 1e-3 * cutoff)
+            least_gain = share * max(cutoff - self.bound, 1e-3 * abs(cutoff))
             exact = not len(wanted) or self.cost - self.bound <= least_gain
-            if self.bound >= cutoff or (exact and abs(self.cost - before) <= least_gain):
+            if self.bound >= cutoff:
+                return
+            if exact and self._may_use_slack and self.values[self._whole.slack].any():
+                self._forbid_slack()
+                continue
+            if exact and abs(self.cost - before) <= least_gain:
                 return
             cuts, before = self._whole.cutter.broken(self.values, self._in_use(), deep), self.cost
             if exact and not cuts.shape[0]:
@@ -81,13 +86,21 @@ class Relaxation:
 
     def _solve(self, seconds: Callable[[], float]) -> bool:
         cost = self._program.solve(seconds())
-        if cost == math.inf and len(missing := self._whole.slack[~self._in_use()[self._whole.slack]]):
+        missing = self._whole.slack[~self._in_use()[self._whole.slack]]
+        if cost == math.inf and self._may_use_slack and len(missing):
             self._add_columns(missing)
             cost = self._program.solve(seconds())
         self.solved = cost is not None
         if cost is not None:
             self.cost, self.values[self._columns] = cost, self._program.values
         return self.solved
+
+    def _forbid_slack(self) -> None:
+        """To leave a hamlet's waste lying can be cheap at any fine. With every arc at hand, no slack is needed."""
+        whole, self._may_use_slack = self._whole, False
+        slack = np.flatnonzero(np.isin(self._columns, whole.slack))
+        self._program.limit_columns(slack, *np.zeros((2, len(slack))))
+        self._add_columns(whole.arcs.arc[self._usable & ~self._in_use()[whole.arcs.arc]])
 
     def _price(self) -> Ints:
         """Turn the duals into a bound over all the arcs. Returns the missing arcs that hold it back most."""

@@ -14,7 +14,7 @@ from milpwaste.formulations.municipal.arcs import Arcs
 from milpwaste.problems.arrays import Floats
 from milpwaste.problems.municipal import Municipal
 from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import BRANCH_AND_CUT
+from milpwaste.runtime.standing import BRANCH_AND_CUT, NO_GAP_PERCENT
 
 ROOT_GAINS, NODE_GAIN = (0.05, 0.02), 0.1
 """Cutting goes on while a round closes this share of the gap."""
@@ -44,7 +44,7 @@ class Tree:
         self._arcs, self._whole = arcs, Whole(arcs)
         self._experience, choices = Experience(arcs.candidates), self._whole.choices
         core = self._whole.first_core(arcs.design(run.standing.best.plan))
-        self._waiting = [Node(0.0, arcs.program.low[:choices], arcs.program.high[:choices], core)]
+        self._waiting = [Node(-math.inf, arcs.program.low[:choices], arcs.program.high[:choices], core)]
         self._busy: dict[int, float] = {}
         """By thread: the bound of the node in hand."""
         self._closed = math.inf
@@ -91,7 +91,7 @@ class Tree:
         return []
 
     def _split(self, run: Run[Municipal], node: Node) -> list[Node]:
-        cutoff = run.best_cost * (1 - max(0.99 * run.options.gap / 100, 5e-10))
+        cutoff = _cutoff(run, 0.99 * run.options.gap)
         if node.bound >= cutoff:
             return self._close(node.bound)
         relaxation = Relaxation(self._whole, node.core, node.low, node.high)
@@ -141,10 +141,15 @@ class Tree:
         openness = values[self._arcs.open]
         cost = self._arcs.price(run.stage("auto"), openness > 0.5)
         if len(unsettled := np.flatnonzero((node.low < node.high)[self._arcs.open])):
-            if node.bound >= run.best_cost * (1 - 5e-10):
+            if node.bound >= _cutoff(run, 0.0):
                 return self._close(node.bound)
             return _halves(node, int(unsettled[np.argmax(openness[unsettled])]), 0, 0.5)
         return self._close(node.bound if cost is None else cost)
+
+
+def _cutoff(run: Run[Municipal], gap: float) -> float:
+    """The bound that proves the best plan within `gap` percent. Revenues can make its cost negative."""
+    return run.best_cost - abs(run.best_cost) * max(gap, NO_GAP_PERCENT / 2) / 100
 
 
 def _halves(node: Node, choice: int, most: int, part: float) -> list[Node]:

@@ -10,8 +10,10 @@ from milpwaste.problems.arrays import Flags, Floats, Ints
 from milpwaste.problems.municipal import Municipal
 from milpwaste.problems.municipal.network import plan_of
 from milpwaste.problems.plan import Opening, Plan
+from milpwaste.problems.tolerance import SUM_ROUNDING
 from milpwaste.runtime.run import Run
 from milpwaste.solvers.builder import ProgramBuilder
+from milpwaste.solvers.highs import STRICT
 from milpwaste.solvers.linear import LinearProgram
 
 NOISE = 1e-9
@@ -54,9 +56,9 @@ class Arcs:
         columns = np.concatenate([self.open[design], self.count, self.intake[design].ravel(), arcs])
         low, values = np.zeros((2, len(self.program.cost)))
         low[self.open] = design
-        flows = LinearProgram(replace(self.program, low=low).over(columns), presolve="off")
+        flows = LinearProgram(replace(self.program, low=low).over(columns), presolve="off", **STRICT)
         cost = flows.solve(max(run.seconds_left, least_seconds))
-        if cost is not None and cost < run.best_cost * (1 - 1e-12):
+        if cost is not None and cost + SUM_ROUNDING * abs(cost) < run.best_cost:
             values[columns] = flows.values
             run.offer(self._plan(values))
         return cost

@@ -8,6 +8,7 @@ import numpy as np
 from milpwaste.problems.arrays import Flags, Floats, Ints
 from milpwaste.problems.municipal import Municipal
 from milpwaste.problems.municipal.network import STREAMS, haul_rates, limits_of
+from milpwaste.problems.tolerance import capacity_for_bound
 
 STATIONS, OPTIONS, CENTRES, LANDFILLS, HAZARDOUS_LANDFILLS = range(5)
 ORDINARY = 0
@@ -97,7 +98,7 @@ def _candidates(instance: Municipal, rooms: dict[str, Floats]) -> Candidates:
         room=room,
         minimum=minimum,
         must_open=must_open,
-        free=~must_open & (room > 0) & (minimum <= room * (1 + 1e-9)),
+        free=~must_open & (room > 0) & (minimum <= capacity_for_bound(room)),
     )
 
 

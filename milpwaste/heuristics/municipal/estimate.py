@@ -7,6 +7,7 @@ import numpy as np
 from milpwaste.formulations.municipal.stocks import Candidates, Stocks
 from milpwaste.heuristics.municipal.transport import Transport, new_transport, solve
 from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.problems.tolerance import SUM_ROUNDING
 from milpwaste.runtime.kernels import lean_kernel, small_kernel
 
 TIERS = 5
@@ -31,6 +32,8 @@ class Desk(NamedTuple):
     """By tier: the price of a unit over a capacity or under a minimum."""
     dead_end: float
     """The price of a unit that has no route."""
+    least_fine: Floats
+    """By tier, for a stock that has no route. However small the stock, to open a facility for it must pay."""
     first_stock: Ints
     first_facility: Ints
     """Of each tier, and of what would follow the last."""
@@ -56,7 +59,11 @@ def new_desk(candidates: Candidates, stocks: Stocks) -> Desk:
     fine = np.array([_dearest_unit(candidates, stocks, tier) for tier in range(TIERS)])
     onward = np.zeros((len(candidates.tier), stocks.share.shape[1]))
     lists = np.zeros(senders, np.int64), np.zeros(receivers, np.int64), np.zeros(senders), np.zeros((senders, 2))
-    return Desk(fine, 10 * fine.sum(), first_stock, first_facility, onward, *lists, new_transport(senders, receivers))
+    dearest = [
+        candidates.fixed_cost[candidates.free & (candidates.tier == tier)].max(initial=0) for tier in range(TIERS)
+    ]
+    fines = fine, 10 * fine.sum(), np.cumsum(dearest[::-1])[::-1].copy()
+    return Desk(*fines, first_stock, first_facility, onward, *lists, new_transport(senders, receivers))
 
 
 def _dearest_unit(candidates: Candidates, stocks: Stocks, tier: int) -> float:
@@ -136,7 +143,7 @@ def _fill(candidates: Candidates, stocks: Stocks, desk: Desk, sketch: Sketch, ti
             haul = min(stocks.haul[stock, facility], desk.dead_end)
             problem.cost[sender, receiver] = haul + desk.onward[facility, stocks.kind[stock]]
         if receivers == 0:
-            sketch.fines[tier] += problem.supply[sender] * desk.dead_end
+            sketch.fines[tier] += max(problem.supply[sender] * desk.dead_end, desk.least_fine[tier])
     for receiver in range(receivers):
         problem.spare[receiver] = candidates.room[desk.receivers[receiver]]
     if receivers:
@@ -155,14 +162,18 @@ def _book(candidates: Candidates, stocks: Stocks, desk: Desk, sketch: Sketch, re
     for sender in problem.served[receiver, : problem.serves[receiver]]:
         stock, amount = desk.senders[sender], problem.flow[receiver, sender]
         if stocks.haul[stock, facility] == np.inf:
-            sketch.fines[tier] += amount * desk.dead_end
+            sketch.fines[tier] += max(amount * desk.dead_end, desk.least_fine[tier] * amount / problem.supply[sender])
         else:
             sketch.cost[tier] += amount * stocks.haul[stock, facility]
         sketch.received[facility, stocks.kind[stock]] += amount
         load += amount
     sketch.price[facility] = problem.price[receiver]
     sketch.cost[tier] += candidates.fixed_cost[facility] + load * candidates.unit_cost[facility]
-    beyond = max(load - candidates.room[facility] * (1 + 1e-9), candidates.minimum[facility] - load, 0.0)
+    beyond = max(
+        load - candidates.room[facility] * (1 + SUM_ROUNDING),
+        candidates.minimum[facility] * (1 - SUM_ROUNDING) - load,
+        0.0,
+    )
     sketch.fines[tier] += beyond * desk.fine[tier]
 
 

@@ -61,7 +61,7 @@ class Search:
                 self._anneal(run, np.where(free, drawn, self._cover), WARM)
             else:
                 self._anneal(run, self._cover, HOT)
-            fruitless = 0 if run.best_cost < before * (1 - 1e-4) else fruitless + 1
+            fruitless = 0 if run.best_cost + 1e-4 * abs(run.best_cost) < before else fruitless + 1
 
     def _anneal(self, run: Run[Municipal], start: Flags, heat: float) -> None:
         """It cools by the count of moves, or by the clock if that runs out sooner."""
@@ -85,7 +85,8 @@ class Search:
         """The estimate is too high where the tiers could give way to each other, so several get an exact price."""
         enough = len(self._priced) + MOST_PRICED
         for estimate, key in sorted(found):
-            if run.seconds_left == 0 or estimate > run.best_cost * (1 + NEARLY) or len(self._priced) == enough:
+            is_too_dear = estimate > run.best_cost + NEARLY * abs(run.best_cost)
+            if run.seconds_left == 0 or is_too_dear or len(self._priced) == enough:
                 return
             if key not in self._priced:
                 self._priced.add(key)

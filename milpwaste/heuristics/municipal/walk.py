@@ -64,7 +64,7 @@ def wander(
         tier = candidates.tier[_move(neighbours, walk.trial, dice)]
         if _lacks_room(candidates, desk, walk, tier):
             continue
-        allowed = -heat * _cost_a_facility(desk, walk.current, tier) * np.log(1 - uniform(dice))
+        allowed = -heat * _cost_a_facility(candidates, desk, walk.current, tier) * np.log(1 - uniform(dice))
         look_ahead(candidates, stocks, desk, walk.current, walk.trial.design, tier)
         if least_rise(candidates, stocks, desk, walk.current, walk.trial.design, tier) > allowed:
             continue
@@ -128,8 +128,10 @@ def _is_sound(sketch: Sketch) -> bool:
 
 
 @small_kernel
-def _cost_a_facility(desk: Desk, sketch: Sketch, tier: int) -> float:
-    count = 0
+def _cost_a_facility(candidates: Candidates, desk: Desk, sketch: Sketch, tier: int) -> float:
+    """Revenues can cancel a tier's cost, or outweigh it."""
+    count, fixed_cost = 0, 0.0
     for facility in range(desk.first_facility[tier], desk.first_facility[tier + 1]):
         count += sketch.design[facility]
-    return float(sketch.cost[tier] / max(count, 1))
+        fixed_cost += sketch.design[facility] * candidates.fixed_cost[facility]
+    return float(max(abs(sketch.cost[tier]), fixed_cost) / max(count, 1))

@@ -10,8 +10,8 @@ from milpwaste.problems.audit import Audit, Hauls, described
 from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.municipal import tables
 from milpwaste.problems.municipal.instance import Municipal
-from milpwaste.problems.obstacles import ROUNDING
 from milpwaste.problems.plan import Flow, Plan
+from milpwaste.problems.tolerance import ROUNDING
 from milpwaste.problems.verdict import Verdict
 
 

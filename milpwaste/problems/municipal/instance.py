@@ -14,6 +14,7 @@ from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.instance import Distances, Facilities, Instance
 from milpwaste.problems.municipal.tables import SCHEMA, TO_STATIONS
 from milpwaste.problems.municipal.tonnage import tonnage_obstacles
+from milpwaste.problems.tolerance import ROUNDING
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +64,7 @@ class Municipal(Instance):
             stations=stations,
             recyclable_share=recyclable,
             hazardous_share=hazardous,
-            garbage_share=np.where(garbage > obstacles.ROUNDING, garbage, 0.0),
+            garbage_share=np.where(garbage > ROUNDING, garbage, 0.0),
             site_ids=site_ids,
             options=options,
             option_site=data["treatment_options"].positions("site", site_ids),
@@ -83,7 +84,7 @@ class Municipal(Instance):
         hazardous = totals(shares.positions("station", ids), shares.numbers("share"), len(ids))
         sorted_out = stations.numbers("recyclable_share") + hazardous
         last_row = {station: row for row, station in enumerate(shares.texts("station"))}
-        for at in flagged(sorted_out > 1 + obstacles.ROUNDING):
+        for at in flagged(sorted_out > 1 + ROUNDING):
             yield (
                 f"{shares.where(last_row[ids[at]], 'share')}: the recyclable and hazardous shares of "
                 f"'{ids[at]}' add up to {sorted_out[at]:.10g}, which is more than 1."

@@ -1,6 +1,6 @@
 """The tables of a municipal study, and the legs between them."""
 
-from milpwaste.problems.schema import AMOUNT, FACILITY, PLACE, Schema, TableSpec, number, optional, share, text
+from milpwaste.problems.schema import AMOUNT, EARNING_FACILITY, PLACE, Schema, TableSpec, number, optional, share, text
 
 TO_STATIONS = ("sources", "transfer_stations")
 TO_TREATMENT = ("transfer_stations", "treatment_sites")
@@ -18,7 +18,11 @@ SCHEMA = Schema(
         TableSpec(
             "transfer_stations",
             "Where it is sorted. What is neither recyclable nor hazardous goes to landfills.",
-            (*PLACE, *FACILITY, optional(share("recyclable_share", "Of its load, what goes to recycling."), 0.0)),
+            (
+                *PLACE,
+                *EARNING_FACILITY,
+                optional(share("recyclable_share", "Of its load, what goes to recycling."), 0.0),
+            ),
         ),
         TableSpec(
             "hazardous_shares",
@@ -35,7 +39,11 @@ SCHEMA = Schema(
         TableSpec(
             "treatment_options",
             "The technologies that may be installed at each treatment site.",
-            (text("site", "The site.", refers_to="treatment_sites"), text("technology", "The technology."), *FACILITY),
+            (
+                text("site", "The site.", refers_to="treatment_sites"),
+                text("technology", "The technology."),
+                *EARNING_FACILITY,
+            ),
             key=("site", "technology"),
             optional=True,
         ),
@@ -54,11 +62,15 @@ SCHEMA = Schema(
         TableSpec(
             "recycling_centres",
             "Where recyclables go, from stations and from treatment.",
-            (*PLACE, *FACILITY, share("recycled_share", "Of its load, what is recycled. The rest goes to landfills.")),
+            (
+                *PLACE,
+                *EARNING_FACILITY,
+                share("recycled_share", "Of its load, what is recycled. The rest goes to landfills."),
+            ),
             optional=True,
         ),
-        TableSpec("landfills", "Where garbage and recycling's residue end.", (*PLACE, *FACILITY)),
-        TableSpec("hazardous_landfills", "Where treatment's residue ends.", (*PLACE, *FACILITY), optional=True),
+        TableSpec("landfills", "Where garbage and recycling's residue end.", (*PLACE, *EARNING_FACILITY)),
+        TableSpec("hazardous_landfills", "Where treatment's residue ends.", (*PLACE, *EARNING_FACILITY), optional=True),
     ),
     (optional(number("hazard_factor", "Multiplies the hauls to treatment and to hazardous landfills."), 1.43),),
     legs=(

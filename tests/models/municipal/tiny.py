@@ -3,10 +3,11 @@
 import itertools
 import math
 import random
+from fractions import Fraction
 
-import numpy as np
 from hypothesis import strategies as st
-from scipy.optimize import linprog
+
+from tests.models.municipal.exact import least_cost
 
 TIERS = ("transfer_stations", "treatment_options", "recycling_centres", "landfills", "hazardous_landfills")
 LEGS = ("GK", "KT", "KH", "KL", "TH", "TD", "HL")
@@ -77,7 +78,7 @@ def tables_from(seed):
 def _paths(tables):
     """Each haul as (what it takes, the facility that it loads, its price, what it gives rise to)."""
     settings = tables["settings"]
-    factor = settings["hazard_factor"] or 1.43
+    factor = settings["hazard_factor"] or Fraction("1.43")
     rate = {
         (row["from"], row["to"]): row["distance"] * settings["transport_cost"]
         for row in tables["distances"]
@@ -94,7 +95,7 @@ def _paths(tables):
                     if r["station"] == end
                 }
                 gives[end, "H"] = facility["recyclable_share"] or 0
-                gives[end, "L"] = round(1 - sum(gives.values()), 12)
+                gives[end, "L"] = 1 - sum(gives.values())
                 yield (start, "K"), facility, price, gives
             elif end[0] == "T":
                 for row in (row for row in tables["treatments"] if row["technology"] == facility["technology"]):
@@ -107,27 +108,41 @@ def _paths(tables):
 
 
 def brute_force(tables):
-    """The least cost, from the tables alone; infinity if there is no plan."""
-    facilities = [row for name in TIERS for row in tables.get(name, [])]
-    hauls = [*_paths(tables), (None, {"unit_cost": 0}, 1, {})]  # linprog needs a column
+    """The least cost, from the tables alone and in fractions; infinity if there is no plan."""
+    tables = _in_fractions(tables)
+    facilities, hauls = [row for name in TIERS for row in tables.get(name, [])], list(_paths(tables))
     supply = {(row["id"], "K"): row["amount"] for row in tables["sources"]}
-    stocks = list(dict.fromkeys([*supply, *(key for takes, *_, gives in hauls for key in (takes, *gives))]))
-    balance = [[(takes == stock) - gives.get(stock, 0) for takes, *_, gives in hauls] for stock in stocks]
-    loads = np.array([[haul[1] is facility for haul in hauls] for facility in facilities], dtype=float)
-    prices = [price + (facility["unit_cost"] or 0) for _, facility, price, _ in hauls]
-    capacity, minimum, fixed = (
-        np.array([row[name] or blank for row in facilities])
-        for name, blank in (("capacity", 1e9), ("minimum", 0), ("fixed_cost", 0))
-    )
+    stocks = dict.fromkeys([*supply, *(key for takes, *_, gives in hauls for key in (takes, *gives))])
 
-    def flows(may_receive, held_to_minimum):
-        limits = np.concatenate([capacity * may_receive, -minimum * held_to_minimum])
-        solved = linprog(prices, np.vstack([loads, -loads]), limits, balance, [supply.get(key, 0) for key in stocks])
-        return solved.fun if solved.success else math.inf
+    def flows(chosen, undecided):
+        """Those undecided may receive waste for nothing, so with any of them this is a bound."""
+        usable = [haul for haul in hauls if haul[1] in chosen + undecided]
+        balances = [
+            ([(takes == stock) - gives.get(stock, 0) for takes, *_, gives in usable], supply.get(stock, 0))
+            for stock in stocks
+        ]
+        limits = [
+            ([sign * (haul[1] is row) for haul in usable], sign * row[name] * (1 + sign * Fraction(1, 10**13)))
+            for sign, name, rows in ((1, "capacity", chosen + undecided), (-1, "minimum", chosen))
+            for row in rows
+            if row[name] is not None
+        ]
+        prices = [price + (facility["unit_cost"] or 0) for _, facility, price, _ in usable]
+        return float(sum(row["fixed_cost"] for row in chosen)) + least_cost(prices, balances, limits)
 
-    choices = [{"open": [1], "closed": [0], None: [0, 1]}[row["status"]] for row in facilities]
-    best, floor = math.inf, flows(1, 0)
-    for design in map(np.array, itertools.product(*choices)):
-        if fixed @ design + floor < best:
-            best = min(best, fixed @ design + flows(design, design))
-    return best
+    def cheapest(chosen, undecided, best):
+        cost = flows(chosen, undecided)
+        if cost >= best or not undecided:
+            return min(cost, best)
+        return cheapest([*chosen, undecided[0]], undecided[1:], cheapest(chosen, undecided[1:], best))
+
+    return cheapest(*([row for row in facilities if row["status"] == status] for status in ("open", None)), math.inf)
+
+
+def _in_fractions(value):
+    """As typed: 0.1 is a tenth."""
+    if isinstance(value, dict):
+        return {key: _in_fractions(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_in_fractions(item) for item in value]
+    return Fraction(str(value)) if isinstance(value, float) else value

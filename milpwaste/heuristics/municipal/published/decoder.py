@@ -7,9 +7,9 @@ import numpy as np
 
 from milpwaste.heuristics.municipal.published.layout import SOURCE, Layout
 from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.problems.tolerance import SUM_ROUNDING
 from milpwaste.runtime.kernels import kernel, lean_kernel
 
-NOISE = 1e-10
 PLACED = -1
 
 
@@ -52,10 +52,10 @@ def allocate(layout: Layout, tier: int, sites: Ints, allocation: Allocation) -> 
     for lot in range(layout.first_lot[tier], layout.first_lot[tier + 1]):
         flow[lot, :] = 0.0
         left = supply = _supply(layout, lot, allocation.intake)
-        while left > NOISE * supply:
+        while left > SUM_ROUNDING * supply:
             nearest, least = -1, math.inf
             for site in sites:
-                has_room = load[first + site] < layout.capacity[first + site] * (1 - NOISE)
+                has_room = load[first + site] < layout.capacity[first + site] * (1 - SUM_ROUNDING)
                 if has_room and layout.distance[lot, site] < least:
                     nearest, least = site, layout.distance[lot, site]
             if nearest < 0:
@@ -85,7 +85,7 @@ def top_up(layout: Layout, tier: int, sites: Ints, allocation: Allocation) -> bo
         needy = first + site
         if minimum[needy] > layout.capacity[needy]:
             return False
-        while load[needy] < minimum[needy] * (1 - NOISE):
+        while load[needy] < minimum[needy] * (1 - SUM_ROUNDING):
             lot, donor = _longest_spare_haul(layout, tier, sites, allocation, site)
             if lot < 0:
                 return False
@@ -102,7 +102,7 @@ def _longest_spare_haul(layout: Layout, tier: int, sites: Ints, allocation: Allo
     """Its lot, which can reach `needy`, and its facility, which is over its minimum."""
     first, found, longest = layout.first_facility[tier], (-1, -1), -1.0
     for site in sites:
-        if allocation.load[first + site] <= layout.minimum[first + site] * (1 + NOISE):
+        if allocation.load[first + site] <= layout.minimum[first + site] * (1 + SUM_ROUNDING):
             continue
         for lot in range(layout.first_lot[tier], layout.first_lot[tier + 1]):
             divertible = allocation.flow[lot, site] > 0 and layout.distance[lot, needy] < math.inf
