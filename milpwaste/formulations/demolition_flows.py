@@ -1,19 +1,15 @@
-"""Demolition's flows as arrays, for the linear programs of the follower and of the bound."""
+"""Demolition's flows as arrays, for the linear program of the bound; and the routes that are worth keeping."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, Ints, flagged
+from milpwaste.problems.arrays import Flags, Ints, flagged
 from milpwaste.problems.demolition import Demolition
 from milpwaste.problems.demolition.network import Network, Routes, network_of
 from milpwaste.problems.demolition.schema import TO_CENTRE, TO_DEPOT, TO_PROJECT
-from milpwaste.problems.plan import Plan, openings
 from milpwaste.problems.schema import Leg
 from milpwaste.solvers.builder import ProgramBuilder
-
-NOISE = 1e-10
-"""A flow under this share of its route's limit is a solver's way of writing 0."""
 
 
 def lean_network(instance: Demolition) -> Network:
@@ -38,13 +34,6 @@ def never_short(instance: Demolition, to_depot: Routes) -> Flags:
 def _only(routes: Routes, kept: Flags) -> Routes:
     pairs, ends = [routes.pairs[at] for at in flagged(kept)], (routes.origin[kept], routes.destination[kept])
     return Routes(routes.leg, pairs, *ends, routes.haul_cost[kept], routes.handling_cost[kept], routes.most[kept])
-
-
-def plan_of(instance: Demolition, network: Network, design: Flags, amounts: dict[Leg, Floats]) -> Plan:
-    flows = []
-    for leg, routes in network.routes.items():
-        flows += routes.flows(np.where(amounts[leg] > NOISE * routes.most, amounts[leg], 0.0))
-    return Plan.of(openings(instance.centres, design), flows)
 
 
 class FlowColumns:

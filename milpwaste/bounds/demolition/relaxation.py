@@ -12,6 +12,7 @@ from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.demolition import Demolition
 from milpwaste.problems.demolition.network import Network
 from milpwaste.problems.demolition.schema import TO_CENTRE, TO_DEPOT, TO_PROJECT
+from milpwaste.problems.tolerance import minimum_for_bound
 from milpwaste.runtime.run import Run
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.linear import LinearProgram
@@ -84,4 +85,4 @@ class Relaxation:
 
 def _fewest_centres(instance: Demolition, network: Network) -> int:
     needed = instance.demand.sum() / instance.centre_yield
-    return 1 + int(np.searchsorted(np.sort(network.centre_room)[::-1].cumsum(), needed * (1 - 1e-6)))
+    return 1 + int(np.searchsorted(np.sort(network.centre_room)[::-1].cumsum(), minimum_for_bound(needed)))

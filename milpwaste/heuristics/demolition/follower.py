@@ -1,19 +1,18 @@
 """The follower's answer to a design: the least transport cost, with ties going the leader's way."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from milpwaste.formulations.demolition_flows import FlowColumns, lean_network, plan_of
+from milpwaste.formulations.demolition_flows import lean_network
+from milpwaste.heuristics.demolition.haulage import NEAR_MISS, Haulage, respond, shortfall
+from milpwaste.heuristics.demolition.ties import refine
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.plan import Plan
-from milpwaste.solvers.builder import ProgramBuilder
-from milpwaste.solvers.linear import LinearProgram
-
-TIE = 1e-9
-"""Transport costs that differ by less than this share are the same to the follower."""
+from milpwaste.problems.plan import Plan, openings
+from milpwaste.problems.schema import Leg
 
 
 @dataclass(frozen=True)
@@ -22,52 +21,42 @@ class Response:
     transport: float
     cost: float
     """The leader's. Both are infinite if the design leaves the follower no way to meet the demand."""
-    columns: Floats
+    amounts: dict[Leg, Floats]
 
 
 class Follower:
-    """Two linear programs over the same flows, each solved again from its last basis."""
+    """Each response starts from the flows of the last."""
 
     def __init__(self, instance: Demolition) -> None:
         self._instance, self.network = instance, lean_network(instance)
-        routes, builder = self.network.routes, ProgramBuilder()
-        columns = FlowColumns(builder, instance, self.network)
-        self._flows, self._loads = columns.flows, columns.centre_loads
+        self.haulage = Haulage(instance, self.network)
 
-        program = builder.program()
-        haul_cost = np.zeros_like(program.cost)
-        for leg, on in routes.items():
-            haul_cost[self._flows[leg]] = on.haul_cost
-        self._routing = LinearProgram(replace(program, cost=haul_cost))
+    @cached_property
+    def _stretched(self) -> Haulage:
+        """For a design that fits but for the last digits of a sum."""
+        return Haulage(self._instance, self.network, is_stretched=True)
 
-        # No leg carries more than this, and the column's limit only sets its unit.
-        carried = self.network.centre_room.sum() * instance.centre_yield / instance.depot_yield
-        dearest = sum(on.haul_cost.max(initial=0.0) for on in routes.values())
-        self._budget, spent = builder.columns([0], high=carried * dearest), builder.rows(high=0)
-        builder.put(spent, np.arange(len(haul_cost)), haul_cost)
-        builder.put(spent, self._budget, -1)
-        self._tie_break = LinearProgram(builder.program())
-
-    def respond(self, design: Flags, seconds: float) -> Response | None:
-        """None if it was not settled in time."""
-        centres = self._instance.centres
-        low, high = centres.minimum * design, self.network.centre_room * design
-        transport: float | None = math.inf
-        if (low <= high).all():
-            self._routing.limit_columns(self._loads, low, high)
-            transport = self._routing.solve(seconds)
-        if transport is None:
-            return None
-        if transport == math.inf:
-            return Response(design, math.inf, math.inf, np.zeros(0))
-        self._tie_break.limit_columns(self._loads, low, high)
-        for budget in (transport, transport * (1 + TIE)):  # slack buys slivers of flow, so it is the last resort
-            self._tie_break.limit_columns(self._budget, np.array([budget]), np.array([budget]))
-            cost = self._tie_break.solve(seconds)
-            if cost is not None and cost < math.inf:
-                return Response(design, transport, cost + float(centres.fixed_cost @ design), self._tie_break.values)
-        return None
+    def respond(self, design: Flags) -> Response:
+        haulage = self.haulage
+        if 0 < (short := _route(haulage, design)) <= NEAR_MISS:
+            short = _route(haulage := self._stretched, design)
+        if short:
+            return Response(design, math.inf, math.inf, {})
+        terms = np.zeros(len(haulage.net.parent) + 1)
+        for for_leader in (False, True, False):  # the follower has the last word, as near ties can add up
+            refine(haulage.net, haulage.layout, for_leader, terms)
+        amounts, routes = haulage.amounts(), self.network.routes
+        transport = sum(float((on.haul_cost * amounts[leg]).sum()) for leg, on in routes.items())
+        handling = sum(float((on.handling_cost * amounts[leg]).sum()) for leg, on in routes.items())
+        fixed = float(self._instance.centres.fixed_cost[design].sum())
+        return Response(design, transport, fixed + transport + handling, amounts)
 
     def plan(self, response: Response) -> Plan:
-        amounts = {leg: response.columns[columns] for leg, columns in self._flows.items()}
-        return plan_of(self._instance, self.network, response.design, amounts)
+        flows = (flow for leg, on in self.network.routes.items() for flow in on.flows(response.amounts[leg]))
+        return Plan.of(openings(self._instance.centres, response.design), flows)
+
+
+def _route(haulage: Haulage, design: Flags) -> int:
+    """Returns how far the flows fall short."""
+    respond(haulage.net, haulage.layout, design)
+    return shortfall(haulage.net, haulage.layout)

@@ -62,8 +62,7 @@ class Decoder:
     def _cost(self, design: Flags) -> float:
         key = design.tobytes()
         if key not in self._costs:
-            seconds = self._run.seconds_left
-            response = self._follower.respond(design, seconds) if seconds else None
+            response = self._follower.respond(design) if self._run.seconds_left else None
             self._costs[key] = response.cost if response else math.inf
             if response and response.cost <= self._least and response.cost < math.inf:
                 self._least, self._records[key] = response.cost, response

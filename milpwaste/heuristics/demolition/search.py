@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from milpwaste.formulations.demolition_flows import lean_network
 from milpwaste.heuristics.demolition.annealing import Choices, Walk, anneal
 from milpwaste.heuristics.demolition.follower import Follower
-from milpwaste.heuristics.demolition.haulage import Haulage
 from milpwaste.problems.arrays import Flags, Ints
 from milpwaste.problems.demolition import Demolition
 from milpwaste.problems.demolition.network import Network
 from milpwaste.problems.demolition.schema import TO_PROJECT
+from milpwaste.problems.tolerance import minimum_for_bound
 from milpwaste.runtime.kernels import new_dice
 from milpwaste.runtime.run import Run
 
@@ -31,8 +30,8 @@ def search(run: Run[Demolition]) -> None:
 class Search:
     def __init__(self, run: Run[Demolition]) -> None:
         """Offers a first plan, if the largest centres have one."""
-        instance, network = run.instance, lean_network(run.instance)
-        self._haulage, self._choices = Haulage(instance, network), _choices(instance, network)
+        instance, self._follower = run.instance, Follower(run.instance)
+        self._haulage, self._choices = self._follower.haulage, _choices(instance, self._follower.network)
         start = _largest(instance)
         self._walk = Walk(start, start.copy(), start.copy(), np.array([math.inf]), new_dice(run.rng()))
         self._sweeps, self._offered, self._offer_seconds = FIRST_SWEEPS, math.inf, 0.0
@@ -65,18 +64,15 @@ class Search:
         if cost >= self._offered:
             return
         self._offered = cost
-        if cost < run.best_cost and not run.offer(self._haulage.plan(design)).feasible:
-            # Whole numbers are too coarse for data that span very many orders of magnitude.
-            follower = Follower(run.instance)
-            if (response := follower.respond(design, run.seconds_left)) and response.cost < math.inf:
-                run.offer(follower.plan(response))
+        if (response := self._follower.respond(design)).cost < run.best_cost:
+            run.offer(self._follower.plan(response))
         self._offer_seconds = run.watch.elapsed - started
 
 
 def _choices(instance: Demolition, network: Network) -> Choices:
     centres = instance.centres
     free = np.flatnonzero(centres.may_open & ~centres.must_open)
-    needed = float(instance.demand.sum() / instance.centre_yield * (1 - 1e-9))
+    needed = minimum_for_bound(float(instance.demand.sum() / instance.centre_yield))
     most = int(min(instance.max_centres, len(centres)))
     return Choices(free, _alike(instance, free), centres.fixed_cost.copy(), network.centre_room, needed, most)
 

@@ -1,7 +1,8 @@
 """The price of a demolition plan, and the rules that it must keep."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 from statistics import NormalDist
 
 import numpy as np
@@ -9,13 +10,16 @@ import numpy as np
 from milpwaste.problems.arrays import Flags, Floats, flagged
 from milpwaste.problems.audit import Audit, Hauls
 from milpwaste.problems.demolition.instance import Demolition
-from milpwaste.problems.demolition.rerouting import least_transport, on_each_route
+from milpwaste.problems.demolition.rerouting import Saving, on_each_route, savings
 from milpwaste.problems.demolition.schema import LEG_NAMES, MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
 from milpwaste.problems.plan import Plan
 from milpwaste.problems.schema import Leg
 from milpwaste.problems.tolerance import COST_ROUNDING, exceeds
 from milpwaste.problems.verdict import Verdict, Violation
 from milpwaste.problems.wording import figure
+
+MOST_ROUNDS = 50
+"""Of the haulier's savings, this many are added up. One is enough to refuse a plan."""
 
 
 def check(instance: Demolition, plan: Plan) -> Verdict:
@@ -34,9 +38,10 @@ def check(instance: Demolition, plan: Plan) -> Verdict:
     verdict = audit.verdict()
     paid = verdict.costs["transport"]
     # Only flows that the haulier could choose are worth comparing with its best.
-    if not verdict.feasible or paid == 0:
+    if not verdict.lenient().feasible or paid == 0:
         return verdict
-    return replace(verdict, violations=_detours(paid, least_transport(instance, is_open, hauls, rates, demand)))
+    detours = _detours(paid, savings(instance, is_open, hauls, rates, demand))
+    return replace(verdict, violations=(*verdict.violations, *detours))
 
 
 def _rates(instance: Demolition) -> dict[Leg, float]:
@@ -91,10 +96,12 @@ def _hold_facilities(audit: Audit, instance: Demolition, hauls: Mapping[Leg, Hau
         audit.breach("at_least_one", "No centre is open, but at least one must be.", 0, 1)
 
 
-def _detours(paid: float, least: float | None) -> tuple[Violation, ...]:
-    if least is None:
-        return (Violation("follower", "The haulier's cheapest routes were not found, so these are not confirmed."),)
-    if paid - least <= COST_ROUNDING * paid:
-        return ()
-    message = f"Transport costs {figure(paid)}, but with these centres the haulier would pay only {figure(least)}."
-    return (Violation("follower", message, paid, least),)
+def _detours(paid: float, rounds: Iterator[Saving]) -> Iterator[Violation]:
+    found = list(islice(rounds, MOST_ROUNDS))
+    saved = sum(saving.money for saving in found)
+    if saved > COST_ROUNDING * paid:
+        least = max(paid - saved, 0.0)
+        message = f"Transport costs {figure(paid)}, but with these centres the haulier could do it for {figure(least)}."
+        yield Violation("follower", message, paid, least)
+    elif not all(saving.is_rounding for saving in found):  # without the two totals, which would pass for rounding
+        yield Violation("follower", f"With these centres the haulier would take other routes, to save {figure(saved)}.")

@@ -14,6 +14,7 @@ from milpwaste.problems.demolition.fuzzy import FuzzyRandom
 from milpwaste.problems.demolition.schema import LEG_NAMES, SCHEMA, TO_PROJECT
 from milpwaste.problems.instance import Distances, Facilities, Instance
 from milpwaste.problems.schema import Leg
+from milpwaste.problems.tolerance import exceeds
 from milpwaste.problems.wording import figure, listing
 
 
@@ -73,7 +74,7 @@ class Demolition(Instance):
         yield from obstacles.count_conflicts(centres, "max_centres", self.max_centres)
         yield from obstacles.shortfalls(sorted_waste, centres, self.max_centres)
         yield from obstacles.shortfalls(raw_waste, self.depots)
-        if raw_waste > available * (1 + obstacles.ROUNDING):
+        if exceeds(raw_waste, available):
             yield (
                 f"{figure(raw_waste)} t of waste is needed, but the projects have {figure(available)} t: "
                 f"{figure(raw_waste - available)} t short."
@@ -91,7 +92,7 @@ class Demolition(Instance):
         )
         yield from bottlenecks(self.project_ids, self.demand, reaches, self.centres.ids, output, "demand")
         most = np.clip(suppliers, 1, self.max_centres) * self.route_limit
-        for at in flagged(self.demand > most * (1 + obstacles.ROUNDING)):
+        for at in flagged(exceeds(self.demand, most)):
             yield (
                 f"{self.project_ids[at]} needs {figure(self.demand[at])} t, "
                 f"but route_limit lets at most {figure(most[at])} t reach it."

@@ -4,27 +4,29 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csc_array, vstack
+from scipy.sparse import csr_array
 
 from milpwaste.errors import InputError
 from milpwaste.formulations.compiled import Compiled
-from milpwaste.formulations.demolition import decode, encode, haul_costs
-from milpwaste.formulations.handover import job_for, note_time_out
-from milpwaste.heuristics.demolition.follower import TIE, Follower, Response
+from milpwaste.formulations.demolition import FORMULATION, encode, haul_costs
+from milpwaste.formulations.handover import job_for, note_time_out, solve_program, translation_of
+from milpwaste.heuristics.demolition.follower import Follower, Response
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.demolition import Demolition
 from milpwaste.problems.demolition.network import network_of
 from milpwaste.problems.plan import Plan
+from milpwaste.problems.tolerance import SUM_ROUNDING
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import ARITHMETIC
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Job, Outcome
-from milpwaste.solvers.program import Program
+from milpwaste.solvers.program import Program, Rows
 from milpwaste.solving.demolition.single_level import SingleLevel
 
 
 def solve_bilevel(run: Run[Demolition], compiled: Compiled | None) -> None:
     if compiled is None:
-        run.prove(math.inf, run.options.solver)
+        run.prove(math.inf, ARITHMETIC)
     elif run.seconds_left > 0:
         _Loop(run, compiled).solve()
 
@@ -91,7 +93,7 @@ class _Designs:
         if -1 in self._columns or not compiled.program.integer[self._columns].all():
             raise InputError("Each `open` variable must stay binary and in the model: the follower answers designs.")
         self.has_choice = bool(self._columns)
-        self._tried: dict[bytes, tuple[Response | None, bool]] = {}
+        self._tried: dict[bytes, tuple[Response, bool]] = {}
 
     def of(self, vector: Floats) -> Flags:
         opened = self._compiled.values(vector)["open"]
@@ -103,21 +105,17 @@ class _Designs:
         row[self._columns] = np.where(design[self._free], 1, -1)
         return _with_row(program, row, int(design[self._free].sum()) - 1)
 
-    def try_out(self, design: Flags) -> tuple[Response | None, bool]:
+    def try_out(self, design: Flags) -> tuple[Response, bool]:
         """Offer the follower's response if it may count. Also tells whether nothing is left to learn of the design."""
         if (key := design.tobytes()) not in self._tried:
-            response = self._follower.respond(design, self._run.seconds_left)
-            done = response is not None and (
-                response.cost >= self._run.best_cost or self._counts(self._follower.plan(response))
-            )
+            response = self._follower.respond(design)
+            done = response.cost >= self._run.best_cost or self._counts(self._follower.plan(response))
             self._tried[key] = response, done
         return self._tried[key]
 
     def settle(self, design: Flags) -> float:
         """Offer the design's best plan, and return a cost that none of its plans is under."""
         response, done = self.try_out(design)
-        if response is None:
-            return self._run.standing.bound
         return response.cost if done else max(response.cost, self._search_ties(response))
 
     def _counts(self, plan: Plan) -> bool:
@@ -134,21 +132,14 @@ class _Designs:
         low, high = compiled.program.low.copy(), compiled.program.high.copy()
         low[self._columns] = high[self._columns] = response.design[self._free]
         fixed = haul_costs(network, list(compiled.constants)) @ np.array(list(compiled.constants.values()))
-        budget = response.transport * (1 + TIE) - float(fixed)
+        budget = response.transport * (1 + SUM_ROUNDING) - float(fixed)
         ties = _with_row(replace(compiled.program, low=low, high=high), haul_costs(network, compiled.columns), budget)
-        bounds = [-math.inf]
-
-        def offer(vector: Floats) -> None:
-            run.offer(decode(run.instance, compiled.values(vector)))
-
-        outcome = run_solver(run.options.solver, job_for(run, ties, gap=0.0, on_solution=offer, on_bound=bounds.append))
-        return math.inf if outcome is Outcome.INFEASIBLE else max(bounds)
+        side = replace(run, options=replace(run.options, gap=0.0)).aside(run.instance)
+        solve_program(side, translation_of(run.instance, FORMULATION, compiled)._replace(program=ties))
+        if side.standing.best:
+            run.offer(side.standing.best.plan)
+        return side.standing.bound
 
 
 def _with_row(program: Program, row: Floats, most: float) -> Program:
-    return replace(
-        program,
-        matrix=vstack([program.matrix, csc_array(row[None, :])], format="csc"),
-        row_low=np.append(program.row_low, -np.inf),
-        row_high=np.append(program.row_high, most),
-    )
+    return program.with_rows(Rows(csr_array(row[None, :]), np.array([-np.inf]), np.array([most])))

@@ -50,7 +50,7 @@ def auto(run: Run[Demolition]) -> None:
 
 
 class Prices:
-    """The tree's `Price`, by the follower's linear programs."""
+    """The tree's `Price`, by the follower's response."""
 
     def __init__(self, run: Run[Demolition]) -> None:
         self._run = run
@@ -65,8 +65,7 @@ class Prices:
         if not 1 <= design.sum() <= run.instance.max_centres:
             return math.inf
         if key not in self._known:
-            if (response := self._follower.respond(design, run.seconds_left)) is None:
-                return -math.inf
+            response = self._follower.respond(design)
             if response.cost < run.best_cost:
                 run.offer(self._follower.plan(response))
             self._known[key] = response.cost
@@ -79,7 +78,7 @@ def _solve_single_level(run: Run[Demolition], single_level: SingleLevel, outlast
         return
     run = run.stage("auto", SINGLE_LEVEL_SHARE * run.seconds_left)
     if (compiled := compile_model(build(run.instance))) is None:
-        run.prove(run.best_cost, run.options.solver)
+        run.prove(run.best_cost, ARITHMETIC)
         return
     job = single_level.job(
         run, compiled, lambda _: None, lambda bound: run.prove(min(bound, run.best_cost), run.options.solver)

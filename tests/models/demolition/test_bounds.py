@@ -1,4 +1,4 @@
-"""The parts of `auto`, each held to brute force or to the follower's linear programs."""
+"""The parts of `auto`, each held to brute force or to the follower's responses."""
 
 import itertools
 import math
@@ -39,7 +39,7 @@ def priced_designs(instance):
         if 1 <= design.sum() <= instance.max_centres and all(
             (centres.must_open <= design) & (design <= centres.may_open)
         ):
-            yield design, follower.respond(design, 60).cost
+            yield design, follower.respond(design).cost
 
 
 def new_run(instance):
@@ -92,12 +92,12 @@ def test_a_depot_keeps_only_its_nearest_project_if_that_can_fill_it():
 
 
 @given(instance=instances)
-def test_the_circulation_answers_as_the_linear_programs_do(instance):
-    haulage = Haulage(instance, lean_network(instance))
+def test_the_circulation_alone_answers_as_the_follower_does(instance):
+    haulage, follower = Haulage(instance, lean_network(instance)), Follower(instance)
     for design, cost in priced_designs(instance):
         short, running = respond(haulage.net, haulage.layout, design)
         assert (math.inf if short else running + instance.centres.fixed_cost @ design) == pytest.approx(cost)
-        assert short or mw.check(instance, haulage.plan(design)).feasible
+        assert short or mw.check(instance, follower.plan(follower.respond(design))).feasible
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -1,0 +1,65 @@
+"""Data in proportions that the generator never draws."""
+
+import itertools
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import milpwaste as mw
+from tests.lopsided import assert_methods_agree, capacities, distances, magnitudes
+from tests.models.demolition.exact import optimum_of
+from tests.models.demolition.tiny import LEGS
+
+SHORT_SWARMS = {name: {"particles": 5, "iterations": 5, "start_draws": 10} for name in ("pso", "ipso")}
+
+
+@st.composite
+def lopsided_tables(draw):
+    def pick(*choices):
+        return draw(st.sampled_from(choices))
+
+    def names(prefix):
+        return [f"{prefix}{n}" for n in range(pick(2, 3, 1, 4))]
+
+    def number():
+        return draw(magnitudes) if pick(True, True, True, False) else 0
+
+    loss, gain = pick(0.1, 0, 0.5), pick(0.25, 0, 2)
+    needs = {name: number() for name in names("J")}
+    loads = [need / (1 + gain) for need in needs.values()]
+    raw = [load / (1 - loss) for load in loads]
+    projects = [
+        {"id": name, "waste": draw(capacities(raw)), "demand_sd": 0}
+        | dict.fromkeys(("demand_low", "demand_mean", "demand_high"), need)
+        for name, need in needs.items()
+    ]
+    depots = [{"id": name, "capacity": draw(capacities(raw)), "unit_cost": number()} for name in names("R")]
+    centres = [
+        {"id": name, "fixed_cost": number(), "capacity": draw(capacities(loads)), "unit_cost": number()}
+        | {"minimum": pick(0, 0, 0, 1) * pick(*loads, number()), "status": pick(*[None] * 6, "open", "closed")}
+        for name in names("P")
+    ]
+    for centre in centres:
+        if centre["capacity"] is not None:
+            centre["minimum"] = min(centre["minimum"], centre["capacity"])
+    limits = {"max_centres": pick(None, None, 2, 1), "route_limit": pick(0, 0, 0, 1) and draw(capacities(raw))}
+    rates = [pick(1, 0.3, 2, number()) for _ in LEGS]
+    return {
+        "settings": {"model": "demolition", "depot_loss": loss, "centre_gain": gain, "possibility": 0}
+        | {"probability": 0.5, **{name: limit for name, limit in limits.items() if limit}},
+        "projects": projects,
+        "depots": depots,
+        "centres": centres,
+        "transport": [{"leg": leg, "sd": 0, "low": rate, "mean": rate, "high": rate} for leg, rate in zip(LEGS, rates)],
+        "distances": [
+            {"from": start["id"], "to": end["id"], "distance": draw(distances)}
+            for tiers in [(projects, depots), (depots, centres), (centres, projects)]
+            for start, end in itertools.product(*tiers)
+        ],
+    }
+
+
+@settings(max_examples=40)
+@given(tables=lopsided_tables())
+def test_every_method_agrees_with_brute_force(tables):
+    assert_methods_agree(mw.from_tables(tables), optimum_of(tables), SHORT_SWARMS)
