@@ -55,6 +55,22 @@ def test_the_follower_rule_gives_both_costs():
     assert (violation.actual, violation.limit) == pytest.approx((128, 96))
 
 
+@pytest.mark.parametrize(("depot", "rules"), [("Near", set()), ("Far", {"follower"})])
+def test_a_forced_haul_of_1e9_hides_no_detour(depot, rules):
+    instance = by_hand(distances=TABLES["distances"].replace("P,A,4", "P,A,1e9"))
+    assert broken_rules(instance, plan(depot)) == rules
+
+
+@pytest.mark.parametrize(("depot", "rules"), [("Near", set()), ("Far", {"follower"})])
+def test_rounded_figures_are_no_detour_and_hide_none(depot, rules):
+    assert broken_rules(by_hand(), plan(depot, (16.000001, 8, 10))) == rules
+
+
+def test_hauls_that_differ_in_their_last_digit_are_tied():
+    distances = "from,to,distance / A,Near,0.15 / Near,P,0.1 / A,Far,0 / Far,P,0.3 / P,A,4"
+    assert all(mw.check(by_hand(distances=distances), plan(depot)).feasible for depot in ("Near", "Far"))
+
+
 def test_a_route_listed_twice_counts_once_against_its_limit():
     half = plan(amounts=(8, 4, 5))
     twice = mw.Plan.of(half.openings, half.movements * 2)

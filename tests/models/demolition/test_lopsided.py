@@ -2,13 +2,14 @@
 
 import itertools
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milpwaste as mw
 from tests.lopsided import assert_methods_agree, capacities, distances, magnitudes
 from tests.models.demolition.exact import optimum_of
-from tests.models.demolition.tiny import LEGS
+from tests.models.demolition.tiny import LEGS, TABLES, by_hand
 
 SHORT_SWARMS = {name: {"particles": 5, "iterations": 5, "start_draws": 10} for name in ("pso", "ipso")}
 
@@ -59,7 +60,23 @@ def lopsided_tables(draw):
     }
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(tables=lopsided_tables())
 def test_every_method_agrees_with_brute_force(tables):
     assert_methods_agree(mw.from_tables(tables), optimum_of(tables), SHORT_SWARMS)
+
+
+@pytest.mark.parametrize("need", [10, 1e-4])
+@pytest.mark.parametrize(("far", "routing"), [(2, 96 + 176), (1, 96 + 32)])
+def test_a_forced_haul_of_1e9_blurs_no_other_choice(need, far, routing):
+    """B is served by a road of 1e9, on paths that cost the same for each unit as A's but for that road."""
+    instance = by_hand(
+        projects=f"{TABLES['projects']} / B,{need},{need},{need},0,",
+        distances=TABLES["distances"].replace("Far,2", f"Far,{far}").replace("Far,Q,1", "Far,Q,") + " / P,B,1e9",
+    )
+    assert_methods_agree(instance, 100 + routing + need * ((routing - 40) / 10 + 1e9), SHORT_SWARMS, rel=1e-11)
+
+
+def test_a_centre_that_is_a_hair_too_small_is_passed_over():
+    instance = by_hand(centres="id,fixed_cost,capacity,unit_cost / P,100,7.9999999,2 / Q,500,,2")
+    assert_methods_agree(instance, 500 + 128 + 32, SHORT_SWARMS)

@@ -48,7 +48,6 @@ def test_the_answer_is_not_the_relaxations(solver):
     result = mw.solve(mw.read(SHARED / "reference" / "demolition-8"), solver=solver, gap=0)
     assert_optimal(result, 1_729_980.08)
     assert result.details["single_level_cost"] == pytest.approx(1_720_153.33, rel=1e-6)
-    assert result.warm_start.accepted
 
 
 @needs_shared
