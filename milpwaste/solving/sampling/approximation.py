@@ -4,9 +4,11 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from milpwaste.bounds.bulky.network import Network
 from milpwaste.bounds.bulky.tree import Tree
-from milpwaste.errors import InputError
+from milpwaste.errors import FAULT, InputError
 from milpwaste.formulations.bulky import FORMULATION
 from milpwaste.heuristics.bulky.pricing import Pricer
 from milpwaste.heuristics.bulky.search import search
@@ -18,13 +20,15 @@ from milpwaste.problems.result import gap_percent
 from milpwaste.problems.verdict import Verdict
 from milpwaste.runtime.options import EXACT_METHODS
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import BRANCH_AND_BOUND
 from milpwaste.solving.bulky.optimum import grow
 from milpwaste.solving.diagnosis import diagnose
+from milpwaste.solving.faults import survives
 from milpwaste.solving.registry import Route
 from milpwaste.solving.request import GivenStart, Request
 from milpwaste.solving.sampling.evaluation import FIRST_BATCH, Estimate, Trial, evaluate, interval, screen
 from milpwaste.solving.sampling.parameters import Sampling
-from milpwaste.solving.sampling.values import ANY_PLAN, Foresight, mean_value_problem, value_keys
+from milpwaste.solving.sampling.values import ANY_PLAN, WITHOUT_VALUES, Foresight, mean_value_problem, value_keys
 
 
 def approximate(study: "Study") -> None:
@@ -34,24 +38,30 @@ def approximate(study: "Study") -> None:
     study.hold_a_first_plan()
     if run.standing.infeasible:
         return
-    study.prepare_values()
+    if sampling.values:
+        survives(run, study.prepare_values, WITHOUT_VALUES)
+    ending = f"after round {sampling.rounds}, the last that the parameter `rounds` allows"
     for number in range(sampling.rounds):
         started = run.watch.elapsed
         study.solve_samples(number)
         if run.standing.infeasible:
             return
         study.choose(number)
-        # The next round is twice the work, and one that is cut short would only widen the intervals.
-        if not study.needs_more or run.seconds_left < 1.5 * (run.watch.elapsed - started):
+        if not study.needs_more:
+            ending = "as a further round was not needed"
             break
-    study.explain()
+        # The next round is twice the work, and one that is cut short would only widen the intervals.
+        if number + 1 < sampling.rounds and run.seconds_left < 1.5 * (run.watch.elapsed - started):
+            ending = "as the time left was too short for a further round"
+            break
+    study.explain(ending)
 
 
-def _quick_bound(run: Run[Bulky]) -> float:
+def _prove_quickly(run: Run[Bulky]) -> None:
     """For a sample on which the solver proves nothing in time."""
     tree = Tree(Network(run.instance))
     grow(run.stage(run.options.method, 0.1 * run.seconds_left), tree, ANY_PLAN)
-    return tree.bound
+    run.prove(tree.bound, BRANCH_AND_BOUND)
 
 
 class Study:
@@ -83,7 +93,7 @@ class Study:
         return self.run.instance.sample(self.run.options.seed, number, size)
 
     def _scout(self, side: Run[Bulky]) -> None:
-        search(side)
+        survives(self.run, lambda: search(side), "without its first plan")
 
     def hold_a_first_plan(self) -> None:
         scout = self._stage(0.05).aside(self._first)
@@ -99,11 +109,10 @@ class Study:
             self._designs[design.tobytes()] = design
 
     def prepare_values(self) -> None:
-        if self.sampling.values:
-            stage = self._stage(0.1)
-            mean = mean_value_problem(stage)
-            self._foresight_cost = Foresight(stage, self._first).cost
-            self._mean_design = mean.design if mean.cost < math.inf else None
+        stage = self._stage(0.1)
+        mean = mean_value_problem(stage)
+        self._foresight_cost = Foresight(stage, self._first).cost
+        self._mean_design = mean.design if mean.cost < math.inf else None
 
     def _note(self, best: Verdict, on_first_sample: bool = True) -> Flags:
         design = design_of(self._first, best.plan)
@@ -123,7 +132,7 @@ class Study:
             sample = self._sample(number, size)
             side = stage.stage(stage.options.method, stage.seconds_left / (count - position)).aside(sample)
             bounds.append(self._solve(side, number))
-            if side.standing.infeasible or bounds[-1] == math.inf:
+            if side.standing.infeasible:
                 self._give_up(number, side)
                 return
             if len(bounds) >= self._solved:
@@ -133,17 +142,30 @@ class Study:
     def _solve(self, side: Run[Bulky], number: int) -> float:
         """Run the method on one sample. Returns what is proven of that sample's optimum."""
         request, method = self.request, side.options.method
-        is_first = number == 0 and len(side.instance.amount) == len(self._first.amount)
+        is_first = np.array_equal(side.instance.amount, self._first.amount)
         if isinstance(request.start, GivenStart) and not is_first:
             request = replace(request, start=None)
-        floor = _quick_bound(side) if method in EXACT_METHODS else -math.inf
+        quick = side.aside(side.instance)
+        if method in EXACT_METHODS:
+            survives(self.run, lambda: _prove_quickly(quick))
         self._route(side, request)
-        standing = side.standing
+        standing, floor = side.standing, quick.standing.bound
         if standing.best:
             self._note(standing.best, is_first)
-        if is_first and not standing.infeasible:
-            self.run.board.update(warm_start=standing.warm_start, messages=standing.messages)
-        return floor if standing.contradicts_itself else min(max(floor, standing.bound), side.best_cost)
+        elif floor == math.inf:
+            side.prove(floor, BRANCH_AND_BOUND)
+        self._pass_on(side, is_first)
+        return min(floor if standing.contradicts_itself else max(floor, standing.bound), side.best_cost)
+
+    def _pass_on(self, side: Run[Bulky], is_first: bool) -> None:
+        """The result tells of the solve of the first sample, and of a fault in that of any."""
+        standing = side.standing
+        if is_first:
+            start = standing.warm_start or standing.unconfirmed_start(side.options.method)
+            self.run.board.update(warm_start=start)
+        for message in standing.messages:
+            if is_first or message.startswith(FAULT):
+                self.run.say(message)
 
     def _give_up(self, number: int, side: Run[Bulky]) -> None:
         """Every scenario of a sample can occur, so no design serves them all."""
@@ -154,7 +176,10 @@ class Study:
         proof = (
             f"No design keeps the hard rules in all the scenarios of sample {number + 1}. Penalties would allow one."
         )
-        self.run.board.update(best=None, bound=math.inf, details={}, warm_start=None, messages=(proof, *reasons))
+        faults = (message for message in self.run.standing.messages if message.startswith(FAULT))
+        messages = tuple(dict.fromkeys((proof, *reasons, *faults)))
+        self.run.board.update(best=None, details={}, warm_start=None, messages=messages)
+        self.run.prove(math.inf, side.standing.bound_by)
 
     def choose(self, round_number: int) -> None:
         """A round screens on the scenarios that the last one evaluated on, and so learns of its surprises."""
@@ -211,11 +236,12 @@ class Study:
         gap = self._keys()["sampling"]["gap_percent"]
         return gap is not None and gap > self.sampling.sampling_gap
 
-    def explain(self) -> None:
+    def explain(self, ending: str) -> None:
         if self._chosen is None:
             return
         say, count = self.run.say, len(self._chosen.costs)
         say("The cost and the flows are those of the first sample. The expected cost is estimated under `sampling`.")
+        say(f"Sampling gives estimates, never a proof. It ended {ending}.")
         if count < self.sampling.evaluation:
             say(f"The time allowed {count:,} of {self.sampling.evaluation:,} scenarios for the evaluation.")
         if self._chosen.failures:

@@ -7,21 +7,23 @@ from typing import Any
 from milpwaste.problems.bulky import Bulky
 from milpwaste.runtime.options import EXACT_METHODS
 from milpwaste.runtime.run import Board, Run
+from milpwaste.solving.faults import survives
 from milpwaste.solving.registry import Route
 from milpwaste.solving.request import Request
 from milpwaste.solving.sampling.parameters import Sampling
-from milpwaste.solving.sampling.values import Foresight, SideProblem, mean_value_problem, value_keys
+from milpwaste.solving.sampling.values import WITHOUT_VALUES, Foresight, SideProblem, mean_value_problem, value_keys
 
 ESTIMATE_SHARE, ESTIMATE_SECONDS = 0.15, 2.0
 SETTLE_SECONDS = 2.0
 
 
 def solve_given(run: Run[Bulky], request: Request, route: Route, sampling: Sampling) -> None:
-    if not sampling.values or request.custom:  # the side problems cannot see what the user has added
+    values = _Values(run)
+    is_wanted = sampling.values and not request.custom  # the side problems cannot see what the user has added
+    # The method may run until the process is ended, so the values are estimated first and go out with each plan.
+    if not is_wanted or not survives(run, values.estimate, WITHOUT_VALUES):
         route(run, request)
         return
-    # The method may run until the process is ended, so the values are estimated first and go out with each plan.
-    values = _Values(run, run.stage(run.options.method, min(ESTIMATE_SHARE * run.seconds_left, ESTIMATE_SECONDS)))
 
     def relay(changes: dict[str, Any]) -> None:
         if "details" in changes:
@@ -32,15 +34,19 @@ def solve_given(run: Run[Bulky], request: Request, route: Route, sampling: Sampl
 
     route(replace(run, board=Board(relay)), request)
     if run.standing.best and run.options.method in EXACT_METHODS:
-        values.settle(run.stage(run.options.method, min(run.seconds_left / 2, SETTLE_SECONDS)))
-        values.report()
+        survives(run, values.settle, "with mere estimates of the values of planning and of knowing")
     if run.standing.best and values.mean_design_fails:
         run.say("The design for the mean amounts cannot serve every scenario, so its expected cost is not finite.")
 
 
 class _Values:
-    def __init__(self, run: Run[Bulky], stage: Run[Bulky]) -> None:
-        self._run, self._mean = run, mean_value_problem(stage)
+    def __init__(self, run: Run[Bulky]) -> None:
+        self._run = run
+
+    def estimate(self) -> None:
+        run = self._run
+        stage = run.stage(run.options.method, min(ESTIMATE_SHARE * run.seconds_left, ESTIMATE_SECONDS))
+        self._mean = mean_value_problem(stage)
         self._kept = self._mean_design_kept(stage)
         self._foresight = Foresight(stage, run.instance)
 
@@ -51,13 +57,15 @@ class _Values:
     def mean_design_fails(self) -> bool:
         return self._mean.cost < math.inf and self._kept.bound == math.inf
 
-    def settle(self, stage: Run[Bulky]) -> None:
-        before = self._mean.cost
+    def settle(self) -> None:
+        run, before = self._run, self._mean.cost
+        stage = run.stage(run.options.method, min(run.seconds_left / 2, SETTLE_SECONDS))
         self._mean.settle(stage)
         if self._mean.cost < before:
             self._kept = self._mean_design_kept(stage)
         for problem in (self._kept, *self._foresight.problems):
             problem.settle(stage)
+        self.report()
 
     def report(self) -> None:
         run = self._run

@@ -30,7 +30,7 @@ class PublishedStudy(Study):
         """None but the method's own will do, so the first plan comes with the first sample."""
 
     def _solve(self, side: Run[Bulky], number: int) -> float:
-        if any(side.instance.obstacles()):
+        if side.is_obstructed():
             return math.inf
         found = find_design(side, self._parameters, stream=number)
         self._found.setdefault(len(side.instance.amount), []).append(found)
@@ -61,7 +61,7 @@ class PublishedStudy(Study):
         gap = self._keys()["sampling"]["heuristic_gap_percent"]
         return gap is not None and gap > self.sampling.sampling_gap
 
-    def explain(self) -> None:
-        super().explain()
+    def explain(self, ending: str) -> None:
+        super().explain(ending)
         if self._chosen is None:
             self.run.say(NO_PLAN)

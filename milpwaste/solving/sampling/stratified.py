@@ -11,7 +11,9 @@ from milpwaste.bounds.bulky.tree import Tree
 from milpwaste.problems.arrays import Floats, Ints
 from milpwaste.problems.bulky import Bulky
 from milpwaste.runtime.run import Run
+from milpwaste.runtime.standing import BRANCH_AND_BOUND
 from milpwaste.solving.bulky.optimum import best_design, grow
+from milpwaste.solving.faults import survives
 from milpwaste.solving.sampling.approximation import Study
 from milpwaste.solving.sampling.evaluation import Trial
 
@@ -50,14 +52,19 @@ class StratifiedStudy(Study):
         if side.standing.infeasible:
             self._give_up(0, side)
             return
-        self.run.board.update(warm_start=side.standing.warm_start, messages=side.standing.messages)
+        self._pass_on(side, is_first=True)
         if side.standing.best is None:
             super()._scout(side)
 
     def _solve(self, side: Run[Bulky], number: int) -> float:
+        if survives(self.run, lambda: self._branch(side)):
+            return side.standing.bound
+        return super()._solve(side, number)
+
+    def _branch(self, side: Run[Bulky]) -> None:
         tree = Tree(Network(side.instance, self._totals))
         grow(side, tree, side.options.gap)
         if tree.choice:
             design = best_design(tree)
             self._designs[design.tobytes()] = design
-        return tree.bound
+        side.prove(tree.bound, BRANCH_AND_BOUND)

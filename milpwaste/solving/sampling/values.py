@@ -12,6 +12,7 @@ from milpwaste.solving.bulky.optimum import best_design, grow
 
 ANY_PLAN, ESTIMATED, CLOSED = 101.0, 0.1, 1e-4
 """Gaps, in percent."""
+WITHOUT_VALUES = "without the values of planning and of knowing"
 
 
 class SideProblem:

@@ -4,11 +4,14 @@ import math
 import pytest
 
 import milpwaste as mw
+from milpwaste.bounds.bulky.tree import Tree
+from milpwaste.errors import FAULT
 from milpwaste.runtime.options import Options
 from milpwaste.runtime.run import Run
 from milpwaste.solving.request import Request
 from milpwaste.solving.routes import follow
-from tests.models.bulky.tiny import designs, recourse
+from milpwaste.solving.supervisor import ENDED_EARLY
+from tests.models.bulky.tiny import by_hand, designs, recourse
 from tests.support import SHARED, needs_shared
 
 QUICK = {"samples": 3, "scenarios": 4, "evaluation": 500, "rounds": 1}
@@ -75,7 +78,9 @@ def test_every_method_gives_a_plan_that_its_seed_checks(method):
     instance = mw.example("bulky-sampled")
     result = mw.solve(instance, method=method, seed=3, params=QUICK)
     statistics = result.details["sampling"]
-    assert (result.status, result.bound) == ("feasible", None)
+    assert (result.status, result.bound, result.bound_by) == ("feasible", None, None)
+    assert "Sampling gives estimates, never a proof" in " ".join(result.messages)
+    assert ENDED_EARLY not in result.messages
     assert (statistics["lower"] is None) == (method == "search")
     assert statistics["upper"]["low"] < statistics["upper"]["mean"] < statistics["upper"]["high"]
     assert (statistics["samples"], statistics["evaluation_scenarios"]) == (3, 500)
@@ -113,9 +118,10 @@ def test_both_means_hold_an_overflow_that_no_scenario_shows():
         assert statistics[side]["mean"] == pytest.approx(true_optimum(tables, levels), rel=2e-3)
 
 
-def test_a_sample_with_no_plan_proves_infeasibility():
-    result = mw.solve(mw.from_tables(study([(1, 0.5), (6, 0.5)], capacity=8, penalty=None)))
-    assert (result.status, result.plan) == ("infeasible", None)
+@pytest.mark.parametrize("method", ["auto", "milp", "search", "harmony"])
+def test_a_sample_with_no_plan_proves_infeasibility(method):
+    result = mw.solve(mw.from_tables(study([(1, 0.5), (6, 0.5)], capacity=8, penalty=None)), method=method)
+    assert (result.status, result.plan, result.bound_by) == ("infeasible", None, "arithmetic")
     assert "2 t short" in " ".join(result.messages)
 
 
@@ -124,6 +130,28 @@ def test_a_sampled_result_starts_the_solver():
     params = {"samples": 2, "evaluation": 200, "rounds": 1}
     start = mw.solve(instance, method="search", params=params)
     assert mw.solve(instance, method="milp", warm_start=start, params=params).warm_start.accepted
+
+
+def test_a_start_that_no_solver_saw_is_not_called_accepted():
+    instance = mw.from_tables(study([(0, 0.5), (6, 0.5)], capacity=13, penalty=6))
+    assert not mw.solve(instance, params=QUICK).warm_start.accepted
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_a_fault_in_the_tree_costs_neither_the_plan_nor_the_statistics(method, monkeypatch):
+    def standing_of(instance):
+        options = Options(method=method, gap=0, params=QUICK)
+        follow(run := Run(instance, options), Request(instance, options))
+        return run.standing
+
+    sampled = mw.from_tables(study([(3, 1)], capacity=13, penalty=6))
+    optimum = standing_of(by_hand({"overflow_penalty": 6})).objective
+    monkeypatch.setattr(Tree, "step", lambda *_: 1 / 0)
+    given, drawn = standing_of(by_hand({"overflow_penalty": 6})), standing_of(sampled)
+    assert (given.objective, given.bound, given.bound_by) == (pytest.approx(optimum), pytest.approx(optimum), "highs")
+    assert drawn.details["sampling"]["lower"]["mean"] == pytest.approx(20 + 3 * (2 + 4 + 7))
+    for standing in (given, drawn):
+        assert any(message.startswith(FAULT) and "without the values" in message for message in standing.messages)
 
 
 def test_a_users_model_is_refused():
