@@ -22,8 +22,8 @@ from milpwaste.formulations.parts import (
 )
 from milpwaste.problems.bulky import Bulky
 from milpwaste.problems.bulky.plans import plan_of
-from milpwaste.problems.obstacles import ROUNDING
 from milpwaste.problems.plan import Plan
+from milpwaste.problems.tolerance import capacity_for_bound, exceeds
 
 Route = tuple[str, str, str, str]
 """Scenario, point, site, procedure."""
@@ -68,7 +68,7 @@ def _routes(instance: Bulky) -> tuple[dict[Route, float], list[float]]:
     rates, amount = instance.rates(), instance.amount[:, :, instance.option_procedure]
     usable = (amount > 0) & np.isfinite(rates)
     if instance.overflow_penalty == math.inf:
-        usable &= amount <= instance.options.capacity * (1 + ROUNDING)
+        usable &= amount <= capacity_for_bound(instance.options.capacity)
     options, cells = facility_keys(instance.options), np.argwhere(usable)
     routes: list[Any] = [(instance.scenario_ids[k], instance.point_ids[i], *options[j]) for k, i, j in cells.tolist()]
     return dict(zip(routes, amount[usable].tolist())), (amount[usable] * rates[cells[:, 1], cells[:, 2]]).tolist()
@@ -102,7 +102,7 @@ def _limit_capacities(model: Model, instance: Bulky, amount: dict[Route, float])
     for (scenario, _, site, procedure), mass in amount.items():
         most[scenario, site, procedure] += mass
     excess = {
-        load: mass - capacity[load[1:]] for load, mass in most.items() if mass > capacity[load[1:]] * (1 + ROUNDING)
+        load: mass - capacity[load[1:]] for load, mass in most.items() if mass > capacity_for_bound(capacity[load[1:]])
     }
     soft = instance.overflow_penalty < math.inf
     model.overflow = pyo.Var(list(excess) if soft else [], bounds=lambda _, *load: (0, excess[load]))
@@ -143,9 +143,9 @@ def encode(instance: Bulky, plan: Plan) -> Values:
         at = instance.options.index[option]
         capacity, minimum = float(instance.options.capacity[at]), float(instance.options.minimum[at])
         for load in ((scenario, *option) for scenario in instance.scenario_ids):
-            if instance.overflow_penalty < math.inf and received[load] > capacity * (1 + ROUNDING):
+            if instance.overflow_penalty < math.inf and exceeds(received[load], capacity):
                 values["overflow"][load] = received[load] - capacity
-            if instance.shortfall_penalty < math.inf and received[load] * (1 + ROUNDING) < minimum:
+            if instance.shortfall_penalty < math.inf and exceeds(minimum, received[load]):
                 values["shortfall"][load] = minimum - received[load]
     return values
 

@@ -53,9 +53,13 @@ def _main_site(flow: Floats, point: int) -> int:
 
 @lean_kernel
 def _largest_split(flow: Floats, amount: Floats) -> int:
+    """Any share counts: a crumb of a large amount can be what a small site lacks for its minimum."""
     largest, size = -1, 0.0
     for point in range(len(amount)):
-        if amount[point] > size and flow[point, _main_site(flow, point)] < amount[point] * (1 - 1e-11):
+        sites = 0
+        for site in range(flow.shape[1]):
+            sites += flow[point, site] > 0
+        if amount[point] > size and sites > 1:
             largest, size = point, amount[point]
     return largest
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milpwaste.problems.arrays import Floats
-from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.problems.tolerance import ROUNDING
 
 FINEST_GRAIN = 1e-4
 """Of the largest amount. A finer one sharpens nothing."""

@@ -12,6 +12,7 @@ from milpwaste.bounds.bulky.recourse import Recourse
 from milpwaste.bounds.bulky.totals import Totals
 from milpwaste.problems.arrays import Flags, Floats, Ints
 from milpwaste.problems.bulky import Bulky
+from milpwaste.problems.tolerance import capacity_for_bound
 
 MOST_REMEMBERED = 20_000
 
@@ -52,7 +53,7 @@ class Network:
             np.array([np.where(own.mean > 0, own.rate, 0.0) * own.mean for own in self.procedures]),
             np.array([own.mean for own in self.procedures]),
             np.array([own.fixed for own in self.procedures]),
-            np.array([own.limits[ROOM] for own in self.procedures]),
+            capacity_for_bound(np.array([own.limits[ROOM] for own in self.procedures])),
             np.array([own.toll for own in self.procedures]),
         )
         self._recourses: dict[tuple[int, bytes], Recourse] = {}

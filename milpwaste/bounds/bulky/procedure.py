@@ -10,7 +10,7 @@ from milpwaste.bounds.bulky.limits import hinges_of, rounded_down
 from milpwaste.bounds.bulky.totals import Totals, listed_totals
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.problems.tolerance import ROUNDING, exceeds
 
 MINIMUM, CAPACITY, ROOM = range(3)
 """The rows of `limits`. The room is the capacity in whole grains."""
@@ -58,7 +58,7 @@ class Procedure:
 
     def _expected_penalty(self, minimum: float, capacity: float, room: float) -> float:
         """Infinity if a scenario must break a hard limit."""
-        broken = np.array([minimum > self.total.min() * (1 + ROUNDING), self.total.max() > room * (1 + ROUNDING)])
+        broken = np.array([exceeds(minimum, self.total.min()), exceeds(self.total.max(), room)])
         if np.isinf(self.penalties[broken]).any():
             return math.inf
         return float(self.forced_penalty(self.totals.values, minimum, capacity, room) @ self.totals.probability)

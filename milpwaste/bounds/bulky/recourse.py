@@ -1,6 +1,7 @@
 """The cost of one procedure at given sites, between a bound and the best flows. Each step narrows the two."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,7 @@ from milpwaste.formulations.bulky_flows import Flows
 from milpwaste.formulations.handover import job_for
 from milpwaste.problems.arrays import Flags, Floats, Ints, flagged
 from milpwaste.problems.bulky import Bulky
+from milpwaste.problems.tolerance import COST_ROUNDING
 from milpwaste.runtime.run import Run
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Outcome
@@ -93,9 +95,11 @@ class Recourse:
         point, site = np.nonzero(np.isfinite(rate))
         minimum, capacity = self.procedure.limits[[MINIMUM, CAPACITY]][:, self.sites]
         flows = Flows(point, site, amount[point], rate[point, site], minimum, capacity, self.procedure.penalties)
-        bounds, costs = [-math.inf], [cost]
+        bounds, costs, last = [-math.inf], [cost], np.zeros(0)
 
         def receive(vector: Floats) -> None:
+            nonlocal last
+            last = vector
             used, flow = vector[: len(point)] > 0.5, np.zeros(rate.shape)
             flow[point[used], site[used]] = amount[point[used]]
             if (found := cost_of(rate, flow, hinges)) < min(costs):
@@ -104,5 +108,11 @@ class Recourse:
 
         start = flows.vector(target[point] == site) if cost < math.inf else None
         job = job_for(run, flows.program(), gap=0.0, start=start, on_solution=receive, on_bound=bounds.append)
-        outcome = run_solver(run.options.solver, job) if job.seconds else Outcome.STOPPED
-        return math.inf if outcome is Outcome.INFEASIBLE else max(bounds), min(costs), outcome is not Outcome.STOPPED
+        while job.seconds and (outcome := run_solver(run.options.solver, job)) is not Outcome.STOPPED:
+            if outcome is Outcome.INFEASIBLE:
+                return math.inf, min(costs), True
+            if min(costs) <= max(bounds) * (1 + COST_ROUNDING) or (rest := job.program.excluding(last)) is None:
+                return max(bounds), min(costs), True
+            # Its optimum passes a limit by a hair, which only the solver forgives. That one is priced: on to the rest.
+            job = replace(job, program=rest, seconds=run.seconds_left, strict=True, start=None)
+        return max(bounds), min(costs), False

@@ -4,7 +4,7 @@ import numpy as np
 
 from milpwaste.bounds.bulky.limits import OVER, Hinges
 from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.problems.tolerance import ROUNDING
 from milpwaste.runtime.kernels import kernel, lean_kernel
 
 
@@ -15,7 +15,7 @@ def transport(rate: Floats, amount: Floats, hinges: Hinges, price: Floats, flow:
     `rate` and `flow` are by point and site. Any `price` by site is a start, and a good one is left in it.
     """
     points, sites = rate.shape
-    load, scale = np.zeros(sites), 0.0
+    load, hauls, dearest = np.zeros(sites), 0.0, 0.0
     for point in range(points):
         best = 0
         for site in range(sites):
@@ -25,20 +25,22 @@ def transport(rate: Floats, amount: Floats, hinges: Hinges, price: Floats, flow:
         if rate[point, best] == np.inf:
             return np.inf
         flow[point, best] = amount[point]
-        load[best] += amount[point]
-        scale = max(scale, rate[point, best] + abs(price[best]))
+        hauls += amount[point] * rate[point, best]
+        dearest = max(dearest, rate[point, best] + abs(price[best]))
+    # A saving this small is ignored. One small point with a very dear haul must not hide those of the large ones.
+    noise = 1e-11 * hauls / max(amount.sum(), 1e-300) + 1e-15 * dearest
     detour, mover = np.zeros((sites, sites)), np.zeros((sites, sites), dtype=np.int64)
     relief, before = np.zeros(sites), np.zeros(sites, dtype=np.int64)
     for site in range(sites):
-        _survey(rate, flow, site, detour, mover)
+        load[site] = _survey(rate, flow, site, detour, mover)
     for _ in range(100 * (points + sites)):
-        end = _best_chain(detour, hinges, load, relief, price, before, 1e-11 * scale)
+        end = _best_chain(detour, hinges, load, relief, price, before, noise)
         if end < 0:
             return cost_of(rate, flow, hinges)
         if not _push(flow, hinges, load, mover, before, end):
             break
         while end >= 0:
-            _survey(rate, flow, end, detour, mover)
+            load[end] = _survey(rate, flow, end, detour, mover)
             end = before[end]
     return -np.inf
 
@@ -60,16 +62,22 @@ def cost_of(rate: Floats, flow: Floats, hinges: Hinges) -> float:
 
 
 @lean_kernel
-def _survey(rate: Floats, flow: Floats, site: int, detour: Floats, mover: Ints) -> None:
-    """The cheapest way to move a unit from this site to each other, and whose unit that is."""
+def _survey(rate: Floats, flow: Floats, site: int, detour: Floats, mover: Ints) -> float:
+    """The cheapest way to move a unit from this site to each other, and whose unit that is. Returns the site's load.
+
+    That is summed afresh, as in `cost_of`: a large amount that came and went would leave its rounding behind.
+    """
+    load = 0.0
     for other in range(len(detour)):
         detour[site, other] = np.inf
     for point in range(len(rate)):
         if flow[point, site] > 0:
+            load += flow[point, site]
             for other in range(len(detour)):
                 extra = rate[point, other] - rate[point, site]
                 if extra < detour[site, other]:
                     detour[site, other], mover[site, other] = extra, point
+    return load
 
 
 @lean_kernel
@@ -78,7 +86,7 @@ def _margin(hinges: Hinges, site: int, load: float, way: float) -> tuple[float, 
     slope, reach = 0.0, np.inf
     for hinge in range(4):
         ahead = way * (hinges.knee[site, hinge] - load)
-        is_ahead = ahead > ROUNDING * abs(load) / 2
+        is_ahead = ahead > ROUNDING * abs(load)
         if is_ahead:
             reach = min(reach, ahead)
         side = 1.0 if hinge >= OVER else -1.0
@@ -126,8 +134,6 @@ def _push(flow: Floats, hinges: Hinges, load: Floats, mover: Ints, before: Ints,
     if before[site] >= 0:
         return False
     mass = min(mass, _margin(hinges, site, load[site], -1.0)[1])
-    load[end] += mass
-    load[site] = load[site] - mass if load[site] > mass * (1 + 1e-12) else 0.0
     while before[end] >= 0:
         old = before[end]
         point = mover[old, end]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.problems.tolerance import SUM_ROUNDING
 from milpwaste.runtime.kernels import kernel, lean_kernel, small_kernel
 
 COST, OVERFLOW, BREACH = range(3)
@@ -63,7 +63,7 @@ def route(plant: Plant, amounts: Floats, targets: Ints) -> Floats:
 def _outside(plant: Plant, option: int, load: float) -> tuple[float, float]:
     """The overflow and the shortfall, beyond rounding."""
     over, under = load - plant.capacity[option], plant.minimum[option] - max(load, 0.0)
-    noise = ROUNDING * abs(load)
+    noise = SUM_ROUNDING * abs(load)
     return over if over > noise else 0.0, under if under > noise else 0.0
 
 
@@ -146,7 +146,9 @@ def _trade(plant: Plant, amount: Floats, senders: Ints, cheapest: Ints, target: 
 
 @lean_kernel
 def _tally(plant: Plant, amount: Floats, senders: Ints, target: Ints, load: Floats, outcome: Floats) -> None:
+    load[:] = 0.0  # a large amount that came and went has left its rounding behind
     for point in senders:
+        load[target[point]] += amount[point]
         outcome[COST] += amount[point] * plant.rate[point, target[point]]
     for option in range(len(load)):
         over, under = _outside(plant, option, load[option])

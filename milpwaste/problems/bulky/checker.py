@@ -9,7 +9,6 @@ from milpwaste.problems.arrays import Flags, Floats, Ints, flagged
 from milpwaste.problems.audit import Audit, Hauls, described
 from milpwaste.problems.bulky.instance import Bulky
 from milpwaste.problems.bulky.tables import INTAKE, OUTPUT
-from milpwaste.problems.obstacles import ROUNDING
 from milpwaste.problems.plan import Plan
 from milpwaste.problems.tolerance import exceeds
 from milpwaste.problems.verdict import Verdict
@@ -96,13 +95,10 @@ def _hold_limits(audit: Audit, instance: Bulky, installed: Flags, load: Floats) 
             audit.within_capacity(options, loads, f" in scenario {scenario}")
         if instance.shortfall_penalty == math.inf:
             audit.above_minimum(options, installed, loads, f" in scenario {scenario}")
-    outside = (
-        (instance.overflow_penalty, load - options.capacity),
-        (instance.shortfall_penalty, options.minimum - load),
-    )
-    for penalty, excess in outside:
+    sides = (instance.overflow_penalty, load, options.capacity), (instance.shortfall_penalty, options.minimum, load)
+    for penalty, amount, limit in sides:
         if penalty < math.inf:  # a penalty of 1e9 must not put a price on the rounding of a sum
-            audit.charge("penalty", penalty * excess[installed & (excess > ROUNDING * load)].sum() / len(load))
+            audit.charge("penalty", penalty * (amount - limit)[installed & exceeds(amount, limit)].sum() / len(load))
 
 
 def _ship_products(audit: Audit, instance: Bulky, output: Hauls, received: Floats) -> None:

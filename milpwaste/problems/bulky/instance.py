@@ -14,6 +14,7 @@ from milpwaste.problems.bulky import tables
 from milpwaste.problems.bulky.tables import INTAKE, OUTPUT, SCHEMA
 from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.instance import Distances, Facilities, Instance, ReadOnly
+from milpwaste.problems.tolerance import exceeds
 from milpwaste.problems.wording import figure
 
 FIRST_SAMPLE = 50
@@ -175,7 +176,7 @@ class Bulky(Instance):
         total, capacity = amount.sum(axis=1), self.options.capacity[own]
         if self.overflow_penalty == np.inf:
             hint = " Set overflow_penalty to allow it at a price."
-            if total.max() > capacity.sum() * (1 + obstacles.ROUNDING):
+            if exceeds(total.max(), capacity.sum()):
                 yield (
                     f"Scenario {self.scenario_ids[total.argmax()]} has {figure(total.max())} t for {name}, but the "
                     f"sites can take {figure(capacity.sum())} t: {figure(total.max() - capacity.sum())} t short.{hint}"
@@ -184,7 +185,7 @@ class Bulky(Instance):
             yield from obstacles.oversized(labels, amount.max(axis=0), reaches, capacity, hint)
             yield from islice(self._bottlenecks(procedure, own, reaches), 3)
         needed = self.options.minimum[own & self.options.must_open].sum()
-        if self.shortfall_penalty == np.inf and needed > total.min() * (1 + obstacles.ROUNDING):
+        if self.shortfall_penalty == np.inf and exceeds(needed, total.min()):
             yield (
                 f"Scenario {self.scenario_ids[total.argmin()]} has {figure(total.min())} t for {name}, but the options "
                 f"that must be installed need {figure(needed)} t. Set shortfall_penalty to allow it at a price."

@@ -19,11 +19,10 @@ OFFER_SHARE = 0.1
 
 
 def auto(run: Run[Bulky]) -> None:
-    searching = run.stage("search")  # the name that its plans go by, as the solver's start
-    prover = _Prover(searching)
-    prover.advance(searching, HEAD_START)
+    prover = _Prover(run)
+    prover.advance(run, HEAD_START)
     if not run.should_stop and not prover.tree.done:
-        with beside(searching, search) as proving:
+        with beside(run.stage("search"), search) as proving:
             prover.advance(proving, math.inf)
 
 
@@ -34,7 +33,7 @@ class _Prover:
         self.tree = Tree(Network(run.instance))
         run.prove(self.tree.bound, BRANCH_AND_BOUND)
         if not run.should_stop:
-            offer_first_design(run)
+            offer_first_design(run.stage("search"))
         self._offered_at, self._offer_seconds = run.watch.elapsed, 0.0
         self._tried_cost = math.inf
 
@@ -55,6 +54,6 @@ class _Prover:
     def _offer(self, run: Run[Bulky]) -> None:
         if self.tree.cost < run.best_cost * (1 - 1e-11):
             started = run.watch.elapsed
-            run.offer(plan_of(run.instance, best_design(self.tree), best_targets(self.tree)))
+            run.stage(BRANCH_AND_BOUND).offer(plan_of(run.instance, best_design(self.tree), best_targets(self.tree)))
             self._offered_at = run.watch.elapsed
             self._offer_seconds = self._offered_at - started

@@ -1,11 +1,19 @@
 """Every method against enumeration, on proportions that the paper's instances never have."""
 
 import itertools
+import math
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milpwaste as mw
+from milpwaste.bounds.bulky import recourse
+from milpwaste.bounds.bulky.network import Network
+from milpwaste.bounds.bulky.tree import Tree
+from milpwaste.runtime.options import Options
+from milpwaste.runtime.run import Run
+from milpwaste.solving.bulky.optimum import grow
 from tests.lopsided import assert_methods_agree, capacities, distances, hairs, magnitudes
 from tests.models.bulky.tiny import PROCEDURES, brute_force, scenarios_of
 
@@ -75,11 +83,72 @@ def lopsided_tables(draw):
     }
 
 
-def assert_agrees_with_enumeration(tables):
+@given(lopsided_tables())
+def test_every_method_agrees_with_enumeration(tables):
     assert_methods_agree(mw.from_tables(tables), brute_force(tables, scenarios_of(tables)), SHORT)
 
 
-@settings(max_examples=60)
-@given(lopsided_tables())
-def test_every_method_agrees_with_enumeration(tables):
-    assert_agrees_with_enumeration(tables)
+@settings(max_examples=12)
+@given(lopsided_tables(), st.sampled_from(["auto", "milp", "search", "harmony", "ga"]))
+def test_a_single_level_is_sampled_to_the_optimum_of_its_one_scenario(tables, method):
+    quantity = {row["procedure"]: row["amount"] for row in tables["scenarios"]}
+    amounts = {(row["id"], name): amount for row in tables["points"] for name, amount in quantity.items()}
+    optimum = brute_force(tables, [amounts])
+    sampled = {name: rows for name, rows in tables.items() if name != "scenarios"} | {
+        "levels": [{"id": "usual", "probability": 1}],
+        "quantities": [{"level": "usual", "procedure": name, "amount": amount} for name, amount in quantity.items()],
+    }
+    params = {"samples": 2, "scenarios": 2, "evaluation": 10, "rounds": 1} | SHORT.get(method, {})
+    result = mw.solve(mw.from_tables(sampled), method=method, gap=0, params=params)
+    if result.plan:
+        assert result.objective >= optimum * (1 - 1e-6)
+    if method in ("auto", "milp") and optimum == math.inf:
+        assert result.status == "infeasible"
+    elif method in ("auto", "milp"):
+        assert result.details["sampling"]["lower"]["mean"] == pytest.approx(optimum)
+        assert result.objective == pytest.approx(optimum)
+
+
+def two_sites(loads, lengths, near, far, **prices):
+    """`near` and `far` are the limits of S and T. `lengths` holds a pair for each point."""
+    points, free = [f"P{n}" for n in range(len(loads))], {"capacity": None, "minimum": None, "unit_cost": 0}
+    return {
+        "settings": {"model": "bulky", "transport_cost": 1, "overflow_penalty": None, "shortfall_penalty": None}
+        | prices,
+        "points": [{"id": point} for point in points],
+        "sites": [{"id": "S"}, {"id": "T"}],
+        "options": [
+            free | {"site": site, "procedure": "repair", "fixed_cost": 10, "status": "open"} | limits
+            for site, limits in (("S", near), ("T", far))
+        ],
+        "scenarios": [
+            {"scenario": "K", "point": point, "procedure": "repair", "amount": amount}
+            for point, amount in zip(points, loads)
+        ],
+        "distances": [
+            {"from": point, "to": site, "distance": length}
+            for point, pair in zip(points, lengths)
+            for site, length in zip("ST", pair)
+        ],
+    }
+
+
+CRUMB = two_sites([1e6, 0.1, 5], [(1, 2), (9, 1), (1, 100)], {}, {"minimum": 0.10000003})
+"""T lacks a hair, which a split of P0 would supply for nothing. Whole, P2 has to go."""
+ONE_DEAR_HAUL = two_sites([0.001, 1e6], [(1e9, None), (1, 1.001)], {"capacity": 1}, {}, overflow_penalty=0.005)
+"""P1 saves 0.004 a tonne at T, which is next to nothing beside the haul of P0."""
+
+
+@pytest.mark.parametrize(("tables", "optimum"), [(CRUMB, 1_000_520.1), (ONE_DEAR_HAUL, 2_001_020)])
+def test_the_tree_alone_tells_small_numbers_from_rounding(tables, optimum):
+    instance = mw.from_tables(tables)
+    assert_methods_agree(instance, optimum, SHORT)
+    assert mw.solve(instance, gap=0).bound_by == "branch and bound"
+
+
+def test_a_scenario_that_is_left_to_the_solver_keeps_a_limit_to_a_hair(monkeypatch, solver):
+    monkeypatch.setattr(recourse, "NODES_A_SITE", (0,))
+    instance = mw.from_tables(two_sites([6, 4], [(1, 5), (1, 3)], {"capacity": 9.9999998}, {}))
+    tree = Tree(Network(instance))
+    grow(Run(instance, Options(solver=solver)), tree, gap=0)
+    assert (tree.bound, tree.cost) == pytest.approx((38, 38))

@@ -44,10 +44,10 @@ def test_reference_optima(path, optimum, method):
 
 def test_each_solver_takes_a_start_with_penalties(solver):
     instance = mw.change(mw.generate("bulky", size=6, sites=3, scenarios=3), settings={"overflow_penalty": 2500})
-    result = mw.solve(instance, solver=solver, gap=0, params=PLAIN)
+    result = mw.solve(instance, method="milp", warm_start="search", solver=solver, gap=0, params=PLAIN)
     assert result.costs["penalty"] > 0
     assert result.warm_start.accepted
-    assert_optimal(mw.solve(instance, method="milp", solver=solver, gap=0, params=PLAIN), result.objective)
+    assert_optimal(mw.solve(instance, solver=solver, gap=0, params=PLAIN), result.objective)
 
 
 @needs_shared

@@ -7,7 +7,7 @@ from milpwaste.heuristics.bulky.pricing import Network, Pricer
 from milpwaste.problems.arrays import Floats, Ints
 from milpwaste.problems.bulky import Bulky
 from milpwaste.problems.bulky.tables import INTAKE
-from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.problems.tolerance import SUM_ROUNDING
 from milpwaste.runtime.kernels import kernel, lean_kernel
 
 
@@ -65,7 +65,7 @@ def _send(
 @lean_kernel
 def _charge(outcome: Floats, scenario: int, excess: float, load: float, penalty: float) -> float:
     """Enter a load's excess over a limit, and return it unless it is only rounding."""
-    if excess <= ROUNDING * load:
+    if excess <= SUM_ROUNDING * load:
         return 0.0
     if penalty == np.inf:
         outcome[BREACH, scenario] += excess

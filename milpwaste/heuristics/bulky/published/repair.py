@@ -6,7 +6,7 @@ import numpy as np
 
 from milpwaste.problems.arrays import Flags, Floats, Ints
 from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.problems.tolerance import capacity_for_search, minimum_for_search
 from milpwaste.runtime.kernels import kernel, lean_kernel
 
 
@@ -32,8 +32,8 @@ class Rules(NamedTuple):
             options.capacity.copy(),
             options.must_open.copy(),
             instance.installable(),
-            totals.min(axis=0) * (1 + ROUNDING),
-            totals.max(axis=0) * (1 - ROUNDING),
+            capacity_for_search(totals.min(axis=0)),
+            minimum_for_search(totals.max(axis=0)),
         )
 
 
