@@ -44,6 +44,8 @@ def build(instance: Collection, routes: Flags | None = None) -> Model:
     _limit_loads(model, instance)
     if instance.max_sites < math.inf:
         model.max_sites = pyo.Constraint(expr=total(model.open.values()) <= instance.max_sites)
+    if instance.min_sites:
+        model.min_sites = pyo.Constraint(expr=total(model.open.values()) >= instance.min_sites)
     return model
 
 

@@ -19,7 +19,7 @@ from milpwaste.solvers.interface import Outcome
 MOST_SECONDS, BRIEF_SECONDS = 20, 3
 FEW_ROUTES = 5000
 LIFTED = {"single_source": "no", "separation": "mixed", "route_limit": ""}
-"""With every `max_` setting, these are the rules that a planner may lift; each with the value that lifts it."""
+"""With the `max_` and `min_` settings, the rules that a planner may lift; each with the value that lifts it."""
 
 
 def diagnose(run: Run[Any], formulation: Formulation[Any], is_explained: bool) -> None:
@@ -68,7 +68,7 @@ def _remedy(values: Values, is_least: bool) -> str:
 
 def _liftings(instance: Instance) -> Iterator[tuple[str, Instance]]:
     for name in instance.schema.settings:
-        if name in LIFTED or name.startswith("max_"):
+        if name in LIFTED or name.startswith(("max_", "min_")):
             value = LIFTED.get(name, "")
             if (lifted := changed(instance, {name: value})).data.setting(name) != instance.data.setting(name):
                 yield f"with {name}={value}" if value else f"without {name}", lifted

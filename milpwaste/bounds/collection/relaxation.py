@@ -11,7 +11,7 @@ import numpy as np
 from milpwaste.bounds.knapsack import Sack, new_sack, pack_divisible, pack_whole, put, sort
 from milpwaste.problems.arrays import Floats, Ints
 from milpwaste.problems.collection import Collection
-from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.problems.tolerance import capacity_for_bound, minimum_for_bound
 from milpwaste.runtime.kernels import kernel, lean_kernel
 
 CLOSED, FREE, OPEN = -1, 0, 1
@@ -24,7 +24,9 @@ class Network(NamedTuple):
     """An instance as the kernels see it. Sources with no waste are left out."""
 
     cost: Floats
-    """By site, then source. Infinite where there is no route."""
+    """By site, then source. Never negative, and infinite where there is no route."""
+    offset: float
+    """What every plan costs beside `cost` and `fixed_cost`: revenue that is booked in advance. Bounds leave it out."""
     amount: Floats
     by_amount: Ints
     """The sources, the lightest first."""
@@ -61,16 +63,16 @@ class Work(NamedTuple):
 def network_of(instance: Collection) -> Network:
     has_waste, sites = instance.amount > 0, instance.sites
     amount = instance.amount[has_waste]
-    capacity = np.minimum(sites.capacity, amount.sum()) * (1 + ROUNDING)
-    cost = np.ascontiguousarray(instance.service_cost()[has_waste].T)
-    minimum = sites.minimum * (1 - ROUNDING)
+    capacity = capacity_for_bound(np.minimum(sites.capacity, amount.sum()))
+    cost, offset = instance.net_service_cost()
     return Network(
-        cost,
+        np.ascontiguousarray(cost[has_waste].T),
+        offset,
         amount,
         np.argsort(amount, kind="stable"),
         sites.fixed_cost.copy(),
         capacity,
-        minimum,
+        minimum_for_bound(sites.minimum),
         not instance.single_source,
         KNAPSACK_STEPS,
     )
@@ -79,7 +81,7 @@ def network_of(instance: Collection) -> Network:
 def whole_region(instance: Collection) -> Region:
     sites = instance.sites
     status = np.where(sites.must_open, OPEN, np.where(sites.may_open, FREE, CLOSED))
-    return Region(status, 0, int(min(instance.max_sites, len(sites))))
+    return Region(status, instance.min_sites, int(min(instance.max_sites, len(sites))))
 
 
 def new_work(network: Network) -> Work:

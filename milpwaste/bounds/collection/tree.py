@@ -51,12 +51,16 @@ class Remainder(NamedTuple):
 
 
 class Tree:
-    """Every plan that is cheaper than the run's best is in the region of one of its nodes."""
+    """Every plan that is cheaper than the run's best is in the region of one of its nodes.
+
+    Its bounds and its cutoff leave out the network's offset, so none is negative. The run's include it.
+    """
 
     def __init__(self, run: Run[Collection]) -> None:
         self.run, self.network = run, network_of(run.instance)
         self.work = new_work(self.network)
-        costs = np.append(self.network.cost[np.isfinite(self.network.cost)], self.network.fixed_cost)
+        routes = self.network.cost[np.isfinite(self.network.cost)]
+        costs = np.concatenate([routes, self.network.fixed_cost, [self.network.offset]])
         self._whole_costs = run.instance.single_source and bool((costs == np.round(costs)).all())
         # No plan costs more than this, so a bound above it proves that there is none.
         dearest = self.network.cost.max(axis=0, where=np.isfinite(self.network.cost), initial=0.0)
@@ -77,7 +81,7 @@ class Tree:
     @property
     def cutoff(self) -> float:
         """A bound that reaches this shows that there is no cheaper plan."""
-        best = self.run.best_cost
+        best = self.run.best_cost - self.network.offset
         if best == math.inf:
             return self._ceiling
         margin = SAFETY * abs(best)
@@ -98,7 +102,8 @@ class Tree:
                 self.run.prove(self.run.best_cost, BRANCH_AND_BOUND)
             else:
                 bound -= SAFETY * abs(bound)
-                self.run.prove(math.ceil(bound - 1e-3) if self._whole_costs else bound, BRANCH_AND_BOUND)
+                bound = math.ceil(bound - 1e-3) if self._whole_costs else bound
+                self.run.prove(bound + self.network.offset, BRANCH_AND_BOUND)
 
     def lift(self, node: Node, bound: float) -> None:
         """Note a bound of a node that has been taken."""

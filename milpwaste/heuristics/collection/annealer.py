@@ -6,7 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.collection.layout import COST, FAULTS, LIMIT, NOBODY, OPEN, Terrain, empty_layout
+from milpwaste.heuristics.collection.layout import (
+    COST,
+    FAULTS,
+    LIMIT,
+    NOBODY,
+    OPEN,
+    Terrain,
+    empty_layout,
+    feasible_cost,
+)
 from milpwaste.heuristics.collection.moves import rebuild
 from milpwaste.heuristics.collection.walk import MOVES_A_SOURCE, Memory, Weather, adopt, fill, walk
 from milpwaste.problems.arrays import Ints
@@ -19,6 +28,8 @@ STRAINED_WHEN_HOT, STRAINED_WHEN_COLD = 0.3, 0.02
 """The share of the time that the prices let a site be strained."""
 PRICE_FLOOR = 2.0
 """Times the cost of a unit of waste. Below that, closing a site and overloading the others always pays."""
+FAR_CHEAPER = 0.25
+"""A plan at this share of the first layout's cost shows that a prohibitive route had made all rounds too hot."""
 MOVES_A_CALL = 1_000_000
 
 _TEMPERATURES = np.geomspace(HOT, COLD, STAGES).tolist()
@@ -40,10 +51,14 @@ class Annealer:
         self._layout = layout = empty_layout(terrain, self._highest_price)
         layout.tally[LIMIT] = limit
         fill(terrain, layout, np.argsort(-terrain.amount, kind="stable"))
-        self.first = Found(math.inf if layout.tally[FAULTS] else float(layout.tally[COST]), layout.site.copy())
+        self.first = Found(feasible_cost(terrain, layout), layout.site.copy())
         self._memory = Memory(layout.site.copy(), np.zeros(1), np.zeros((2 * sources, 2), np.int64), _ALLOWANCES)
-        self._cost_a_source = float(layout.tally[COST]) / sources or 1.0
-        self._lowest_price = PRICE_FLOOR * self._cost_a_source / mean_amount
+        self._calibrate(float(layout.tally[COST]))
+
+    def _calibrate(self, cost: float) -> None:
+        """Set the temperatures and the prices by what a layout costs."""
+        self._cost_a_source = cost / len(self.terrain.amount) or 1.0
+        self._lowest_price = PRICE_FLOOR * self._cost_a_source / float(self.terrain.amount.mean())
 
     def cool(self, sweeps: int, limit: int, should_stop: Callable[[], bool], start: Ints | None = None) -> Found:
         """One round, from `start` or from where the last one ended."""
@@ -63,6 +78,8 @@ class Annealer:
             if stage >= 5 and self._layout.tally[FAULTS] == 0:
                 break
         cost = float(self._memory.record[0])
+        if 0 < cost < FAR_CHEAPER * self._cost_a_source * len(self.terrain.amount):
+            self._calibrate(cost)
         return Found(cost, (self._memory.best if cost < math.inf else self._layout.site).copy())
 
     def _thin_out(self, limit: int) -> None:

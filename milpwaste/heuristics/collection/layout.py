@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milpwaste.heuristics.collection.idle import idle_cost
 from milpwaste.problems.arrays import Flags, Floats, Ints
 from milpwaste.runtime.kernels import lean_kernel, small_kernel
 
@@ -17,13 +18,19 @@ class Terrain(NamedTuple):
     """An instance as the kernels see it: sources with waste, and sites that may open."""
 
     cost: Floats
-    """By source and site. `no_route` stands for a missing route, and makes a layout infeasible."""
+    """By source and site, and never negative. `no_route` stands for a missing route, and makes a layout infeasible."""
     no_route: float
     amount: Floats
     fixed_cost: Floats
     capacity: Floats
     minimum: Floats
     must_open: Flags
+    least_strain: float
+    """A load that misses its limit by a hair counts as missing it by this, or no price would drive it out."""
+    fewest: int
+    """If fewer sites are open, empty ones make up the number."""
+    spares: Ints
+    """The sites that may do so, the cheapest first."""
     near_sites: Ints
     """By source, the cheapest first."""
     near_sources: Ints
@@ -66,7 +73,29 @@ def is_open(terrain: Terrain, layout: Layout, site: int) -> bool:
 @small_kernel
 def strain(terrain: Terrain, site: int, load: float) -> float:
     """How far a load is outside the limits of an open site."""
-    return float(max(load - terrain.capacity[site], terrain.minimum[site] - load, 0.0))
+    excess = max(load - terrain.capacity[site], terrain.minimum[site] - load)
+    return float(max(excess, terrain.least_strain)) if excess > 0 else 0.0
+
+
+@small_kernel
+def padding(terrain: Terrain, layout: Layout, closing: int, opening: int) -> float:
+    """The cost of the empty sites that make up the number, once one site has closed and another opened.
+
+    Either may be NOBODY. It is `no_route` or more if there are too few spare sites.
+    """
+    lacking = terrain.fewest - int(layout.tally[OPEN]) + (closing != NOBODY) - (opening != NOBODY)
+    if lacking <= 0:
+        return 0.0
+    return idle_cost(terrain.spares, terrain.fixed_cost, layout.size, lacking, closing, opening, terrain.no_route)
+
+
+@lean_kernel
+def feasible_cost(terrain: Terrain, layout: Layout) -> float:
+    """Infinity if the layout breaks a rule."""
+    if layout.tally[FAULTS]:
+        return np.inf
+    idle = padding(terrain, layout, NOBODY, NOBODY)
+    return float(layout.tally[COST] + idle) if idle < terrain.no_route else np.inf
 
 
 @small_kernel

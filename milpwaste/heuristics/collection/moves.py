@@ -11,6 +11,7 @@ from milpwaste.heuristics.collection.layout import (
     change,
     is_open,
     move,
+    padding,
     site_cost,
 )
 from milpwaste.problems.arrays import Ints
@@ -34,11 +35,26 @@ def departure_cost(terrain: Terrain, layout: Layout, source: int) -> float:
 
 
 @small_kernel
+def padding_change(terrain: Terrain, layout: Layout, closing: int, opening: int) -> float:
+    return padding(terrain, layout, closing, opening) - padding(terrain, layout, NOBODY, NOBODY)
+
+
+@small_kernel
+def penalised_cost(terrain: Terrain, layout: Layout) -> float:
+    return float(layout.tally[COST] + layout.tally[PENALTY]) + padding(terrain, layout, NOBODY, NOBODY)
+
+
+@small_kernel
 def shift(terrain: Terrain, layout: Layout, source: int, site: int, allowance: float) -> None:
     """One source goes to another site."""
-    if site == layout.site[source] or not may_use(terrain, layout, site):
+    old = layout.site[source]
+    if site == old or not may_use(terrain, layout, site):
         return
-    if departure_cost(terrain, layout, source) + arrival_cost(terrain, layout, source, site) < allowance:
+    extra = departure_cost(terrain, layout, source) + arrival_cost(terrain, layout, source, site)
+    if layout.tally[OPEN] <= terrain.fewest:
+        closing = old if layout.size[old] == 1 and not terrain.must_open[old] else NOBODY
+        extra += padding_change(terrain, layout, closing, NOBODY if is_open(terrain, layout, site) else site)
+    if extra < allowance:
         move(terrain, layout, source, site)
 
 
@@ -71,6 +87,7 @@ def relocate(terrain: Terrain, layout: Layout, old: int, site: int, allowance: f
         return
     load, size, price = layout.load[old], layout.size[old], layout.price[old]
     extra = site_cost(terrain, site, load, size, price) - site_cost(terrain, old, load, size, price)
+    extra += padding_change(terrain, layout, old, site)
     source = layout.first[old]
     while source != NOBODY:
         extra += terrain.cost[source, site] - terrain.cost[source, old]
@@ -87,13 +104,13 @@ def rebuild(terrain: Terrain, layout: Layout, closing: int, opening: int, allowa
 
     `log` has room for two moves of every source, so that all this can be undone.
     """
-    before, most = layout.tally[COST] + layout.tally[PENALTY], max(layout.tally[LIMIT], layout.tally[OPEN])
+    before, most = penalised_cost(terrain, layout), max(layout.tally[LIMIT], layout.tally[OPEN])
     steps = 0
     if opening != NOBODY:
         steps = _attract(terrain, layout, opening, log)
     if closing != NOBODY:
         steps = _evacuate(terrain, layout, closing, log, steps)
-    if layout.tally[COST] + layout.tally[PENALTY] - before >= allowance or layout.tally[OPEN] > most:
+    if penalised_cost(terrain, layout) - before >= allowance or layout.tally[OPEN] > most:
         for step in range(steps - 1, -1, -1):
             move(terrain, layout, log[step, 0], log[step, 1])
 

@@ -78,7 +78,7 @@ class Search:
         among = survey(run.instance, sites)
         found = Annealer(among.terrain, self._most, self._rng).cool(sweeps, self._most, lambda: run.should_stop)
         self._offer(run, among, found)
-        return found.cost
+        return found.cost + among.offset
 
     def _refine(self, run: Run[Collection]) -> bool:
         """On the best plan's sites alone no move is wasted on a closed one."""
@@ -94,7 +94,8 @@ class Search:
         sources = np.flatnonzero(np.isin(site, freed))
         taken = np.union1d(site, np.flatnonzero(terrain.must_open))
         sites = np.union1d(np.setdiff1d(terrain.near_sites[sources, :6], taken), freed)
-        annealer = Annealer(part_of(terrain, sources, sites), len(sites), self._rng)
+        fewest = len(freed) - max(len(taken) - terrain.fewest, 0)
+        annealer = Annealer(part_of(terrain, sources, sites, fewest), len(sites), self._rng)
         limit = len(freed) + int(self._rng.choice([0, 0, 0, 0, -1, 1]))
         found = annealer.cool(DISTRICT_SWEEPS, limit, lambda: run.should_stop, np.searchsorted(sites, site[sources]))
         if found.cost >= (terrain.cost[sources, site[sources]].sum() + terrain.fixed_cost[freed].sum()) * (1 - 1e-9):
@@ -110,18 +111,20 @@ class Search:
         return np.searchsorted(self._survey.sites, run.instance.sites_by_source(run.standing.best.plan))
 
     def _count(self, site: Ints) -> int:
-        return len(np.union1d(site, np.flatnonzero(self._survey.terrain.must_open)))
+        terrain = self._survey.terrain
+        return max(len(np.union1d(site, np.flatnonzero(terrain.must_open))), terrain.fewest)
 
     def _fewest(self) -> int:
         terrain = self._survey.terrain
-        return 1 + int(np.searchsorted(np.sort(terrain.capacity)[::-1].cumsum(), terrain.amount.sum()))
+        needed = 1 + int(np.searchsorted(np.sort(terrain.capacity)[::-1].cumsum(), terrain.amount.sum()))
+        return max(needed, terrain.fewest)
 
     def _offer(self, run: Run[Collection], of: Survey, found: Found) -> None:
         if run.instance.single_source:
-            if found.cost < run.best_cost:
+            if found.cost + of.offset < run.best_cost:
                 run.offer(of.plan(found.site))
             return
         # Pieces that do not fit may still do so once they flow freely.
-        sites = of.sites[np.union1d(found.site, np.flatnonzero(of.terrain.must_open))]
+        sites = np.flatnonzero(run.instance.opened_with(of.sites[found.site]))
         if plan := split_plan(run.instance, sites, run.seconds_left + 0.2):
             run.offer(plan)

@@ -7,7 +7,9 @@ import numpy as np
 from milpwaste.problems.arrays import Ints
 from milpwaste.problems.collection import Collection
 from milpwaste.problems.plan import Plan
+from milpwaste.problems.tolerance import SUM_ROUNDING
 from milpwaste.solvers.builder import ProgramBuilder
+from milpwaste.solvers.highs import STRICT
 from milpwaste.solvers.linear import LinearProgram
 
 ROUTES_A_SOURCE = 20
@@ -24,8 +26,8 @@ def split_plan(instance: Collection, sites: Ints, seconds: float) -> Plan | None
     builder.put(builder.rows(np.ones(len(sources)), 1)[source], routes)
     loads = builder.rows(instance.sites.minimum[sites], instance.sites.capacity[sites])
     builder.put(loads[site], routes, instance.amount[sources][source])
-    flows = LinearProgram(builder.program())
+    flows = LinearProgram(builder.program(), **STRICT)
     if flows.solve(seconds) in (None, math.inf):
         return None
-    used = (shares := flows.values) > 1e-9
+    used = (shares := flows.values) > SUM_ROUNDING
     return instance.plan(sources[source[used]], sites[site[used]], shares[used])

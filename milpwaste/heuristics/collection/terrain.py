@@ -7,12 +7,14 @@ import numpy as np
 from milpwaste.heuristics.collection.layout import Terrain
 from milpwaste.problems.arrays import Flags, Floats, Ints
 from milpwaste.problems.collection import Collection
-from milpwaste.problems.obstacles import ROUNDING
 from milpwaste.problems.plan import Plan
+from milpwaste.problems.tolerance import capacity_for_search, minimum_for_search
 
 NEIGHBOURS = 24
 PIECES_A_SITE = 8
 """A source that may be split is cut into pieces, so that about this many fill a typical site."""
+LEAST_STRAIN = 0.002
+"""As a share of the mean amount. At the highest price that costs more than any site or route."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Survey:
     terrain: Terrain
     sources: Ints
     sites: Ints
+    offset: float
+    """What a plan costs beside its layout: revenue that is booked in advance."""
 
     def plan(self, site: Ints) -> Plan:
         """Of sources that are whole."""
@@ -34,9 +38,11 @@ def survey(instance: Collection, among: Flags | None = None) -> Survey:
     sites = np.flatnonzero(instance.sites.may_open if among is None else among)
     pieces = _pieces(instance, instance.sites.capacity[sites])
     sources = np.repeat(np.arange(len(pieces)), pieces)
-    cost = np.ascontiguousarray(instance.service_cost()[np.ix_(sources, sites)] / pieces[sources, None])
+    net_cost, offset = instance.net_service_cost()
+    cost = np.ascontiguousarray(net_cost[np.ix_(sources, sites)] / pieces[sources, None])
     routed = np.isfinite(cost)
-    no_route = 2 * float(cost.max(where=routed, initial=0) + instance.sites.fixed_cost.max()) or 1.0
+    dearest_sites = max(instance.min_sites, 1) * instance.sites.fixed_cost.max()
+    no_route = 2 * float(cost.max(where=routed, initial=0) + dearest_sites) or 1.0
     cost[~routed] = no_route
     amount = instance.amount[sources] / pieces[sources]
     terrain = Terrain(
@@ -44,20 +50,37 @@ def survey(instance: Collection, among: Flags | None = None) -> Survey:
         no_route,
         amount,
         instance.sites.fixed_cost[sites],
-        instance.sites.capacity[sites] * (1 + ROUNDING / 2),
-        instance.sites.minimum[sites] * (1 - ROUNDING / 2),
+        capacity_for_search(instance.sites.capacity[sites]),
+        minimum_for_search(instance.sites.minimum[sites]),
         instance.sites.must_open[sites],
+        LEAST_STRAIN * float(amount.mean()),
+        min(instance.min_sites, len(sites)),
+        _positions(instance.spare_sites(), sites),
         *_neighbours(cost, amount),
     )
-    return Survey(instance, terrain, sources, sites)
+    return Survey(instance, terrain, sources, sites, offset)
 
 
-def part_of(terrain: Terrain, sources: Ints, sites: Ints) -> Terrain:
+def part_of(terrain: Terrain, sources: Ints, sites: Ints, fewest: int) -> Terrain:
     cost, amount = np.ascontiguousarray(terrain.cost[np.ix_(sources, sites)]), terrain.amount[sources]
-    by_site = (values[sites] for values in (terrain.fixed_cost, terrain.capacity, terrain.minimum))
-    fixed_cost, capacity, minimum = by_site
-    near = _neighbours(cost, amount)
-    return Terrain(cost, terrain.no_route, amount, fixed_cost, capacity, minimum, terrain.must_open[sites], *near)
+    return Terrain(
+        cost,
+        terrain.no_route,
+        amount,
+        terrain.fixed_cost[sites],
+        terrain.capacity[sites],
+        terrain.minimum[sites],
+        terrain.must_open[sites],
+        terrain.least_strain,
+        fewest,
+        _positions(terrain.spares, sites),
+        *_neighbours(cost, amount),
+    )
+
+
+def _positions(wanted: Ints, sites: Ints) -> Ints:
+    """Where the wanted sites stand among these sorted ones, if they do."""
+    return np.searchsorted(sites, wanted[np.isin(wanted, sites)])
 
 
 def _pieces(instance: Collection, capacity: Floats) -> Ints:

@@ -9,6 +9,7 @@ from milpwaste.heuristics.collection.layout import (
     NOBODY,
     Layout,
     Terrain,
+    feasible_cost,
     is_open,
     move,
     recount,
@@ -66,8 +67,10 @@ def walk(terrain: Terrain, layout: Layout, memory: Memory, weather: Weather, swe
     recount(terrain, layout)
     for _ in range(sweeps):
         for turn in range(MOVES_A_SOURCE * sources):
-            if layout.tally[FAULTS] == 0 and layout.tally[COST] < memory.record[0] * (1 - 1e-10):
-                memory.record[0] = layout.tally[COST]
+            target = memory.record[0] * (1 - 1e-10)
+            is_promising = layout.tally[FAULTS] == 0 and layout.tally[COST] < target
+            if is_promising and (cost := feasible_cost(terrain, layout)) < target:
+                memory.record[0] = cost
                 for source in range(sources):
                     memory.best[source] = layout.site[source]
             allowance = weather.temperature * memory.allowances[below(dice, len(memory.allowances))]

@@ -22,4 +22,7 @@ def check(instance: Collection, plan: Plan) -> Verdict:
         audit.one_destination("single_source", hauls)
     audit.operate(instance.sites, is_open, hauls.received)
     audit.count("max_sites", instance.sites, is_open)
+    if (number := int(is_open.sum())) < instance.min_sites:
+        message = f"The plan opens {number} of the sites, but min_sites is {instance.min_sites}."
+        audit.breach("min_sites", message, number, instance.min_sites)
     return audit.verdict()

@@ -14,7 +14,7 @@ from milpwaste.problems.instance import Distances, Facilities, Instance
 from milpwaste.problems.plan import Flow, Plan, openings
 from milpwaste.problems.schema import (
     AMOUNT,
-    FACILITY,
+    EARNING_FACILITY,
     PLACE,
     Column,
     Schema,
@@ -24,6 +24,8 @@ from milpwaste.problems.schema import (
     optional,
     text,
 )
+from milpwaste.problems.tolerance import exceeds
+from milpwaste.problems.wording import figure
 
 LEG = ("sources", "sites")
 
@@ -32,7 +34,7 @@ SCHEMA = Schema(
     "Which sites to open, and which site each source sends its waste to.",
     (
         TableSpec("sources", "Where the waste arises.", (*PLACE, AMOUNT)),
-        TableSpec("sites", "Where it may be collected.", (*PLACE, *FACILITY)),
+        TableSpec("sites", "Where it may be collected.", (*PLACE, *EARNING_FACILITY)),
         TableSpec(
             "assignment_costs",
             "The hauls' costs outright. They replace distances and `transport_cost`.",
@@ -48,6 +50,7 @@ SCHEMA = Schema(
     (
         optional(Column("single_source", "flag", "Each source uses one site only."), True),
         most("max_sites", "The most sites that may be open."),
+        optional(Column("min_sites", "whole", "The fewest sites that must be open, even if one stays empty."), 0),
     ),
     legs=(LEG,),
     priced_by="assignment_costs",
@@ -65,6 +68,7 @@ class Collection(Instance):
     """By source and site, for the source's whole amount. Infinite where there is no route."""
     single_source: bool
     max_sites: float
+    min_sites: int
 
     @classmethod
     def assemble(cls, data: Dataset, distances: Distances) -> Self:
@@ -77,13 +81,15 @@ class Collection(Instance):
             with np.errstate(invalid="ignore"):  # no route times no waste
                 haul_cost = data.number("transport_cost") * amount[:, None] * distances[LEG]
         haul_cost[np.isinf(distances[LEG])] = np.inf
-        single_source, max_sites = bool(data.setting("single_source")), data.number("max_sites")
-        return cls(data, distances, source_ids, amount, sites, haul_cost, single_source, max_sites)
+        single_source = bool(data.setting("single_source"))
+        max_sites, min_sites = data.number("max_sites"), int(data.number("min_sites"))
+        return cls(data, distances, source_ids, amount, sites, haul_cost, single_source, max_sites, min_sites)
 
     def obstacles(self) -> Iterator[str]:
         total = float(self.amount.sum())
         reaches = np.isfinite(self.haul_cost) & self.sites.may_open
         yield from obstacles.count_conflicts(self.sites, "max_sites", self.max_sites)
+        yield from self._too_few_sites(total)
         yield from obstacles.shortfalls(total, self.sites, self.max_sites)
         yield from obstacles.unmet_minimums(total, self.sites)
         yield from obstacles.stranded(self.source_ids, self.amount, reaches, "sites")
@@ -93,16 +99,50 @@ class Collection(Instance):
             hint = " Set single_source=no to let it use several."
             yield from obstacles.oversized(self.source_ids, self.amount, reaches, self.sites.capacity, hint)
 
+    def _too_few_sites(self, total: float) -> Iterator[str]:
+        sites, asked = self.sites, f"min_sites is {self.min_sites}"
+        lacking = self.min_sites - int(sites.must_open.sum())
+        minimums = np.sort(sites.minimum[sites.may_open & ~sites.must_open])
+        if self.min_sites > self.max_sites:
+            yield f"{asked}, but max_sites is {self.max_sites:g}."
+        elif lacking > len(minimums):
+            yield f"{asked}, but only {sites.may_open.sum()} of the sites may open."
+        elif lacking > 0 and exceeds(needed := sites.minimum[sites.must_open].sum() + minimums[:lacking].sum(), total):
+            yield f"{asked}, and so many sites need at least {figure(needed)} t, but there is only {figure(total)} t."
+
     def usable_routes(self) -> Flags:
         """By source and site: the routes that some plan could use."""
         usable = np.isfinite(self.haul_cost) & (self.amount > 0)[:, None] & self.sites.may_open
         if self.single_source:
-            usable &= self.amount[:, None] <= self.sites.capacity * (1 + obstacles.ROUNDING)
+            usable &= ~exceeds(self.amount[:, None], self.sites.capacity)
         return np.asarray(usable)
 
     def service_cost(self) -> Floats:
         """By source and site: haul and handling of the whole amount. Infinite on an unusable route."""
         return np.where(self.usable_routes(), self.haul_cost + np.outer(self.amount, self.sites.unit_cost), np.inf)
+
+    def net_service_cost(self) -> tuple[Floats, float]:
+        """Service costs that are never negative, and what every plan costs beside them.
+
+        Each source is collected exactly once. So the most that it can earn may be booked in advance, and each of its
+        routes charged with what it earns less.
+        """
+        cost = self.service_cost()
+        advance = cost.min(axis=1, initial=0.0)
+        return cost - advance[:, None], float(advance.sum())
+
+    def spare_sites(self) -> Ints:
+        """Those that are free to open and stay empty, the cheapest first."""
+        sites = self.sites
+        spare = np.flatnonzero(sites.may_open & ~sites.must_open & (sites.minimum == 0))
+        return spare[np.argsort(sites.fixed_cost[spare], kind="stable")]
+
+    def opened_with(self, used: Ints) -> Flags:
+        """These sites, those that must be open, and as many spare ones as `min_sites` then asks for."""
+        is_open, spares = self.sites.must_open.copy(), self.spare_sites()
+        is_open[used] = True
+        is_open[spares[~is_open[spares]][: max(self.min_sites - int(is_open.sum()), 0)]] = True
+        return is_open
 
     def routes_of(self, plan: Plan) -> tuple[Ints, Ints]:
         """The source and the site of each flow of a checked plan."""
@@ -125,13 +165,11 @@ class Collection(Instance):
 
     def plan(self, source: Ints, site: Ints, share: Floats | float = 1.0) -> Plan:
         """The plan that sends these shares on these routes, and opens what it uses or must."""
-        is_open = self.sites.must_open.copy()
-        is_open[site] = True
         flows = (
             Flow("sources", self.source_ids[origin], "sites", self.sites.ids[end], "waste", amount)
             for origin, end, amount in zip(source, site, (self.amount[source] * share).tolist())
         )
-        return Plan.of(openings(self.sites, is_open), flows)
+        return Plan.of(openings(self.sites, self.opened_with(site)), flows)
 
 
 def _listed_costs(data: Dataset, source_ids: tuple[str, ...], site_ids: tuple[str, ...]) -> Floats:

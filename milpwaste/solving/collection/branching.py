@@ -63,7 +63,7 @@ def branch_on_sites(run: Run[Collection], tree: Tree, searcher: Search) -> None:
         sites = tree.favoured_sites(node)
         if sites.tobytes() not in tried:
             tried.add(sites.tobytes())
-            if searcher.try_sites(run, sites, SITE_SWEEPS) < (1 + PROMISING) * run.best_cost:
+            if searcher.try_sites(run, sites, SITE_SWEEPS) < run.best_cost + PROMISING * abs(run.best_cost):
                 searcher.try_sites(run, sites, SITE_SWEEPS * len(tree.network.amount) // 40)
             continue
         if splits == next_look:

@@ -29,6 +29,8 @@ SMALL_ROUTES = 10_000
 """Up to this many routes the solver may well beat the tree, as it does where minimum loads bind. So they race."""
 HEAD_START = 0.3
 """Seconds for the tree alone. It closes most small instances in less."""
+SOLVER_TURN = 2.5
+"""Seconds for the solver after that, where the two cannot run side by side."""
 
 
 def search(run: Run[Collection]) -> None:
@@ -67,10 +69,18 @@ def _race(run: Run[Collection], tree: Tree, searcher: Search) -> None:
     if run.should_stop:
         return
     if run.options.threads == 1 or run.options.solver not in INTERRUPTIBLE:
-        _branch(run.stage("search"), tree, searcher)
-        _conclude(run, tree, searcher)
+        _take_turns(run, tree, searcher)
     else:
         _branch_beside_solver(run, tree, searcher)
+
+
+def _take_turns(run: Run[Collection], tree: Tree, searcher: Search) -> None:
+    """What the solver can prove at once must not wait until the tree gives up."""
+    _conclude(run.stage("auto", min(SOLVER_TURN, 0.3 * run.seconds_left)), tree, searcher)
+    run.board.update(solver_timed_out=False)  # only its turn is over
+    if not run.should_stop:
+        _branch(run.stage("search"), tree, searcher)
+        _conclude(run, tree, searcher)
 
 
 def _branch_beside_solver(run: Run[Collection], tree: Tree, searcher: Search) -> None:

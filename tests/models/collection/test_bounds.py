@@ -60,7 +60,8 @@ def scenes(draw):
     assume(instance.amount.any())
     network = network_of(instance)._replace(knapsack_steps=draw(st.sampled_from([20_000, 20_000, 1, 3])))
     region = whole_region(instance)._replace(fewest=draw(st.sampled_from([0, 0, 2, 3])))
-    plans, work = list(all_plans(instance, region)), new_work(network)
+    plans = [(cost - network.offset, *rest) for cost, *rest in all_plans(instance, region)]
+    work = new_work(network)
     assume(plans)
     optimum = min(cost for cost, *_ in plans)
     reward = ascend(network, region, first_rewards(network), work, optimum + 1, THOROUGH, lambda _: False).reward
@@ -174,7 +175,7 @@ def test_auto_meets_brute_force_on_each_path(case, path):
     instance, optimum = case
     assume(not list(instance.obstacles()))
     run, bounds = proven(instance, path)
-    assert max(bounds) <= optimum + SLACK * (1 + optimum)
+    assert max(bounds) <= optimum + SLACK * (1 + abs(optimum))
     assert run.best_cost == pytest.approx(optimum, abs=SLACK)
     assert run.standing.bound == pytest.approx(optimum, rel=SLACK, abs=SLACK)
 

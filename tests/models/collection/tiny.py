@@ -21,7 +21,7 @@ def tiny_tables(draw, most_sources=6, most_sites=4):
             "fixed_cost": draw(st.integers(0, 60)),
             "capacity": draw(st.sampled_from([10 * unit, 14 * unit, 8 * unit, 19 * unit, 5 * unit, None])),
             "minimum": draw(st.sampled_from([None, None, None, 4 * unit, 8 * unit])),
-            "unit_cost": draw(st.sampled_from([None, 1, 2.5])),
+            "unit_cost": draw(st.sampled_from([None, 1, 2.5, -4, -11.5])),
             "status": draw(st.sampled_from([None] * 6 + ["open", "closed"])),
         }
         for n in range(draw(st.integers(2, most_sites)))
@@ -33,6 +33,7 @@ def tiny_tables(draw, most_sources=6, most_sites=4):
         "transport_cost": draw(st.sampled_from([1, 0.5])),
         "single_source": draw(st.sampled_from([True, True, False])),
         "max_sites": draw(st.sampled_from([None, None, 3, 2, 1])),
+        "min_sites": draw(st.sampled_from([None, None, None, 2, 3])),
         "max_distance": draw(st.sampled_from([None, None, 9])),
     }
     return {"settings": settings, "sources": sources, "sites": sites, "distances": distances}
@@ -52,7 +53,7 @@ def brute_force(tables):
     for choice in itertools.product([False, True], repeat=len(sites)):
         opened = [site for site, chosen in zip(sites, choice) if chosen]
         allowed = all(site["status"] != ("closed" if chosen else "open") for site, chosen in zip(sites, choice))
-        if allowed and len(opened) <= (settings["max_sites"] or math.inf):
+        if allowed and (settings["min_sites"] or 0) <= len(opened) <= (settings["max_sites"] or math.inf):
             best = min(best, sum(site["fixed_cost"] for site in opened) + flows(sources, opened, rate))
     return best
 

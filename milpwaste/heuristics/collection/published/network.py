@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milpwaste.heuristics.collection.idle import NO_SITE, idle_cost
 from milpwaste.problems.arrays import Flags, Floats, Ints
 from milpwaste.problems.collection import Collection
-from milpwaste.problems.obstacles import ROUNDING
 from milpwaste.problems.plan import Plan
+from milpwaste.problems.tolerance import capacity_for_search, minimum_for_search
 from milpwaste.runtime.kernels import lean_kernel
 
 
@@ -30,12 +31,15 @@ class Network(NamedTuple):
     minimum: Floats
     must_open: Flags
     max_sites: float
+    min_sites: int
+    spares: Ints
+    """The sites that may be open and empty, the cheapest first."""
 
 
 def network_of(instance: Collection) -> Network:
     sites, active = instance.sites, instance.amount > 0
     amount, cost = instance.amount[active], instance.service_cost()[active]
-    cost[amount[:, None] > sites.capacity * (1 + ROUNDING)] = np.inf
+    cost[amount[:, None] > capacity_for_search(sites.capacity)] = np.inf
     distance = cost / amount[:, None]
     nearest_site = distance == distance.min(axis=1, keepdims=True, initial=np.inf)
     nearest_source = distance == distance.min(axis=0, keepdims=True, initial=np.inf)
@@ -47,10 +51,12 @@ def network_of(instance: Collection) -> Network:
         np.argsort(distance, axis=1, kind="stable"),
         np.argsort(distance.T.copy(), axis=1, kind="stable"),
         sites.fixed_cost.copy(),
-        sites.capacity * (1 + ROUNDING),
-        sites.minimum * (1 - ROUNDING),
+        capacity_for_search(sites.capacity),
+        minimum_for_search(sites.minimum),
         sites.must_open.copy(),
         float(instance.max_sites),
+        instance.min_sites,
+        instance.spare_sites(),
     )
 
 
@@ -84,4 +90,5 @@ def price(network: Network, site_of: Ints, load: Floats) -> float:
             return np.inf
         total += used * network.fixed_cost[site]
         opened += used
+    total += idle_cost(network.spares, network.fixed_cost, load, network.min_sites - opened, NO_SITE, NO_SITE, np.inf)
     return total if opened <= network.max_sites else np.inf

@@ -93,4 +93,6 @@ def _one_changed(choice: list[int], options: list[list[int]]) -> Iterator[tuple[
 def _allocated(network: Network, cluster_of: Ints, choice: list[int]) -> tuple[float, Ints]:
     sites, chosen = np.array(choice), network.must_open.copy()
     chosen[sites[sites != NOWHERE]] = True
+    spares = network.spares[~chosen[network.spares]]
+    chosen[spares[: max(network.min_sites - int(chosen.sum()), 0)]] = True
     return allocate(network, chosen, sites[cluster_of])
