@@ -17,7 +17,7 @@ from milpwaste.heuristics.collection.layout import (
 )
 from milpwaste.heuristics.collection.moves import arrival_cost, may_use, rebuild, relocate, shift, trade
 from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.runtime.kernels import Dice, below, lean_kernel, small_kernel, uniform
+from milpwaste.runtime.kernels import Dice, below, copy_into, lean_kernel, small_kernel, uniform
 
 MOVES_A_SOURCE = 8
 
@@ -68,17 +68,23 @@ def walk(terrain: Terrain, layout: Layout, memory: Memory, weather: Weather, swe
     for _ in range(sweeps):
         for turn in range(MOVES_A_SOURCE * sources):
             target = memory.record[0] * (1 - 1e-10)
-            is_promising = layout.tally[FAULTS] == 0 and layout.tally[COST] < target
-            if is_promising and (cost := feasible_cost(terrain, layout)) < target:
-                memory.record[0] = cost
-                for source in range(sources):
-                    memory.best[source] = layout.site[source]
+            if layout.tally[FAULTS] == 0 and layout.tally[COST] < target:
+                _remember(terrain, layout, memory, target)
             allowance = weather.temperature * memory.allowances[below(dice, len(memory.allowances))]
             if turn == 0:
                 _reshape(terrain, layout, dice, allowance, memory.log)
             else:
                 _step(terrain, layout, turn // MOVES_A_SOURCE, turn % MOVES_A_SOURCE, dice, allowance)
         _reprice(terrain, layout, weather)
+
+
+@small_kernel
+def _remember(terrain: Terrain, layout: Layout, memory: Memory, target: float) -> None:
+    """Keep the layout if it is under the target even with the empty sites that it needs."""
+    cost = feasible_cost(terrain, layout)
+    if cost < target:
+        memory.record[0] = cost
+        copy_into(layout.site, memory.best)
 
 
 @small_kernel
