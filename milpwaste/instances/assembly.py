@@ -12,7 +12,7 @@ from milpwaste.instances.frames import handed_over
 from milpwaste.instances.length_units import length_conflicts
 from milpwaste.instances.matrix import read_pairs
 from milpwaste.instances.names import likeliest, plain_name
-from milpwaste.instances.no_route import placeholders
+from milpwaste.instances.no_route import free_assignments, placeholders
 from milpwaste.instances.raw import RawTable
 from milpwaste.instances.settings import read_settings
 from milpwaste.instances.tables import Adaptation, framed_as, read_table, repeats, unknown_references
@@ -100,7 +100,7 @@ def from_dataset(data: Dataset) -> Instance:
     lengths = leg_distances(data, findings)
     findings.raise_faults()
     lengths = without_unpriced(data, lengths)
-    findings.warnings.extend((*placeholders(data), *unused_settings(data)))
+    findings.warnings.extend((*placeholders(data), *free_assignments(data), *unused_settings(data)))
     data = replace(data, warnings=tuple(dict.fromkeys(findings.warnings)), lengths=lengths)
     return kind.assemble(data, within_reach(lengths, data.number("max_distance")))
 

@@ -5,17 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from milpwaste.instances.findings import Findings
+from milpwaste.instances.layout import filled
 from milpwaste.instances.names import plain_name
 from milpwaste.instances.places import FLAT, GLOBE
-from milpwaste.instances.raw import RawTable, is_blank, text_of
+from milpwaste.instances.raw import RawTable, text_of
 
 _DECIMAL = r"[+−-]?\d{1,3}[.,]\d+°?(?: ?[NSEWOL])?"
 _SIDED = r"\d[\d .,°º'\"′″’”]*[NSEWOL]"
-_PAIRS = (
-    re.compile(rf"({_DECIMAL}|{_SIDED}) *[,;/ ] *({_DECIMAL}|{_SIDED})"),
-    re.compile(r"([+−-]?[\d.]+) *(?:[;/ ]|, |,(?=[−-])|(?<=\.\d),|,(?=\d+\.)) *([+−-]?[\d.]+)"),
-    re.compile(r"([+−-]?\d*\.\d+),(\d+)"),
-)
+_PAIR = re.compile(rf"({_DECIMAL}|{_SIDED}) *[,;/ ] *({_DECIMAL}|{_SIDED})")
+_LOOSE_PAIR = re.compile(r"([+−-]?[\d.]+) *[,;/ ] *([+−-]?[\d.]+)")
+"""Also `45,9`, which elsewhere is one number."""
 _AXES = re.compile(r"(?P<lat>lat)|lon|lng", re.IGNORECASE)
 _SUGGESTIVE = re.compile(r"[ck]oord|gps|lo[ck]ali[zs]|location|position|ubicaci|geo", re.IGNORECASE)
 _SIDE = re.compile(r"^[EWOL](?= ?\d)|(?<=[\d °º'\"′″’”])[EWOL]$")
@@ -26,36 +25,38 @@ def with_pairs_split(raw: RawTable, told: Mapping[str, int | None], findings: Fi
 
     `told` has the positions that the user gave for our columns.
     """
-    names = {*map(plain_name, raw.header), *told}
-    if named := {told[axis] for axis in GLOBE if axis in told}:
-        is_one = len(named) == 1 and (set(GLOBE) <= set(told) or not set(GLOBE) <= names)
-        candidates = [at for at in named if at is not None and is_one]
-    elif set(GLOBE) <= names or set(FLAT) <= names:
-        candidates = []
-    else:
-        candidates = [
-            at for at, heading in enumerate(raw.header) if _AXES.search(heading) or _SUGGESTIVE.search(heading)
-        ]
-    position = next((at for at in candidates if _holds_pairs(raw.column(at))), None)
+    names, position = {*map(plain_name, raw.header), *told}, None
+    if given := {told[axis] for axis in GLOBE if axis in told}:
+        if len(given) == 1 and (set(GLOBE) <= set(told) or not set(GLOBE) <= names):
+            position = next((at for at in given if at is not None and _holds_pairs(raw, at)), None)
+    elif not set(GLOBE) <= names:
+        named = [at for at, heading in enumerate(raw.header) if len(_axes_in(heading)) == 2]
+        hinted = [at for at, heading in enumerate(raw.header) if _SUGGESTIVE.search(heading) or _axes_in(heading)]
+        position = next((at for at in named + hinted * (not set(FLAT) <= names) if _holds_pairs(raw, at)), None)
     return None if position is None else _split(raw, position, findings)
 
 
-def _pair(cell: object) -> tuple[str, str] | None:
-    text = text_of(cell)[:100].strip("()[] ")
-    found = next(filter(None, (pattern.fullmatch(text) for pattern in _PAIRS)), None)
-    return (found[1], found[2]) if found else None
+def _axes_in(heading: str) -> list[str]:
+    return list(dict.fromkeys("lat" if axis["lat"] else "lon" for axis in _AXES.finditer(heading)))
 
 
-def _holds_pairs(cells: Sequence[object]) -> bool:
-    """One number with its thousands marked, such as `1 234,5`, is no pair."""
-    given = [cell for cell in cells if not is_blank(cell)]
-    pairs = [pair for pair in map(_pair, given) if pair]
-    return 2 * len(pairs) > len(given) and not all(part.isdigit() and len(part) == 3 for _, part in pairs)
+def _pairs(raw: RawTable, position: int) -> list[tuple[str, str] | None]:
+    patterns = (_PAIR, _LOOSE_PAIR) if len(_axes_in(raw.header[position])) == 2 else (_PAIR,)
+
+    def pair(cell: object) -> tuple[str, str] | None:
+        text = text_of(cell)[:100].strip("()[] ")
+        return next(((found[1], found[2]) for pattern in patterns if (found := pattern.fullmatch(text))), None)
+
+    return [pair(cell) for cell in raw.column(position)]
+
+
+def _holds_pairs(raw: RawTable, position: int) -> bool:
+    return 2 * sum(map(bool, _pairs(raw, position))) > len(filled(raw.column(position)))
 
 
 def _split(raw: RawTable, position: int, findings: Findings) -> RawTable:
     heading, cells, width = raw.header[position], raw.column(position), len(raw.header)
-    order = list(dict.fromkeys("lat" if axis["lat"] else "lon" for axis in _AXES.finditer(heading)))
+    order = _axes_in(heading)
     if len(order) < 2:
         order = list(GLOBE)
         findings.warnings.append(
@@ -64,7 +65,8 @@ def _split(raw: RawTable, position: int, findings: Findings) -> RawTable:
         )
     header = [*raw.header, *(f"{axis} (in {re.sub(r'[][()]', '', heading)})" for axis in order)]
     header[position] = ""
-    rows = [[*[*row, *[None] * width][:width], *(_pair(cell) or (cell, None))] for row, cell in zip(raw.rows, cells)]
+    pairs = (pair or (cell, None) for pair, cell in zip(_pairs(raw, position), cells))
+    rows = [[*[*row, *[None] * width][:width], *pair] for row, pair in zip(raw.rows, pairs)]
     return replace(raw, header=header, rows=rows)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from milpwaste.instances.no_route import between_two_ids
 from milpwaste.instances.pairs import Pairs
 from milpwaste.instances.places import FLAT, GLOBE, namesakes, place_tables, points, same_ids
-from milpwaste.problems.arrays import Flags
+from milpwaste.problems.arrays import Flags, flagged
 from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.schema import Leg
 from milpwaste.problems.wording import counted, listing
@@ -17,7 +17,7 @@ from milpwaste.problems.wording import counted, listing
 def listed_doubts(data: Dataset, pairs: Pairs) -> Iterator[str]:
     legs = [leg for leg in data.schema.legs if len(data[leg[0]]) and len(data[leg[1]])]
     given = np.isfinite(pairs.lengths) & between_two_ids(data["distances"])
-    spare = given & ~np.any([pairs.on(leg) for leg in legs], axis=0)
+    spare = given & ~np.any([pairs.on(leg) for leg in data.schema.legs], axis=0)
     # A routing program gives every pair of places, whether or not it is needed.
     has_all_pairs = given.sum() >= 0.9 * pairs.place_count * (pairs.place_count - 1) / 2
     for leg in legs:
@@ -26,9 +26,8 @@ def listed_doubts(data: Dataset, pairs: Pairs) -> Iterator[str]:
         if not data.setting("symmetric"):
             yield from routes.one_way(spare & ~has_all_pairs)
             yield from routes.no_diagonal()
-    yield from _on_no_leg(
-        data, pairs, spare & ~np.any([pairs.on((end, start)) for start, end in legs], axis=0), has_all_pairs
-    )
+    is_way_back = np.any([pairs.on((end, start)) for start, end in data.schema.legs], axis=0)
+    yield from _on_no_leg(data, pairs, spare & ~is_way_back, has_all_pairs)
 
 
 class _Routes:
@@ -40,9 +39,11 @@ class _Routes:
         self.there, self.back = pairs.there(leg), pairs.back(leg)
         self.same = same_ids(self.starts, self.ends)
         self.has_way_back = np.isfinite(self.back) & (self.back > 0) & ~self.same
-        # Where both tables are numbered from 1, the row from 2 to 1 is not the way back from 1 to 2.
-        diagonal = self.there[self.same & np.isfinite(self.there)]
-        self.ids_are_places = not namesakes(self.starts, self.ends) and not diagonal.any()
+        # Where both tables are numbered from 1, the row from 2 to 1 is not the way back from 1 to 2. That shows
+        # in a diagonal that is not the shortest haul of its rows.
+        own = np.where(self.same & np.isfinite(self.there), self.there, 0).max(axis=1)
+        nearest = np.where(~self.same & (self.there > 0), self.there, np.inf).min(axis=1)
+        self.ids_are_places = not namesakes(self.starts, self.ends) and bool((own < nearest).all())
 
     def zeros(self) -> Iterator[str]:
         free = (self.there == 0) & ~self.same & ~self._at_one_spot()
@@ -78,7 +79,7 @@ class _Routes:
     def no_diagonal(self) -> Iterator[str]:
         missing = self.same & np.isinf(self.there)
         if missing.any() and self.ids_are_places:
-            names = (f"'{self.starts.cells['id'][row]}'" for row in np.flatnonzero(missing.any(axis=1)))
+            names = (f"'{self.starts.cells['id'][row]}'" for row in flagged(missing.any(axis=1)))
             yield (
                 f"{self.origin} has no distance from a place to itself for {listing(names, 3)}, which stand in both "
                 f"{self.leg[0]} and {self.leg[1]}. So their waste must go elsewhere. To let it stay, add rows with "

@@ -31,7 +31,7 @@ def says_no_route(cell: object) -> bool:
         return bool(_WORD.fullmatch(text) or _HUGE.fullmatch(text))
     if isinstance(cell, Unreadable):
         return "#N/A" in cell.reason  # a lookup that found no such pair
-    return isinstance(cell, float | int | Real) and not cell <= LARGEST  # type: ignore[operator]
+    return isinstance(cell, float | int | Real) and not cell <= LARGEST
 
 
 def blanked(cells: Sequence[object], rows: Sequence[int], origin: str, findings: Findings) -> list[object]:
@@ -81,6 +81,22 @@ def placeholders(data: Dataset) -> Iterator[str]:
                 f"'no route', but is taken as a real {column}, on {counted(len(rows), 'route')}. A plan that pays it "
                 f"may be far from the best on the others. If there is no route, set no_route={mark:.15g}"
                 f"{', or a max_distance below it' * (column == 'distance')}."
+            )
+
+
+def free_assignments(data: Dataset) -> Iterator[str]:
+    """More costs of 0 than one for each site, which may stand in a town of its own."""
+    if (name := data.schema.priced_by) is None or name not in data.tables:
+        return
+    listed, costs, (senders, sites) = data[name], given_values(data, name), data.schema.legs[0]
+    if (costs == 0).sum() > len(data[sites]) and costs[np.isfinite(costs)].any():
+        has_waste = data[senders].numbers("amount") > 0
+        sender = listed.positions(listed.spec.columns[0].name, data[senders].texts("id"))
+        rows = np.flatnonzero((costs == 0) & between_two_ids(listed) & has_waste[sender])
+        if len(rows) > max(len(data[sites]), len(listed) / 10):
+            yield (
+                f"{listed.origin}, row {listed.row_numbers[rows[0]]}: the cost is 0 on {counted(len(rows), 'route')}. "
+                "Those hauls are taken as free. If 0 stands for no route, set no_route=0."
             )
 
 

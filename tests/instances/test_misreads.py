@@ -132,10 +132,21 @@ def test_a_row_that_is_the_wrong_way_round():
     assert_optimal(mw.solve(settled(instance, "'B' to 'P'", symmetric="yes")), 100 + 10 + 40)
 
 
-def test_zeros_for_no_route():
-    distances = "from,P,Q / A,0,1 / B,2,0 / C,0,3"
-    instance = settled(collection(TOWNS, TWO_YARDS, distances=distances), "taken as free", no_route=0)
-    assert_optimal(mw.solve(instance), 200 + 10 + 20 + 30)
+def test_half_a_matrix_with_hauls_inside_the_towns():
+    instance = collection(TOWNS, YARDS, distances="from,A,B,C / A,1,3,9 / B,,2,4 / C,,,1")
+    meant = settled(instance, "only the way back", symmetric="yes")
+    assert meant.distances["sources", "sites"].tolist() == [[1, 3, 9], [3, 2, 4], [9, 4, 1]]
+
+
+def test_tables_that_are_numbered_alike_are_no_half_matrix():
+    places = "id,amount / 1,1 / 2,1", "id,fixed_cost / 1,1 / 2,1"
+    assert collection(*places, distances="from,1,2 / 1,7,3 / 2,,5").warnings == ()
+
+
+@pytest.mark.parametrize(("table", "hauls"), [("distances", 60), ("assignment_costs", 6)])
+def test_zeros_for_no_route(table, hauls):
+    instance = collection(TOWNS, TWO_YARDS, **{table: "town,P,Q / A,0,1 / B,2,0 / C,0,3"})
+    assert_optimal(mw.solve(settled(instance, "taken as free", no_route=0)), 200 + hauls)
 
 
 @pytest.mark.parametrize("mark", [999, 9999, 99999, 10**6, 10**9, 2**31 - 1, 88888])

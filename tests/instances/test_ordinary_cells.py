@@ -139,6 +139,11 @@ def test_lat_and_lon_in_one_cell(heading, cell, is_assumed, tmp_path):
     assert ["the latitude, then the longitude" in each for each in instance.warnings] == [True] * is_assumed
 
 
+def test_a_number_with_two_marks_is_no_pair(tmp_path):
+    sources = 'id,amount,population,location / A,1,"1.234,5",12/3 / NA,1,"2.345,6",4/7'
+    assert study(tmp_path, sources, distances="from,P,Q / A,1,2 / NA,3,4").warnings == ()
+
+
 def test_a_bad_pair_is_named_by_its_row(tmp_path):
     with pytest.raises(mw.InputError, match=r"row 4, column lat \(in lat, lon\): 'soon' is not a number"):
         located(tmp_path, "lat, lon", "40.5, -3.25", "40.6, -3.25", "soon")
