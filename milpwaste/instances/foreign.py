@@ -9,6 +9,7 @@ from milpwaste.instances.containers.csv_file import read_files
 from milpwaste.instances.containers.geojson import read_geojson
 from milpwaste.instances.containers.gis_file import GIS_FILES, read_layers
 from milpwaste.instances.containers.workbook_reader import WORKBOOKS, read_sheets
+from milpwaste.instances.frames import handed_over
 from milpwaste.instances.names import plain_name
 from milpwaste.instances.raw import RawTable
 
@@ -33,7 +34,7 @@ def read_foreign(given: Mapping[str, object], sheets: Mapping[str, str], encodin
     return {
         table: _chosen(found[paths[table]], table, sheets.get(table), paths[table]).readable()
         if table in paths
-        else RawTable.from_records(table, table, rows)
+        else handed_over(table, rows)
         for table, rows in given.items()
     }
 

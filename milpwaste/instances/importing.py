@@ -1,7 +1,7 @@
 """An instance from files with other column names, other units, or several rows a place."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from milpwaste.errors import InputError
 from milpwaste.instances import coordinates, repeated_rows
@@ -18,6 +18,16 @@ from milpwaste.problems.catalogue import problem
 from milpwaste.problems.dataset import Table
 from milpwaste.problems.instance import Instance
 from milpwaste.problems.schema import DISTANCES, STATUS, Schema, TableSpec, Value
+
+
+@dataclass(frozen=True)
+class _ImportedTable(Table):
+    """Its messages name each column as the file does."""
+
+    headings: Mapping[str, str] = field(default_factory=dict)
+
+    def where(self, row: int, column: str) -> str:
+        return super().where(row, self.headings.get(column, column))
 
 
 def import_tables(orders: Orders, title: str, hints: Hints) -> Instance:
@@ -55,23 +65,26 @@ def _read_tables(orders: Orders, schema: Schema, raws: Mapping[str, RawTable], f
         findings.warnings.extend(_forced_by_status(wanted[name], spec, told[name]))
         if not (table := read_next(wanted[name], spec, schema, whole, findings, told[name])):
             continue
-        table = without_mentions(table, _left_out(spec, whole, tables), findings)
+        framed = framed_as(raws[name], spec, told[name])
+        positions = {column: position_of(told[name].headings.get(column, column), framed) for column in table.cells}
+        headings = {column: framed.header[at] for column, at in positions.items() if at is not None}
+        table = without_mentions(
+            _ImportedTable(**vars(table), headings=headings), _left_out(spec, whole, tables), findings
+        )
         table = repeated_rows.without_copies(table, findings)
         table = _filled(repeated_rows.summed(table, findings) if name in summed else table, told[name].fills)
         tables[name] = coordinates.without_unlocated(table, findings) if orders.skip_unlocated else table
         findings.faults.extend(repeats(tables[name], repeated_rows.advice(spec)))
         if "id" in table.cells:
-            whole[name] = _all_ids(raws[name], spec, told[name], table)
+            whole[name] = _all_ids(framed, positions["id"], table)
     return tables
 
 
-def _all_ids(raw: RawTable, spec: TableSpec, told: Adaptation, kept: Table) -> Table:
+def _all_ids(raw: RawTable, position: int | None, kept: Table) -> Table:
     """The distinct ids of all the file's rows, in its order."""
-    raw = framed_as(raw, spec, told)
-    position = position_of(told.headings.get("id", "id"), raw)
     cells = kept.texts("id") if position is None else raw.column(position)
     ids = tuple(dict.fromkeys(composed(text_of(cell)) for cell in (*cells, *kept.texts("id")) if not is_blank(cell)))
-    return Table(spec, {"id": ids}, raw.origin, range(len(ids)))
+    return Table(kept.spec, {"id": ids}, raw.origin, range(len(ids)))
 
 
 def _left_out(spec: TableSpec, whole: Mapping[str, Table], kept: Mapping[str, Table]) -> dict[str, set[str]]:
@@ -83,7 +96,7 @@ def _left_out(spec: TableSpec, whole: Mapping[str, Table], kept: Mapping[str, Ta
 
     if spec == DISTANCES:
         return dict.fromkeys(("from", "to"), lost([name for name in whole if whole[name].spec.holds_places]))
-    return {column.name: lost([column.refers_to]) for column in spec.columns if column.refers_to in whole}
+    return {each.name: lost([each.refers_to]) for each in spec.columns if each.refers_to and each.refers_to in whole}
 
 
 def _forced_by_status(raw: RawTable, spec: TableSpec, told: Adaptation) -> Iterator[str]:

@@ -68,7 +68,7 @@ def only_rows(table: Table, kept: Sequence[int]) -> Table:
 
 
 def without_mentions(table: Table, left_out: Mapping[str, set[str]], findings: Findings) -> Table:
-    """Without the rows that are about a place that was left out. `left_out` has those ids by the column naming them."""
+    """Without the rows that are about a place that was left out. `left_out` has those ids, by column."""
     columns = [(table.texts(column), ids) for column, ids in left_out.items() if ids]
     kept = [row for row in range(len(table)) if not any(cells[row] in ids for cells, ids in columns)]
     if len(kept) == len(table):

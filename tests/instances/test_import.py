@@ -137,7 +137,7 @@ def test_the_distances_of_rows_that_are_left_out_go_with_them(run, tmp_path):
 def test_places_with_no_coordinates_can_be_left_out(run, tmp_path):
     folder_of(tmp_path, towns="id,lat,lon,amount / A,44,9,1", yards="id,fixed_cost,Latitude,Lng / P,1,44,9 / Old,1,,")
     words = "--table sources=towns.csv --table sites=yards.csv"
-    assert "--skip-unlocated" in run(words).err
+    assert all(part in run(words).err for part in ("row 3, column Latitude: it is blank", "--skip-unlocated"))
     assert "left out: Old" in run(f"{words} --skip-unlocated").err
     assert mw.read("study").data["sites"].cells["id"] == ("P",)
 
@@ -152,6 +152,17 @@ def test_a_registers_status_can_be_left_out(run, tmp_path):
     assert "--column sites.status=" in run(words).err
     assert "status" not in run(f"{words} --column sites.status=").err.casefold()
     assert_optimal(mw.solve(mw.read("study"), gap=0), 5000 + 100 * 0.1 * KM_IN_A_DEGREE)
+
+
+def test_a_matrix_with_a_row_number_before_its_ids(run, tmp_path):
+    folder_of(
+        tmp_path,
+        towns="id,amount / Ashby,10 / Birch,20 / Cole,5",
+        yards="id,fixed_cost / P,100 / Q,100",
+        km="No.,Town,P,Q / 1,Ashby,1,9 / 2,Birch,8,2 / 3,Cole,4,4",
+    )
+    assert run("--table sources=towns.csv --table sites=yards.csv --table distances=km.csv").code == 0
+    assert_optimal(mw.solve(mw.read("study"), gap=0), 100 + 10 * 9 + 20 * 2 + 5 * 4)
 
 
 def test_a_cell_that_is_not_read_may_be_long(run, tmp_path):
