@@ -9,6 +9,7 @@ import numpy as np
 from milpwaste.formulations.disaster.graph import Graph
 from milpwaste.formulations.disaster.prices import Prices, cheapest_paths
 from milpwaste.problems.arrays import Flags, Floats, Ints, totals
+from milpwaste.problems.tolerance import capacity_for_bound
 
 FIRST_STEP, LAST_STEP = 0.2, 0.005
 """Of the usual haul of a unit."""
@@ -25,7 +26,7 @@ class Tolls(NamedTuple):
 def appraised(graph: Graph, toll: Floats) -> Tolls:
     """The bound holds for any tolls that are not negative."""
     prices, choice = cheapest_paths(graph, toll)
-    value = graph.fixed_cost - toll * graph.most_load
+    value = graph.fixed_cost - toll * capacity_for_bound(graph.most_load)
     is_open, sends = _best_design(graph, value), graph.supply > 0
     bound = float(graph.supply[sends] @ prices.departure[sends] + value @ is_open)
     return Tolls(toll, bound, prices, _loads(graph, choice) - graph.most_load * is_open)

@@ -11,6 +11,7 @@ from milpwaste.formulations.disaster.shipments import Shipments, shipments_of
 from milpwaste.problems.arrays import Floats, Ints
 from milpwaste.problems.disaster.routing import plan_of
 from milpwaste.problems.plan import Plan
+from milpwaste.problems.tolerance import minimum_for_bound
 from milpwaste.solvers.builder import ProgramBuilder
 
 NOISE = 1e-9
@@ -99,7 +100,7 @@ class FlowModel:
         passing = graph.supply.sum() * graph.instance.technologies.share
         tiers = (graph.stages[-1].receivers, *graph.options[1:], graph.landfills)
         for tier, demand in zip(tiers, (*passing, graph.residue)):
-            self.builder.put(self.builder.rows(low=demand * (1 - NOISE)), self.opened[tier], graph.most_load[tier])
+            self.builder.put(self.builder.rows(low=minimum_for_bound(demand)), self.opened[tier], graph.most_load[tier])
 
     def prices(self, duals: Floats) -> Prices:
         return Prices(-duals[self.received], duals[self.sent])

@@ -11,6 +11,7 @@ import numpy as np
 from milpwaste.formulations.disaster.graph import Graph
 from milpwaste.formulations.disaster.prices import Prices, Routes
 from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.problems.tolerance import SUM_ROUNDING, capacity_for_search, minimum_for_search
 
 RESIDUE_PIECES = np.array([4, 2, 1]) / 7
 """A processing site may use several landfills, so its residue travels in pieces."""
@@ -83,17 +84,16 @@ def _nodes(graph: Graph) -> dict[str, Any]:
     site[: graph.facility_count] = graph.site
     for number, (facilities, _) in enumerate(graph.counted):
         tier[facilities] = number
-    plain = {
-        name: np.pad(getattr(graph, name), (0, others)) for name in ("fixed_cost", "unit_cost", "minimum", "must_open")
-    }
+    plain = {name: np.pad(getattr(graph, name), (0, others)) for name in ("fixed_cost", "unit_cost", "must_open")}
     return plain | {
         "supply": np.pad(graph.instance.amount, (count - len(graph.zones), 0)),
-        "capacity": np.pad(graph.capacity, (0, others), constant_values=np.inf),
+        "capacity": np.pad(capacity_for_search(graph.capacity), (0, others), constant_values=np.inf),
+        "minimum": np.pad(minimum_for_search(graph.minimum), (0, others)),
         "site": site,
         "tier": tier,
         "sites": np.flatnonzero(tier >= 0),
         "most_open": np.array([limit for _, limit in graph.counted]),
-        "trace": 1e-12 * float(graph.supply.sum()),
+        "trace": SUM_ROUNDING * float(graph.supply.sum()),
     }
 
 

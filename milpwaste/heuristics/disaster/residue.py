@@ -9,7 +9,9 @@ from milpwaste.formulations.disaster.graph import haul_rate
 from milpwaste.problems.arrays import Flags, totals
 from milpwaste.problems.disaster import Disaster, tables
 from milpwaste.problems.disaster.routing import Routing, loads
+from milpwaste.problems.tolerance import SUM_ROUNDING
 from milpwaste.solvers.builder import ProgramBuilder
+from milpwaste.solvers.highs import STRICT
 from milpwaste.solvers.linear import LinearProgram
 
 
@@ -33,9 +35,9 @@ def with_best_residue(instance: Disaster, routing: Routing, seconds: float, also
     builder.put(builder.rows(residue > 0, residue > 0)[site], parts)
     limits = builder.rows(landfills.minimum * is_open - taken, landfills.capacity - taken)
     builder.put(limits[landfill], parts, residue[site])
-    program = LinearProgram(builder.program())
+    program = LinearProgram(builder.program(), **STRICT)
     if program.solve(seconds) in (None, math.inf):
         return None
     division = np.zeros(usable.shape)
-    division[usable] = np.where(program.values > 1e-9, program.values, 0.0)
+    division[usable] = np.where(program.values > SUM_ROUNDING, program.values, 0.0)
     return replace(routing, processing_residue=division)

@@ -79,7 +79,7 @@ def is_open(network: Network, node: int, load: float) -> bool:
 def misfit(network: Network, node: int, load: float) -> float:
     """How far a load lies outside the node's limits."""
     outside = max(load - network.capacity[node], network.minimum[node] - load)
-    return outside if outside > network.trace and is_open(network, node, load) else 0.0
+    return outside if outside > 0 and is_open(network, node, load) else 0.0
 
 
 @small_kernel

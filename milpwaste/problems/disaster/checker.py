@@ -11,8 +11,8 @@ from milpwaste.problems.disaster import tables
 from milpwaste.problems.disaster.instance import Disaster
 from milpwaste.problems.disaster.tables import RECOVERED, RESIDUE, SORTING, WASTE
 from milpwaste.problems.instance import Facilities
-from milpwaste.problems.obstacles import ROUNDING
 from milpwaste.problems.plan import Plan
+from milpwaste.problems.tolerance import ROUNDING
 from milpwaste.problems.verdict import Verdict
 from milpwaste.problems.wording import figure
 

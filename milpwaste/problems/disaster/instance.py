@@ -13,7 +13,7 @@ from milpwaste.problems.disaster.obstacles import obstacles
 from milpwaste.problems.disaster.reach import Reach, reach
 from milpwaste.problems.disaster.tables import SCHEMA, SORTING, technology_faults
 from milpwaste.problems.instance import Distances, Facilities, Instance, ReadOnly
-from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.problems.tolerance import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)

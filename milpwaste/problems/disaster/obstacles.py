@@ -11,6 +11,7 @@ from milpwaste.problems.arrays import flagged
 from milpwaste.problems.bottlenecks import bottlenecks
 from milpwaste.problems.disaster.tables import OFF_SITE, ON_SITE
 from milpwaste.problems.instance import Facilities
+from milpwaste.problems.tolerance import capacity_for_bound
 from milpwaste.problems.wording import figure, listing
 
 if TYPE_CHECKING:
@@ -68,7 +69,7 @@ def _sorting_shortfall(instance: "Disaster") -> Iterator[str]:
     tiers = np.split(usable, [len(instance.collection_sites)])
     limits = [instance.data.number(setting) for setting in ("max_collection_sites", "max_processing_sites")]
     room = sum(np.sort(tier)[::-1][: int(min(limit, len(tier)))].sum() for tier, limit in zip(tiers, limits))
-    if total > room * (1 + proofs.ROUNDING):
+    if total > capacity_for_bound(room):
         yield (
             f"{figure(total)} t must be sorted, but the sites that may open can take {figure(room)} t "
             f"(separation is {instance.separation}): {figure(total - room)} t short."

@@ -8,7 +8,7 @@ import numpy as np
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.disaster import tables
 from milpwaste.problems.instance import ReadOnly
-from milpwaste.problems.obstacles import ROUNDING
+from milpwaste.problems.tolerance import capacity_for_bound
 
 if TYPE_CHECKING:
     from milpwaste.problems.disaster.instance import Disaster
@@ -59,7 +59,7 @@ def reach(instance: "Disaster") -> Reach:
     direct_capacity = (option_capacity[needed] / technologies.share[needed, None]).min(axis=0)
     capacity = np.concatenate([instance.collection_sites.capacity, direct_capacity])
     amount = instance.amount[:, None]
-    on_site, off_site = np.hsplit(intake & (amount > 0) & (amount <= capacity * (1 + ROUNDING)), [len(collects)])
+    on_site, off_site = np.hsplit(intake & (amount > 0) & (amount <= capacity_for_bound(capacity)), [len(collects)])
     fed = on_site.any(axis=0).reshape(-1, 1)
     return Reach(
         intake,

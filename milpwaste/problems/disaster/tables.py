@@ -6,7 +6,6 @@ import numpy as np
 
 from milpwaste.problems.arrays import flagged
 from milpwaste.problems.dataset import Table
-from milpwaste.problems.obstacles import ROUNDING
 from milpwaste.problems.schema import (
     AMOUNT,
     FACILITY,
@@ -24,6 +23,7 @@ from milpwaste.problems.schema import (
     share,
     text,
 )
+from milpwaste.problems.tolerance import ROUNDING
 
 SORTING = "sorting"
 WASTE, RESIDUE, RECOVERED = "waste", "residue", "recovered"

@@ -5,12 +5,11 @@ The keys are: 3 counts; J + K + L for selecting sites; and the turns of the stag
 
 from milpwaste.heuristics.disaster.published.layout import END, Allocation, Layout
 from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.problems.tolerance import SUM_ROUNDING
 from milpwaste.runtime.kernels import lean_kernel
 
 INFEASIBLE = 1e100
 """Keys that give no plan cost a multiple of this, which is smaller the further their decoding got."""
-SLACK = 1e-11
-"""A capacity or minimum may be missed by this share, which is rounding."""
 
 
 @lean_kernel
@@ -78,7 +77,7 @@ def _select(layout: Layout, keys: Floats, tier: int, work: Allocation) -> None:
 
 @lean_kernel
 def _fits(load: float, capacity: float) -> bool:
-    return load <= capacity * (1 + SLACK)
+    return load <= capacity * (1 + SUM_ROUNDING)
 
 
 @lean_kernel
@@ -160,7 +159,7 @@ def _bury(layout: Layout, keys: Floats, capacity: Floats, work: Allocation) -> t
                 continue
             if _fits(load[site] + left, capacity[site]):
                 amount = left
-            elif origin >= collection and load[site] < capacity[site] * (1 - SLACK):
+            elif origin >= collection and load[site] < capacity[site] * (1 - SUM_ROUNDING):
                 amount = capacity[site] - load[site]
             else:
                 continue
@@ -193,6 +192,6 @@ def _run_facilities(layout: Layout, work: Allocation) -> tuple[float, float]:
         load, minimum = work.load[facility], layout.minimum[facility]
         if load > 0 or layout.must_open[facility]:
             cost += layout.fixed_cost[facility] + layout.unit_cost[facility] * load
-            if load < minimum * (1 - SLACK):
+            if load < minimum * (1 - SUM_ROUNDING):
                 short += 1 - load / minimum
     return cost, short / len(work.load)
