@@ -1,12 +1,12 @@
 """What becomes of an answer on its way to a file or a pipe."""
 
+import ctypes
 import errno
 import json
 import os
 import stat
 import subprocess
 import sys
-from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -36,34 +36,42 @@ def run(cli, study):
 
 
 @pytest.fixture
-def hold(monkeypatch):
-    """Opens a file as Excel does: others may read it, and no more. Only Windows has that, so elsewhere it is staged."""
+def hold(request):
+    """Opens a file as Excel does: others may read it, and no more."""
+    return request.getfixturevalue("hold_on_windows" if sys.platform == "win32" else "hold_elsewhere")
+
+
+@pytest.fixture
+def hold_on_windows(request):
+    kernel = ctypes.WinDLL("kernel32")
+    read_and_write, share_reading, open_existing = 0xC0000000, 1, 3
+
+    def hold(path):
+        handle = kernel.CreateFileW(str(path), read_and_write, share_reading, None, open_existing, 0, None)
+        assert handle != -1
+        request.addfinalizer(lambda: kernel.CloseHandle(handle))
+
+    return hold
+
+
+@pytest.fixture
+def hold_elsewhere(monkeypatch):
+    """Only Windows has such locks, so its refusals are staged."""
     held = []
 
-    def refusing(method, is_refused):
+    def refuse(name, is_refused):
+        method = getattr(Path, name)
+
         def guarded(*arguments, **options):
             if is_refused(*arguments):
                 raise PermissionError(errno.EACCES, "Permission denied")
             return method(*arguments, **options)
 
-        return guarded
+        monkeypatch.setattr(Path, name, guarded)
 
-    with ExitStack() as handles:
-
-        def hold_on_windows(path):
-            import _winapi as windows
-
-            access, share_read = windows.GENERIC_READ | windows.GENERIC_WRITE, 1
-            name = os.path.relpath(path)  # this call takes no letter from outside ASCII
-            handle = windows.CreateFile(name, access, share_read, 0, windows.OPEN_EXISTING, 0, 0)
-            handles.callback(windows.CloseHandle, handle)
-
-        if sys.platform == "win32":
-            yield hold_on_windows
-            return
-        monkeypatch.setattr(Path, "replace", refusing(Path.replace, lambda _, target: target in held))
-        monkeypatch.setattr(Path, "open", refusing(Path.open, lambda path, mode="r", *_: path in held and "+" in mode))
-        yield held.append
+    refuse("replace", lambda draft, target: target in held)
+    refuse("open", lambda path, mode="r", *rest: path in held and "+" in mode)
+    return held.append
 
 
 def old_file(path, mode=None):

@@ -19,9 +19,9 @@ from milpwaste.cli import main
 
 def running_cbc():
     while True:
-        with suppress(psutil.NoSuchProcess):
+        with suppress(psutil.Error, OSError):  # a process may be starting or ending
             for process in psutil.Process().children(recursive=True):
-                if process.name().startswith("cbc"):
+                if "model.mps" in process.cmdline():
                     return process
         time.sleep(0.05)
 
@@ -36,7 +36,7 @@ def press_ctrl_c():
 def cut_short(how):
     cbc = running_cbc()
     started = psutil.Process().children(recursive=True)
-    Path("started.txt").write_text(" ".join(str(each.pid) for each in started if "conhost" not in each.name()))
+    Path("started.txt").write_text(" ".join(str(each.pid) for each in started))
     {"overrun": cbc.suspend, "ctrl-c": press_ctrl_c, "kill": psutil.Process().kill}[how]()
 
 
