@@ -15,6 +15,7 @@ import psutil
 
 import milpwaste as mw
 from milpwaste.cli import main
+from milpwaste.solving import supervisor
 
 
 def running_cbc():
@@ -41,6 +42,8 @@ def cut_short(how):
 
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-mw.solve(mw.example(), method="milp")  # the worker's imports are not to use up a short limit
+# On a busy machine, the worker's imports are not to use up a short limit.
+supervisor.REUSE_WITHIN_SECONDS = 600
+mw.solve(mw.example(), method="milp", solver="cbc", time_limit=600)
 threading.Thread(target=cut_short, args=(sys.argv[1],), daemon=True).start()
 main(sys.argv[2:])
