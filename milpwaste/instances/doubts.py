@@ -69,8 +69,9 @@ def _look_like_degrees(flat: Floats) -> bool:
     low, high = flat.min(axis=0), flat.max(axis=0)
     is_in_range = (np.sort(np.abs(flat).max(axis=0)) <= (90, 180)).all()
     span, offset = (high - low).max(), np.hypot(*np.clip(0, low, high))
-    is_surely_far = len(flat) >= 10 or (high < 0).any()
-    return bool(is_in_range and (flat % 1).any() and 0 < span * (1 if is_surely_far else 4) < offset)
+    has_gps_digits = (flat.round(7) == flat).all() and (flat.round(3) != flat).any()
+    is_likely = len(flat) >= 10 or (high < 0).any() or has_gps_digits
+    return bool(is_in_range and (flat % 1).any() and 0 < span * (1 if is_likely else 4) < offset)
 
 
 def implausible(data: Dataset) -> Iterator[str]:

@@ -29,8 +29,17 @@ def length_unit(text: str) -> str | None:
 
 def length_conflicts(data: Dataset, stated: Mapping[str, str]) -> Iterator[str]:
     """`stated` has the units that the file gives: by table for its distances or its x, and by setting."""
-    if "distance_scale" in data.settings or data.schema.priced_by in data.tables:
+    if data.schema.priced_by in data.tables:
         return
+    grids = {table.origin: stated[table.spec.name] for table in place_tables(data) if table.spec.name in stated}
+    if len(set(grids.values())) > 1:
+        each = "; ".join(f"{origin} is in {unit}" for origin, unit in grids.items())
+        yield f"The units of x and y disagree, and none is converted: {each}. `milpwaste import --scale` converts them."
+    elif "distance_scale" not in data.settings:
+        yield from _against_the_settings(data, stated)
+
+
+def _against_the_settings(data: Dataset, stated: Mapping[str, str]) -> Iterator[str]:
     if (found := _unit_of_distances(data, stated)) is None:
         return
     unit, evidence = found

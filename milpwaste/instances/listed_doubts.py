@@ -81,9 +81,9 @@ class _Routes:
         if missing.any() and self.ids_are_places:
             names = (f"'{self.starts.cells['id'][row]}'" for row in flagged(missing.any(axis=1)))
             yield (
-                f"{self.origin} has no distance from a place to itself for {listing(names, 3)}, which stand in both "
-                f"{self.leg[0]} and {self.leg[1]}. So their waste must go elsewhere. To let it stay, add rows with "
-                "the distance 0, or set symmetric=yes."
+                f"{self.origin} has no distance from a place in {self.leg[0]} to itself in {self.leg[1]}, for "
+                f"{listing(names, 3)}. So the waste must go elsewhere. To let it stay, add rows with the distance 0, "
+                "or set symmetric=yes."
             )
 
     def _at_one_spot(self) -> Flags:

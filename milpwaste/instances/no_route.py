@@ -11,7 +11,7 @@ from milpwaste.instances.findings import Findings
 from milpwaste.instances.raw import Unreadable
 from milpwaste.problems.arrays import Flags, Floats
 from milpwaste.problems.dataset import Dataset, Table
-from milpwaste.problems.wording import counted, figure, listing
+from milpwaste.problems.wording import counted, figure
 
 VALUE_COLUMNS = {"distances": "distance", "roads": "distance", "assignment_costs": "cost"}
 
@@ -44,8 +44,8 @@ def blanked(cells: Sequence[object], rows: Sequence[int], origin: str, findings:
     if said := [at for at in found if not (isinstance(cell := cells[at], float) and not np.isfinite(cell))]:
         words = ("#N/A" if isinstance(cells[at], Unreadable) else str(cells[at]).strip()[:30] for at in said)
         findings.warnings.append(
-            f"{origin}, row {rows[said[0]]}: {listing(dict.fromkeys(map(repr, words)), 6)} is read as no route, in "
-            f"{counted(len(said), 'cell')}. A blank cell or a row left out says the same without this warning."
+            f"{origin}, row {rows[said[0]]}: {' or '.join(list(dict.fromkeys(map(repr, words)))[:6])} is read as no "
+            f"route, in {counted(len(said), 'cell')}. A blank cell or a row left out says so without this warning."
         )
     return plain
 
@@ -110,7 +110,8 @@ def _placeholder(values: Floats) -> float | None:
         is_round = size >= 1000 and float(f"{size:.1g}") == size
         if (
             (is_code and (step >= 2 or size >= 1e9 or (size >= 9999 and count > 1)))
-            or (is_round and step >= (10 if count > 1 else 100))
+            or (is_round and step >= (10 if count > 1 or size >= 1e6 else 100))
+            or (is_round and size >= 1e6 and count > 2 and step >= 3)
             or (size >= 1000 and count > 1 and step >= 100)
         ):
             found.append(size)

@@ -52,6 +52,21 @@ def test_degrees_under_x_and_y(model):
     assert same_distances(settled(flat, "look like degrees", metric="euclidean"), flat)
 
 
+@pytest.mark.parametrize(
+    ("town", "site", "are_degrees"),
+    [
+        ("3.3792,6.5244", "7.4951,9.0579", True),
+        ("-33.9,151.2", "-33.5,150.9", True),
+        ("3.5,6.5", "7.5,9", False),
+        ("0.1234,0.2345", "0.9876,0.8765", False),
+        ("100,50", "103,54", False),
+    ],
+)
+def test_what_looks_like_degrees(town, site, are_degrees):
+    instance = collection(f"id,x,y,amount / A,{town},1", f"id,x,y,fixed_cost / S,{site},1")
+    assert ["look like degrees" in warning for warning in instance.warnings] == [True] * are_degrees
+
+
 def test_degrees_move_the_best_site():
     sites = "id,x,y,fixed_cost / North,10,60.3,0 / East,10.4,60,0"
     instance = collection("id,x,y,amount / A,10,60,1", sites)
@@ -92,6 +107,11 @@ def test_the_metres_of_a_map_grid(model):
 def test_metres_beside_lat_and_lon(table):
     instance = collection("id,lat,lon,amount / A,45,9,2", "id,lat,lon,fixed_cost / S,45.1,9,0", **table)
     assert settled(instance, "for each metre", distance_scale=0.001).haul_cost.tolist() == [[24]]
+
+
+def test_two_maps_in_different_units():
+    (warning,) = collection("id,x (km),y (km),amount / A,1,2,1", "id,x (m),y (m),fixed_cost / S,900,100,1").warnings
+    assert "sources is in km; sites is in m" in warning
 
 
 def test_a_rate_that_states_its_unit():
