@@ -1,6 +1,8 @@
 """HiGHS, through highspy."""
 
 import math
+import time
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -8,11 +10,13 @@ import numpy as np
 from highspy import HighsModelStatus
 
 from milpwaste.errors import SolveError
+from milpwaste.problems.arrays import Floats
 from milpwaste.problems.tolerance import ROUNDING
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.program import Program
 
 STRICT = {"mip_feasibility_tolerance": ROUNDING, "primal_feasibility_tolerance": ROUNDING / 10}
+SECOND_LOOK_SECONDS = 3.0
 _OUTCOMES = {
     HighsModelStatus.kOptimal: Outcome.SOLVED,
     HighsModelStatus.kInfeasible: Outcome.INFEASIBLE,
@@ -43,6 +47,32 @@ def load(program: Program, **options: Any) -> Any:
 
 
 def solve(job: Job) -> Outcome:
+    started = time.monotonic()
+    outcome = _run(job)
+    seconds_left = job.seconds - (time.monotonic() - started)
+    if outcome is Outcome.INFEASIBLE and job.presolve and seconds_left > 0:
+        return _second_look(replace(job, presolve=False, seconds=seconds_left))
+    return outcome
+
+
+def _second_look(job: Job) -> Outcome:
+    """Presolve can lose every solution where loads lie within a hair of limits, so look briefly for one without it."""
+    patience_ends = time.monotonic() + SECOND_LOOK_SECONDS
+    is_refuted = False
+
+    def on_solution(values: Floats) -> None:
+        nonlocal is_refuted
+        is_refuted = True
+        job.on_solution(values)
+
+    def should_stop() -> bool:
+        return job.should_stop() or (not is_refuted and time.monotonic() > patience_ends)
+
+    outcome = _run(replace(job, on_solution=on_solution, should_stop=should_stop))
+    return outcome if is_refuted else Outcome.INFEASIBLE
+
+
+def _run(job: Job) -> Outcome:
     highs = load(
         job.program,
         time_limit=float(job.seconds),

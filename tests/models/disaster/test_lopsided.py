@@ -110,3 +110,46 @@ def test_landfills_may_outnumber_processing_sites(method):
     fixed, hauls, revenue = 10 + 50 + 10 + 10, 100 * 1 + 30 * 19 + 70 * 1, 30 * 5
     result = mw.solve(mw.from_tables(tables), method=method, params=SHORT.get(method))
     assert result.objective == pytest.approx(fixed + hauls - revenue)
+
+
+def rows(columns, *cells):
+    return [dict(zip(columns.split(), row)) for row in cells]
+
+
+def test_a_plan_is_found_where_presolve_loses_them_all():
+    facility = "fixed_cost unit_cost capacity minimum"
+    lengths = {
+        ("Z0 Z1", "C0 C1 C2 P0 P1 P2"): [None, 26, 73, 39, 20, 21, 30, 0, 25, 1e9, 35, 27],
+        ("C0 C1 C2", "P0 P1 P2"): [23, 23, 21, 27, 41, 34, 5, 7, 17],
+        ("C0 C1 C2", "L0 L1 M0 M1"): [36, 58, 83, 80, 34, 78, 33, 78, 13, 32, 68, 98],
+        ("P0 P1 P2", "L0 L1 M0 M1"): [0, 1e9, 59, None, 54, 66, 48, 45, 33, 19, 97, 30],
+    }
+    tables = {
+        "settings": {"model": "disaster", "transport_penalty": 0.2, "separation": "on_site", "max_processing_sites": 1},
+        "zones": [{"id": "Z0", "amount": 32}, {"id": "Z1", "amount": 670_000}],
+        "collection_sites": rows(
+            f"id {facility}",
+            ("C0", 0.53, 730, None, 0),
+            ("C1", 0.86, 0.054, 670_031.98659936, 0),
+            ("C2", 5500, 0.0079, 670_025.29968, 0),
+        ),
+        "processing_sites": rows("id fixed_cost", ("P0", 48_000), ("P1", 510), ("P2", 220_000)),
+        "technologies": [
+            {"id": "T0", "share": 0.4, "landfill_share": 0.001, "sale_share": 0.9},
+            {"id": "sorting", "share": None, "landfill_share": 1, "sale_share": 0},
+        ],
+        "processing_options": rows(
+            f"site technology {facility}",
+            ("P0", "T0", 0.81, 0.0078, None, 0),
+            ("P1", "T0", 490, 0.0042, None, 0),
+            ("P2", "T0", 0, 0.059, 268_012.71959616, 12.80000384),
+        ),
+        "landfills": rows(f"id {facility}", ("L0", 0, 0.008, None, 0), ("L1", 390_000, 0.096, 402_263.97732, 0)),
+        "markets": [{"id": "M0", "price": 3.2}, {"id": "M1", "price": 0}],
+        "distances": [
+            {"from": a, "to": b, "distance": distance}
+            for (origins, ends), numbers in lengths.items()
+            for (a, b), distance in zip(itertools.product(origins.split(), ends.split()), numbers)
+        ],
+    }
+    assert_methods_agree(mw.from_tables(tables), 41_488_868.99, SHORT)
