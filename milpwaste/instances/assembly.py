@@ -43,8 +43,8 @@ def from_raw(raws: Sequence[RawTable], title: str, overrides: Mapping[str, objec
     schema, settings = read_settings(_one_of(by_name.pop("settings"), findings), overrides, findings)
     tables: dict[str, Table] = {}
     for name, spec in schema.tables.items():
-        raw = _one_of(by_name[name], findings) if name in by_name else None
-        if raw and (table := read_next(raw, spec, schema, tables, findings)):
+        given = _one_of(by_name[name], findings) if name in by_name else None
+        if given and (table := read_next(given, spec, schema, tables, findings)):
             tables[name] = table
             findings.faults.extend(repeats(table))
     findings.warnings.extend(unused_tables(raws, schema))

@@ -8,7 +8,7 @@ import numpy as np
 from milpwaste.instances.no_route import between_two_ids
 from milpwaste.instances.pairs import Pairs
 from milpwaste.instances.places import FLAT, GLOBE, namesakes, place_tables, points, same_ids
-from milpwaste.problems.arrays import Flags, flagged
+from milpwaste.problems.arrays import Flags
 from milpwaste.problems.dataset import Dataset
 from milpwaste.problems.schema import Leg
 from milpwaste.problems.wording import counted, listing
@@ -79,7 +79,7 @@ class _Routes:
     def no_diagonal(self) -> Iterator[str]:
         missing = self.same & np.isinf(self.there)
         if missing.any() and self.ids_are_places:
-            names = (f"'{self.starts.cells['id'][row]}'" for row in flagged(missing.any(axis=1)))
+            names = (f"'{self.starts.cells['id'][row]}'" for row in np.nonzero(missing)[0].tolist())
             yield (
                 f"{self.origin} has no distance from a place in {self.leg[0]} to itself in {self.leg[1]}, for "
                 f"{listing(names, 3)}. So the waste must go elsewhere. To let it stay, add rows with the distance 0, "
