@@ -50,7 +50,7 @@ def _compiled_in(value: object, user: ModuleType) -> str:
         return repr([_compiled_in(each, user) for each in value])
     if isinstance(value, type):
         return repr(getattr(value, "_fields", ""))
-    home = sys.modules[value.py_func.__module__] if hasattr(value, "py_func") else value  # type: ignore[attr-defined]
+    home = sys.modules[value.py_func.__module__] if hasattr(value, "py_func") else value
     if isinstance(home, ModuleType) and home is not user and _package(home) == _package(user):
         return _imported_digest(home)
     return ""

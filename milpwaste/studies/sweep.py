@@ -30,8 +30,9 @@ def sweep(
     if not values:
         raise InputError(f"Give the values of {target} to sweep over.")
     for value in values:  # a bad last value must not be met after an hour
-        for warning in _variant(instance, target, value).warnings[len(instance.warnings) :]:
-            logging.getLogger("milpwaste").warning(warning)
+        for warning in _variant(instance, target, value).warnings:
+            if warning not in instance.warnings:
+                logging.getLogger("milpwaste").warning(warning)
     rows: list[Row] = []
     results: list[Result] = []
     last: Result | None = None
