@@ -18,7 +18,6 @@ from milpwaste.runtime.options import INTERRUPTIBLE
 from milpwaste.runtime.run import Run
 from milpwaste.runtime.standing import ARITHMETIC
 from milpwaste.solvers import run_solver
-from milpwaste.solvers.interface import Outcome
 from milpwaste.solving.demolition.single_level import SingleLevel
 
 MOST_ROUTES = 10_000
@@ -85,5 +84,4 @@ def _solve_single_level(run: Run[Demolition], single_level: SingleLevel, outlast
     )
     if outlasts_proof:
         job = replace(job, should_stop=lambda: run.seconds_left == 0)
-    if run_solver(run.options.solver, job) is Outcome.INFEASIBLE:
-        run.prove(run.best_cost, run.options.solver)
+    run_solver(run.options.solver, job)  # whether there is a plan at all is for the tree to say

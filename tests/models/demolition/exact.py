@@ -4,7 +4,7 @@ import itertools
 import math
 from fractions import Fraction
 
-HAIR = Fraction(1, 10**13)
+HAIR = Fraction(1, 10**14)
 """A limit that was added up in floating point may lack this share."""
 
 
