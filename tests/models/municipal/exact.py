@@ -5,7 +5,7 @@ from fractions import Fraction
 
 
 def least_cost(prices, equal, at_most):
-    """Over x >= 0. A row is (coefficients, limit). Infinity if there is no solution."""
+    """Over x >= 0, with the columns that are used. A row is (coefficients, limit). Infinity if there is no solution."""
     rows = [*((_sparse(terms), limit) for terms, limit in equal)]
     rows += [(_sparse(terms) | {len(prices) + at: Fraction(1)}, limit) for at, (terms, limit) in enumerate(at_most)]
     tableau = [_plus({}, terms | {"limit": Fraction(limit)}, -1 if limit < 0 else 1) for terms, limit in rows]
@@ -20,12 +20,13 @@ def least_cost(prices, equal, at_most):
     tableau += [_sparse(prices), shortfall]
     _minimise(tableau, basis)
     if tableau.pop().get("limit"):
-        return math.inf
+        return math.inf, []
     for at in range(len(basis)):
         if basis[at] < 0 and tableau[at]:
             _pivot(tableau, basis, at, min(tableau[at]))
     _minimise(tableau, basis)
-    return float(-tableau[-1].get("limit", 0))
+    used = [column for column, row in zip(basis, tableau) if 0 <= column < len(prices) and "limit" in row]
+    return float(-tableau[-1].get("limit", 0)), used
 
 
 def _sparse(terms):
@@ -33,7 +34,7 @@ def _sparse(terms):
 
 
 def _plus(row, other, factor):
-    total = row | {column: row.get(column, 0) + factor * term for column, term in other.items()}
+    total = row | {column: factor * term + row.get(column, 0) for column, term in other.items()}
     return {column: term for column, term in total.items() if term}
 
 

@@ -115,7 +115,7 @@ def brute_force(tables):
     stocks = dict.fromkeys([*supply, *(key for takes, *_, gives in hauls for key in (takes, *gives))])
 
     def flows(chosen, undecided):
-        """Those undecided may receive waste for nothing, so with any of them this is a bound."""
+        """Those undecided may receive waste for nothing, so the cost is a bound. Also lists those that do."""
         usable = [haul for haul in hauls if haul[1] in chosen + undecided]
         balances = [
             ([(takes == stock) - gives.get(stock, 0) for takes, *_, gives in usable], supply.get(stock, 0))
@@ -128,13 +128,17 @@ def brute_force(tables):
             if row[name] is not None
         ]
         prices = [price + (facility["unit_cost"] or 0) for _, facility, price, _ in usable]
-        return float(sum(row["fixed_cost"] for row in chosen)) + least_cost(prices, balances, limits)
+        cost, used = least_cost(prices, balances, limits)
+        unpaid = [usable[at][1] for at in used if usable[at][1] in undecided]
+        return cost + float(sum(row["fixed_cost"] for row in chosen)), unpaid
 
     def cheapest(chosen, undecided, best):
-        cost = flows(chosen, undecided)
-        if cost >= best or not undecided:
+        cost, unpaid = flows(chosen, undecided)
+        if cost >= best or not unpaid:
             return min(cost, best)
-        return cheapest([*chosen, undecided[0]], undecided[1:], cheapest(chosen, undecided[1:], best))
+        dearest = max(unpaid, key=lambda row: row["fixed_cost"])
+        others = [row for row in undecided if row is not dearest]
+        return cheapest([*chosen, dearest], others, cheapest(chosen, others, best))
 
     return cheapest(*([row for row in facilities if row["status"] == status] for status in ("open", None)), math.inf)
 
