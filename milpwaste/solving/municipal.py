@@ -27,5 +27,5 @@ def auto(run: Run[Municipal]) -> None:
 
         with beside(run, search_then_branch) as proving:
             tree.grow(proving)
-    if not run.should_stop:  # there may be no plan at all, or the numbers were too hard for the relaxation
+    elif not run.should_stop:  # the tree needs a plan, and there may be none
         hand_over(run, FORMULATION, compile_model(FORMULATION.build(run.instance)))

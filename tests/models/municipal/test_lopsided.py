@@ -26,7 +26,7 @@ def lopsided_tables(seed, most=3):
         return pick(range(10, 100)) * 10 ** pick(range(7)) / 100
 
     amounts = [pick([0, *(magnitude() for _ in range(7))]) for _ in range(pick(range(1, 2 * most)))]
-    earns, odd_roads = pick([False, True]), pick([[], [None], [NO_ROAD], [None, None, NO_ROAD]])
+    earns, odd_roads = pick([False, True]), pick([[], [None], [NO_ROAD], [None, None, NO_ROAD], [None] * 4])
 
     def nearly(share):
         """Within a hair of what some of the sources give rise to."""
