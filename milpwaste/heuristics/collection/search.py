@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from milpwaste.heuristics.collection.annealer import Annealer, Found
-from milpwaste.heuristics.collection.split import split_plan
+from milpwaste.heuristics.collection.split import split_plan, vary_sites
 from milpwaste.heuristics.collection.terrain import Survey, part_of, survey
 from milpwaste.problems.arrays import Flags, Ints
 from milpwaste.problems.collection import Collection
@@ -83,7 +83,9 @@ class Search:
     def _refine(self, run: Run[Collection]) -> bool:
         """On the best plan's sites alone no move is wasted on a closed one."""
         before, best = run.best_cost, run.standing.best
-        if best and run.instance.single_source and not self.has_districts:
+        if best and not run.instance.single_source:
+            vary_sites(run)
+        elif best and not self.has_districts:
             self.try_sites(run, run.instance.sites_of(best.plan), self._sweeps // GROWTH)
         return run.best_cost < before
 

@@ -113,6 +113,12 @@ TWINS = "id,x,y,fixed_cost,capacity / P,0,0,1000,1e6 / Q,0,0,1000,1e6"
 TOWNS = "id,x,y,amount / A,0,0,10 / B,10,0,10 / C,20,0,10"
 BY_HAND = {
     "split, ten over": ("id,x,y,amount / A,0,0,500000 / B,0,0,500010", TWINS, {"single_source": "no"}, 2000),
+    "split, a site smaller than a piece": (
+        "id,x,y,amount / A,0,0,1000",
+        "id,x,y,fixed_cost,capacity,unit_cost / P,0,0,10,,1 / Q,0,0,10,,2 / Small,0,0,5,2,-50",
+        {"single_source": "no"},
+        913,
+    ),
     "whole, a hair over": ("id,x,y,amount / A,0,0,500000 / B,0,0,500000.3", TWINS, {}, 2000),
     "a second site": (TOWNS, "id,x,y,fixed_cost / A,0,0,500 / B,10,0,500 / C,20,0,600", {"min_sites": 2}, 1100),
     "an empty site": (TOWNS, "id,x,y,fixed_cost / B,10,0,500 / C,20,0,600 / Far,900,0,7", {"min_sites": 2}, 707),
