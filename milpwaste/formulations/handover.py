@@ -52,15 +52,19 @@ def solve_program(run: Run[Any], translation: Translation, rest: float = math.in
     No plan that the program leaves out may cost less than `rest`: with that, its bounds become the run's. For a
     program that leaves plans out on a guess, `rest` is minus infinity, and nothing is proven.
 
-    A solver's tolerances are wider than the checker's, so its optimum may overload a site by a hair. Then it runs
-    again with strict ones; and if that is not enough, without the whole numbers that it had chosen.
+    A solver's tolerances are wider than the checker's, so its optimum may overload a site by a hair, or its bound
+    stay a hair short. Then it runs again with strict ones; and if the site is still overloaded, without the whole
+    numbers that it had chosen.
     """
     while True:
         exchange = _Exchange(run, translation)
         outcome = exchange.solve(rest, fields)
-        if outcome is not Outcome.SOLVED or exchange.unsound is None or run.should_stop:
+        if outcome is not Outcome.SOLVED or run.should_stop:
             break
-        if fields.get("strict"):
+        if exchange.unsound is None:
+            if fields.get("strict") or rest < math.inf or "gap" in fields:  # else its tolerances left the gap
+                break
+        elif fields.get("strict"):
             values, least_cost = exchange.unsound
             if least_cost == -math.inf or (program := translation.program.excluding(values)) is None:
                 break

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from milpwaste.problems.result import WarmStart, gap_percent
-from milpwaste.problems.tolerance import COST_ROUNDING
+from milpwaste.problems.tolerance import COST_ROUNDING, SUM_ROUNDING
 from milpwaste.problems.verdict import Verdict
 
 SOLVER = "solver"
@@ -54,10 +54,12 @@ class Standing:
     def reported_bound(self) -> float | None:
         if not math.isfinite(self.bound) or self.contradicts_itself:
             return None
-        objective = self.objective
-        if objective is not None and self.bound >= objective - abs(objective) * NO_GAP_PERCENT / 100 - 1e-12:
-            return objective
-        return self.bound
+        if self.best is None:
+            return self.bound
+        # Where revenue cancels the costs, what is left still carries the rounding of both.
+        objective, turnover = self.best.objective, sum(map(abs, self.best.costs.values()))
+        rounding = abs(objective) * NO_GAP_PERCENT / 100 + SUM_ROUNDING * turnover + 1e-12
+        return objective if self.bound >= objective - rounding else self.bound
 
     def unconfirmed_start(self, method: str) -> WarmStart | None:
         """The solver was not needed, or the solve ended before it could answer to its start."""
