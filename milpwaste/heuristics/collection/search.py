@@ -66,7 +66,7 @@ class Search:
     def polish(self, run: Run[Collection]) -> None:
         """Anneal parts of the run's best plan, and keep what is better. Several threads may do so at once."""
         improve = self._improve_district if self.has_districts else self._refine
-        fruitless, patience = 0, len(self._best.site) // (1 if self.has_districts else 20)
+        fruitless, patience = 0, max(len(self._best.site) // (1 if self.has_districts else 20), 1)
         while run.standing.best and not run.should_stop and fruitless < patience:
             fruitless = 0 if improve(run) else fruitless + 1
 

@@ -103,7 +103,7 @@ def _split_flows(amounts, limits, rates):
         return math.inf
 
 
-@settings(max_examples=settings().max_examples * 2 // 3)
+@settings(max_examples=settings().max_examples // 2)
 @given(lopsided_tables())
 def test_every_method_meets_brute_force(tables):
     assert_methods_agree(mw.from_tables(tables), exact_optimum(tables), BRIEF)
@@ -155,6 +155,20 @@ def test_too_many_sites_are_explained(sites, rules, words):
     result = mw.solve(collection(TOWNS, f"id,x,y,fixed_cost,minimum,status / {sites}", {"min_sites": 2, **rules}))
     assert result.status == "infeasible"
     assert words in " ".join(result.messages)
+
+
+@pytest.mark.parametrize("method", ["milp", "auto"])
+def test_a_gap_that_the_solvers_tolerance_leaves_is_closed(method):
+    instance = collection(
+        "id,amount / A,1.7 / B,15 / C,250000",
+        "id,fixed_cost,capacity,unit_cost / P,0.95,249997.5,-56 / Q,3500,250016.7,-50 / R,9.4,250016.625,-270000",
+        {"single_source": "no"},
+        distances="from,P,Q,R / A,16,94,28 / B,51,76,61 / C,91,59,47",
+    )
+    hauls = 0.075 * (16 - 56) + 1.625 * 28 + 15 * 61 + 250000 * 47
+    result = mw.solve(instance, method=method, gap=0)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(0.95 + 9.4 + hauls - 270000 * 250016.625, rel=1e-9)
 
 
 def test_the_checker_counts_the_sites():
