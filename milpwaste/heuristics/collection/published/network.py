@@ -91,4 +91,4 @@ def price(network: Network, site_of: Ints, load: Floats) -> float:
         total += used * network.fixed_cost[site]
         opened += used
     total += idle_cost(network.spares, network.fixed_cost, load, network.min_sites - opened, NO_SITE, NO_SITE, np.inf)
-    return total if opened <= network.max_sites else np.inf
+    return total if max(opened, network.min_sites) <= network.max_sites else np.inf
