@@ -1,29 +1,51 @@
 """`auto` for bulky waste with given scenarios. docs/bounds/bulky.md says why its bounds hold."""
 
 import math
+from functools import partial
+
+import numpy as np
 
 from milpwaste.bounds.bulky.network import Network
 from milpwaste.bounds.bulky.tree import Tree
+from milpwaste.formulations.bulky import FORMULATION, build
+from milpwaste.formulations.compiled import compile_model
+from milpwaste.formulations.handover import hand_over
 from milpwaste.heuristics.bulky.search import offer_first_design, search
 from milpwaste.problems.bulky import Bulky
 from milpwaste.problems.bulky.plans import design_of, plan_of
 from milpwaste.runtime.beside import beside
 from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import BRANCH_AND_BOUND
+from milpwaste.runtime.standing import BRANCH_AND_BOUND, SOLVER
 from milpwaste.solving.bulky.optimum import best_design, best_targets, meets
 
 HEAD_START = 2.0
 """Seconds for the tree alone. It closes most instances in less."""
+SMALL_MILP = 10_000
+"""The most choices of an option for an amount with which the solver joins in."""
+LEAST_STEPS = 200
+"""The smaller the MILP, the sooner that is. Counting steps, not seconds, lets a quick solve repeat exactly."""
+SEARCH_SECONDS, SOLVER_SECONDS = 0.5, 10.0
+"""For the search that the solver starts from; and for the solver, if the tree has to wait for it."""
 OFFER_SHARE = 0.1
 """Of the time, the most that goes into writing out and checking plans that may yet be beaten."""
 
 
 def auto(run: Run[Bulky]) -> None:
-    prover = _Prover(run)
-    prover.advance(run, HEAD_START)
+    choices = int(np.count_nonzero(run.instance.amount, axis=(0, 1))[run.instance.option_procedure].sum())
+    prover, is_small = _Prover(run), choices <= SMALL_MILP
+    prover.advance(run, HEAD_START, LEAST_STEPS + choices // 4 if is_small else math.inf)
     if not run.should_stop and not prover.tree.done:
-        with beside(run.stage("search"), search) as proving:
-            prover.advance(proving, math.inf)
+        seconds = SOLVER_SECONDS if run.options.threads == 1 else math.inf
+        task = partial(_search_and_solve, solver_seconds=seconds) if is_small else search
+        with beside(run.stage("search"), task) as proving:
+            prover.advance(proving)
+
+
+def _search_and_solve(run: Run[Bulky], solver_seconds: float) -> None:
+    """The tree's bound sees mean amounts that may be split. Where a few large ones decide, the solver's is better."""
+    search(run.stage("search", SEARCH_SECONDS))
+    if not run.should_stop:
+        hand_over(run.stage(SOLVER, solver_seconds), FORMULATION, compile_model(build(run.instance)))
 
 
 class _Prover:
@@ -37,11 +59,12 @@ class _Prover:
         self._offered_at, self._offer_seconds = run.watch.elapsed, 0.0
         self._tried_cost = math.inf
 
-    def advance(self, run: Run[Bulky], seconds: float) -> None:
+    def advance(self, run: Run[Bulky], seconds: float = math.inf, steps: float = math.inf) -> None:
         tree, until = self.tree, run.watch.elapsed + seconds
         stage = run.stage(run.options.method, run.seconds_left - 1.5 * self._offer_seconds)
-        while not (stage.should_stop or meets(tree, run.options.gap) or run.watch.elapsed > until):
+        while steps > 0 and not (stage.should_stop or meets(tree, run.options.gap) or run.watch.elapsed > until):
             tree.step(stage)
+            steps -= 1
             run.prove(tree.bound, BRANCH_AND_BOUND)
             if (best := run.standing.best) and best.objective < min(tree.cost, self._tried_cost) * (1 - 1e-9):
                 self._tried_cost = best.objective

@@ -14,6 +14,8 @@ from milpwaste.bounds.bulky.tree import Tree
 from milpwaste.runtime.options import Options
 from milpwaste.runtime.run import Run
 from milpwaste.solving.bulky.optimum import grow
+from milpwaste.solving.request import Request
+from milpwaste.solving.routes import follow
 from tests.lopsided import assert_methods_agree, capacities, distances, hairs, magnitudes
 from tests.models.bulky.tiny import PROCEDURES, brute_force, scenarios_of
 
@@ -144,6 +146,15 @@ def test_the_tree_alone_tells_small_numbers_from_rounding(tables, optimum):
     instance = mw.from_tables(tables)
     assert_methods_agree(instance, optimum, SHORT)
     assert mw.solve(instance, gap=0).bound_by == "branch and bound"
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_solver_joins_in_where_the_tree_gets_nowhere(monkeypatch, threads):
+    monkeypatch.setattr(Tree, "step", lambda *_: None)
+    instance, options = mw.from_tables(CRUMB), Options(threads=threads, gap=0, params={"values": "no"})
+    follow(run := Run(instance, options), Request(instance, options))
+    assert (run.standing.objective, run.standing.bound) == pytest.approx((1_000_520.1, 1_000_520.1))
+    assert run.standing.bound_by == "highs"
 
 
 def test_a_scenario_that_is_left_to_the_solver_keeps_a_limit_to_a_hair(monkeypatch, solver):
