@@ -32,12 +32,13 @@ OFFER_SHARE = 0.1
 
 def auto(run: Run[Bulky]) -> None:
     choices = int(np.count_nonzero(run.instance.amount, axis=(0, 1))[run.instance.option_procedure].sum())
-    prover, is_small = _Prover(run), choices <= SMALL_MILP
-    prover.advance(run, HEAD_START, LEAST_STEPS + choices // 4 if is_small else math.inf)
+    searching = run.stage("search")  # the name that its plans go by, as the solver's start
+    prover, is_small = _Prover(searching), choices <= SMALL_MILP
+    prover.advance(searching, HEAD_START, LEAST_STEPS + choices // 4 if is_small else math.inf)
     if not run.should_stop and not prover.tree.done:
         seconds = SOLVER_SECONDS if run.options.threads == 1 else math.inf
         task = partial(_search_and_solve, solver_seconds=seconds) if is_small else search
-        with beside(run.stage("search"), task) as proving:
+        with beside(searching, task) as proving:
             prover.advance(proving)
 
 
@@ -55,7 +56,7 @@ class _Prover:
         self.tree = Tree(Network(run.instance))
         run.prove(self.tree.bound, BRANCH_AND_BOUND)
         if not run.should_stop:
-            offer_first_design(run.stage("search"))
+            offer_first_design(run)
         self._offered_at, self._offer_seconds = run.watch.elapsed, 0.0
         self._tried_cost = math.inf
 
@@ -77,6 +78,6 @@ class _Prover:
     def _offer(self, run: Run[Bulky]) -> None:
         if self.tree.cost < run.best_cost * (1 - 1e-11):
             started = run.watch.elapsed
-            run.stage(BRANCH_AND_BOUND).offer(plan_of(run.instance, best_design(self.tree), best_targets(self.tree)))
+            run.offer(plan_of(run.instance, best_design(self.tree), best_targets(self.tree)))
             self._offered_at = run.watch.elapsed
             self._offer_seconds = self._offered_at - started
