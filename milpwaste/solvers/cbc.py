@@ -19,6 +19,8 @@ from milpwaste.solvers.program import Program
 
 _MODEL, _START, _ANSWER = "model.mps", "start.txt", "answer.txt"
 _INFEASIBLE = "Result - Problem proven infeasible"
+_SECOND_LOOK = ("-primalWeight", "1e15")
+"""Beside a huge cost, CBC's usual penalty for a broken row can be too light, and it then finds no solution."""
 _NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
 
 
@@ -32,7 +34,9 @@ def solve(job: Job) -> Outcome:
     seconds = 0.9 * job.seconds - 3 * (time.monotonic() - started)
     if seconds <= 0:
         return Outcome.STOPPED
-    log = _run(problem, job, seconds)
+    log = _run(problem, job, _commands(job, seconds))
+    if _INFEASIBLE in log and (spent := time.monotonic() - started) < seconds / 3:
+        log = _run(problem, job, [*_SECOND_LOOK, *_commands(job, seconds - spent)])
 
     if job.start is not None:
         job.on_start(_took_start(job, log))
@@ -72,7 +76,7 @@ def _finite(limit: float) -> float | None:
     return limit if math.isfinite(limit) else None
 
 
-def _run(problem: Any, job: Job, seconds: float) -> str:
+def _run(problem: Any, job: Job, commands: list[str]) -> str:
     """Puts CBC's answer into the problem, and returns its log. PuLP writes and reads the files."""
     files = pulp.COIN_CMD()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -80,7 +84,7 @@ def _run(problem: Any, job: Job, seconds: float) -> str:
         if job.start is not None:
             files.writesol(Path(scratch, _START), problem, *names)
         try:
-            finished = _call(scratch, _commands(job, seconds))
+            finished = _call(scratch, commands)
         except OSError as error:
             raise SolveError(f"CBC could not be run: {error}") from None
         if finished.returncode or not Path(scratch, _ANSWER).exists():

@@ -80,3 +80,19 @@ def test_a_forced_haul_of_1e9_blurs_no_other_choice(need, far, routing):
 def test_a_centre_that_is_a_hair_too_small_is_passed_over():
     instance = by_hand(centres="id,fixed_cost,capacity,unit_cost / P,100,7.9999999,2 / Q,500,,2")
     assert_methods_agree(instance, 500 + 128 + 32, SHORT_SWARMS)
+
+
+def test_huge_costs_are_not_taken_for_no_plan(solver):
+    instance = by_hand(
+        {"depot_loss": 0, "centre_gain": 2, "possibility": 0, "max_centres": 1},
+        projects="id,demand_low,demand_mean,demand_high,demand_sd,waste / J0,490,490,490,0, / "
+        "J1,0.12,0.12,0.12,0,163.37328432133333 / J2,54000,54000,54000,0,18000.045400012",
+        depots="id,capacity,unit_cost / R0,36326.746666666666,39",
+        centres="id,fixed_cost,capacity,unit_cost / P0,0,163.3716996,1100 / P1,2500,18163.37878234533,5600 / P2,0,,4.1",
+        transport="leg,low,mean,sd,high / project_to_depot,2,2,0,2 / depot_to_centre,0.3,0.3,0,0.3 / "
+        "centre_to_project,0,0,0,0",
+        distances="from,to,distance / J0,R0,24 / J1,R0,44 / R0,P0,3 / R0,P1,27 / R0,P2,1e+09 / P0,J0,2 / "
+        "P0,J1,1e+09 / P0,J2,28 / P1,J0,1e+09 / P1,J1,0 / P1,J2,3 / P2,J0,1 / P2,J1,1e+09 / P2,J2,1e+09",
+    )
+    result = mw.solve(instance, method="milp", solver=solver, gap=0)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2500 + 54490.12 / 3 * (48 + 39 + 8.1 + 5600)))
