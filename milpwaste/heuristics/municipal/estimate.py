@@ -57,13 +57,21 @@ def new_desk(candidates: Candidates, stocks: Stocks) -> Desk:
     first_stock, first_facility = (np.searchsorted(part.tier, np.arange(TIERS + 1)) for part in (stocks, candidates))
     senders, receivers = (int(np.diff(first).max()) for first in (first_stock, first_facility))
     fine = np.array([_dearest_unit(candidates, stocks, tier) for tier in range(TIERS)])
-    onward = np.zeros((len(candidates.tier), stocks.share.shape[1]))
-    lists = np.zeros(senders, np.int64), np.zeros(receivers, np.int64), np.zeros(senders), np.zeros((senders, 2))
-    dearest = [
-        candidates.fixed_cost[candidates.free & (candidates.tier == tier)].max(initial=0) for tier in range(TIERS)
-    ]
-    fines = fine, 10 * fine.sum(), np.cumsum(dearest[::-1])[::-1].copy()
-    return Desk(*fines, first_stock, first_facility, onward, *lists, new_transport(senders, receivers))
+    dearest = np.zeros(TIERS)
+    np.maximum.at(dearest, candidates.tier, candidates.fixed_cost * candidates.free)
+    return Desk(
+        fine=fine,
+        dead_end=10 * fine.sum(),
+        least_fine=np.array([dearest[tier:].sum() for tier in range(TIERS)]),
+        first_stock=first_stock,
+        first_facility=first_facility,
+        onward=np.zeros((len(candidates.tier), stocks.share.shape[1])),
+        senders=np.zeros(senders, np.int64),
+        receivers=np.zeros(receivers, np.int64),
+        fallback=np.zeros(senders),
+        savings=np.zeros((senders, 2)),
+        problem=new_transport(senders, receivers),
+    )
 
 
 def _dearest_unit(candidates: Candidates, stocks: Stocks, tier: int) -> float:
