@@ -5,19 +5,31 @@ import pyomo.core as pyo
 
 from milpwaste.bounds.collection.tree import Remainder
 from milpwaste.formulations.collection import FORMULATION, build
-from milpwaste.formulations.compiled import compile_model
-from milpwaste.formulations.handover import hand_over
+from milpwaste.formulations.compiled import Compiled, compile_model
+from milpwaste.formulations.handover import hand_over, solve_program, translation_of
 from milpwaste.formulations.parts import Model, total
 from milpwaste.problems.collection import Collection
 from milpwaste.problems.plan import Plan
 from milpwaste.runtime.run import Run
+
+STRICT_ROUTES = 2500
+"""Up to this many, strict tolerances cost little time."""
+
+
+def solve_model(run: Run[Collection], compiled: Compiled | None) -> None:
+    """With split sources and a load a hair over a limit, HiGHS's usual tolerances can cut the optimum off."""
+    instance = run.instance
+    if compiled is None or instance.single_source or instance.route_count > STRICT_ROUTES:
+        hand_over(run, FORMULATION, compiled)
+    else:
+        solve_program(run, translation_of(instance, FORMULATION, compiled), strict=True)
 
 
 def solve_remainder(run: Run[Collection], remainder: Remainder) -> None:
     """The model holds the best plan and every cheaper one, so its bounds hold for the whole problem."""
     if best := run.standing.best:
         remainder = _widened(run.instance, remainder, best.plan)
-    hand_over(run, FORMULATION, compile_model(_model(run.instance, remainder)))
+    solve_model(run, compile_model(_model(run.instance, remainder)))
 
 
 def _widened(instance: Collection, remainder: Remainder, plan: Plan) -> Remainder:

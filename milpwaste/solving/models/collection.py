@@ -4,6 +4,7 @@ from functools import partial
 
 from milpwaste.formulations.collection import FORMULATION
 from milpwaste.heuristics.collection.published import methods
+from milpwaste.solving.collection.reduced import solve_model
 from milpwaste.solving.collection.routes import auto, search
 from milpwaste.solving.registry import Model, Published
 
@@ -19,4 +20,4 @@ PUBLISHED = {
     },
 }
 
-MODEL = Model(FORMULATION, search, auto=auto, published=PUBLISHED)
+MODEL = Model(FORMULATION, search, auto=auto, exact=solve_model, published=PUBLISHED)

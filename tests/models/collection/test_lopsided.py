@@ -171,6 +171,16 @@ def test_a_gap_that_the_solvers_tolerance_leaves_is_closed(method):
     assert result.objective == pytest.approx(0.95 + 9.4 + hauls - 270000 * 250016.625, rel=1e-9)
 
 
+def test_a_hair_of_waste_on_no_road_does_not_hide_the_optimum():
+    instance = collection(
+        "id,amount / A,43 / B,310",
+        "id,fixed_cost,capacity,unit_cost / P,140,42.9999871,0 / Q,230,352.99647,-2 / R,57,309.9999938,0",
+        {"single_source": "no"},
+        distances="from,P,Q,R / A,1e9,0,24 / B,14,1e9,8",
+    )
+    assert_methods_agree(instance, 140 + 230 + 57 - 2 * 43 + 8 * 309.9999938 + 14 * 0.0000062, BRIEF)
+
+
 def test_the_checker_counts_the_sites():
     lone = mw.solve(collection(TOWNS, TWINS))
     (violation,) = mw.check(collection(TOWNS, TWINS, {"min_sites": 2}), lone.plan).violations
