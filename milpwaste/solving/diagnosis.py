@@ -27,7 +27,7 @@ def diagnose(run: Run[Any], formulation: Formulation[Any], is_explained: bool) -
     if is_explained and run.instance.route_count > FEW_ROUTES:
         return
     if not is_explained:
-        run.say("The solver proved that no plan keeps all the rules.")
+        run.say("It is proven that no plan keeps all the rules.")
     seconds = min(BRIEF_SECONDS if is_explained else MOST_SECONDS, 0.9 * run.seconds_left)
     side = run.stage(run.options.method, seconds).aside(run.instance.drawn(run.options.seed))
     if side.seconds_left and (remedy := _least_relief(side.stage("elastic", 0.7 * side.seconds_left), formulation)):

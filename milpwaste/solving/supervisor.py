@@ -137,7 +137,7 @@ class Supervisor:
         if standing.contradicts_itself:
             return ["No bound is reported: it was above the cost of a checked plan, so it cannot be trusted."]
         if standing.infeasible and not standing.messages:
-            return ["The solver proved that no plan keeps all the rules."]
+            return ["It is proven that no plan keeps all the rules."]
         seeks_proof = self.request.options.method in EXACT_METHODS and "sampling" not in standing.details
         if seeks_proof and self._stopped_by() == "iterations":
             return [ENDED_EARLY]

@@ -37,7 +37,8 @@ def geo_library(name: str, origin: object, purpose: str) -> Any:
     try:
         return import_module(name)
     except ImportError:
-        raise InputError(f'{origin}: {purpose} needs the geo extra. Run: pip install "milpwaste[geo]".') from None
+        advice = 'Install milpwaste[geo]: in its source folder, run pip install ".[geo]".'
+        raise InputError(f"{origin}: {purpose} needs the geo extra. {advice}") from None
 
 
 def feature_table(name: str, origin: str, features: Sequence[Feature], crs: str | None) -> RawTable:

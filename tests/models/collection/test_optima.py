@@ -96,7 +96,7 @@ def test_a_costly_forced_site_opens_and_an_empty_town_opens_none(method):
         ([70], "S,0,0,1,60, / T,0,0,1,40,", {}, "single_source=no"),
         ([5], "S,0,0,1,60,open / T,0,0,1,40,open", {"max_sites": 1}, "2 must be open: S and T"),
         ([5], "S,29,0,1,60,", {"max_distance": 25}, "No route leads from N0"),
-        ([6, 6, 6], "S,0,0,1,10, / T,0,0,1,10,", {}, "The solver proved"),
+        ([6, 6, 6], "S,0,0,1,10, / T,0,0,1,10,", {}, "It is proven"),
     ],
 )
 def test_infeasible_instances_say_why(amounts, sites, settings, words):

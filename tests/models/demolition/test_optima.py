@@ -100,7 +100,7 @@ def test_the_plan_is_the_same_in_any_unit(mass, money, method, solver):
         ({"settings": {"max_centres": 0}}, "At least one centre"),
         ({"settings": {"max_distance": 3}}, "No route leads to A"),
         ({"settings": {"route_limit": 4}}, "at most 8 t reach it"),
-        ({"settings": {"route_limit": 7}}, "The solver proved"),
+        ({"settings": {"route_limit": 7}}, "It is proven"),
     ],
 )
 def test_infeasible_instances_say_why(changes, words):
