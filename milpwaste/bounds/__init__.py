@@ -1,1 +1,0 @@
-"""Lower bounds, and the variable fixing that they justify. docs/bounds/ says why each is valid."""

@@ -1,1 +1,0 @@
-"""The route of `auto` for the bulky waste model."""

@@ -1,1 +1,0 @@
-"""The exact methods of the demolition model."""

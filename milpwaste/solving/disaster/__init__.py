@@ -1,1 +1,0 @@
-"""`search` and `auto` for disaster."""
