@@ -15,7 +15,7 @@ from typing import NamedTuple
 import psutil
 
 import milpwaste as mw
-from milpwaste.problems.catalogue import MODELS
+from milpwaste.core.catalogue import MODELS
 
 
 class Answer(NamedTuple):

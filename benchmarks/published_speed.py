@@ -3,7 +3,7 @@
 from common import print_header, print_row
 
 import milpwaste as mw
-from milpwaste.solving.registry import model_named
+from milpwaste.modelling.definition import model_named
 
 
 def timed(instance: mw.Instance, method: str) -> float:

@@ -7,8 +7,8 @@ import numpy as np
 from common import Answer
 
 import milpwaste as mw
-from milpwaste.formulations.compiled import compile_model
-from milpwaste.solving.registry import model_named
+from milpwaste.modelling.definition import model_named
+from milpwaste.solvers.pyomo.compiled import compile_model
 
 
 def scip_on_our_model(instance: mw.Instance, seconds: float) -> Answer:
@@ -59,7 +59,7 @@ def cp_sat(instance: mw.Instance, seconds: float) -> Answer:
     """It takes whole amounts, so they are in thousandths where they have decimals."""
     from ortools.sat.python import cp_model
 
-    from milpwaste.runtime.options import cores
+    from milpwaste.core.runtime.options import cores
 
     started, model, solver = time.monotonic(), cp_model.CpModel(), cp_model.CpSolver()
     unit = 1 if (instance.amount % 1 == 0).all() else 1000

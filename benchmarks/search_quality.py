@@ -3,7 +3,7 @@
 from common import arguments, chosen_models, print_header, print_row, reference_instances, warm_up
 
 import milpwaste as mw
-from milpwaste.solving.registry import model_named
+from milpwaste.modelling.definition import model_named
 
 SECONDS = 10
 

@@ -1,12 +1,12 @@
 """What a warm start buys: the MILP cold and from each heuristic, on one generated instance a model."""
 
 import milpwaste as mw
+from milpwaste.core.experiments.trials import Trial
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.trials import Trial
 from milpwaste.harness.warm_starts import warm_start_rows, warm_start_trials
+from milpwaste.modelling.definition import model_named
 from milpwaste.reports.comparisons import warm_start_sheet
 from milpwaste.reports.sheets import markdown
-from milpwaste.solving.registry import model_named
 
 SECONDS = 15
 RECIPES = {

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from milpwaste.problems.catalogue import MODELS, problem
-from milpwaste.problems.schema import COMMON_SETTINGS, DISTANCES, PLACE, ROADS, Column, Schema, TableSpec
+from milpwaste.core.catalogue import MODELS, problem
+from milpwaste.core.schema import COMMON_SETTINGS, DISTANCES, PLACE, ROADS, Column, Schema, TableSpec
 
 FOLDER = Path(__file__).parent / "tables"
 NOTICE = "<!-- Written by docs/write_tables.py. Change the declaration, not this page. -->"

@@ -9,29 +9,32 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from milpwaste.core import catalogue
+from milpwaste.core.checking.verdict import Verdict as Verdict
+from milpwaste.core.experiments.trials import OwnMethod
+from milpwaste.core.instance import Instance as Instance
+from milpwaste.core.plan import Plan as Plan
+from milpwaste.core.result import Progress
+from milpwaste.core.result import Result as Result
+from milpwaste.core.runtime.options import EXACT_METHODS, Options, cores, limit_for
 from milpwaste.errors import InputError as InputError
 from milpwaste.errors import SolveError as SolveError
 from milpwaste.harness import comparison
 from milpwaste.harness.bench import Bench
 from milpwaste.harness.comparison import Contest
-from milpwaste.harness.trials import OwnMethod
-from milpwaste.instances import answers, assembly, changes, examples, files, generators, importing
-from milpwaste.instances.findings import Hints
-from milpwaste.instances.import_orders import Orders
-from milpwaste.problems import catalogue
-from milpwaste.problems.instance import Instance as Instance
-from milpwaste.problems.plan import Plan as Plan
-from milpwaste.problems.result import Progress
-from milpwaste.problems.result import Result as Result
-from milpwaste.problems.verdict import Verdict as Verdict
+from milpwaste.io import assembly, changes, examples, files
+from milpwaste.io import generating as generators
+from milpwaste.io import results as answers
+from milpwaste.io.cells.findings import Hints
+from milpwaste.io.importing import building as importing
+from milpwaste.io.importing.orders import Orders
+from milpwaste.io.saving import check_destination
+from milpwaste.modelling.request import GivenStart, Request
 from milpwaste.reports.comparisons import Comparison as Comparison
 from milpwaste.reports.files import write_report, write_result
 from milpwaste.reports.savings import Saving as Saving
 from milpwaste.reports.sheets import Report
 from milpwaste.reports.sweeps import Sweep as Sweep
-from milpwaste.runtime.options import EXACT_METHODS, Options, cores, limit_for
-from milpwaste.saving import check_destination
-from milpwaste.solving.request import GivenStart, Request
 from milpwaste.solving.supervisor import Supervisor
 from milpwaste.studies import sweep as sweeping
 from milpwaste.studies import today
@@ -297,7 +300,7 @@ def export(what: Instance | Result | Report, path: AnyPath, *, overwrite: bool =
     elif isinstance(what, Report):
         write_report(what, path)
     elif path.suffix.lower() in (".lp", ".mps"):
-        from milpwaste.formulations.export import write_model
+        from milpwaste.solvers.pyomo.export import write_model
 
         write_model(formulate(what), path)
     else:

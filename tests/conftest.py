@@ -7,8 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from milpwaste.cli import main
+from milpwaste.core.runtime.options import SOLVERS
 from milpwaste.errors import FAULT
-from milpwaste.runtime.options import SOLVERS
 
 # numba reads these when it is first imported, here and in each worker. A wrong index then raises, and the kernels
 # are compiled once for all tests, though each test has a cache folder of its own.

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.solving.registry import model_named
+from milpwaste.modelling.definition import model_named
 
 NO_ROAD = 1e9
 

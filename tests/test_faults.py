@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 
 import milpwaste as mw
-from milpwaste.formulations.compiled import compile_model
-from milpwaste.problems.catalogue import MODELS
-from milpwaste.solving.registry import model_named
+from milpwaste.core.catalogue import MODELS
+from milpwaste.modelling.definition import model_named
+from milpwaste.solvers.pyomo.compiled import compile_model
 from tests.support import assert_optimal, collection, edited, folder_of, solved, tables_of
 
 every_model = pytest.mark.parametrize("model", MODELS)

@@ -9,7 +9,7 @@ import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
-from milpwaste.runtime.kernel_cache import enable_caching
+from milpwaste.algorithms.kernel_cache import enable_caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Dice = NDArray[np.uint64]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.runtime.kernels import lean_kernel
+from milpwaste.algorithms.kernels import lean_kernel
+from milpwaste.core.arrays import Floats, Ints
 
 
 class Sack(NamedTuple):

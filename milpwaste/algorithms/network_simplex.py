@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Ints
-from milpwaste.runtime.kernels import lean_kernel, small_kernel
+from milpwaste.algorithms.kernels import lean_kernel, small_kernel
+from milpwaste.core.arrays import Ints
 
 NONE = -1
 EMPTY, IN_TREE, FULL = 1, 0, -1

@@ -8,10 +8,10 @@ import typer
 
 import milpwaste as mw
 from milpwaste.errors import InputError
-from milpwaste.saving import check_destination, is_in_use
+from milpwaste.io.saving import check_destination, is_in_use
 
 if TYPE_CHECKING:
-    from milpwaste.problems.instance import Instance
+    from milpwaste.core.instance import Instance
 
 InstancePath = Annotated[
     Path,
@@ -69,7 +69,7 @@ def check_output(output: Path, *inputs: Path) -> None:
 
 def check_answer_output(output: Path, *inputs: Path) -> None:
     from milpwaste.cli.output import tell
-    from milpwaste.instances.files import refuse_to_replace_instance
+    from milpwaste.io.files import refuse_to_replace_instance
 
     check_output(output, *inputs)
     refuse_to_replace_instance(output)

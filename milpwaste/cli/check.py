@@ -10,8 +10,8 @@ import milpwaste as mw
 from milpwaste.cli.arguments import AsJson, Closed, Decimal, Encoding, Format, InstancePath, Opened, Settings, load
 
 if TYPE_CHECKING:
-    from milpwaste.instances.answers import SavedPlan
-    from milpwaste.problems.instance import Instance
+    from milpwaste.core.instance import Instance
+    from milpwaste.io.results import SavedPlan
 
 
 def check(
@@ -35,8 +35,8 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Check and sum up the data, or price a plan against it."""
-    from milpwaste.instances.answers import read_plan
-    from milpwaste.instances.findings import Hints
+    from milpwaste.io.cells.findings import Hints
+    from milpwaste.io.results import read_plan
 
     instance = load(path, layout, settings, decimal, encoding, opened, closed)
     if plan is None:
@@ -52,7 +52,7 @@ def check(
 
 def _check_data(instance: "Instance", as_json: bool) -> bool:
     from milpwaste.cli.output import show, show_json
-    from milpwaste.instances.doubts import implausible
+    from milpwaste.io.warnings.implausible import implausible
     from milpwaste.reports.overview import leg_rows, table_rows
     from milpwaste.reports.terminal import show_instance
 

@@ -22,7 +22,7 @@ from milpwaste.cli.arguments import (
 from milpwaste.errors import InputError
 
 if TYPE_CHECKING:
-    from milpwaste.problems.instance import Instance
+    from milpwaste.core.instance import Instance
 
 Destination = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="PATH", help="A folder, an .xlsx or a .json.")
@@ -36,7 +36,7 @@ def example(
 ) -> None:
     """List the examples, or write one out to edit."""
     from milpwaste.cli.output import show
-    from milpwaste.instances.examples import example_names
+    from milpwaste.io.examples import example_names
     from milpwaste.reports.terminal import table
 
     if name is not None:
@@ -55,7 +55,7 @@ def generate(
     force: Force = False,
 ) -> None:
     """Draw a test instance by a paper's recipe."""
-    from milpwaste.instances.generators import generate
+    from milpwaste.io.generating import generate
 
     if output is not None:
         write(generate(model, seed, _recipe(context.args)), output, force)
@@ -109,8 +109,8 @@ def _recipe(words: list[str]) -> dict[str, str]:
 
 def _show_recipe(model: str) -> None:
     from milpwaste.cli.output import show
-    from milpwaste.instances.generators import recipe_of
-    from milpwaste.parameters import described
+    from milpwaste.core.parameters import described
+    from milpwaste.io.generating import recipe_of
     from milpwaste.reports.terminal import table
 
     rows = [[f"--{name.replace('_', '-')}", *rest] for name, *rest in described(recipe_of(model))]

@@ -15,11 +15,11 @@ from rich.console import Console, RenderableType
 from rich.live import Live
 
 import milpwaste as mw
+from milpwaste.core.result import Progress, Result
 from milpwaste.errors import InputError
-from milpwaste.problems.result import Progress, Result
+from milpwaste.io.saving import ProtectedFileError, free_name, json_text
 from milpwaste.reports.sheets import Report
 from milpwaste.reports.terminal import plain, show_progress
-from milpwaste.saving import ProtectedFileError, free_name, json_text
 
 
 def show(answer: RenderableType) -> None:

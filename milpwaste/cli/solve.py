@@ -29,9 +29,9 @@ from milpwaste.cli.arguments import (
 from milpwaste.errors import InputError
 
 if TYPE_CHECKING:
-    from milpwaste.problems.instance import Instance
-    from milpwaste.problems.plan import Plan
-    from milpwaste.problems.result import Result
+    from milpwaste.core.instance import Instance
+    from milpwaste.core.plan import Plan
+    from milpwaste.core.result import Result
 
 
 def solve(
@@ -124,7 +124,7 @@ def _start(typed: str | None, instance: "Instance") -> "Result | Plan | str | No
 
 def _with_saving(result: "Result", free: "Instance", limit: float | None, solver: str, threads: int | None) -> "Result":
     """The second solve gets the time that the first has left."""
-    from milpwaste.runtime.options import EXACT_METHODS, limit_for
+    from milpwaste.core.runtime.options import EXACT_METHODS, limit_for
 
     if result.plan is None or result.method not in EXACT_METHODS or result.stopped_by == "interrupt":
         return result

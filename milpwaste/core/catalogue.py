@@ -6,10 +6,10 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Plan
 from milpwaste.errors import unknown
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.verdict import Verdict
 
 MODELS = ("collection", "municipal", "disaster", "demolition", "bulky")
 
@@ -27,7 +27,7 @@ def module_for(model: str, package: str) -> ModuleType:
 
 
 def problem(model: str) -> Problem:
-    found: Problem = module_for(model, "milpwaste.problems").PROBLEM
+    found: Problem = module_for(model, "milpwaste.core").PROBLEM
     return found
 
 

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.schema import Leg, Schema, TableSpec, Value
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.schema import Leg, Schema, TableSpec, Value
 
 
 @dataclass(frozen=True)

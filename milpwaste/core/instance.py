@@ -8,10 +8,10 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.dataset import Dataset, Table
-from milpwaste.problems.schema import Leg, Schema
-from milpwaste.problems.wording import counted
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.dataset import Dataset, Table
+from milpwaste.core.schema import Leg, Schema
+from milpwaste.core.wording import counted
 
 Distances = Mapping[Leg, Floats]
 """A matrix for each leg of the schema. Infinity means that there is no route."""

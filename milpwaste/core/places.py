@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.records import Cell, read_rows
-from milpwaste.problems.schema import STATUS
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.records import Cell, read_rows
+from milpwaste.core.schema import STATUS
 
 _NUMBERS = ("x", "y", "lat", "lon", "capacity")
 

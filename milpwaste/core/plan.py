@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.instance import Facilities
-from milpwaste.problems.records import Cell, read_rows
+from milpwaste.core.arrays import Flags
+from milpwaste.core.instance import Facilities
+from milpwaste.core.records import Cell, read_rows
 
 if TYPE_CHECKING:
     from pandas import DataFrame

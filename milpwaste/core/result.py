@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from milpwaste.core.places import Place, places_from
+from milpwaste.core.plan import FLOW_KEYS, OPENED_KEYS, Plan
+from milpwaste.core.schema import FORMAT
 from milpwaste.errors import InputError
-from milpwaste.problems.places import Place, places_from
-from milpwaste.problems.plan import FLOW_KEYS, OPENED_KEYS, Plan
-from milpwaste.problems.schema import FORMAT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats
+from milpwaste.core.arrays import Flags, Floats
 
 Limit = TypeVar("Limit", float, Floats)
 

@@ -5,11 +5,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import Self, TypeVar
 
+from milpwaste.core.experiments.trials import Outcome, Trial
+from milpwaste.core.runtime.options import cores
 from milpwaste.errors import InputError
 from milpwaste.harness.executors import locally, on_cluster
 from milpwaste.harness.journal import Journal
-from milpwaste.harness.trials import Outcome, Trial
-from milpwaste.runtime.options import cores
 
 Key = TypeVar("Key")
 

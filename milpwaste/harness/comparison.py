@@ -5,15 +5,15 @@ from dataclasses import dataclass, fields
 from itertools import combinations
 from typing import Any
 
+from milpwaste.core.experiments.measures import gap, improvement, paired_p_value, summarise
+from milpwaste.core.experiments.trials import Outcome, OwnMethod, Trial, method_name
+from milpwaste.core.instance import Instance
+from milpwaste.core.parameters import filled
+from milpwaste.core.runtime.options import Options, limit_for
 from milpwaste.errors import InputError, unknown
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.measures import gap, improvement, paired_p_value, summarise
-from milpwaste.harness.trials import Outcome, OwnMethod, Trial, method_name
 from milpwaste.harness.warm_starts import warm_start_rows, warm_start_trials
-from milpwaste.parameters import filled
-from milpwaste.problems.instance import Instance
 from milpwaste.reports.comparisons import Comparison
-from milpwaste.runtime.options import Options, limit_for
 
 Row = dict[str, Any]
 
@@ -106,7 +106,9 @@ def _params_of(contest: Contest, instance: Instance, method: str | OwnMethod) ->
 
 
 def _parameters(instance: Instance, method: str) -> type:
-    from milpwaste.solving.registry import model_named  # loads the solvers, which a plain solve leaves to its worker
+    from milpwaste.modelling.definition import (
+        model_named,  # loads the solvers, which a plain solve leaves to its worker
+    )
 
     return model_named(instance.model).parameters_of(method)
 

@@ -6,9 +6,9 @@ from collections.abc import Collection, Generator, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
+from milpwaste.core.experiments.trials import Outcome, Trial, perform
+from milpwaste.core.result import Progress
 from milpwaste.errors import InputError, SolveError
-from milpwaste.harness.trials import Outcome, Trial, perform
-from milpwaste.problems.result import Progress
 
 Finished = Generator[tuple[int, Outcome], None, None]
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from milpwaste.core.experiments.trials import Outcome, Trial
 from milpwaste.errors import InputError
-from milpwaste.harness.trials import Outcome, Trial
-from milpwaste.saving import save_text
+from milpwaste.io.saving import save_text
 
 logger = logging.getLogger("milpwaste")
 

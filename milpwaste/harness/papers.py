@@ -2,8 +2,8 @@
 
 from typing import Literal
 
+from milpwaste.core.catalogue import module_for
 from milpwaste.harness.bench import Bench
-from milpwaste.problems.catalogue import module_for
 from milpwaste.reports.sheets import Report
 
 Scope = Literal["quick", "subset", "full"]

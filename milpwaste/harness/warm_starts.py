@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from milpwaste.harness.trials import Outcome, Trial
+from milpwaste.core.experiments.trials import Outcome, Trial
 
 COLD = "cold"
 

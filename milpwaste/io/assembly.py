@@ -4,25 +4,25 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from milpwaste.core.catalogue import problem
+from milpwaste.core.dataset import Dataset, Table
+from milpwaste.core.instance import Instance
+from milpwaste.core.schema import DISTANCES, Schema, TableSpec, Value
 from milpwaste.errors import InputError
-from milpwaste.instances.distances import leg_distances, within_reach, without_unpriced
-from milpwaste.instances.doubts import misplaced
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.frames import handed_over
-from milpwaste.instances.length_units import length_conflicts
-from milpwaste.instances.matrix import read_pairs
-from milpwaste.instances.names import likeliest, plain_name
-from milpwaste.instances.no_route import free_assignments, placeholders
-from milpwaste.instances.raw import RawTable
-from milpwaste.instances.settings import read_settings
-from milpwaste.instances.tables import Adaptation, framed_as, read_table, repeats, unknown_references
-from milpwaste.instances.units import mass_conflicts
-from milpwaste.instances.unused import unused_columns, unused_settings, unused_tables
-from milpwaste.limits import MOST_ROUTES, refuse_over
-from milpwaste.problems.catalogue import problem
-from milpwaste.problems.dataset import Dataset, Table
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.schema import DISTANCES, Schema, TableSpec, Value
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.names import likeliest, plain_name
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.cells.units import mass_conflicts
+from milpwaste.io.distances.legs import leg_distances, within_reach, without_unpriced
+from milpwaste.io.distances.matrix import read_pairs
+from milpwaste.io.distances.no_route import free_assignments, placeholders
+from milpwaste.io.limits import MOST_ROUTES, refuse_over
+from milpwaste.io.tables.frames import handed_over
+from milpwaste.io.tables.reading import Adaptation, framed_as, read_table, repeats, unknown_references
+from milpwaste.io.tables.settings import read_settings
+from milpwaste.io.warnings.implausible import misplaced
+from milpwaste.io.warnings.length_units import length_conflicts
+from milpwaste.io.warnings.unused import unused_columns, unused_settings, unused_tables
 
 
 def from_tables(tables: Mapping[str, object]) -> Instance:

@@ -5,17 +5,17 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
+from milpwaste.core.dataset import Dataset, Table
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Opening
+from milpwaste.core.schema import Column, number
 from milpwaste.errors import InputError, unknown
-from milpwaste.instances.assembly import from_dataset
-from milpwaste.instances.cells import Style
-from milpwaste.instances.facility_names import FacilityRow, facility_rows, find_facility
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.names import plain_name
-from milpwaste.instances.settings import overridden_settings
-from milpwaste.problems.dataset import Dataset, Table
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Opening
-from milpwaste.problems.schema import Column, number
+from milpwaste.io.assembly import from_dataset
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.names import plain_name
+from milpwaste.io.cells.parsing import Style
+from milpwaste.io.facility_names import FacilityRow, facility_rows, find_facility
+from milpwaste.io.tables.settings import overridden_settings
 
 TIMES = ("x", "X", "×", "*")
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from milpwaste.core.instance import Instance
 from milpwaste.errors import unknown
-from milpwaste.instances.files import read_instance
-from milpwaste.problems.instance import Instance
+from milpwaste.io.files import read_instance
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the checkout's instances/ folder inside the package.

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.instance import Facilities
+from milpwaste.core.schema import STATUS
 from milpwaste.errors import InputError, did_you_mean
-from milpwaste.instances.names import composed
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.instance import Facilities
-from milpwaste.problems.schema import STATUS
+from milpwaste.io.cells.names import composed
 
 
 class FacilityRow(NamedTuple):

@@ -9,19 +9,19 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+from milpwaste.core.catalogue import MODELS, problem
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.instance import Instance
+from milpwaste.core.schema import FORMAT, Value
 from milpwaste.errors import InputError
-from milpwaste.instances.assembly import from_raw
-from milpwaste.instances.benchmark_files import read_benchmark
-from milpwaste.instances.containers import csv_folder
-from milpwaste.instances.containers.workbook_reader import WORKBOOKS, read_sheets
-from milpwaste.instances.findings import NO_HINTS, Findings, Hints
-from milpwaste.instances.json_text import read_json_object
-from milpwaste.instances.names import likeliest, plain_name
-from milpwaste.instances.raw import Grid
-from milpwaste.problems.catalogue import MODELS, problem
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.schema import FORMAT, Value
+from milpwaste.io.assembly import from_raw
+from milpwaste.io.cells.findings import NO_HINTS, Findings, Hints
+from milpwaste.io.cells.names import likeliest, plain_name
+from milpwaste.io.cells.raw import Grid
+from milpwaste.io.containers import csv_folder
+from milpwaste.io.containers.benchmark_files import read_benchmark
+from milpwaste.io.containers.json_text import read_json_object
+from milpwaste.io.containers.workbooks.reading import WORKBOOKS, read_sheets
 
 CONTAINERS = {"": "csv_folder", ".xlsx": "workbook", ".json": "json_file"}
 
@@ -79,7 +79,7 @@ def _container(path: Path) -> ModuleType:
     suffix = "" if path.is_dir() else path.suffix.lower()
     if suffix not in CONTAINERS:
         raise InputError(f"{path}: an instance goes to a folder (no suffix), an .xlsx workbook or a .json file.")
-    return import_module(f"milpwaste.instances.containers.{CONTAINERS[suffix]}")
+    return import_module(f"milpwaste.io.containers.{CONTAINERS[suffix]}")
 
 
 def _table_files(folder: Path, data: Dataset) -> list[Path]:

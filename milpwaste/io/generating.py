@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from milpwaste.core.catalogue import module_for
+from milpwaste.core.instance import Instance
+from milpwaste.core.parameters import filled
 from milpwaste.errors import InputError
-from milpwaste.instances.assembly import from_tables
-from milpwaste.parameters import filled
-from milpwaste.problems.catalogue import module_for
-from milpwaste.problems.instance import Instance
+from milpwaste.io.assembly import from_tables
 
 
 def recipe_of(model: str) -> type:

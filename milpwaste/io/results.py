@@ -5,16 +5,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Plan
+from milpwaste.core.result import Result, refuse_newer_format
+from milpwaste.core.schema import FORMAT
 from milpwaste.errors import InputError
-from milpwaste.instances.containers import csv_folder
-from milpwaste.instances.findings import NO_HINTS, Findings, Hints
-from milpwaste.instances.foreign import tables_in
-from milpwaste.instances.json_text import read_json_object
-from milpwaste.instances.typed_plans import typed_plan
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import Result, refuse_newer_format
-from milpwaste.problems.schema import FORMAT
+from milpwaste.io.cells.findings import NO_HINTS, Findings, Hints
+from milpwaste.io.containers import csv_folder
+from milpwaste.io.containers.json_text import read_json_object
+from milpwaste.io.importing.source_files import tables_in
+from milpwaste.io.typed_plans import typed_plan
 
 
 class SavedPlan(NamedTuple):

@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from milpwaste.core.catalogue import check
+from milpwaste.core.dataset import Table
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Flow, Opening, Plan
+from milpwaste.core.schema import AMOUNT, ID, STATUS, Column, Leg, TableSpec, optional, text
+from milpwaste.core.wording import listing
 from milpwaste.errors import InputError, did_you_mean
-from milpwaste.instances.facility_names import facility_rows, find_facility
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.layout import framed
-from milpwaste.instances.names import plain_name
-from milpwaste.instances.raw import RawTable
-from milpwaste.instances.tables import read_table
-from milpwaste.problems.catalogue import check
-from milpwaste.problems.dataset import Table
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Flow, Opening, Plan
-from milpwaste.problems.schema import AMOUNT, ID, STATUS, Column, Leg, TableSpec, optional, text
-from milpwaste.problems.wording import listing
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.names import plain_name
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.facility_names import facility_rows, find_facility
+from milpwaste.io.tables.layout import framed
+from milpwaste.io.tables.reading import read_table
 
 _FLOW_TEXTS = ("from_table", "to_table", "material", "scenario", "option")
 FLOWS = TableSpec(

@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, make_dataclass
 from typing import Any, Generic
 
+from milpwaste.core.catalogue import module_for
+from milpwaste.core.parameters import picked
+from milpwaste.core.runtime.options import OWN_METHODS
+from milpwaste.core.runtime.run import Run
 from milpwaste.errors import unknown
-from milpwaste.formulations.compiled import Compiled
-from milpwaste.formulations.parts import Formulation, Kind
-from milpwaste.parameters import picked
-from milpwaste.problems.catalogue import module_for
-from milpwaste.runtime.options import OWN_METHODS
-from milpwaste.runtime.run import Run
-from milpwaste.solving.request import Request
+from milpwaste.modelling.request import Request
+from milpwaste.solvers.pyomo.compiled import Compiled
+from milpwaste.solvers.pyomo.parts import Formulation, Kind
 
 Route = Callable[[Run[Any], Request], None]
 
@@ -66,5 +66,5 @@ class Model(Generic[Kind]):
 
 
 def model_named(name: str) -> Model[Any]:
-    found: Model[Any] = module_for(name, "milpwaste.solving.models").MODEL
+    found: Model[Any] = module_for(name, "milpwaste.models").MODEL
     return found

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from milpwaste.formulations.compiled import compile_model
-from milpwaste.formulations.elastic import EXTRA, RELIEF, elastic_model
-from milpwaste.formulations.handover import job_for
-from milpwaste.formulations.parts import Formulation, Model, Values
-from milpwaste.instances.changes import changed, without_columns
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.wording import figure, listing
-from milpwaste.runtime.run import Run
+from milpwaste.core.instance import Instance
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.wording import figure, listing
+from milpwaste.io.changes import changed, without_columns
 from milpwaste.solvers import run_solver
+from milpwaste.solvers.handover import job_for
 from milpwaste.solvers.interface import Outcome
+from milpwaste.solvers.pyomo.compiled import compile_model
+from milpwaste.solvers.pyomo.elastic import EXTRA, RELIEF, elastic_model
+from milpwaste.solvers.pyomo.parts import Formulation, Model, Values
 
 MOST_SECONDS, BRIEF_SECONDS = 20, 3
 FEW_ROUTES = 5000

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Plan
-from milpwaste.runtime.options import Options
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.options import Options
 
 if TYPE_CHECKING:
-    from milpwaste.formulations.compiled import Compiled
+    from milpwaste.solvers.pyomo.compiled import Compiled
 
 
 class GivenStart(NamedTuple):

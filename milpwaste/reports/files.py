@@ -4,15 +4,15 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from milpwaste.core.plan import FLOW_KEYS
+from milpwaste.core.result import Result
 from milpwaste.errors import InputError
-from milpwaste.problems.plan import FLOW_KEYS
-from milpwaste.problems.result import Result
+from milpwaste.io.saving import json_text, refuse_if_in_use, save_text
 from milpwaste.reports import result_sheets as tables
 from milpwaste.reports.geojson import write_geojson
 from milpwaste.reports.network import Network
 from milpwaste.reports.savings import study_sheets
 from milpwaste.reports.sheets import FORMATS, Field, Report, Sheet, comma_separated
-from milpwaste.saving import json_text, refuse_if_in_use, save_text
 
 Writer = Callable[[Result, Path], None]
 FIGURES = (".png", ".svg", ".pdf")

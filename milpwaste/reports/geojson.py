@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from milpwaste.problems.result import Result
+from milpwaste.core.result import Result
+from milpwaste.io.saving import json_text, save_text
 from milpwaste.reports.network import Key, Network
-from milpwaste.saving import json_text, save_text
 
 Feature = dict[str, Any]
 

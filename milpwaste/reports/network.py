@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from milpwaste.problems.places import Place
-from milpwaste.problems.plan import Flow, Opening
-from milpwaste.problems.result import Result
+from milpwaste.core.places import Place
+from milpwaste.core.plan import Flow, Opening
+from milpwaste.core.result import Result
 
 Key = tuple[str, str]
 """A place's table and id."""

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from milpwaste.problems.dataset import Table
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.schema import CAPACITY
-from milpwaste.problems.wording import figure, listing
+from milpwaste.core.dataset import Table
+from milpwaste.core.instance import Instance
+from milpwaste.core.schema import CAPACITY
+from milpwaste.core.wording import figure, listing
 from milpwaste.reports.sheets import Field, Sheet
 
 Row = dict[str, Any]

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import Result
-from milpwaste.problems.wording import counted, figure, listing
+from milpwaste.core.plan import Plan
+from milpwaste.core.result import Result
+from milpwaste.core.wording import counted, figure, listing
 
 SOLVER_TITLES = {"highs": "HiGHS", "cbc": "CBC"}
 _ENDINGS = {"time": "The time limit ended the solve.", "interrupt": "The solve was interrupted."}

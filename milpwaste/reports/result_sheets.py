@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from milpwaste.problems.plan import FLOW_KEYS
-from milpwaste.problems.result import Result
-from milpwaste.problems.wording import figure
+from milpwaste.core.plan import FLOW_KEYS
+from milpwaste.core.result import Result
+from milpwaste.core.wording import figure
 from milpwaste.reports.bars import decimals_for
 from milpwaste.reports.network import Network
 from milpwaste.reports.phrases import answer, start_note

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from milpwaste.problems.result import Result
-from milpwaste.problems.wording import listing
+from milpwaste.core.result import Result
+from milpwaste.core.wording import listing
 from milpwaste.reports.phrases import change_words, money, percent
 from milpwaste.reports.sheets import Field, Report, Sheet
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from milpwaste.problems.result import Result
-from milpwaste.problems.wording import listing
+from milpwaste.core.result import Result
+from milpwaste.core.wording import listing
 from milpwaste.reports.bars import Bars, decimals_for
 from milpwaste.reports.phrases import by_site, change_words, money
 from milpwaste.reports.sheets import Field, Report, Sheet

@@ -9,12 +9,12 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Opening
+from milpwaste.core.result import Progress, Result
+from milpwaste.core.wording import counted, figure
 from milpwaste.errors import MOST_FAULTS_SHOWN
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Opening
-from milpwaste.problems.result import Progress, Result
-from milpwaste.problems.verdict import Verdict
-from milpwaste.problems.wording import counted, figure
 from milpwaste.reports.overview import overview
 from milpwaste.reports.phrases import headline, money, percent, printable, start_note
 from milpwaste.reports.savings import STUDIES, study_sheets

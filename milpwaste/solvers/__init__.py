@@ -5,7 +5,7 @@ from importlib import import_module
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats
+from milpwaste.core.arrays import Floats
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.scaling import scaled
 

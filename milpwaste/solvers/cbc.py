@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pulp
 
+from milpwaste.core.tolerance import ROUNDING
 from milpwaste.errors import SolveError
-from milpwaste.problems.tolerance import ROUNDING
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.program import Program
 

@@ -5,20 +5,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from milpwaste.formulations.compiled import Compiled
-from milpwaste.formulations.parts import Formulation, Kind
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import WarmStart
-from milpwaste.problems.tolerance import COST_ROUNDING
-from milpwaste.problems.verdict import Verdict
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import ARITHMETIC, SOLVER, Standing
+from milpwaste.core.arrays import Floats
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.plan import Plan
+from milpwaste.core.result import WarmStart
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import ARITHMETIC, SOLVER, Standing
+from milpwaste.core.tolerance import COST_ROUNDING
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.highs import STRICT
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.linear import LinearProgram
 from milpwaste.solvers.program import Program
+from milpwaste.solvers.pyomo.compiled import Compiled
+from milpwaste.solvers.pyomo.parts import Formulation, Kind
 
 
 class Translation(NamedTuple):

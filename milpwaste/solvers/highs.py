@@ -9,9 +9,9 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus
 
+from milpwaste.core.arrays import Floats
+from milpwaste.core.tolerance import ROUNDING
 from milpwaste.errors import SolveError
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.tolerance import ROUNDING
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.program import Program
 

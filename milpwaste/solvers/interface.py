@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from milpwaste.problems.arrays import Floats
+from milpwaste.core.arrays import Floats
 from milpwaste.solvers.program import Program
 
 FEASIBILITY_TOLERANCE = 1e-6

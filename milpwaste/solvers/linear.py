@@ -6,7 +6,7 @@ import numpy as np
 from highspy import HighsModelStatus
 from scipy.sparse import csc_array, csr_array
 
-from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.solvers.highs import load
 from milpwaste.solvers.program import Program, Rows
 from milpwaste.solvers.scaling import row_units, scaled

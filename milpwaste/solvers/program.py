@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.tolerance import TYPED_ROUNDING
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.tolerance import TYPED_ROUNDING
 
 
 class Rows(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array
 
-from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.core.arrays import Floats, Ints
 from milpwaste.solvers.program import Program
 
 

@@ -9,17 +9,17 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from milpwaste.core.catalogue import module_for
+from milpwaste.core.instance import Instance
+from milpwaste.core.runtime.standing import ARITHMETIC
 from milpwaste.errors import InputError
-from milpwaste.formulations.compiled import Compiled, compile_model
-from milpwaste.formulations.parts import Model
-from milpwaste.problems.catalogue import module_for
-from milpwaste.problems.instance import Instance
-from milpwaste.runtime.standing import ARITHMETIC
+from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
+from milpwaste.solvers.pyomo.parts import Model
 from milpwaste.solving.supervisor import Supervisor
 
 
 def formulate(instance: Instance, quietly: bool = False) -> Model:
-    formulation = module_for(instance.model, "milpwaste.formulations").FORMULATION
+    formulation = module_for(instance.model, "milpwaste.solvers.pyomo").FORMULATION
     if formulation.caveat and not quietly:
         logging.getLogger("milpwaste").warning(formulation.caveat)
     model = formulation.build(instance)

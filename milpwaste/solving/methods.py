@@ -3,19 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
+from milpwaste.core.catalogue import check
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.parameters import filled
+from milpwaste.core.result import WarmStart
+from milpwaste.core.runtime.faults import survives
+from milpwaste.core.runtime.options import EXACT_METHODS
+from milpwaste.core.runtime.run import Run
 from milpwaste.errors import InputError, unknown
-from milpwaste.formulations.compiled import Compiled, compile_model
-from milpwaste.formulations.handover import hand_over, polished, translation_of
-from milpwaste.formulations.parts import Values
-from milpwaste.parameters import filled
-from milpwaste.problems.catalogue import check
-from milpwaste.problems.result import WarmStart
-from milpwaste.problems.verdict import Verdict
-from milpwaste.runtime.options import EXACT_METHODS
-from milpwaste.runtime.run import Run
-from milpwaste.solving.faults import survives
-from milpwaste.solving.registry import Model, model_named
-from milpwaste.solving.request import GivenStart, Request
+from milpwaste.modelling.definition import Model, model_named
+from milpwaste.modelling.request import GivenStart, Request
+from milpwaste.solvers.handover import hand_over, polished, translation_of
+from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
+from milpwaste.solvers.pyomo.parts import Values
 
 START_SHARE = 0.25
 """Of the time limit, the most that goes into the search. A start that the user names gets twice that."""
@@ -36,7 +36,7 @@ def follow(run: Run[Any], request: Request) -> None:
 
 def _diagnose(run: Run[Any], model: Model[Any], request: Request, is_explained: bool) -> None:
     if run.options.method in EXACT_METHODS and request.custom is None:
-        from milpwaste.solving.diagnosis import diagnose  # it loads the readers, which no other solve needs
+        from milpwaste.modelling.diagnosis import diagnose  # it loads the readers, which no other solve needs
 
         diagnose(run, model.formulation, is_explained)
 

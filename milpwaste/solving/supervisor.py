@@ -7,14 +7,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from milpwaste.core.places import places_of
+from milpwaste.core.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
+from milpwaste.core.runtime.clock import Stopwatch
+from milpwaste.core.runtime.options import EXACT_METHODS
+from milpwaste.core.runtime.standing import Standing
 from milpwaste.errors import SolveError
-from milpwaste.problems.places import places_of
-from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
-from milpwaste.runtime.clock import Stopwatch
-from milpwaste.runtime.options import EXACT_METHODS
-from milpwaste.runtime.standing import Standing
+from milpwaste.modelling.request import Request
 from milpwaste.solving import processes
-from milpwaste.solving.request import Request
 
 logger = logging.getLogger("milpwaste")
 

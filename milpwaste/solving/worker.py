@@ -10,13 +10,13 @@ import time
 import traceback
 from typing import IO, Any
 
+from milpwaste.algorithms.kernels import watching_compilation
+from milpwaste.core.runtime.clock import Stopwatch
+from milpwaste.core.runtime.run import Board, Run
 from milpwaste.errors import InputError, SolveError
-from milpwaste.runtime.clock import Stopwatch
-from milpwaste.runtime.kernels import watching_compilation
-from milpwaste.runtime.run import Board, Run
-from milpwaste.solving.registry import model_named
-from milpwaste.solving.request import Request
-from milpwaste.solving.routes import follow
+from milpwaste.modelling.definition import model_named
+from milpwaste.modelling.request import Request
+from milpwaste.solving.methods import follow
 from milpwaste.solving.windows_job import end_children_with_this_process
 
 

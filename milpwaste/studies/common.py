@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from milpwaste.instances.changes import with_design
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import Result
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Plan
+from milpwaste.core.result import Result
+from milpwaste.io.changes import with_design
 
 Solve = Callable[..., Result]
 """`milpwaste.solve`, with the user's options filled in."""

@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from milpwaste.core.catalogue import check
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Plan
+from milpwaste.core.result import Result
+from milpwaste.core.runtime.options import EXACT_METHODS, Options
 from milpwaste.errors import InputError
-from milpwaste.instances.changes import changed, with_design
-from milpwaste.problems.catalogue import check
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import Result
+from milpwaste.io.changes import changed, with_design
 from milpwaste.reports.sweeps import Sweep
-from milpwaste.runtime.options import EXACT_METHODS, Options
 from milpwaste.studies.common import Row, Solve, changes, expected_cost, labels
 
 REPAIR_SHARE, REPAIR_SECONDS = 0.1, 3.0

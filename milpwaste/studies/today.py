@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from milpwaste.core.catalogue import check
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Plan
+from milpwaste.core.result import Result
 from milpwaste.errors import InputError
-from milpwaste.problems.catalogue import check
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import Result
 from milpwaste.reports.savings import Saving
 from milpwaste.studies.common import Row, Solve, changes, expected_cost, routed
 

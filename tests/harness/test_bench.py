@@ -4,9 +4,9 @@ import pytest
 from distributed import LocalCluster
 
 import milpwaste as mw
+from milpwaste.core.experiments.trials import Trial
 from milpwaste.harness import executors
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.trials import Trial
 
 INSTANCE = mw.generate("disaster", size=3)
 TRIALS = [Trial(INSTANCE, "pso", seed, params={"iterations": 20}) for seed in range(8)]

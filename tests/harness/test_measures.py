@@ -1,8 +1,8 @@
 import pytest
 
+from milpwaste.core.experiments.measures import gap, paired_p_value, summarise
+from milpwaste.core.experiments.trials import Outcome
 from milpwaste.harness.comparison import method_rows, ri_rows
-from milpwaste.harness.measures import gap, paired_p_value, summarise
-from milpwaste.harness.trials import Outcome
 
 
 def runs(*costs):

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.instances.examples import FOLDER, example_names
-from tests.instances.forms import FORMS, grouped, is_number, with_totals
+from milpwaste.io.examples import FOLDER, example_names
+from tests.io.forms import FORMS, grouped, is_number, with_totals
 from tests.support import assert_same_tables, collection, folder_of
 
 SITES = "id,x,y,fixed_cost / S,0,0,1"

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.problems.catalogue import MODELS
+from milpwaste.core.catalogue import MODELS
 from tests.support import folder_of, solved
 
 SETTINGS = "setting,value / model,collection"

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import milpwaste as mw
-from milpwaste.instances.containers.geometry import point_of
+from milpwaste.io.containers.maps.geometry import point_of
 from tests.support import assert_optimal
 
 pyogrio = pytest.importorskip("pyogrio")

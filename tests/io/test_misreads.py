@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import milpwaste as mw
-from milpwaste.instances.examples import example_names
-from milpwaste.problems.catalogue import MODELS
+from milpwaste.core.catalogue import MODELS
+from milpwaste.io.examples import example_names
 from tests.support import SHARED, assert_optimal, collection, folder_of, instance_of, needs_shared, tables_of
 
 every_model = pytest.mark.parametrize("model", MODELS)

@@ -7,7 +7,7 @@ import pytest
 from pyomo.core import Constraint
 
 import milpwaste as mw
-from milpwaste.problems.catalogue import MODELS
+from milpwaste.core.catalogue import MODELS
 from tests.support import assert_optimal, broken_rules, solved, with_flows
 
 pytestmark = pytest.mark.parametrize("model", MODELS)

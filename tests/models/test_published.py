@@ -5,8 +5,8 @@ import time
 import pytest
 
 import milpwaste as mw
-from milpwaste.problems.catalogue import MODELS
-from milpwaste.solving.registry import model_named
+from milpwaste.core.catalogue import MODELS
+from milpwaste.modelling.definition import model_named
 from tests.support import ROOT
 
 pytestmark = pytest.mark.parametrize(

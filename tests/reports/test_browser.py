@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import milpwaste as mw
-from milpwaste.problems.catalogue import MODELS
-from milpwaste.problems.places import places_of
+from milpwaste.core.catalogue import MODELS
+from milpwaste.core.places import places_of
 from tests.support import collection, solved
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

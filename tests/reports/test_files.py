@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 
 import milpwaste as mw
-from milpwaste.problems.catalogue import MODELS
+from milpwaste.core.catalogue import MODELS
 from milpwaste.reports.files import WRITERS
 from milpwaste.reports.network import Network
 from tests.support import collection, instance_of, solved

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 import milpwaste as mw
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
 from milpwaste.errors import FAULT
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
-from milpwaste.solving import routes
-from milpwaste.solving.registry import model_named
-from milpwaste.solving.request import Request
+from milpwaste.modelling.definition import model_named
+from milpwaste.modelling.request import Request
+from milpwaste.solving import methods as routes
 from tests.support import solved
 
 

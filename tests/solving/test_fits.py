@@ -3,7 +3,7 @@
 import pytest
 
 import milpwaste as mw
-from milpwaste.problems.plan import Flow, Opening
+from milpwaste.core.plan import Flow, Opening
 from tests.support import assert_optimal, collection
 
 

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.verdict import Verdict
-from milpwaste.runtime.standing import Standing
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.standing import Standing
 
 
 @pytest.mark.parametrize(

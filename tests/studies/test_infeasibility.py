@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.problems.bottlenecks import bottlenecks
-from milpwaste.problems.catalogue import MODELS
+from milpwaste.core.catalogue import MODELS
+from milpwaste.core.checking.bottlenecks import bottlenecks
 from tests.support import collection, edited, tables_of
 
 SQUEEZED = {

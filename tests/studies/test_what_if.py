@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 
 import milpwaste as mw
-from milpwaste.problems.catalogue import MODELS
+from milpwaste.core.catalogue import MODELS
 from tests.support import collection, edited, folder_of
 
 every_model = pytest.mark.parametrize("model", MODELS)

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from milpwaste.heuristics.engines.steps import ROUNDING, Step
-from milpwaste.problems.arrays import Floats
-from milpwaste.runtime.kernels import Dice, inlined, new_dice, uniform
+from milpwaste.algorithms.kernels import Dice, inlined, new_dice, uniform
+from milpwaste.algorithms.metaheuristics.steps import ROUNDING, Step
+from milpwaste.core.arrays import Floats
 
 State = TypeVar("State")
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from milpwaste.problems.plan import Plan
-from milpwaste.runtime.run import Run
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.run import Run
 
 ROUNDING = 1e-12
 """A gain of less than this share is no new best."""

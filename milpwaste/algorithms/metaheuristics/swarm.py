@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.engines.steps import Step
-from milpwaste.problems.arrays import Floats
-from milpwaste.runtime.kernels import Dice, lean_kernel, new_dice, uniform
+from milpwaste.algorithms.kernels import Dice, lean_kernel, new_dice, uniform
+from milpwaste.algorithms.metaheuristics.steps import Step
+from milpwaste.core.arrays import Floats
 
 
 class Swarm(NamedTuple):

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from milpwaste.heuristics.engines.steps import ROUNDING, Step
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.runtime.kernels import Dice, inlined, lean_kernel, new_dice
+from milpwaste.algorithms.kernels import Dice, inlined, lean_kernel, new_dice
+from milpwaste.algorithms.metaheuristics.steps import ROUNDING, Step
+from milpwaste.core.arrays import Floats, Ints
 
 State = TypeVar("State")
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, Ints, flagged, totals
-from milpwaste.problems.instance import Facilities, Instance
-from milpwaste.problems.plan import Flow, Opening, Plan
-from milpwaste.problems.schema import Leg
-from milpwaste.problems.tolerance import exceeds
-from milpwaste.problems.verdict import Verdict, Violation
-from milpwaste.problems.wording import figure, listing
+from milpwaste.core.arrays import Flags, Floats, Ints, flagged, totals
+from milpwaste.core.checking.verdict import Verdict, Violation
+from milpwaste.core.instance import Facilities, Instance
+from milpwaste.core.plan import Flow, Opening, Plan
+from milpwaste.core.schema import Leg
+from milpwaste.core.tolerance import exceeds
+from milpwaste.core.wording import figure, listing
 
 
 @dataclass(frozen=True)

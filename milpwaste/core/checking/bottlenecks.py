@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, flagged
-from milpwaste.problems.obstacles import ROUNDING
-from milpwaste.problems.wording import figure, listing
+from milpwaste.core.arrays import Flags, Floats, flagged
+from milpwaste.core.checking.obstacles import ROUNDING
+from milpwaste.core.wording import figure, listing
 
 UNITS = 2**30
 """The whole amount, in the whole numbers that flow algorithms are exact on."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, flagged
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.instance import Facilities
-from milpwaste.problems.schema import Leg
-from milpwaste.problems.wording import figure, listing
+from milpwaste.core.arrays import Flags, Floats, flagged
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.instance import Facilities
+from milpwaste.core.schema import Leg
+from milpwaste.core.wording import figure, listing
 
 ROUNDING = 1e-9
 """The relative error of a sum of floats, generously."""

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.tolerance import TYPED_ROUNDING
+from milpwaste.core.plan import Plan
+from milpwaste.core.tolerance import TYPED_ROUNDING
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from milpwaste.harness.trials import Outcome
+from milpwaste.core.experiments.trials import Outcome
 
 
 class Summary(NamedTuple):

@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
+from milpwaste.core.catalogue import check
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Plan
+from milpwaste.core.result import Progress, Result, gap_percent
+from milpwaste.core.runtime.options import Options, limit_for
 from milpwaste.errors import InputError
-from milpwaste.problems.catalogue import check
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.result import Progress, Result, gap_percent
-from milpwaste.runtime.options import Options, limit_for
-from milpwaste.solving.request import Request
+from milpwaste.modelling.request import Request
 from milpwaste.solving.supervisor import Supervisor
 
 OwnMethod = Callable[..., Plan | Result | None]

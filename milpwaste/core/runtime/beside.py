@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 
-from milpwaste.runtime.run import Kind, Run
+from milpwaste.core.runtime.run import Kind, Run
 
 TURN_SHARE = 0.35
 """With one thread, the most of the time left that the task may take before the block has its turn."""

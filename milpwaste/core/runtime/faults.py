@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from milpwaste.core.runtime.run import Run
 from milpwaste.errors import FAULT, InputError
-from milpwaste.runtime.run import Run
 
 
 def survives(run: Run[Any], step: Callable[[], object], instead: str = "with the plain MILP") -> bool:

@@ -8,13 +8,13 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from milpwaste.problems.catalogue import check
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.verdict import Verdict
-from milpwaste.runtime.clock import Stopwatch
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.standing import ARITHMETIC, Standing
+from milpwaste.core.catalogue import check
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.clock import Stopwatch
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.standing import ARITHMETIC, Standing
 
 Kind = TypeVar("Kind", bound=Instance)
 Other = TypeVar("Other", bound=Instance)

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from milpwaste.problems.result import WarmStart, gap_percent
-from milpwaste.problems.tolerance import COST_ROUNDING, SUM_ROUNDING
-from milpwaste.problems.verdict import Verdict
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.result import WarmStart, gap_percent
+from milpwaste.core.tolerance import COST_ROUNDING, SUM_ROUNDING
 
 SOLVER = "solver"
 """What `found_by` says of a plan that the solver found, and that therefore is no warm start."""

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.layout import filled
-from milpwaste.instances.names import plain_name
-from milpwaste.instances.places import FLAT, GLOBE
-from milpwaste.instances.raw import RawTable, text_of
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.names import plain_name
+from milpwaste.io.cells.raw import RawTable, text_of
+from milpwaste.io.distances.places import FLAT, GLOBE
+from milpwaste.io.tables.layout import filled
 
 _DECIMAL = r"[+−-]?\d{1,3}[.,]\d+°?(?: ?[NSEWOL])?"
 _SIDED = r"\d[\d .,°º'\"′″’”]*[NSEWOL]"

@@ -4,11 +4,11 @@ import codecs
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from milpwaste.core.schema import Column, Value
 from milpwaste.errors import InputError, unknown
-from milpwaste.instances.cells import AS_TYPED, BadCell, Style, read_cell
-from milpwaste.instances.figures import COMMA, POINT
-from milpwaste.instances.raw import RawTable
-from milpwaste.problems.schema import Column, Value
+from milpwaste.io.cells.numbers import COMMA, POINT
+from milpwaste.io.cells.parsing import AS_TYPED, BadCell, Style, read_cell
+from milpwaste.io.cells.raw import RawTable
 
 _MARKS = {"point": POINT, "comma": COMMA, POINT: POINT, COMMA: COMMA}
 

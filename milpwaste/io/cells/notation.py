@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from milpwaste.instances.figures import COMMA, OTHER, POINT
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.raw import RawTable
-from milpwaste.problems.schema import Column
+from milpwaste.core.schema import Column
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.numbers import COMMA, OTHER, POINT
+from milpwaste.io.cells.raw import RawTable
 
 _NAMES = {POINT: "point", COMMA: "comma"}
 _OPTIONS = "--decimal point or --decimal comma"

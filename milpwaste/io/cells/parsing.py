@@ -5,12 +5,12 @@ import re
 from numbers import Real
 from typing import NamedTuple
 
+from milpwaste.core.records import as_text
+from milpwaste.core.schema import Column, Value
 from milpwaste.errors import did_you_mean
-from milpwaste.instances.figures import COMMA, POINT, degrees, rescaled, undressed, value_of
-from milpwaste.instances.names import composed, plain_name
-from milpwaste.instances.raw import Unreadable, is_blank
-from milpwaste.problems.records import as_text
-from milpwaste.problems.schema import Column, Value
+from milpwaste.io.cells.names import composed, plain_name
+from milpwaste.io.cells.numbers import COMMA, POINT, degrees, rescaled, undressed, value_of
+from milpwaste.io.cells.raw import Unreadable, is_blank
 
 LARGEST = 1e15
 """Past this a float no longer counts whole units, and solvers take a number for infinity."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Self
 
+from milpwaste.core.records import as_text, records
 from milpwaste.errors import InputError
-from milpwaste.instances.names import plain_name
-from milpwaste.limits import MOST_CELLS, refuse_over
-from milpwaste.problems.records import as_text, records
+from milpwaste.io.cells.names import plain_name
+from milpwaste.io.limits import MOST_CELLS, refuse_over
 
 Grid = list[list[Any]]
 """A header, then rows: what the containers write."""

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from numbers import Real
 
-from milpwaste.instances.figures import COMMA, MASSES, MONEY, POINT, undressed, value_of
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.length_units import length_unit
-from milpwaste.instances.names import unit_in
-from milpwaste.instances.raw import RawTable, is_blank
-from milpwaste.problems.schema import Column
-from milpwaste.problems.wording import listing
+from milpwaste.core.schema import Column
+from milpwaste.core.wording import listing
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.names import unit_in
+from milpwaste.io.cells.numbers import COMMA, MASSES, MONEY, POINT, undressed, value_of
+from milpwaste.io.cells.raw import RawTable, is_blank
+from milpwaste.io.warnings.length_units import length_unit
 
 _PERIODS = dict.fromkeys(("year", "yr", "y", "a"), "year") | {
     "d": "day",

@@ -5,14 +5,14 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from milpwaste.core.instance import Instance
+from milpwaste.core.schema import Column, Value, number
 from milpwaste.errors import InputError, unknown
-from milpwaste.instances.assembly import from_raw
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.raw import RawTable
-from milpwaste.instances.text import read_text
-from milpwaste.limits import MOST_ROWS, refuse_over
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.schema import Column, Value, number
+from milpwaste.io.assembly import from_raw
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.containers.text import read_text
+from milpwaste.io.limits import MOST_ROWS, refuse_over
 
 FORMATS = ("holmberg", "orlib")
 

@@ -10,12 +10,12 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from milpwaste.core.catalogue import MODELS, problem
 from milpwaste.errors import InputError
-from milpwaste.instances.layout import SEARCHED_ROWS, known_headings
-from milpwaste.instances.raw import RawTable
-from milpwaste.instances.text import decode, read_bytes
-from milpwaste.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, refuse_over
-from milpwaste.problems.catalogue import MODELS, problem
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.containers.text import decode, read_bytes
+from milpwaste.io.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, refuse_over
+from milpwaste.io.tables.layout import SEARCHED_ROWS, known_headings
 
 SEPARATORS = "\t;,|"
 """In a tie the earlier wins: a comma may be a decimal mark."""

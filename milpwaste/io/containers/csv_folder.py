@@ -6,9 +6,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from milpwaste.errors import InputError
-from milpwaste.instances.containers.csv_file import read_files
-from milpwaste.instances.raw import Grid, RawTable
-from milpwaste.saving import check_destination, replacing
+from milpwaste.io.cells.raw import Grid, RawTable
+from milpwaste.io.containers.csv_file import read_files
+from milpwaste.io.saving import check_destination, replacing
 
 
 def files(folder: Path) -> list[Path]:

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from milpwaste.errors import InputError
-from milpwaste.instances.json_text import read_json_object
-from milpwaste.instances.raw import Grid, RawTable
-from milpwaste.saving import json_text, save_text
+from milpwaste.io.cells.raw import Grid, RawTable
+from milpwaste.io.containers.json_text import read_json_object
+from milpwaste.io.saving import json_text, save_text
 
 
 def read(path: Path, encoding: str | None) -> list[RawTable]:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from milpwaste.errors import InputError
-from milpwaste.instances.text import read_text
-from milpwaste.limits import MOST_CELLS, MOST_NESTING, MOST_ROWS, refuse_over
+from milpwaste.io.containers.text import read_text
+from milpwaste.io.limits import MOST_CELLS, MOST_NESTING, MOST_ROWS, refuse_over
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from milpwaste.errors import InputError
-from milpwaste.limits import MOST_BYTES, refuse_over
+from milpwaste.io.limits import MOST_BYTES, refuse_over
 
 WESTERN, KOREAN = "cp1252", "cp949"
 CODE_PAGES = (WESTERN, *(f"cp{page}" for page in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 949, 950)), "gbk")

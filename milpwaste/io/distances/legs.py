@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from milpwaste.instances import metrics
-from milpwaste.instances.doubts import doubtful_axes
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.listed_distances import listed_distances
-from milpwaste.instances.no_route import given_values
-from milpwaste.instances.places import FLAT, GLOBE, metric_of, place_tables, points
-from milpwaste.instances.roads import road_distances
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.dataset import Dataset, Table
-from milpwaste.problems.instance import Distances
+from milpwaste.core.arrays import Floats
+from milpwaste.core.dataset import Dataset, Table
+from milpwaste.core.instance import Distances
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.distances import metrics
+from milpwaste.io.distances.listed import listed_distances
+from milpwaste.io.distances.no_route import given_values
+from milpwaste.io.distances.places import FLAT, GLOBE, metric_of, place_tables, points
+from milpwaste.io.distances.roads import road_distances
+from milpwaste.io.warnings.implausible import doubtful_axes
 
 
 def leg_distances(data: Dataset, findings: Findings) -> Distances:

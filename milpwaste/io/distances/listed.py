@@ -5,16 +5,16 @@ from itertools import combinations
 
 import numpy as np
 
+from milpwaste.core.arrays import Floats
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.instance import Distances
+from milpwaste.core.schema import Leg
 from milpwaste.errors import unknown
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.listed_doubts import listed_doubts
-from milpwaste.instances.pairs import Pairs
-from milpwaste.instances.places import namesake_faults, namesakes, place_tables, same_ids
-from milpwaste.instances.tables import unknown_ids
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.instance import Distances
-from milpwaste.problems.schema import Leg
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.distances.pairs import Pairs
+from milpwaste.io.distances.places import namesake_faults, namesakes, place_tables, same_ids
+from milpwaste.io.tables.reading import unknown_ids
+from milpwaste.io.warnings.distances import listed_doubts
 
 
 def listed_distances(data: Dataset, findings: Findings) -> Distances:

@@ -6,20 +6,20 @@ from functools import cached_property
 from itertools import pairwise
 from numbers import Real
 
-from milpwaste.instances.cells import Style
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.layout import SEARCHED_ROWS, filled, is_number, known_headings, trimmed, under_header, without
-from milpwaste.instances.length_units import length_unit
-from milpwaste.instances.names import composed
-from milpwaste.instances.no_route import blanked, says_no_route
-from milpwaste.instances.notation import Notation
-from milpwaste.instances.raw import RawTable, is_blank, text_of
-from milpwaste.instances.tables import Adaptation, framed_as, read_table
-from milpwaste.instances.totals import label_in
-from milpwaste.instances.units import unit_factor
-from milpwaste.limits import MOST_CELLS, refuse_over
-from milpwaste.problems.dataset import Table
-from milpwaste.problems.schema import Leg, TableSpec, Value
+from milpwaste.core.dataset import Table
+from milpwaste.core.schema import Leg, TableSpec, Value
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.names import composed
+from milpwaste.io.cells.notation import Notation
+from milpwaste.io.cells.parsing import Style
+from milpwaste.io.cells.raw import RawTable, is_blank, text_of
+from milpwaste.io.cells.units import unit_factor
+from milpwaste.io.distances.no_route import blanked, says_no_route
+from milpwaste.io.limits import MOST_CELLS, refuse_over
+from milpwaste.io.tables.layout import SEARCHED_ROWS, filled, is_number, known_headings, trimmed, under_header, without
+from milpwaste.io.tables.reading import Adaptation, framed_as, read_table
+from milpwaste.io.tables.totals import label_in
+from milpwaste.io.warnings.length_units import length_unit
 
 Ids = Sequence[str]
 

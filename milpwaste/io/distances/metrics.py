@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats
+from milpwaste.core.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
 

@@ -6,12 +6,12 @@ from numbers import Real
 
 import numpy as np
 
-from milpwaste.instances.cells import LARGEST
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.raw import Unreadable
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.dataset import Dataset, Table
-from milpwaste.problems.wording import counted, figure
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.dataset import Dataset, Table
+from milpwaste.core.wording import counted, figure
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.parsing import LARGEST
+from milpwaste.io.cells.raw import Unreadable
 
 VALUE_COLUMNS = {"distances": "distance", "roads": "distance", "assignment_costs": "cost"}
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milpwaste.instances.no_route import given_values
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.schema import Leg, Value
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.schema import Leg, Value
+from milpwaste.io.distances.no_route import given_values
 
 ENDS = ("from", "to")
 

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.dataset import Dataset, Table
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.dataset import Dataset, Table
 
 FLAT = ("x", "y")
 GLOBE = ("lat", "lon")

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from milpwaste.core.arrays import Floats
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.instance import Distances
 from milpwaste.errors import did_you_mean
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.no_route import given_values
-from milpwaste.instances.places import namesake_faults, place_tables
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.instance import Distances
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.distances.no_route import given_values
+from milpwaste.io.distances.places import namesake_faults, place_tables
 
 
 def road_distances(data: Dataset, findings: Findings) -> Distances:

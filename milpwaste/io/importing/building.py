@@ -3,21 +3,21 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from milpwaste.core.catalogue import problem
+from milpwaste.core.dataset import Table
+from milpwaste.core.instance import Instance
+from milpwaste.core.schema import DISTANCES, STATUS, Schema, TableSpec, Value
 from milpwaste.errors import InputError
-from milpwaste.instances import coordinates, repeated_rows
-from milpwaste.instances.assembly import from_read, missing_tables, read_next
-from milpwaste.instances.findings import Findings, Hints
-from milpwaste.instances.foreign import read_foreign
-from milpwaste.instances.import_orders import Orders, adaptations, by_table, selected, targets
-from milpwaste.instances.names import composed, plain_name
-from milpwaste.instances.raw import RawTable, is_blank, text_of
-from milpwaste.instances.row_selection import without_mentions
-from milpwaste.instances.settings import read_settings
-from milpwaste.instances.tables import Adaptation, framed_as, position_of, repeats
-from milpwaste.problems.catalogue import problem
-from milpwaste.problems.dataset import Table
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.schema import DISTANCES, STATUS, Schema, TableSpec, Value
+from milpwaste.io.assembly import from_read, missing_tables, read_next
+from milpwaste.io.cells.findings import Findings, Hints
+from milpwaste.io.cells.names import composed, plain_name
+from milpwaste.io.cells.raw import RawTable, is_blank, text_of
+from milpwaste.io.importing import coordinates, repeated_rows
+from milpwaste.io.importing.orders import Orders, adaptations, by_table, selected, targets
+from milpwaste.io.importing.row_selection import without_mentions
+from milpwaste.io.importing.source_files import read_foreign
+from milpwaste.io.tables.reading import Adaptation, framed_as, position_of, repeats
+from milpwaste.io.tables.settings import read_settings
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.places import FLAT, GLOBE, points
-from milpwaste.instances.row_selection import only_rows
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.dataset import Table
-from milpwaste.problems.schema import Value
-from milpwaste.problems.wording import listing
+from milpwaste.core.arrays import Flags
+from milpwaste.core.dataset import Table
+from milpwaste.core.schema import Value
+from milpwaste.core.wording import listing
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.distances.places import FLAT, GLOBE, points
+from milpwaste.io.importing.row_selection import only_rows
 
 
 def with_one_kind(

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
+from milpwaste.core.schema import Column, TableSpec
 from milpwaste.errors import did_you_mean, unknown
-from milpwaste.instances.changes import factor_of
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.names import plain_name
-from milpwaste.instances.raw import RawTable, text_of
-from milpwaste.instances.row_selection import conditions, passing
-from milpwaste.instances.tables import Adaptation, framed_as, position_of
-from milpwaste.problems.schema import Column, TableSpec
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.names import plain_name
+from milpwaste.io.cells.raw import RawTable, text_of
+from milpwaste.io.changes import factor_of
+from milpwaste.io.importing.row_selection import conditions, passing
+from milpwaste.io.tables.reading import Adaptation, framed_as, position_of
 
 T = TypeVar("T")
 

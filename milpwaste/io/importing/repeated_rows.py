@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.row_selection import only_rows
-from milpwaste.problems.dataset import Table
-from milpwaste.problems.schema import CAPACITY, MINIMUM, Column, TableSpec, Value
-from milpwaste.problems.wording import figure, listing
+from milpwaste.core.dataset import Table
+from milpwaste.core.schema import CAPACITY, MINIMUM, Column, TableSpec, Value
+from milpwaste.core.wording import figure, listing
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.importing.row_selection import only_rows
 
 
 def advice(spec: TableSpec) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from milpwaste.core.dataset import Table
+from milpwaste.core.wording import listing
 from milpwaste.errors import did_you_mean
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.names import composed, plain_name
-from milpwaste.instances.raw import RawTable, Unreadable, text_of
-from milpwaste.instances.tables import position_of
-from milpwaste.problems.dataset import Table
-from milpwaste.problems.wording import listing
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.names import composed, plain_name
+from milpwaste.io.cells.raw import RawTable, Unreadable, text_of
+from milpwaste.io.tables.reading import position_of
 
 
 class Condition(NamedTuple):

@@ -5,13 +5,13 @@ from os import PathLike
 from pathlib import Path
 
 from milpwaste.errors import InputError, did_you_mean
-from milpwaste.instances.containers.csv_file import read_files
-from milpwaste.instances.containers.geojson import read_geojson
-from milpwaste.instances.containers.gis_file import GIS_FILES, read_layers
-from milpwaste.instances.containers.workbook_reader import WORKBOOKS, read_sheets
-from milpwaste.instances.frames import handed_over
-from milpwaste.instances.names import plain_name
-from milpwaste.instances.raw import RawTable
+from milpwaste.io.cells.names import plain_name
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.containers.csv_file import read_files
+from milpwaste.io.containers.maps.geojson import read_geojson
+from milpwaste.io.containers.maps.gis_file import GIS_FILES, read_layers
+from milpwaste.io.containers.workbooks.reading import WORKBOOKS, read_sheets
+from milpwaste.io.tables.frames import handed_over
 
 GEOJSON = (".geojson", ".json")
 _NOT_READ = {

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from milpwaste.core.records import as_text
 from milpwaste.errors import InputError
-from milpwaste.instances.names import plain_name
-from milpwaste.instances.raw import RawTable
-from milpwaste.problems.records import as_text
+from milpwaste.io.cells.names import plain_name
+from milpwaste.io.cells.raw import RawTable
 
 _ENDS = {"distances": {"from", "to"}, "assignment_costs": {"source", "site"}}
 """Of the tables that may be a matrix, the columns that show that they are not."""

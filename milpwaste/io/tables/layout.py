@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
-from milpwaste.instances.figures import COMMA, MASSES, POINT, undressed, value_of
-from milpwaste.instances.names import plain_name, unit_in
-from milpwaste.instances.raw import RawTable, is_blank, text_of
-from milpwaste.instances.totals import label_in, totals_rows
-from milpwaste.problems.wording import listing
+from milpwaste.core.wording import listing
+from milpwaste.io.cells.names import plain_name, unit_in
+from milpwaste.io.cells.numbers import COMMA, MASSES, POINT, undressed, value_of
+from milpwaste.io.cells.raw import RawTable, is_blank, text_of
+from milpwaste.io.tables.totals import label_in, totals_rows
 
 SEARCHED_ROWS = 40
 """The header is among this many."""

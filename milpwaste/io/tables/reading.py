@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+from milpwaste.core.dataset import Table
+from milpwaste.core.schema import ROADS, Column, TableSpec, Value
 from milpwaste.errors import did_you_mean
-from milpwaste.instances.cells import Style, says_no_limit
-from milpwaste.instances.coordinate_cells import in_english, with_pairs_split
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.layout import framed, is_number
-from milpwaste.instances.names import best_guess, composed, likeliest, plain_name, slip_for, unit_in
-from milpwaste.instances.no_route import VALUE_COLUMNS, blanked
-from milpwaste.instances.notation import Notation
-from milpwaste.instances.places import FLAT, GLOBE
-from milpwaste.instances.raw import RawTable, is_blank
-from milpwaste.instances.units import unit_factor
-from milpwaste.problems.dataset import Table
-from milpwaste.problems.schema import ROADS, Column, TableSpec, Value
+from milpwaste.io.cells.coordinate_cells import in_english, with_pairs_split
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.names import best_guess, composed, likeliest, plain_name, slip_for, unit_in
+from milpwaste.io.cells.notation import Notation
+from milpwaste.io.cells.parsing import Style, says_no_limit
+from milpwaste.io.cells.raw import RawTable, is_blank
+from milpwaste.io.cells.units import unit_factor
+from milpwaste.io.distances.no_route import VALUE_COLUMNS, blanked
+from milpwaste.io.distances.places import FLAT, GLOBE
+from milpwaste.io.tables.layout import framed, is_number
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from milpwaste.core.catalogue import MODELS, problem
+from milpwaste.core.result import refuse_newer_format
+from milpwaste.core.schema import COMMON_SETTINGS, Column, Schema, Value, number
 from milpwaste.errors import InputError, did_you_mean, unknown
-from milpwaste.instances.cells import Style
-from milpwaste.instances.figures import undressed
-from milpwaste.instances.findings import Findings
-from milpwaste.instances.layout import framed
-from milpwaste.instances.length_units import length_unit
-from milpwaste.instances.names import plain_name, unit_in
-from milpwaste.instances.notation import Notation
-from milpwaste.instances.raw import RawTable, is_blank, text_of
-from milpwaste.problems.catalogue import MODELS, problem
-from milpwaste.problems.result import refuse_newer_format
-from milpwaste.problems.schema import COMMON_SETTINGS, Column, Schema, Value, number
+from milpwaste.io.cells.findings import Findings
+from milpwaste.io.cells.names import plain_name, unit_in
+from milpwaste.io.cells.notation import Notation
+from milpwaste.io.cells.numbers import undressed
+from milpwaste.io.cells.parsing import Style
+from milpwaste.io.cells.raw import RawTable, is_blank, text_of
+from milpwaste.io.tables.layout import framed
+from milpwaste.io.warnings.length_units import length_unit
 
 
 class _Entry(NamedTuple):

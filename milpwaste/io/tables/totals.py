@@ -6,8 +6,8 @@ from functools import cache
 from itertools import accumulate
 from typing import Any
 
-from milpwaste.instances.figures import COMMA, POINT, undressed, value_of
-from milpwaste.instances.raw import RawTable, Unreadable, is_blank, text_of
+from milpwaste.io.cells.numbers import COMMA, POINT, undressed, value_of
+from milpwaste.io.cells.raw import RawTable, Unreadable, is_blank, text_of
 
 _WORDS = r"(grand |sub[ -]?)?tota(l|ls|le|les|li|is|al)|sum|summe|somme|suma|soma|(ins)?gesamt|итого|合计|合計|합계"
 _LABEL, _LABEL_ALONE = re.compile(rf"\b({_WORDS})\b", re.IGNORECASE), re.compile(rf"({_WORDS}):?", re.IGNORECASE)

@@ -5,13 +5,13 @@ from itertools import product
 
 import numpy as np
 
-from milpwaste.instances.no_route import between_two_ids
-from milpwaste.instances.pairs import Pairs
-from milpwaste.instances.places import FLAT, GLOBE, namesakes, place_tables, points, same_ids
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.schema import Leg
-from milpwaste.problems.wording import counted, listing
+from milpwaste.core.arrays import Flags
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.schema import Leg
+from milpwaste.core.wording import counted, listing
+from milpwaste.io.distances.no_route import between_two_ids
+from milpwaste.io.distances.pairs import Pairs
+from milpwaste.io.distances.places import FLAT, GLOBE, namesakes, place_tables, points, same_ids
 
 
 def listed_doubts(data: Dataset, pairs: Pairs) -> Iterator[str]:

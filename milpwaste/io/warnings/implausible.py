@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from milpwaste.instances.metrics import euclidean, haversine
-from milpwaste.instances.places import FLAT, GLOBE, all_points, place_tables, points
-from milpwaste.problems.arrays import Floats, flagged
-from milpwaste.problems.dataset import Dataset, Table
-from milpwaste.problems.schema import CAPACITY, MINIMUM
-from milpwaste.problems.wording import figure
+from milpwaste.core.arrays import Floats, flagged
+from milpwaste.core.dataset import Dataset, Table
+from milpwaste.core.schema import CAPACITY, MINIMUM
+from milpwaste.core.wording import figure
+from milpwaste.io.distances.metrics import euclidean, haversine
+from milpwaste.io.distances.places import FLAT, GLOBE, all_points, place_tables, points
 
 FAR, FAR_KM = 20, 100
 """A place is implausibly far at this many times the usual distance from the middle, and at least this many km."""

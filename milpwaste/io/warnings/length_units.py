@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from milpwaste.instances.metrics import haversine
-from milpwaste.instances.places import FLAT, GLOBE, all_points, measures_on, place_tables, points
-from milpwaste.problems.dataset import Dataset
+from milpwaste.core.dataset import Dataset
+from milpwaste.io.distances.metrics import haversine
+from milpwaste.io.distances.places import FLAT, GLOBE, all_points, measures_on, place_tables, points
 
 _KM = {"m": 0.001, "km": 1.0, "miles": 1.609344, "feet": 0.0003048}
 _SPELLINGS = {

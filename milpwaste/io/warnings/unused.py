@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
+from milpwaste.core.catalogue import MODELS, problem
+from milpwaste.core.dataset import Dataset, Table
+from milpwaste.core.schema import AMOUNT, FACILITY, PLACE, Schema, TableSpec
+from milpwaste.core.wording import listing
 from milpwaste.errors import near_miss
-from milpwaste.instances.layout import SEARCHED_ROWS, known_headings
-from milpwaste.instances.names import plain_name
-from milpwaste.instances.no_route import VALUE_COLUMNS
-from milpwaste.instances.raw import RawTable
-from milpwaste.problems.catalogue import MODELS, problem
-from milpwaste.problems.dataset import Dataset, Table
-from milpwaste.problems.schema import AMOUNT, FACILITY, PLACE, Schema, TableSpec
-from milpwaste.problems.wording import listing
+from milpwaste.io.cells.names import plain_name
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.distances.no_route import VALUE_COLUMNS
+from milpwaste.io.tables.layout import SEARCHED_ROWS, known_headings
 
 _DESCRIPTIVE = {"name", "format", "model", "source", "from_table", "to_table", *(column.name for column in PLACE)}
 """Headings that people use for notes on a row."""

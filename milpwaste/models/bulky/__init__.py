@@ -1,8 +1,8 @@
 """Bulky: install procedures at sites before the amounts are known (Chang and Yang 2013)."""
 
-from milpwaste.problems.bulky.checker import check
-from milpwaste.problems.bulky.instance import Bulky
-from milpwaste.problems.catalogue import Problem
+from milpwaste.core.catalogue import Problem
+from milpwaste.models.bulky.checker import check
+from milpwaste.models.bulky.instance import Bulky
 
 __all__ = ["PROBLEM", "Bulky"]
 

@@ -5,18 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from milpwaste.bounds.bulky.network import Network
-from milpwaste.bounds.bulky.tree import Tree
-from milpwaste.formulations.bulky import FORMULATION, build
-from milpwaste.formulations.compiled import compile_model
-from milpwaste.formulations.handover import hand_over
-from milpwaste.heuristics.bulky.search import offer_first_design, search
-from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.bulky.plans import design_of, plan_of
-from milpwaste.runtime.beside import beside
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import BRANCH_AND_BOUND, SOLVER
-from milpwaste.solving.bulky.optimum import best_design, best_targets, meets
+from milpwaste.core.runtime.beside import beside
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import BRANCH_AND_BOUND, SOLVER
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.network import Network
+from milpwaste.models.bulky.bounds.optimum import best_design, best_targets, meets
+from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.models.bulky.formulation import FORMULATION, build
+from milpwaste.models.bulky.plans import design_of, plan_of
+from milpwaste.models.bulky.search.search import offer_first_design, search
+from milpwaste.solvers.handover import hand_over
+from milpwaste.solvers.pyomo.compiled import compile_model
 
 HEAD_START = 2.0
 """Seconds for the tree alone. It closes most instances in less."""

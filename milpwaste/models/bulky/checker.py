@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, Ints, flagged
-from milpwaste.problems.audit import Audit, Hauls, described
-from milpwaste.problems.bulky.instance import Bulky
-from milpwaste.problems.bulky.tables import INTAKE, OUTPUT
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.tolerance import exceeds
-from milpwaste.problems.verdict import Verdict
-from milpwaste.problems.wording import figure
+from milpwaste.core.arrays import Flags, Floats, Ints, flagged
+from milpwaste.core.checking.audit import Audit, Hauls, described
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.plan import Plan
+from milpwaste.core.tolerance import exceeds
+from milpwaste.core.wording import figure
+from milpwaste.models.bulky.instance import Bulky
+from milpwaste.models.bulky.tables import INTAKE, OUTPUT
 
 
 def check(instance: Bulky, plan: Plan) -> Verdict:

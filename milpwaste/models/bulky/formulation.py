@@ -9,7 +9,11 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from milpwaste.formulations.parts import (
+from milpwaste.core.plan import Plan
+from milpwaste.core.tolerance import capacity_for_bound, exceeds
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.plans import plan_of
+from milpwaste.solvers.pyomo.parts import (
     Formulation,
     Handle,
     Model,
@@ -20,10 +24,6 @@ from milpwaste.formulations.parts import (
     opening_variables,
     total,
 )
-from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.bulky.plans import plan_of
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.tolerance import capacity_for_bound, exceeds
 
 Route = tuple[str, str, str, str]
 """Scenario, point, site, procedure."""

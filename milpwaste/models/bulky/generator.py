@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.instances.generators.drawing import Rows, places, rows
-from milpwaste.parameters import parameter
+from milpwaste.core.parameters import parameter
+from milpwaste.modelling.random_places import Rows, places, rows
 
 
 class Procedure(NamedTuple):

@@ -7,15 +7,15 @@ from typing import Self
 
 import numpy as np
 
-from milpwaste.problems import obstacles
-from milpwaste.problems.arrays import Flags, Floats, Ints, flagged
-from milpwaste.problems.bottlenecks import bottlenecks
-from milpwaste.problems.bulky import tables
-from milpwaste.problems.bulky.tables import INTAKE, OUTPUT, SCHEMA
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.instance import Distances, Facilities, Instance, ReadOnly
-from milpwaste.problems.tolerance import exceeds
-from milpwaste.problems.wording import figure
+from milpwaste.core.arrays import Flags, Floats, Ints, flagged
+from milpwaste.core.checking import obstacles
+from milpwaste.core.checking.bottlenecks import bottlenecks
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.instance import Distances, Facilities, Instance, ReadOnly
+from milpwaste.core.tolerance import exceeds
+from milpwaste.core.wording import figure
+from milpwaste.models.bulky import tables
+from milpwaste.models.bulky.tables import INTAKE, OUTPUT, SCHEMA
 
 FIRST_SAMPLE = 50
 """The scenarios that a plan for `levels` is stated on. Fixed, so that the seed alone regenerates them."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Ints
-from milpwaste.problems.bulky.instance import Bulky
-from milpwaste.problems.plan import Flow, Plan, openings
+from milpwaste.core.arrays import Flags, Ints
+from milpwaste.core.plan import Flow, Plan, openings
+from milpwaste.models.bulky.instance import Bulky
 
 
 def plan_of(instance: Bulky, installed: Flags, target: Ints, open_sites: Flags | None = None) -> Plan:

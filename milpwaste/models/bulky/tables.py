@@ -4,10 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from milpwaste.errors import did_you_mean
-from milpwaste.limits import MOST_ROUTES, refuse_over
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.schema import (
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.schema import (
     FACILITY,
     FIXED_COST,
     ID,
@@ -21,7 +19,9 @@ from milpwaste.problems.schema import (
     share,
     text,
 )
-from milpwaste.problems.wording import figure
+from milpwaste.core.wording import figure
+from milpwaste.errors import did_you_mean
+from milpwaste.io.limits import MOST_ROUTES, refuse_over
 
 INTAKE = ("points", "sites")
 OUTPUT = ("sites", "outlets")

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from milpwaste.bounds.collection.ascent import THOROUGH
-from milpwaste.bounds.collection.cutting import appraise
-from milpwaste.bounds.collection.tree import Tree
-from milpwaste.heuristics.collection.search import Search
-from milpwaste.problems.collection import Collection
-from milpwaste.runtime.beside import beside
-from milpwaste.runtime.options import INTERRUPTIBLE
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import ARITHMETIC
-from milpwaste.solving.collection.branching import branch_on_clusters, branch_on_sites, cluster_size
-from milpwaste.solving.collection.partitioning import solve_region
-from milpwaste.solving.collection.reduced import solve_remainder
+from milpwaste.core.runtime.beside import beside
+from milpwaste.core.runtime.options import INTERRUPTIBLE
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import ARITHMETIC
+from milpwaste.models.collection import Collection
+from milpwaste.models.collection.bounds.ascent import THOROUGH
+from milpwaste.models.collection.bounds.branching import branch_on_clusters, branch_on_sites, cluster_size
+from milpwaste.models.collection.bounds.cutting import appraise
+from milpwaste.models.collection.bounds.partitioning import solve_region
+from milpwaste.models.collection.bounds.reduced import solve_remainder
+from milpwaste.models.collection.bounds.tree import Tree
+from milpwaste.models.collection.search.search import Search
 
 SMALL_CLUSTER = 6.0
 """Up to this many sources a site, listing the clusters beats branching on the sites."""

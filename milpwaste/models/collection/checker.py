@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from milpwaste.problems.audit import Audit
-from milpwaste.problems.collection.instance import LEG, Collection
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.verdict import Verdict
+from milpwaste.core.checking.audit import Audit
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.plan import Plan
+from milpwaste.models.collection.instance import LEG, Collection
 
 
 def check(instance: Collection, plan: Plan) -> Verdict:

@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from milpwaste.formulations.parts import (
+from milpwaste.core.arrays import Flags
+from milpwaste.core.plan import Opening, Plan
+from milpwaste.models.collection import Collection
+from milpwaste.solvers.pyomo.parts import (
     Formulation,
     Handle,
     Model,
@@ -19,9 +22,6 @@ from milpwaste.formulations.parts import (
     opening_variables,
     total,
 )
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.collection import Collection
-from milpwaste.problems.plan import Opening, Plan
 
 
 def build(instance: Collection, routes: Flags | None = None) -> Model:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milpwaste.instances.generators.drawing import places, rows
-from milpwaste.parameters import parameter
+from milpwaste.core.parameters import parameter
+from milpwaste.modelling.random_places import places, rows
 
 CAPACITIES = {"tight": 40, "medium": 80, "loose": 120}
 

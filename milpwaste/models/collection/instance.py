@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from milpwaste.problems import obstacles
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.bottlenecks import bottlenecks
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.instance import Distances, Facilities, Instance
-from milpwaste.problems.plan import Flow, Plan, openings
-from milpwaste.problems.schema import (
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.checking import obstacles
+from milpwaste.core.checking.bottlenecks import bottlenecks
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.instance import Distances, Facilities, Instance
+from milpwaste.core.plan import Flow, Plan, openings
+from milpwaste.core.schema import (
     AMOUNT,
     EARNING_FACILITY,
     PLACE,
@@ -24,8 +24,8 @@ from milpwaste.problems.schema import (
     optional,
     text,
 )
-from milpwaste.problems.tolerance import exceeds
-from milpwaste.problems.wording import figure
+from milpwaste.core.tolerance import exceeds
+from milpwaste.core.wording import figure
 
 LEG = ("sources", "sites")
 

@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from milpwaste.formulations.collection import FORMULATION
-from milpwaste.heuristics.collection.published import methods
-from milpwaste.solving.collection.reduced import solve_model
-from milpwaste.solving.collection.routes import auto, search
-from milpwaste.solving.registry import Model, Published
+from milpwaste.modelling.definition import Model, Published
+from milpwaste.models.collection.auto import auto, search
+from milpwaste.models.collection.bounds.reduced import solve_model
+from milpwaste.models.collection.formulation import FORMULATION
+from milpwaste.models.collection.published import methods
 
 PUBLISHED = {
     "pfl-g": Published(methods.pfl_g, methods.PflgParameters),

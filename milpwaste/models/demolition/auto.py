@@ -4,21 +4,21 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from milpwaste.bounds.demolition.relaxation import Relaxation, cheapest_paths
-from milpwaste.bounds.demolition.tree import Tree
-from milpwaste.formulations.compiled import compile_model
-from milpwaste.formulations.demolition import build
-from milpwaste.formulations.demolition_flows import lean_network
-from milpwaste.heuristics.demolition.follower import Follower
-from milpwaste.heuristics.demolition.search import Search
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.demolition import Demolition
-from milpwaste.runtime.beside import beside
-from milpwaste.runtime.options import INTERRUPTIBLE
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import ARITHMETIC
+from milpwaste.core.arrays import Flags
+from milpwaste.core.runtime.beside import beside
+from milpwaste.core.runtime.options import INTERRUPTIBLE
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import ARITHMETIC
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.bounds.relaxation import Relaxation, cheapest_paths
+from milpwaste.models.demolition.bounds.tree import Tree
+from milpwaste.models.demolition.flow_columns import lean_network
+from milpwaste.models.demolition.formulation import build
+from milpwaste.models.demolition.search.follower import Follower
+from milpwaste.models.demolition.search.search import Search
+from milpwaste.models.demolition.single_level import SingleLevel
 from milpwaste.solvers import run_solver
-from milpwaste.solving.demolition.single_level import SingleLevel
+from milpwaste.solvers.pyomo.compiled import compile_model
 
 MOST_ROUTES = 10_000
 """With more, the solver would not find the single-level cost, and the search makes better use of its core."""

@@ -6,22 +6,22 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import ARITHMETIC
+from milpwaste.core.tolerance import SUM_ROUNDING
 from milpwaste.errors import InputError
-from milpwaste.formulations.compiled import Compiled
-from milpwaste.formulations.demolition import FORMULATION, encode, haul_costs
-from milpwaste.formulations.handover import job_for, note_time_out, solve_program, translation_of
-from milpwaste.heuristics.demolition.follower import Follower, Response
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.demolition.network import network_of
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.tolerance import SUM_ROUNDING
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import ARITHMETIC
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.formulation import FORMULATION, encode, haul_costs
+from milpwaste.models.demolition.network import network_of
+from milpwaste.models.demolition.search.follower import Follower, Response
+from milpwaste.models.demolition.single_level import SingleLevel
 from milpwaste.solvers import run_solver
+from milpwaste.solvers.handover import job_for, note_time_out, solve_program, translation_of
 from milpwaste.solvers.interface import Job, Outcome
 from milpwaste.solvers.program import Program, Rows
-from milpwaste.solving.demolition.single_level import SingleLevel
+from milpwaste.solvers.pyomo.compiled import Compiled
 
 
 def solve_bilevel(run: Run[Demolition], compiled: Compiled | None) -> None:

@@ -7,16 +7,16 @@ from statistics import NormalDist
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, flagged
-from milpwaste.problems.audit import Audit, Hauls
-from milpwaste.problems.demolition.instance import Demolition
-from milpwaste.problems.demolition.rerouting import Saving, on_each_route, savings
-from milpwaste.problems.demolition.schema import LEG_NAMES, MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.schema import Leg
-from milpwaste.problems.tolerance import COST_ROUNDING, exceeds
-from milpwaste.problems.verdict import Verdict, Violation
-from milpwaste.problems.wording import figure
+from milpwaste.core.arrays import Flags, Floats, flagged
+from milpwaste.core.checking.audit import Audit, Hauls
+from milpwaste.core.checking.verdict import Verdict, Violation
+from milpwaste.core.plan import Plan
+from milpwaste.core.schema import Leg
+from milpwaste.core.tolerance import COST_ROUNDING, exceeds
+from milpwaste.core.wording import figure
+from milpwaste.models.demolition.instance import Demolition
+from milpwaste.models.demolition.rerouting import Saving, on_each_route, savings
+from milpwaste.models.demolition.tables import LEG_NAMES, MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
 
 MOST_ROUNDS = 50
 """Of the haulier's savings, this many are added up. One is enough to refuse a plan."""

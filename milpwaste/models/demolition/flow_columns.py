@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Ints, flagged
-from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.demolition.network import Network, Routes, network_of
-from milpwaste.problems.demolition.schema import TO_CENTRE, TO_DEPOT, TO_PROJECT
-from milpwaste.problems.schema import Leg
+from milpwaste.core.arrays import Flags, Ints, flagged
+from milpwaste.core.schema import Leg
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.network import Network, Routes, network_of
+from milpwaste.models.demolition.tables import TO_CENTRE, TO_DEPOT, TO_PROJECT
 from milpwaste.solvers.builder import ProgramBuilder
 
 

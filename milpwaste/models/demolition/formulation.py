@@ -8,7 +8,12 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from milpwaste.formulations.parts import (
+from milpwaste.core.arrays import Floats
+from milpwaste.core.plan import Flow, Opening, Plan
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.network import Network, network_of
+from milpwaste.models.demolition.tables import MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
+from milpwaste.solvers.pyomo.parts import (
     Formulation,
     Handle,
     Model,
@@ -18,11 +23,6 @@ from milpwaste.formulations.parts import (
     opening_variables,
     total,
 )
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.demolition.network import Network, network_of
-from milpwaste.problems.demolition.schema import MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
-from milpwaste.problems.plan import Flow, Opening, Plan
 
 VARIABLES = {TO_DEPOT: "to_depot", TO_CENTRE: "to_centre", TO_PROJECT: "to_project"}
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats
+from milpwaste.core.arrays import Floats
 
 INNER_DRAWS = 16
 """Levels, and thresholds, for each drawn peak. The estimate has no bias, so more peaks make up for few of these."""

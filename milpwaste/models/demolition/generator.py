@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milpwaste.instances.generators.drawing import places, rows
-from milpwaste.parameters import parameter
+from milpwaste.core.parameters import parameter
+from milpwaste.modelling.random_places import places, rows
 
 SIZES = {1: (8, 5, 8), 2: (15, 6, 10), 3: (30, 10, 20)}
 """Projects, depots and centres."""

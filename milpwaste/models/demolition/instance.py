@@ -6,16 +6,16 @@ from typing import Self
 
 import numpy as np
 
-from milpwaste.problems import obstacles
-from milpwaste.problems.arrays import Floats, flagged
-from milpwaste.problems.bottlenecks import bottlenecks
-from milpwaste.problems.dataset import Dataset, Table
-from milpwaste.problems.demolition.fuzzy import FuzzyRandom
-from milpwaste.problems.demolition.schema import LEG_NAMES, SCHEMA, TO_PROJECT
-from milpwaste.problems.instance import Distances, Facilities, Instance
-from milpwaste.problems.schema import Leg
-from milpwaste.problems.tolerance import exceeds
-from milpwaste.problems.wording import figure, listing
+from milpwaste.core.arrays import Floats, flagged
+from milpwaste.core.checking import obstacles
+from milpwaste.core.checking.bottlenecks import bottlenecks
+from milpwaste.core.dataset import Dataset, Table
+from milpwaste.core.instance import Distances, Facilities, Instance
+from milpwaste.core.schema import Leg
+from milpwaste.core.tolerance import exceeds
+from milpwaste.core.wording import figure, listing
+from milpwaste.models.demolition.fuzzy import FuzzyRandom
+from milpwaste.models.demolition.tables import LEG_NAMES, SCHEMA, TO_PROJECT
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,11 +1,11 @@
 """The methods of the demolition model."""
 
-from milpwaste.formulations.demolition import FORMULATION
-from milpwaste.heuristics.demolition.published import SwarmParameters, ipso, pso
-from milpwaste.heuristics.demolition.search import search
-from milpwaste.solving.demolition.bilevel import solve_bilevel
-from milpwaste.solving.demolition.routes import auto
-from milpwaste.solving.registry import Model, Published
+from milpwaste.modelling.definition import Model, Published
+from milpwaste.models.demolition.auto import auto
+from milpwaste.models.demolition.bilevel import solve_bilevel
+from milpwaste.models.demolition.formulation import FORMULATION
+from milpwaste.models.demolition.published.swarms import SwarmParameters, ipso, pso
+from milpwaste.models.demolition.search.search import search
 
 MODEL = Model(
     FORMULATION,

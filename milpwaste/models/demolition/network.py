@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats, Ints, flagged
-from milpwaste.problems.demolition.instance import Demolition
-from milpwaste.problems.demolition.schema import MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
-from milpwaste.problems.plan import Flow
-from milpwaste.problems.schema import Leg
+from milpwaste.core.arrays import Floats, Ints, flagged
+from milpwaste.core.plan import Flow
+from milpwaste.core.schema import Leg
+from milpwaste.models.demolition.instance import Demolition
+from milpwaste.models.demolition.tables import MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
 
 
 @dataclass(frozen=True)

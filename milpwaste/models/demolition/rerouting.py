@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from milpwaste.problems.arrays import Flags, Floats, flagged
-from milpwaste.problems.audit import Hauls
-from milpwaste.problems.demolition.instance import Demolition
-from milpwaste.problems.demolition.schema import TO_CENTRE, TO_DEPOT, TO_PROJECT
-from milpwaste.problems.schema import Leg
-from milpwaste.problems.tolerance import ROUNDING, SUM_ROUNDING, TYPED_ROUNDING
+from milpwaste.core.arrays import Flags, Floats, flagged
+from milpwaste.core.checking.audit import Hauls
+from milpwaste.core.schema import Leg
+from milpwaste.core.tolerance import ROUNDING, SUM_ROUNDING, TYPED_ROUNDING
+from milpwaste.models.demolition.instance import Demolition
+from milpwaste.models.demolition.tables import TO_CENTRE, TO_DEPOT, TO_PROJECT
 
 
 class Saving(NamedTuple):

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 
-from milpwaste.formulations.compiled import Compiled
-from milpwaste.formulations.demolition import encode
-from milpwaste.formulations.handover import job_for, start_reporter
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.result import OPTIMAL_GAP_PERCENT, gap_percent
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Floats
+from milpwaste.core.result import OPTIMAL_GAP_PERCENT, gap_percent
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.formulation import encode
+from milpwaste.solvers.handover import job_for, start_reporter
 from milpwaste.solvers.interface import Job
+from milpwaste.solvers.pyomo.compiled import Compiled
 
 
 class SingleLevel:

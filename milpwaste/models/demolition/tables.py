@@ -1,6 +1,6 @@
 """The tables of a demolition study."""
 
-from milpwaste.problems.schema import (
+from milpwaste.core.schema import (
     CAPACITY,
     FACILITY,
     PLACE,

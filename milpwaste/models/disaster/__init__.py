@@ -1,8 +1,8 @@
 """Disaster: sort debris on site or off site, then treat, sell or bury it (Boonmee, Arimura and Asada 2018)."""
 
-from milpwaste.problems.catalogue import Problem
-from milpwaste.problems.disaster.checker import check
-from milpwaste.problems.disaster.instance import Disaster
+from milpwaste.core.catalogue import Problem
+from milpwaste.models.disaster.checker import check
+from milpwaste.models.disaster.instance import Disaster
 
 __all__ = ["PROBLEM", "Disaster"]
 

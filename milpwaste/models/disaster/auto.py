@@ -2,14 +2,14 @@
 
 import math
 
-from milpwaste.bounds.disaster.tolls import raised
-from milpwaste.formulations.disaster.flows import Level
-from milpwaste.problems.disaster import Disaster
-from milpwaste.runtime.beside import beside
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import LAGRANGIAN, LINEAR
-from milpwaste.solving.disaster.proofs import solve_exactly, solve_relaxation
-from milpwaste.solving.disaster.search import FRUITLESS_ROUNDS, Search
+from milpwaste.core.runtime.beside import beside
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import LAGRANGIAN, LINEAR
+from milpwaste.models.disaster import Disaster
+from milpwaste.models.disaster.arrays.flows import Level
+from milpwaste.models.disaster.bounds.proofs import solve_exactly, solve_relaxation
+from milpwaste.models.disaster.bounds.tolls import raised
+from milpwaste.models.disaster.search.search import FRUITLESS_ROUNDS, Search
 
 SMALL_ROUTES = 15_000
 """Up to this many the solver closes the gap, and the relaxations would only delay it."""

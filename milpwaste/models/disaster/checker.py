@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, flagged
-from milpwaste.problems.audit import Audit, Hauls, described
-from milpwaste.problems.disaster import tables
-from milpwaste.problems.disaster.instance import Disaster
-from milpwaste.problems.disaster.tables import RECOVERED, RESIDUE, SORTING, WASTE
-from milpwaste.problems.instance import Facilities
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.tolerance import ROUNDING
-from milpwaste.problems.verdict import Verdict
-from milpwaste.problems.wording import figure
+from milpwaste.core.arrays import Flags, Floats, flagged
+from milpwaste.core.checking.audit import Audit, Hauls, described
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.instance import Facilities
+from milpwaste.core.plan import Plan
+from milpwaste.core.tolerance import ROUNDING
+from milpwaste.core.wording import figure
+from milpwaste.models.disaster import tables
+from milpwaste.models.disaster.instance import Disaster
+from milpwaste.models.disaster.tables import RECOVERED, RESIDUE, SORTING, WASTE
 
 
 class _Shares(NamedTuple):

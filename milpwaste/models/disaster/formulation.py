@@ -7,8 +7,12 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from milpwaste.formulations.disaster.limits import Limits, limits
-from milpwaste.formulations.parts import (
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.instance import Facilities
+from milpwaste.core.schema import Leg
+from milpwaste.models.disaster import Disaster, tables
+from milpwaste.models.disaster.limits import Limits, limits
+from milpwaste.solvers.pyomo.parts import (
     Handle,
     Model,
     facility_keys,
@@ -18,10 +22,6 @@ from milpwaste.formulations.parts import (
     opening_variables,
     total,
 )
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.disaster import Disaster, tables
-from milpwaste.problems.instance import Facilities
-from milpwaste.problems.schema import Leg
 
 FLOWS = {
     tables.TREATMENT: "treatment",

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milpwaste.instances.generators.drawing import Rows, places, rows
-from milpwaste.parameters import parameter
-from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.parameters import parameter
+from milpwaste.modelling.random_places import Rows, places, rows
 
 SIZES = (
     (10, 2, 2, 2, 2, 2),

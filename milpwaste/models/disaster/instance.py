@@ -7,13 +7,13 @@ from typing import Self
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.dataset import Dataset, Table
-from milpwaste.problems.disaster.obstacles import obstacles
-from milpwaste.problems.disaster.reach import Reach, reach
-from milpwaste.problems.disaster.tables import SCHEMA, SORTING, technology_faults
-from milpwaste.problems.instance import Distances, Facilities, Instance, ReadOnly
-from milpwaste.problems.tolerance import ROUNDING
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.dataset import Dataset, Table
+from milpwaste.core.instance import Distances, Facilities, Instance, ReadOnly
+from milpwaste.core.tolerance import ROUNDING
+from milpwaste.models.disaster.obstacles import obstacles
+from milpwaste.models.disaster.reach import Reach, reach
+from milpwaste.models.disaster.tables import SCHEMA, SORTING, technology_faults
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.disaster import Disaster
+from milpwaste.core.arrays import Floats
+from milpwaste.models.disaster import Disaster
 
 
 class Limits(NamedTuple):

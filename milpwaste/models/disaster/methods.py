@@ -1,9 +1,9 @@
 """The methods of the disaster model."""
 
-from milpwaste.formulations.disaster import FORMULATION
-from milpwaste.heuristics.disaster.published.methods import EvolutionParameters, SwarmParameters, de, pso
-from milpwaste.solving.disaster.routes import auto, search
-from milpwaste.solving.registry import Model, Published
+from milpwaste.modelling.definition import Model, Published
+from milpwaste.models.disaster.auto import auto, search
+from milpwaste.models.disaster.formulation import FORMULATION
+from milpwaste.models.disaster.published.methods import EvolutionParameters, SwarmParameters, de, pso
 
 MODEL = Model(
     FORMULATION,

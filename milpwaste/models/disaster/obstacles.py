@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from milpwaste.problems import obstacles as proofs
-from milpwaste.problems.arrays import flagged
-from milpwaste.problems.bottlenecks import bottlenecks
-from milpwaste.problems.disaster.tables import OFF_SITE, ON_SITE
-from milpwaste.problems.instance import Facilities
-from milpwaste.problems.tolerance import capacity_for_bound
-from milpwaste.problems.wording import figure, listing
+from milpwaste.core.arrays import flagged
+from milpwaste.core.checking import obstacles as proofs
+from milpwaste.core.checking.bottlenecks import bottlenecks
+from milpwaste.core.instance import Facilities
+from milpwaste.core.tolerance import capacity_for_bound
+from milpwaste.core.wording import figure, listing
+from milpwaste.models.disaster.tables import OFF_SITE, ON_SITE
 
 if TYPE_CHECKING:
-    from milpwaste.problems.disaster.instance import Disaster
+    from milpwaste.models.disaster.instance import Disaster
 
 
 def obstacles(instance: "Disaster") -> Iterator[str]:

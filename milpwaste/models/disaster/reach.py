@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.disaster import tables
-from milpwaste.problems.instance import ReadOnly
-from milpwaste.problems.tolerance import capacity_for_bound
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.instance import ReadOnly
+from milpwaste.core.tolerance import capacity_for_bound
+from milpwaste.models.disaster import tables
 
 if TYPE_CHECKING:
-    from milpwaste.problems.disaster.instance import Disaster
+    from milpwaste.models.disaster.instance import Disaster
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats, Ints, flagged, totals
-from milpwaste.problems.disaster import tables
-from milpwaste.problems.disaster.instance import Disaster
-from milpwaste.problems.disaster.tables import RECOVERED, RESIDUE, WASTE
-from milpwaste.problems.plan import Flow, Plan, openings
-from milpwaste.problems.schema import Leg
+from milpwaste.core.arrays import Floats, Ints, flagged, totals
+from milpwaste.core.plan import Flow, Plan, openings
+from milpwaste.core.schema import Leg
+from milpwaste.models.disaster import tables
+from milpwaste.models.disaster.instance import Disaster
+from milpwaste.models.disaster.tables import RECOVERED, RESIDUE, WASTE
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from milpwaste.problems.arrays import flagged
-from milpwaste.problems.dataset import Table
-from milpwaste.problems.schema import (
+from milpwaste.core.arrays import flagged
+from milpwaste.core.dataset import Table
+from milpwaste.core.schema import (
     AMOUNT,
     FACILITY,
     FIXED_COST,
@@ -23,7 +23,7 @@ from milpwaste.problems.schema import (
     share,
     text,
 )
-from milpwaste.problems.tolerance import ROUNDING
+from milpwaste.core.tolerance import ROUNDING
 
 SORTING = "sorting"
 WASTE, RESIDUE, RECOVERED = "waste", "residue", "recovered"

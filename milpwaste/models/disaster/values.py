@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from milpwaste.formulations.disaster.model import ASSIGNMENTS, FLOWS, OPENINGS
-from milpwaste.formulations.parts import Values
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.disaster import Disaster, tables
-from milpwaste.problems.disaster.routing import Routing, plan_of
-from milpwaste.problems.plan import Opening, Plan
-from milpwaste.problems.schema import Leg
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.plan import Opening, Plan
+from milpwaste.core.schema import Leg
+from milpwaste.models.disaster import Disaster, tables
+from milpwaste.models.disaster.formulation import ASSIGNMENTS, FLOWS, OPENINGS
+from milpwaste.models.disaster.routing import Routing, plan_of
+from milpwaste.solvers.pyomo.parts import Values
 
 
 def encode(instance: Disaster, plan: Plan) -> Values:

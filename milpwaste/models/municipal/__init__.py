@@ -1,8 +1,8 @@
 """Municipal: transfer stations, treatment, recycling and two kinds of landfill (Asefi, Lim and Maghrebi 2017)."""
 
-from milpwaste.problems.catalogue import Problem
-from milpwaste.problems.municipal.checker import check
-from milpwaste.problems.municipal.instance import Municipal
+from milpwaste.core.catalogue import Problem
+from milpwaste.models.municipal.checker import check
+from milpwaste.models.municipal.instance import Municipal
 
 __all__ = ["PROBLEM", "Municipal"]
 

@@ -1,14 +1,14 @@
 """`auto` for municipal. docs/bounds/municipal.md says why its bounds hold."""
 
-from milpwaste.bounds.municipal.tree import Tree
-from milpwaste.formulations.compiled import compile_model
-from milpwaste.formulations.handover import hand_over
-from milpwaste.formulations.municipal import FORMULATION
-from milpwaste.formulations.municipal.arcs import Arcs
-from milpwaste.heuristics.municipal.search import Search
-from milpwaste.problems.municipal import Municipal
-from milpwaste.runtime.beside import beside
-from milpwaste.runtime.run import Run
+from milpwaste.core.runtime.beside import beside
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.municipal import Municipal
+from milpwaste.models.municipal.arrays.arcs import Arcs
+from milpwaste.models.municipal.bounds.tree import Tree
+from milpwaste.models.municipal.formulation import FORMULATION
+from milpwaste.models.municipal.search.search import Search
+from milpwaste.solvers.handover import hand_over
+from milpwaste.solvers.pyomo.compiled import compile_model
 
 FIRST_SHARE, SEARCH_SHARE = 0.15, 0.4
 """Of the time left, the most for the search's first round, and for its later ones."""

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.audit import Audit, Hauls, described
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.municipal import tables
-from milpwaste.problems.municipal.instance import Municipal
-from milpwaste.problems.plan import Flow, Plan
-from milpwaste.problems.tolerance import ROUNDING
-from milpwaste.problems.verdict import Verdict
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.checking.audit import Audit, Hauls, described
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.plan import Flow, Plan
+from milpwaste.core.tolerance import ROUNDING
+from milpwaste.models.municipal import tables
+from milpwaste.models.municipal.instance import Municipal
 
 
 class _Treated(NamedTuple):

@@ -6,7 +6,12 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from milpwaste.formulations.parts import (
+from milpwaste.core.arrays import Floats
+from milpwaste.core.instance import Facilities
+from milpwaste.core.plan import Flow, Opening, Plan
+from milpwaste.models.municipal import Municipal
+from milpwaste.models.municipal.network import STREAMS, Network, network_of, plan_of
+from milpwaste.solvers.pyomo.parts import (
     Handle,
     Model,
     Values,
@@ -17,11 +22,6 @@ from milpwaste.formulations.parts import (
     opening_variables,
     total,
 )
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.instance import Facilities
-from milpwaste.problems.municipal import Municipal
-from milpwaste.problems.municipal.network import STREAMS, Network, network_of, plan_of
-from milpwaste.problems.plan import Flow, Opening, Plan
 
 TIERS = {
     "transfer_stations": ("station", ["waste"]),

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from milpwaste.instances.generators.drawing import places, rows
-from milpwaste.parameters import parameter
+from milpwaste.core.parameters import parameter
+from milpwaste.modelling.random_places import places, rows
 
 
 class Counts(NamedTuple):

@@ -6,15 +6,15 @@ from typing import Self
 
 import numpy as np
 
+from milpwaste.core.arrays import Flags, Floats, Ints, flagged, totals
+from milpwaste.core.checking import obstacles
+from milpwaste.core.checking.bottlenecks import bottlenecks
+from milpwaste.core.dataset import Dataset
+from milpwaste.core.instance import Distances, Facilities, Instance
+from milpwaste.core.tolerance import ROUNDING
 from milpwaste.errors import did_you_mean
-from milpwaste.problems import obstacles
-from milpwaste.problems.arrays import Flags, Floats, Ints, flagged, totals
-from milpwaste.problems.bottlenecks import bottlenecks
-from milpwaste.problems.dataset import Dataset
-from milpwaste.problems.instance import Distances, Facilities, Instance
-from milpwaste.problems.municipal.tables import SCHEMA, TO_STATIONS
-from milpwaste.problems.municipal.tonnage import tonnage_obstacles
-from milpwaste.problems.tolerance import ROUNDING
+from milpwaste.models.municipal.tables import SCHEMA, TO_STATIONS
+from milpwaste.models.municipal.tonnage import tonnage_obstacles
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,9 +1,9 @@
 """The methods of the municipal model."""
 
-from milpwaste.formulations.municipal import FORMULATION
-from milpwaste.heuristics.municipal.published.sa import Parameters, sa
-from milpwaste.heuristics.municipal.search import search
-from milpwaste.solving.municipal import auto
-from milpwaste.solving.registry import Model, Published
+from milpwaste.modelling.definition import Model, Published
+from milpwaste.models.municipal.auto import auto
+from milpwaste.models.municipal.formulation import FORMULATION
+from milpwaste.models.municipal.published.sa import Parameters, sa
+from milpwaste.models.municipal.search.search import search
 
 MODEL = Model(FORMULATION, search, auto=auto, published={"sa": Published(sa, Parameters)})

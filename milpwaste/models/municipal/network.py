@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.instance import Facilities
-from milpwaste.problems.municipal import tables
-from milpwaste.problems.municipal.instance import Municipal
-from milpwaste.problems.municipal.tonnage import tier_spans
-from milpwaste.problems.plan import Flow, Opening, Plan
-from milpwaste.problems.schema import Leg
+from milpwaste.core.arrays import Floats
+from milpwaste.core.instance import Facilities
+from milpwaste.core.plan import Flow, Opening, Plan
+from milpwaste.core.schema import Leg
+from milpwaste.models.municipal import tables
+from milpwaste.models.municipal.instance import Municipal
+from milpwaste.models.municipal.tonnage import tier_spans
 
 Amounts = Mapping[str, Mapping[tuple[str, ...], float]]
 """By the name of a stream and its route. `treated` is by waste type, site and technology."""

@@ -1,6 +1,6 @@
 """The tables of a municipal study, and the legs between them."""
 
-from milpwaste.problems.schema import AMOUNT, EARNING_FACILITY, PLACE, Schema, TableSpec, number, optional, share, text
+from milpwaste.core.schema import AMOUNT, EARNING_FACILITY, PLACE, Schema, TableSpec, number, optional, share, text
 
 TO_STATIONS = ("sources", "transfer_stations")
 TO_TREATMENT = ("transfer_stations", "treatment_sites")

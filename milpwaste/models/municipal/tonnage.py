@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from milpwaste.problems import obstacles
-from milpwaste.problems.arrays import Flags, Floats
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.checking import obstacles
 
 if TYPE_CHECKING:
-    from milpwaste.problems.municipal.instance import Municipal
+    from milpwaste.models.municipal.instance import Municipal
 
 
 class Span(NamedTuple):

@@ -10,13 +10,13 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from milpwaste.problems.result import Result
+from milpwaste.core.result import Result
+from milpwaste.io.saving import replacing
 from milpwaste.reports.bars import Bars
 from milpwaste.reports.drawing import Drawing
 from milpwaste.reports.figures.bars import draw_bars
 from milpwaste.reports.figures.maps import WIDTH, draw_map, figure_size
 from milpwaste.reports.network import Network
-from milpwaste.saving import replacing
 
 DPI = 220
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from milpwaste.problems.result import Result
+from milpwaste.core.result import Result
 from milpwaste.reports.drawing import IDLE_GREY, INK, Drawing, Marks
 from milpwaste.reports.figures.labels import place_labels
 from milpwaste.reports.network import Network

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from milpwaste.problems.wording import figure, listing
+from milpwaste.core.wording import figure, listing
 from milpwaste.reports.drawing import IDLE_GREY, Drawing, Marks, Strokes
 from milpwaste.reports.html.charts import Chart, Switch, Trace, safe
 from milpwaste.reports.network import Link, Node

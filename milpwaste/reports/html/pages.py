@@ -7,9 +7,9 @@ from typing import Any
 
 import jinja2
 
-from milpwaste.problems.instance import Instance
-from milpwaste.problems.result import Result
-from milpwaste.problems.wording import counted
+from milpwaste.core.instance import Instance
+from milpwaste.core.result import Result
+from milpwaste.core.wording import counted
 from milpwaste.reports import result_sheets as tables
 from milpwaste.reports.drawing import Drawing
 from milpwaste.reports.html import result_charts

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from milpwaste.problems.result import Result
+from milpwaste.core.result import Result
 from milpwaste.reports.bars import Bars, decimals_for
 from milpwaste.reports.drawing import COLOURS, INK
 from milpwaste.reports.html.charts import ROW_PIXELS, Chart, bar_chart, category_axis, figures_beside, safe

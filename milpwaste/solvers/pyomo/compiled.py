@@ -11,11 +11,11 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy.sparse import csc_array
 
-from milpwaste.formulations.constant_rows import constant_rows, holds, is_within, set_aside
-from milpwaste.formulations.parts import Model, Values
-from milpwaste.problems.arrays import Floats
+from milpwaste.core.arrays import Floats
 from milpwaste.solvers.interface import FEASIBILITY_TOLERANCE
 from milpwaste.solvers.program import Program
+from milpwaste.solvers.pyomo.constant_rows import constant_rows, holds, is_within, set_aside
+from milpwaste.solvers.pyomo.parts import Model, Values
 
 Key = tuple[str, Any]
 """A variable's or constraint's name and index."""

@@ -8,9 +8,9 @@ import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
-from milpwaste.formulations.parts import Model
-from milpwaste.problems.tolerance import ROUNDING
+from milpwaste.core.tolerance import ROUNDING
 from milpwaste.solvers.interface import FEASIBILITY_TOLERANCE
+from milpwaste.solvers.pyomo.parts import Model
 
 
 def constant_rows(model: Model) -> list[Any]:

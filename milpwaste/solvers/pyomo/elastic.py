@@ -5,8 +5,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from milpwaste.formulations.parts import Formulation, Model, total
-from milpwaste.problems.instance import Instance
+from milpwaste.core.instance import Instance
+from milpwaste.solvers.pyomo.parts import Formulation, Model, total
 
 EXTRA, RELIEF = "extra_capacity", "minimum_relief"
 """The variables, by table and facility."""

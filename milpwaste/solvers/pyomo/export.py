@@ -9,8 +9,8 @@ from typing import Any
 import pyomo.environ  # noqa: F401  (registers the writers)
 from pyomo.opt import WriterFactory
 
-from milpwaste.formulations.parts import Model
-from milpwaste.saving import replacing
+from milpwaste.io.saving import replacing
+from milpwaste.solvers.pyomo.parts import Model
 
 LONGEST_NAME = 80
 

@@ -8,8 +8,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
-from milpwaste.problems.instance import Facilities, Instance
-from milpwaste.problems.plan import Plan
+from milpwaste.core.instance import Facilities, Instance
+from milpwaste.core.plan import Plan
 
 Kind = TypeVar("Kind", bound=Instance)
 Item = TypeVar("Item")

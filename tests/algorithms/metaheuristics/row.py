@@ -2,7 +2,7 @@
 
 import math
 
-from milpwaste.runtime.kernels import below, lean_kernel
+from milpwaste.algorithms.kernels import below, lean_kernel
 
 HERE, NEXT, BEST, ACCEPTED = range(4)
 

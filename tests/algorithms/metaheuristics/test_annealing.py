@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from milpwaste.heuristics.engines.annealing import Schedule, anneal, make_moves
-from milpwaste.runtime.kernels import kernel
-from tests.engines.row import ACCEPTED, BEST, accept, keep, propose
+from milpwaste.algorithms.kernels import kernel
+from milpwaste.algorithms.metaheuristics.annealing import Schedule, anneal, make_moves
+from tests.algorithms.metaheuristics.row import ACCEPTED, BEST, accept, keep, propose
 
 RIDGE = [1, 3, 5, 2, 0, 4]
 

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from milpwaste.heuristics.engines.evolution import Evolution, evolve
+from milpwaste.algorithms.metaheuristics.evolution import Evolution, evolve
 
 CENTRE = np.array([0.2, 0.9, 1.5, -1.0])
 

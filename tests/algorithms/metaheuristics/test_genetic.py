@@ -1,7 +1,7 @@
 import numpy as np
 
-from milpwaste.heuristics.engines.genetic import Breeding, breed, offspring
-from milpwaste.runtime.kernels import new_dice
+from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.metaheuristics.genetic import Breeding, breed, offspring
 
 TARGET = np.arange(30) % 3 == 0
 

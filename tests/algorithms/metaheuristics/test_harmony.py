@@ -1,7 +1,7 @@
 import numpy as np
 
-from milpwaste.heuristics.engines.harmony import Harmony, harmonise, improvise
-from milpwaste.runtime.kernels import new_dice
+from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.metaheuristics.harmony import Harmony, harmonise, improvise
 
 TARGET = np.arange(30) % 3 == 0
 

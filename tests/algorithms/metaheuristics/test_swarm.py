@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from milpwaste.heuristics.engines.swarm import Swarm, fly
+from milpwaste.algorithms.metaheuristics.swarm import Swarm, fly
 
 CALM = Swarm(20, 120, 0.9, 0.4, 1.5, 1.5)
 

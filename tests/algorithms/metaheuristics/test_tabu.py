@@ -1,8 +1,8 @@
 import numpy as np
 
-from milpwaste.heuristics.engines.tabu import Tabu, make_moves, roam
-from milpwaste.runtime.kernels import kernel, lean_kernel
-from tests.engines.row import ACCEPTED, BEST, HERE, NEXT, accept, keep, propose
+from milpwaste.algorithms.kernels import kernel, lean_kernel
+from milpwaste.algorithms.metaheuristics.tabu import Tabu, make_moves, roam
+from tests.algorithms.metaheuristics.row import ACCEPTED, BEST, HERE, NEXT, accept, keep, propose
 
 
 @lean_kernel

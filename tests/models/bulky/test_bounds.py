@@ -10,17 +10,17 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.bounds.bulky import recourse as recourse_module
-from milpwaste.bounds.bulky.ascent import IN, OUT
-from milpwaste.bounds.bulky.limits import grain_of
-from milpwaste.bounds.bulky.network import Network
-from milpwaste.bounds.bulky.totals import exact_totals
-from milpwaste.bounds.bulky.tree import Tree
-from milpwaste.problems.bulky.plans import plan_of
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
-from milpwaste.solving.bulky.optimum import best_design, best_targets, grow
-from milpwaste.solving.sampling.stratified import stratified_levels
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.bulky.bounds import recourse as recourse_module
+from milpwaste.models.bulky.bounds.ascent import IN, OUT
+from milpwaste.models.bulky.bounds.limits import grain_of
+from milpwaste.models.bulky.bounds.network import Network
+from milpwaste.models.bulky.bounds.optimum import best_design, best_targets, grow
+from milpwaste.models.bulky.bounds.totals import exact_totals
+from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.models.bulky.plans import plan_of
+from milpwaste.models.bulky.sampling.stratified import stratified_levels
 from tests.models.bulky.tiny import brute_force, designs, recourse, scenarios_of, tiny_tables
 from tests.support import assert_optimal
 

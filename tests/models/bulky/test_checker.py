@@ -1,7 +1,7 @@
 import pytest
 
 import milpwaste as mw
-from milpwaste.problems.plan import Flow, Opening, Plan
+from milpwaste.core.plan import Flow, Opening, Plan
 from tests.models.bulky.tiny import by_hand
 from tests.support import broken_rules
 

@@ -8,14 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.bounds.bulky import recourse
-from milpwaste.bounds.bulky.network import Network
-from milpwaste.bounds.bulky.tree import Tree
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
-from milpwaste.solving.bulky.optimum import grow
-from milpwaste.solving.request import Request
-from milpwaste.solving.routes import follow
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.modelling.request import Request
+from milpwaste.models.bulky.bounds import recourse
+from milpwaste.models.bulky.bounds.network import Network
+from milpwaste.models.bulky.bounds.optimum import grow
+from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.solving.methods import follow
 from tests.lopsided import assert_methods_agree, capacities, distances, hairs, magnitudes
 from tests.models.bulky.tiny import PROCEDURES, brute_force, scenarios_of
 

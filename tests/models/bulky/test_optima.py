@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 
 import milpwaste as mw
-from milpwaste.heuristics.bulky.pricing import Pricer
-from milpwaste.heuristics.bulky.start import first_design
+from milpwaste.models.bulky.search.pricing import Pricer
+from milpwaste.models.bulky.search.start import first_design
 from tests.models.bulky.tiny import brute_force, by_hand, scenarios_of, tiny_cases
 from tests.support import SHARED, assert_optimal, assert_settled, needs_shared, reference_optima
 

@@ -6,17 +6,17 @@ import pytest
 from hypothesis import given, settings
 
 import milpwaste as mw
-from milpwaste.harness.papers.bulky import design_text, reproduce
-from milpwaste.harness.trials import Outcome
-from milpwaste.heuristics.bulky.published.assessment import Assessor
-from milpwaste.heuristics.bulky.published.methods import NO_PLAN
-from milpwaste.heuristics.bulky.published.nearest import NearestPricer
-from milpwaste.heuristics.bulky.published.repair import Rules, repair
-from milpwaste.problems.catalogue import check
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
-from milpwaste.solving.request import Request
-from milpwaste.solving.routes import follow
+from milpwaste.core.catalogue import check
+from milpwaste.core.experiments.trials import Outcome
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.modelling.request import Request
+from milpwaste.models.bulky.published.assessment import Assessor
+from milpwaste.models.bulky.published.experiments import design_text, reproduce
+from milpwaste.models.bulky.published.methods import NO_PLAN
+from milpwaste.models.bulky.published.nearest import NearestPricer
+from milpwaste.models.bulky.published.repair import Rules, repair
+from milpwaste.solving.methods import follow
 from tests.models.bulky.test_sampling import QUICK, study
 from tests.models.bulky.tiny import by_hand, tiny_cases
 

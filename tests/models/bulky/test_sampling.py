@@ -4,12 +4,12 @@ import math
 import pytest
 
 import milpwaste as mw
-from milpwaste.bounds.bulky.tree import Tree
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
 from milpwaste.errors import FAULT
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
-from milpwaste.solving.request import Request
-from milpwaste.solving.routes import follow
+from milpwaste.modelling.request import Request
+from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.solving.methods import follow
 from milpwaste.solving.supervisor import ENDED_EARLY
 from tests.models.bulky.tiny import by_hand, designs, recourse
 from tests.support import SHARED, needs_shared

@@ -10,19 +10,19 @@ from hypothesis import strategies as st
 from scipy.sparse import csc_array
 
 import milpwaste as mw
-from milpwaste.bounds import knapsack
-from milpwaste.bounds.collection import relaxation
-from milpwaste.bounds.collection.ascent import THOROUGH, ascend, first_rewards
-from milpwaste.bounds.collection.clusters import NOBODY
-from milpwaste.bounds.collection.cutting import appraise, tighten
-from milpwaste.bounds.collection.fixing import bounds_at, keep_routes, site_bounds
-from milpwaste.bounds.collection.relaxation import CLOSED, OPEN, evaluate, network_of, new_work, whole_region
-from milpwaste.bounds.collection.tariffs import Tariff, cheapest_clusters, priced
-from milpwaste.bounds.collection.triples import violated
-from milpwaste.heuristics.collection import search
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Board, Run
-from milpwaste.solving.collection import branching, routes
+from milpwaste.algorithms import knapsack
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Board, Run
+from milpwaste.models.collection import auto as routes
+from milpwaste.models.collection.bounds import branching, relaxation
+from milpwaste.models.collection.bounds.ascent import THOROUGH, ascend, first_rewards
+from milpwaste.models.collection.bounds.clusters import NOBODY
+from milpwaste.models.collection.bounds.cutting import appraise, tighten
+from milpwaste.models.collection.bounds.fixing import bounds_at, keep_routes, site_bounds
+from milpwaste.models.collection.bounds.relaxation import CLOSED, OPEN, evaluate, network_of, new_work, whole_region
+from milpwaste.models.collection.bounds.tariffs import Tariff, cheapest_clusters, priced
+from milpwaste.models.collection.bounds.triples import violated
+from milpwaste.models.collection.search import search
 from tests.models.collection.tiny import tiny_cases, tiny_tables
 from tests.support import collection
 

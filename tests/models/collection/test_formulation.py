@@ -1,7 +1,7 @@
 import numpy as np
 
-from milpwaste.formulations.collection import build, decode
-from milpwaste.formulations.compiled import compile_model
+from milpwaste.models.collection.formulation import build, decode
+from milpwaste.solvers.pyomo.compiled import compile_model
 from tests.support import collection
 
 INSTANCE = collection(

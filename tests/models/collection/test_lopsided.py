@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.solving.models.collection import PUBLISHED
+from milpwaste.models.collection.methods import PUBLISHED
 from tests.lopsided import assert_methods_agree, capacities, distances, hairs, magnitudes
 from tests.support import collection
 

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from milpwaste.harness.papers.collection import reproduce
-from milpwaste.harness.trials import Outcome
-from milpwaste.heuristics.collection.published import neighbourhoods
-from milpwaste.heuristics.collection.published.allocation import allocate, by_regret, improve
-from milpwaste.heuristics.collection.published.network import network_of
-from milpwaste.heuristics.collection.published.pflg import clusters_of, locate
-from milpwaste.instances.generators import generate
-from milpwaste.runtime.kernels import new_dice
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
-from milpwaste.solving.models.collection import MODEL
+from milpwaste.algorithms.kernels import new_dice
+from milpwaste.core.experiments.trials import Outcome
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.io.generating import generate
+from milpwaste.models.collection.methods import MODEL
+from milpwaste.models.collection.published import neighbourhoods
+from milpwaste.models.collection.published.allocation import allocate, by_regret, improve
+from milpwaste.models.collection.published.experiments import reproduce
+from milpwaste.models.collection.published.network import network_of
+from milpwaste.models.collection.published.pflg import clusters_of, locate
 from tests.models.collection.tiny import tiny_cases
 from tests.support import collection
 

@@ -9,15 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.bounds.demolition.relaxation import Relaxation, cheapest_paths
-from milpwaste.bounds.demolition.tree import Tree
-from milpwaste.formulations.demolition_flows import lean_network
-from milpwaste.heuristics.demolition.follower import Follower
-from milpwaste.heuristics.demolition.haulage import Haulage, respond
-from milpwaste.problems.demolition.schema import TO_DEPOT
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
-from milpwaste.solving.demolition import routes
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.demolition import auto as routes
+from milpwaste.models.demolition.bounds.relaxation import Relaxation, cheapest_paths
+from milpwaste.models.demolition.bounds.tree import Tree
+from milpwaste.models.demolition.flow_columns import lean_network
+from milpwaste.models.demolition.search.follower import Follower
+from milpwaste.models.demolition.search.haulage import Haulage, respond
+from milpwaste.models.demolition.tables import TO_DEPOT
 from tests.models.demolition.tiny import by_hand, tiny_cases
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 import milpwaste as mw
-from milpwaste.problems.plan import Flow, Opening
+from milpwaste.core.plan import Flow, Opening
 from tests.models.demolition.tiny import TABLES, by_hand
 from tests.support import broken_rules
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import milpwaste as mw
-from milpwaste.problems.demolition.fuzzy import FuzzyRandom
+from milpwaste.models.demolition.fuzzy import FuzzyRandom
 
 RATE = FuzzyRandom(low=8, mean=10, sd=4, high=13)
 """Half of its peaks fall outside [low, high]."""

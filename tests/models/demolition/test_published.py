@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 
 import milpwaste as mw
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.papers.demolition import as_run, fuzzy_only, reproduce
-from milpwaste.heuristics.demolition.published import Decoder, SwarmParameters, feasible_start, ipso, pso
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
+from milpwaste.models.demolition.published.experiments import as_run, fuzzy_only, reproduce
+from milpwaste.models.demolition.published.swarms import Decoder, SwarmParameters, feasible_start, ipso, pso
 from tests.models.demolition.tiny import by_hand, tiny_cases
 
 SMALL = SwarmParameters(particles=4, iterations=5, start_draws=5)

@@ -9,18 +9,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.bounds.disaster.fixing import surviving_routes
-from milpwaste.bounds.disaster.relaxation import relaxed, solved_root
-from milpwaste.bounds.disaster.tolls import appraised, first_tolls, raised
-from milpwaste.formulations.disaster.flows import FlowModel, Level
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import all_routes, cheapest_paths
-from milpwaste.formulations.disaster.shipments import shipments_of
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.disaster import auto as routes
+from milpwaste.models.disaster.arrays.flows import FlowModel, Level
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import all_routes, cheapest_paths
+from milpwaste.models.disaster.arrays.shipments import shipments_of
+from milpwaste.models.disaster.bounds import proofs
+from milpwaste.models.disaster.bounds.fixing import surviving_routes
+from milpwaste.models.disaster.bounds.relaxation import relaxed, solved_root
+from milpwaste.models.disaster.bounds.tolls import appraised, first_tolls, raised
+from milpwaste.models.disaster.search import search
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Job, Outcome
-from milpwaste.solving.disaster import proofs, routes, search
 from tests.models.disaster.tiny import tiny_cases
 
 SLACK = 1e-5

@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 
 import milpwaste as mw
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.papers.disaster import figures, reproduce
-from milpwaste.heuristics.disaster.published.decoder import INFEASIBLE, ascending, decode
-from milpwaste.heuristics.disaster.published.layout import blank_allocation, key_count, layout_of, routing_of
-from milpwaste.heuristics.disaster.published.pricing import Pricer, cut_capacities
-from milpwaste.problems.disaster.routing import plan_of
+from milpwaste.models.disaster.published import figures
+from milpwaste.models.disaster.published.decoder import INFEASIBLE, ascending, decode
+from milpwaste.models.disaster.published.experiments import reproduce
+from milpwaste.models.disaster.published.layout import blank_allocation, key_count, layout_of, routing_of
+from milpwaste.models.disaster.published.pricing import Pricer, cut_capacities
+from milpwaste.models.disaster.routing import plan_of
 from tests.models.disaster.tiny import tiny_cases, tiny_tables
 from tests.support import instance_of
 

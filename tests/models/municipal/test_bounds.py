@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import milpwaste as mw
-from milpwaste.bounds.municipal import core, relaxation, tree
-from milpwaste.bounds.municipal.core import Whole
-from milpwaste.bounds.municipal.relaxation import Relaxation
-from milpwaste.formulations.municipal.arcs import Arcs
-from milpwaste.heuristics.municipal import transport
-from milpwaste.heuristics.municipal.estimate import estimate, look_ahead, new_desk, new_sketch
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.municipal.arrays.arcs import Arcs
+from milpwaste.models.municipal.bounds import core, relaxation, tree
+from milpwaste.models.municipal.bounds.core import Whole
+from milpwaste.models.municipal.bounds.relaxation import Relaxation
+from milpwaste.models.municipal.search import transport
+from milpwaste.models.municipal.search.estimate import estimate, look_ahead, new_desk, new_sketch
 from milpwaste.solvers.linear import LinearProgram
 from tests.models.municipal.tiny import brute_force, tiny_tables
 

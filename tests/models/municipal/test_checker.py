@@ -1,8 +1,8 @@
 import pytest
 
 import milpwaste as mw
+from milpwaste.core.plan import Flow, Opening, Plan
 from milpwaste.errors import InputError
-from milpwaste.problems.plan import Flow, Opening, Plan
 from tests.support import assert_optimal, broken_rules, instance_of
 
 TABLES = {

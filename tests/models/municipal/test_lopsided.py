@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milpwaste as mw
-from milpwaste.bounds.municipal.core import Whole
-from milpwaste.bounds.municipal.relaxation import Relaxation
-from milpwaste.formulations.municipal.arcs import Arcs
+from milpwaste.models.municipal.arrays.arcs import Arcs
+from milpwaste.models.municipal.bounds.core import Whole
+from milpwaste.models.municipal.bounds.relaxation import Relaxation
 from tests.lopsided import NO_ROAD, assert_methods_agree
 from tests.models.municipal.tiny import LEGS, brute_force
 from tests.support import SHARED, instance_of, needs_shared

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import example, given
 
 import milpwaste as mw
-from milpwaste.runtime.options import SOLVERS
+from milpwaste.core.runtime.options import SOLVERS
 from tests.models.municipal.tiny import brute_force, tables_from, tiny_tables
 from tests.support import SHARED, assert_optimal, assert_settled, instance_of, needs_shared, reference_optima
 

@@ -6,15 +6,15 @@ import pytest
 from hypothesis import given
 
 import milpwaste as mw
-from milpwaste.harness.papers.municipal import reproduce
-from milpwaste.harness.trials import Outcome
-from milpwaste.heuristics.municipal.published.decoder import blank_allocation, decode
-from milpwaste.heuristics.municipal.published.layout import layout_of, lots_of, plan_from
-from milpwaste.heuristics.municipal.published.sa import Parameters, sa
-from milpwaste.heuristics.municipal.published.siting import draw_design, relocate, wheel_of
-from milpwaste.runtime.kernels import new_dice
-from milpwaste.runtime.options import Options
-from milpwaste.runtime.run import Run
+from milpwaste.algorithms.kernels import new_dice
+from milpwaste.core.experiments.trials import Outcome
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.municipal.published.decoder import blank_allocation, decode
+from milpwaste.models.municipal.published.experiments import reproduce
+from milpwaste.models.municipal.published.layout import layout_of, lots_of, plan_from
+from milpwaste.models.municipal.published.sa import Parameters, sa
+from milpwaste.models.municipal.published.siting import draw_design, relocate, wheel_of
 from tests.models.municipal.tiny import brute_force, tiny_tables
 from tests.support import instance_of
 

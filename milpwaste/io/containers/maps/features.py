@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from milpwaste.errors import InputError
-from milpwaste.instances.containers.geometry import AREAS, NoPlace, Point, point_of
-from milpwaste.instances.names import plain_name
-from milpwaste.instances.raw import RawTable
+from milpwaste.io.cells.names import plain_name
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.containers.maps.geometry import AREAS, NoPlace, Point, point_of
 
 DEGREES = "OGC:CRS84"
 """Longitude and latitude, as a GPS gives them."""

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from milpwaste.errors import InputError
-from milpwaste.instances.containers.features import DEGREES, Feature, feature, feature_table
-from milpwaste.instances.json_text import read_json_object
-from milpwaste.instances.names import plain_name
-from milpwaste.instances.raw import RawTable
+from milpwaste.io.cells.names import plain_name
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.containers.json_text import read_json_object
+from milpwaste.io.containers.maps.features import DEGREES, Feature, feature, feature_table
 
 _LIKE_GPS = re.compile(r"\b(CRS:?8[34]|4326|4979|4258|4269|4617|4674|4283|7844|4167)$")
 """WGS 84, and the systems in degrees of Europe, the Americas, Australia and New Zealand that are within 2 m of it."""

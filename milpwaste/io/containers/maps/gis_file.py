@@ -13,12 +13,12 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from milpwaste.errors import InputError
-from milpwaste.instances.containers.features import feature, feature_table, geo_library
-from milpwaste.instances.containers.geometry import from_wkb
-from milpwaste.instances.containers.workbook_reader import refuse_large_archive
-from milpwaste.instances.raw import RawTable
-from milpwaste.instances.text import decode, read_bytes
-from milpwaste.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, refuse_over
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.containers.maps.features import feature, feature_table, geo_library
+from milpwaste.io.containers.maps.geometry import from_wkb
+from milpwaste.io.containers.text import decode, read_bytes
+from milpwaste.io.containers.workbooks.reading import refuse_large_archive
+from milpwaste.io.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, refuse_over
 
 GIS_FILES = (".shp", ".gpkg", ".zip")
 _SIGNATURES = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3"}

@@ -14,9 +14,9 @@ from xml.etree.ElementTree import Element, iterparse
 
 from python_calamine import CalamineWorkbook
 
-from milpwaste.instances.containers.sheets import UNSAVED, Merge, error_cell, sheet_table
-from milpwaste.instances.raw import RawTable, Unreadable
-from milpwaste.limits import MOST_CELLS, MOST_ROWS, refuse_over
+from milpwaste.io.cells.raw import RawTable, Unreadable
+from milpwaste.io.containers.workbooks.sheets import UNSAVED, Merge, error_cell, sheet_table
+from milpwaste.io.limits import MOST_CELLS, MOST_ROWS, refuse_over
 
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")

@@ -5,9 +5,9 @@ import zipfile
 from pathlib import Path
 
 from milpwaste.errors import InputError
-from milpwaste.instances.raw import RawTable
-from milpwaste.instances.text import read_bytes
-from milpwaste.limits import MOST_BYTES, refuse_over
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.containers.text import read_bytes
+from milpwaste.io.limits import MOST_BYTES, refuse_over
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -34,15 +34,15 @@ def refuse_large_archive(archive: zipfile.ZipFile, path: Path) -> None:
 def _read(content: bytes, path: Path) -> list[RawTable]:
     """Each kind's library is slow to import, so only the one that is needed is loaded."""
     if content.startswith(_XLS_SIGNATURE):
-        from milpwaste.instances.containers.xls import read_xls
+        from milpwaste.io.containers.workbooks.xls import read_xls
 
         return read_xls(content, path)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         refuse_large_archive(archive, path)
         if "content.xml" in archive.namelist():
-            from milpwaste.instances.containers.ods import read_ods
+            from milpwaste.io.containers.workbooks.ods import read_ods
 
             return read_ods(content, archive, path)
-        from milpwaste.instances.containers.xlsx import read_xlsx
+        from milpwaste.io.containers.workbooks.xlsx import read_xlsx
 
         return read_xlsx(content, archive, path)

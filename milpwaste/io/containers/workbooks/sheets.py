@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from openpyxl.utils import get_column_letter
 
-from milpwaste.instances.raw import SHEET, RawTable, Unreadable, is_blank
-from milpwaste.limits import MOST_CELLS, MOST_ROWS, refuse_over
+from milpwaste.io.cells.raw import SHEET, RawTable, Unreadable, is_blank
+from milpwaste.io.limits import MOST_CELLS, MOST_ROWS, refuse_over
 
 UNSAVED = Unreadable("its formula has no saved value. Open it in a spreadsheet and save it.")
 

@@ -10,10 +10,10 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.exceptions import IllegalCharacterError
 
 from milpwaste.errors import InputError
-from milpwaste.instances.containers.xlsx import ESCAPE
-from milpwaste.instances.raw import Grid
-from milpwaste.limits import SHEET_ROWS
-from milpwaste.saving import replacing
+from milpwaste.io.cells.raw import Grid
+from milpwaste.io.containers.workbooks.xlsx import ESCAPE
+from milpwaste.io.limits import SHEET_ROWS
+from milpwaste.io.saving import replacing
 
 
 def write(tables: Mapping[str, Grid], path: Path) -> None:

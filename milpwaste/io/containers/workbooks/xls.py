@@ -9,8 +9,8 @@ from typing import Any
 
 import xlrd
 
-from milpwaste.instances.containers.sheets import Merge, as_shown, error_cell, sheet_table
-from milpwaste.instances.raw import RawTable
+from milpwaste.io.cells.raw import RawTable
+from milpwaste.io.containers.workbooks.sheets import Merge, as_shown, error_cell, sheet_table
 
 
 def read_xls(content: bytes, path: Path) -> list[RawTable]:

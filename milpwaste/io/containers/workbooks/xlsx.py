@@ -12,8 +12,8 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import range_boundaries
 
-from milpwaste.instances.containers.sheets import UNSAVED, Merge, as_shown, error_cell, sheet_table
-from milpwaste.instances.raw import RawTable, Unreadable
+from milpwaste.io.cells.raw import RawTable, Unreadable
+from milpwaste.io.containers.workbooks.sheets import UNSAVED, Merge, as_shown, error_cell, sheet_table
 
 ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|005[Ff])_")
 """How a cell stores a control character, such as `_x000D_` for a carriage return, or the underscore of a look-alike."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.runtime.kernels import kernel, lean_kernel
+from milpwaste.algorithms.kernels import kernel, lean_kernel
+from milpwaste.core.arrays import Floats, Ints
 
 OUT, IN, FREE = range(3)
 """The status of an option."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from milpwaste.bounds.bulky.limits import Hinges
-from milpwaste.bounds.bulky.transport import transport
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.runtime.kernels import kernel, lean_kernel
+from milpwaste.algorithms.kernels import kernel, lean_kernel
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.models.bulky.bounds.limits import Hinges
+from milpwaste.models.bulky.bounds.transport import transport
 
 POINT, SITE, BARRED = range(3)
 """The columns of a trail of decisions. A point is first tied to a site, then barred from it."""

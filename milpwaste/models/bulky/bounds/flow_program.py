@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, Ints, totals
+from milpwaste.core.arrays import Flags, Floats, Ints, totals
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.program import Program
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.tolerance import ROUNDING
+from milpwaste.core.arrays import Floats
+from milpwaste.core.tolerance import ROUNDING
 
 FINEST_GRAIN = 1e-4
 """Of the largest amount. A finer one sharpens nothing."""

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.bounds.bulky.ascent import FREE, IN, OUT, Means, Prices, appraise, ascend
-from milpwaste.bounds.bulky.procedure import ROOM, procedures_of
-from milpwaste.bounds.bulky.recourse import Recourse
-from milpwaste.bounds.bulky.totals import Totals
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.tolerance import capacity_for_bound
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.tolerance import capacity_for_bound
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.ascent import FREE, IN, OUT, Means, Prices, appraise, ascend
+from milpwaste.models.bulky.bounds.procedure import ROOM, procedures_of
+from milpwaste.models.bulky.bounds.recourse import Recourse
+from milpwaste.models.bulky.bounds.totals import Totals
 
 MOST_REMEMBERED = 20_000
 

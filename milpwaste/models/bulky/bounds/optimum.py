@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from milpwaste.bounds.bulky.tree import Tree
-from milpwaste.problems.arrays import Flags, Ints
-from milpwaste.problems.bulky import Bulky
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Flags, Ints
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.tree import Tree
 
 
 def meets(tree: Tree, gap: float) -> bool:

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from milpwaste.bounds.bulky.limits import hinges_of, rounded_down
-from milpwaste.bounds.bulky.totals import Totals, listed_totals
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.tolerance import ROUNDING, exceeds
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.tolerance import ROUNDING, exceeds
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.limits import hinges_of, rounded_down
+from milpwaste.models.bulky.bounds.totals import Totals, listed_totals
 
 MINIMUM, CAPACITY, ROOM = range(3)
 """The rows of `limits`. The room is the capacity in whole grains."""

@@ -6,17 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from milpwaste.bounds.bulky.assignment import assign
-from milpwaste.bounds.bulky.limits import Hinges
-from milpwaste.bounds.bulky.procedure import CAPACITY, MINIMUM, Procedure
-from milpwaste.bounds.bulky.transport import cost_of
-from milpwaste.formulations.bulky_flows import Flows
-from milpwaste.formulations.handover import job_for
-from milpwaste.problems.arrays import Flags, Floats, Ints, flagged
-from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.tolerance import COST_ROUNDING
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Flags, Floats, Ints, flagged
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.tolerance import COST_ROUNDING
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.assignment import assign
+from milpwaste.models.bulky.bounds.flow_program import Flows
+from milpwaste.models.bulky.bounds.limits import Hinges
+from milpwaste.models.bulky.bounds.procedure import CAPACITY, MINIMUM, Procedure
+from milpwaste.models.bulky.bounds.transport import cost_of
 from milpwaste.solvers import run_solver
+from milpwaste.solvers.handover import job_for
 from milpwaste.solvers.interface import Outcome
 
 NODES_A_SITE = (0, 10, 300)

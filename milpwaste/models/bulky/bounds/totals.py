@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.bounds.bulky.limits import grain_of
-from milpwaste.problems.arrays import Floats
+from milpwaste.core.arrays import Floats
+from milpwaste.models.bulky.bounds.limits import grain_of
 
 NEGLIGIBLE = 1e-20
 MOST_VALUES = 10_000

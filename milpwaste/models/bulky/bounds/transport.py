@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from milpwaste.bounds.bulky.limits import OVER, Hinges
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.tolerance import ROUNDING
-from milpwaste.runtime.kernels import kernel, lean_kernel
+from milpwaste.algorithms.kernels import kernel, lean_kernel
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.tolerance import ROUNDING
+from milpwaste.models.bulky.bounds.limits import OVER, Hinges
 
 
 @kernel

@@ -8,12 +8,12 @@ from typing import Protocol
 
 import numpy as np
 
-from milpwaste.bounds.bulky.ascent import FREE, IN, OUT, Prices
-from milpwaste.bounds.bulky.network import Network, Region
-from milpwaste.bounds.bulky.recourse import Recourse
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.bulky import Bulky
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.ascent import FREE, IN, OUT, Prices
+from milpwaste.models.bulky.bounds.network import Network, Region
+from milpwaste.models.bulky.bounds.recourse import Recourse
 
 ROOT_STEPS, NODE_STEPS = 300, 50
 

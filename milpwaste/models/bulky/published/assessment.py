@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from milpwaste.heuristics.bulky.flows import BREACH, COST
-from milpwaste.heuristics.bulky.published.nearest import NearestNetwork
-from milpwaste.heuristics.bulky.published.repair import Rules, repair
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.bulky import Bulky
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.published.nearest import NearestNetwork
+from milpwaste.models.bulky.published.repair import Rules, repair
+from milpwaste.models.bulky.search.flows import BREACH, COST
 
 MOST_REMEMBERED = 100_000
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
+from milpwaste.core.experiments.measures import gap, improvement, mean, summarise
+from milpwaste.core.experiments.trials import Outcome
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.measures import gap, improvement, mean, summarise
 from milpwaste.harness.papers import Scope
-from milpwaste.harness.papers.bulky import figures
-from milpwaste.harness.papers.bulky.grid import GRIDS, Grid, Key, study_key, trials
-from milpwaste.harness.trials import Outcome
-from milpwaste.heuristics.bulky.published.methods import METHODS
-from milpwaste.instances.generators.bulky import PROCEDURES
+from milpwaste.models.bulky.generator import PROCEDURES
+from milpwaste.models.bulky.published import figures
+from milpwaste.models.bulky.published.grid import GRIDS, Grid, Key, study_key, trials
+from milpwaste.models.bulky.published.methods import METHODS
 from milpwaste.reports.sheets import Cell, Field, Sheet
 
 Results = Mapping[Key, Sequence[Outcome]]

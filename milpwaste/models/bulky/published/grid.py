@@ -3,11 +3,11 @@
 from dataclasses import asdict
 from typing import NamedTuple
 
-from milpwaste.harness.papers.bulky import figures
-from milpwaste.harness.trials import Trial
-from milpwaste.heuristics.bulky.published.methods import METHODS, HarmonyParameters
-from milpwaste.instances.generators import generate
-from milpwaste.solving.sampling import Sampling
+from milpwaste.core.experiments.trials import Trial
+from milpwaste.io.generating import generate
+from milpwaste.models.bulky.published import figures
+from milpwaste.models.bulky.published.methods import METHODS, HarmonyParameters
+from milpwaste.models.bulky.sampling import Sampling
 
 INSTANCE_SEED = 1
 Key = tuple[object, ...]

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from milpwaste.heuristics.bulky.published.assessment import Assessor
-from milpwaste.heuristics.bulky.published.nearest import NearestPricer
-from milpwaste.heuristics.engines.genetic import Breeding, breed
-from milpwaste.heuristics.engines.harmony import Harmony, harmonise
-from milpwaste.heuristics.engines.steps import Step, follow
-from milpwaste.parameters import parameter
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.bulky import Bulky
-from milpwaste.runtime.run import Run
+from milpwaste.algorithms.metaheuristics.genetic import Breeding, breed
+from milpwaste.algorithms.metaheuristics.harmony import Harmony, harmonise
+from milpwaste.algorithms.metaheuristics.steps import Step, follow
+from milpwaste.core.arrays import Flags
+from milpwaste.core.parameters import parameter
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.published.assessment import Assessor
+from milpwaste.models.bulky.published.nearest import NearestPricer
 
 NO_PLAN = "The method found no design whose nearest-site flows keep the hard rules. Try auto, or set penalties."
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from milpwaste.heuristics.bulky.flows import BREACH, COST, OVERFLOW
-from milpwaste.heuristics.bulky.pricing import Network, Pricer
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.bulky.tables import INTAKE
-from milpwaste.problems.tolerance import SUM_ROUNDING
-from milpwaste.runtime.kernels import kernel, lean_kernel
+from milpwaste.algorithms.kernels import kernel, lean_kernel
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.tolerance import SUM_ROUNDING
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.search.flows import BREACH, COST, OVERFLOW
+from milpwaste.models.bulky.search.pricing import Network, Pricer
+from milpwaste.models.bulky.tables import INTAKE
 
 
 class NearestNetwork(Network):

@@ -4,10 +4,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.tolerance import capacity_for_search, minimum_for_search
-from milpwaste.runtime.kernels import kernel, lean_kernel
+from milpwaste.algorithms.kernels import kernel, lean_kernel
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.tolerance import capacity_for_search, minimum_for_search
+from milpwaste.models.bulky import Bulky
 
 
 class Rules(NamedTuple):

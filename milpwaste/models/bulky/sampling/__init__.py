@@ -1,16 +1,16 @@
 """Solving under random amounts: on given scenarios, or by sample average approximation."""
 
-from milpwaste.heuristics.bulky.published.methods import METHODS
-from milpwaste.parameters import picked
-from milpwaste.problems.bulky import Bulky
-from milpwaste.runtime.run import Run
-from milpwaste.solving.registry import Route
-from milpwaste.solving.request import Request
-from milpwaste.solving.sampling.approximation import Study, approximate
-from milpwaste.solving.sampling.given import solve_given
-from milpwaste.solving.sampling.parameters import Sampling
-from milpwaste.solving.sampling.published import PublishedStudy
-from milpwaste.solving.sampling.stratified import StratifiedStudy
+from milpwaste.core.parameters import picked
+from milpwaste.core.runtime.run import Run
+from milpwaste.modelling.definition import Route
+from milpwaste.modelling.request import Request
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.published.methods import METHODS
+from milpwaste.models.bulky.sampling.approximation import Study, approximate
+from milpwaste.models.bulky.sampling.given import solve_given
+from milpwaste.models.bulky.sampling.parameters import Sampling
+from milpwaste.models.bulky.sampling.published import PublishedStudy
+from milpwaste.models.bulky.sampling.stratified import StratifiedStudy
 
 __all__ = ["Sampling", "around"]
 

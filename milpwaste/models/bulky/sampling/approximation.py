@@ -6,29 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from milpwaste.bounds.bulky.network import Network
-from milpwaste.bounds.bulky.tree import Tree
+from milpwaste.core.arrays import Flags
+from milpwaste.core.catalogue import check
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.result import gap_percent
+from milpwaste.core.runtime.faults import survives
+from milpwaste.core.runtime.options import EXACT_METHODS
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import BRANCH_AND_BOUND
 from milpwaste.errors import FAULT, InputError
-from milpwaste.formulations.bulky import FORMULATION
-from milpwaste.heuristics.bulky.pricing import Pricer
-from milpwaste.heuristics.bulky.search import search
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.bulky.plans import design_of
-from milpwaste.problems.catalogue import check
-from milpwaste.problems.result import gap_percent
-from milpwaste.problems.verdict import Verdict
-from milpwaste.runtime.options import EXACT_METHODS
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import BRANCH_AND_BOUND
-from milpwaste.solving.bulky.optimum import grow
-from milpwaste.solving.diagnosis import diagnose
-from milpwaste.solving.faults import survives
-from milpwaste.solving.registry import Route
-from milpwaste.solving.request import GivenStart, Request
-from milpwaste.solving.sampling.evaluation import FIRST_BATCH, Estimate, Trial, evaluate, interval, screen
-from milpwaste.solving.sampling.parameters import Sampling
-from milpwaste.solving.sampling.values import ANY_PLAN, WITHOUT_VALUES, Foresight, mean_value_problem, value_keys
+from milpwaste.modelling.definition import Route
+from milpwaste.modelling.diagnosis import diagnose
+from milpwaste.modelling.request import GivenStart, Request
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.network import Network
+from milpwaste.models.bulky.bounds.optimum import grow
+from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.models.bulky.formulation import FORMULATION
+from milpwaste.models.bulky.plans import design_of
+from milpwaste.models.bulky.sampling.evaluation import FIRST_BATCH, Estimate, Trial, evaluate, interval, screen
+from milpwaste.models.bulky.sampling.parameters import Sampling
+from milpwaste.models.bulky.sampling.values import ANY_PLAN, WITHOUT_VALUES, Foresight, mean_value_problem, value_keys
+from milpwaste.models.bulky.search.pricing import Pricer
+from milpwaste.models.bulky.search.search import search
 
 
 def approximate(study: "Study") -> None:

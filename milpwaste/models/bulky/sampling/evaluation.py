@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from milpwaste.bounds.bulky.procedure import Procedure
-from milpwaste.heuristics.bulky.flows import BREACH, COST, OVERFLOW
-from milpwaste.heuristics.bulky.pricing import Network
-from milpwaste.problems.arrays import Flags, Floats, flagged
-from milpwaste.problems.bulky import Bulky
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Flags, Floats, flagged
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.procedure import Procedure
+from milpwaste.models.bulky.search.flows import BREACH, COST, OVERFLOW
+from milpwaste.models.bulky.search.pricing import Network
 
 FIRST_BATCH, LARGEST_BATCH = 100, 2000
 

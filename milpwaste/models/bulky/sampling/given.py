@@ -4,14 +4,20 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from milpwaste.problems.bulky import Bulky
-from milpwaste.runtime.options import EXACT_METHODS
-from milpwaste.runtime.run import Board, Run
-from milpwaste.solving.faults import survives
-from milpwaste.solving.registry import Route
-from milpwaste.solving.request import Request
-from milpwaste.solving.sampling.parameters import Sampling
-from milpwaste.solving.sampling.values import WITHOUT_VALUES, Foresight, SideProblem, mean_value_problem, value_keys
+from milpwaste.core.runtime.faults import survives
+from milpwaste.core.runtime.options import EXACT_METHODS
+from milpwaste.core.runtime.run import Board, Run
+from milpwaste.modelling.definition import Route
+from milpwaste.modelling.request import Request
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.sampling.parameters import Sampling
+from milpwaste.models.bulky.sampling.values import (
+    WITHOUT_VALUES,
+    Foresight,
+    SideProblem,
+    mean_value_problem,
+    value_keys,
+)
 
 ESTIMATE_SHARE, ESTIMATE_SECONDS = 0.15, 2.0
 SETTLE_SECONDS = 2.0

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from milpwaste.parameters import parameter
-from milpwaste.problems.bulky.instance import FIRST_SAMPLE
+from milpwaste.core.parameters import parameter
+from milpwaste.models.bulky.instance import FIRST_SAMPLE
 
 
 @dataclass(frozen=True)

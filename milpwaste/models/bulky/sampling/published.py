@@ -4,17 +4,17 @@ import math
 import statistics
 from typing import Any
 
-from milpwaste.heuristics.bulky.published.methods import METHODS, NO_PLAN, Found, find_design
-from milpwaste.heuristics.bulky.published.nearest import NearestPricer
-from milpwaste.parameters import picked
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.bulky import Bulky
-from milpwaste.runtime.run import Run
-from milpwaste.solving.registry import Route
-from milpwaste.solving.request import Request
-from milpwaste.solving.sampling.approximation import Study
-from milpwaste.solving.sampling.evaluation import FIRST_BATCH, rank
-from milpwaste.solving.sampling.parameters import Sampling
+from milpwaste.core.arrays import Flags
+from milpwaste.core.parameters import picked
+from milpwaste.core.runtime.run import Run
+from milpwaste.modelling.definition import Route
+from milpwaste.modelling.request import Request
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.published.methods import METHODS, NO_PLAN, Found, find_design
+from milpwaste.models.bulky.published.nearest import NearestPricer
+from milpwaste.models.bulky.sampling.approximation import Study
+from milpwaste.models.bulky.sampling.evaluation import FIRST_BATCH, rank
+from milpwaste.models.bulky.sampling.parameters import Sampling
 
 
 class PublishedStudy(Study):

@@ -4,18 +4,18 @@ from functools import cached_property
 
 import numpy as np
 
-from milpwaste.bounds.bulky.network import Network
-from milpwaste.bounds.bulky.procedure import Procedure, procedures_of
-from milpwaste.bounds.bulky.totals import Totals, exact_totals
-from milpwaste.bounds.bulky.tree import Tree
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.bulky import Bulky
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import BRANCH_AND_BOUND
-from milpwaste.solving.bulky.optimum import best_design, grow
-from milpwaste.solving.faults import survives
-from milpwaste.solving.sampling.approximation import Study
-from milpwaste.solving.sampling.evaluation import Trial
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.runtime.faults import survives
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import BRANCH_AND_BOUND
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.network import Network
+from milpwaste.models.bulky.bounds.optimum import best_design, grow
+from milpwaste.models.bulky.bounds.procedure import Procedure, procedures_of
+from milpwaste.models.bulky.bounds.totals import Totals, exact_totals
+from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.models.bulky.sampling.approximation import Study
+from milpwaste.models.bulky.sampling.evaluation import Trial
 
 
 def stratified_levels(rng: np.random.Generator, probability: Floats, scenarios: int, points: int) -> Ints:

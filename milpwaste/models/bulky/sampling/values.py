@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from milpwaste.bounds.bulky.network import Network
-from milpwaste.bounds.bulky.tree import Tree
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.bulky import Bulky
-from milpwaste.runtime.run import Run
-from milpwaste.solving.bulky.optimum import best_design, grow
+from milpwaste.core.arrays import Flags
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.network import Network
+from milpwaste.models.bulky.bounds.optimum import best_design, grow
+from milpwaste.models.bulky.bounds.tree import Tree
 
 ANY_PLAN, ESTIMATED, CLOSED = 101.0, 0.1, 1e-4
 """Gaps, in percent."""

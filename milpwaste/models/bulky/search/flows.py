@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.tolerance import SUM_ROUNDING
-from milpwaste.runtime.kernels import kernel, lean_kernel, small_kernel
+from milpwaste.algorithms.kernels import kernel, lean_kernel, small_kernel
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.tolerance import SUM_ROUNDING
 
 COST, OVERFLOW, BREACH = range(3)
 """The rows of an outcome. `BREACH` is the amount that breaks a hard limit or has no route; it is not in `COST`."""

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from milpwaste.heuristics.bulky.flows import BREACH, COST, Plant, route
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.bulky import Bulky
-from milpwaste.problems.bulky.plans import plan_of
-from milpwaste.problems.plan import Plan
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.plan import Plan
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.plans import plan_of
+from milpwaste.models.bulky.search.flows import BREACH, COST, Plant, route
 
 HARD = 1e6
 """How many times dearer than any real cost a unit outside a hard limit is made."""

@@ -5,12 +5,12 @@ from itertools import permutations
 
 import numpy as np
 
-from milpwaste.heuristics.bulky.pricing import Pricer
-from milpwaste.heuristics.bulky.siting import Siting, search_designs
-from milpwaste.heuristics.bulky.start import first_design
-from milpwaste.problems.arrays import Flags, flagged
-from milpwaste.problems.bulky import Bulky
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Flags, flagged
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.search.pricing import Pricer
+from milpwaste.models.bulky.search.siting import Siting, search_designs
+from milpwaste.models.bulky.search.start import first_design
 
 PATIENCE = 5
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Ints
+from milpwaste.core.arrays import Flags, Ints
 
 
 @dataclass(frozen=True)

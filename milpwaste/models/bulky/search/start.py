@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from milpwaste.heuristics.bulky.pricing import Network
-from milpwaste.problems.arrays import Flags, Floats, flagged
+from milpwaste.core.arrays import Flags, Floats, flagged
+from milpwaste.models.bulky.search.pricing import Network
 
 
 def first_design(network: Network) -> Flags:

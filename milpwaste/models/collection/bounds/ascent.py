@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.bounds.collection.relaxation import Network, Region, Work, evaluate, uncollected
-from milpwaste.problems.arrays import Floats
-from milpwaste.runtime.kernels import kernel
+from milpwaste.algorithms.kernels import kernel
+from milpwaste.core.arrays import Floats
+from milpwaste.models.collection.bounds.relaxation import Network, Region, Work, evaluate, uncollected
 
 BATCH = 20
 """Evaluations between two looks at the clock, and at whether the bound still rises."""

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from milpwaste.bounds.collection.ascent import BRISK, SETTLING
-from milpwaste.bounds.collection.cutting import Appraisal
-from milpwaste.bounds.collection.tree import Node, Tree, split_by_count, split_by_site
-from milpwaste.heuristics.collection.search import Search
-from milpwaste.problems.collection import Collection
-from milpwaste.runtime.run import Run
-from milpwaste.solving.collection.partitioning import cut_region, solve_region
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.collection import Collection
+from milpwaste.models.collection.bounds.ascent import BRISK, SETTLING
+from milpwaste.models.collection.bounds.cutting import Appraisal
+from milpwaste.models.collection.bounds.partitioning import cut_region, solve_region
+from milpwaste.models.collection.bounds.tree import Node, Tree, split_by_count, split_by_site
+from milpwaste.models.collection.search.search import Search
 
 FIRST_LIST, LONGEST_LIST = 2500, 700_000
 FIRST_SECONDS = 15.0

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array
 
-from milpwaste.bounds.collection.relaxation import CLOSED, OPEN, Network, Region, Work, evaluate
-from milpwaste.bounds.knapsack import Sack, divisible_profit, put, sort
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.runtime.kernels import lean_kernel
+from milpwaste.algorithms.kernels import lean_kernel
+from milpwaste.algorithms.knapsack import Sack, divisible_profit, put, sort
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.collection.bounds.relaxation import CLOSED, OPEN, Network, Region, Work, evaluate
 
 LARGEST = 16
 """The most sources in a cluster. Where one could have more, no list is made."""

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.bounds.collection.clusters import Clusters
-from milpwaste.bounds.collection.partition import merged, partition
-from milpwaste.bounds.collection.relaxation import Network, Region, Work, choose_sites, evaluate
-from milpwaste.bounds.collection.tariffs import Tariff, cheapest_clusters, priced
-from milpwaste.bounds.collection.triples import NO_TRIPLES, violated
-from milpwaste.problems.arrays import Floats
+from milpwaste.core.arrays import Floats
+from milpwaste.models.collection.bounds.clusters import Clusters
+from milpwaste.models.collection.bounds.partition import merged, partition
+from milpwaste.models.collection.bounds.relaxation import Network, Region, Work, choose_sites, evaluate
+from milpwaste.models.collection.bounds.tariffs import Tariff, cheapest_clusters, priced
+from milpwaste.models.collection.bounds.triples import NO_TRIPLES, violated
 from milpwaste.solvers.linear import interior_solution
 
 POOL_A_SOURCE = 12

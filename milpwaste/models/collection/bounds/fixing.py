@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from milpwaste.bounds.collection.relaxation import (
+from milpwaste.algorithms.kernels import kernel, lean_kernel
+from milpwaste.algorithms.knapsack import divisible_profit
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.models.collection.bounds.relaxation import (
     CLOSED,
     FREE,
     OPEN,
@@ -13,9 +16,6 @@ from milpwaste.bounds.collection.relaxation import (
     evaluate,
     load_sack,
 )
-from milpwaste.bounds.knapsack import divisible_profit
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.runtime.kernels import kernel, lean_kernel
 
 
 @kernel

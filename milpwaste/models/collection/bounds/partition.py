@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.bounds.collection.clusters import Clusters
-from milpwaste.bounds.collection.relaxation import OPEN, Network, Region
-from milpwaste.bounds.collection.triples import hits
-from milpwaste.problems.arrays import Ints
+from milpwaste.core.arrays import Ints
+from milpwaste.models.collection.bounds.clusters import Clusters
+from milpwaste.models.collection.bounds.relaxation import OPEN, Network, Region
+from milpwaste.models.collection.bounds.triples import hits
 from milpwaste.solvers.builder import ProgramBuilder
 
 

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from milpwaste.bounds.collection.clusters import Clusters, clusters_of
-from milpwaste.bounds.collection.cutting import Appraisal, appraise, tighten
-from milpwaste.bounds.collection.partition import merged, partition
-from milpwaste.bounds.collection.relaxation import OPEN, Region
-from milpwaste.bounds.collection.tariffs import cheapest_clusters
-from milpwaste.bounds.collection.tree import Node, Tree
-from milpwaste.formulations.handover import job_for, start_reporter
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.collection import Collection
-from milpwaste.problems.verdict import Verdict
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import SOLVER
+from milpwaste.core.arrays import Floats
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import SOLVER
+from milpwaste.models.collection import Collection
+from milpwaste.models.collection.bounds.clusters import Clusters, clusters_of
+from milpwaste.models.collection.bounds.cutting import Appraisal, appraise, tighten
+from milpwaste.models.collection.bounds.partition import merged, partition
+from milpwaste.models.collection.bounds.relaxation import OPEN, Region
+from milpwaste.models.collection.bounds.tariffs import cheapest_clusters
+from milpwaste.models.collection.bounds.tree import Node, Tree
 from milpwaste.solvers import run_solver
+from milpwaste.solvers.handover import job_for, start_reporter
 from milpwaste.solvers.interface import Outcome
 
 

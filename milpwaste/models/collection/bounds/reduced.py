@@ -3,14 +3,14 @@
 import numpy as np
 import pyomo.core as pyo
 
-from milpwaste.bounds.collection.tree import Remainder
-from milpwaste.formulations.collection import FORMULATION, build
-from milpwaste.formulations.compiled import Compiled, compile_model
-from milpwaste.formulations.handover import hand_over, solve_program, translation_of
-from milpwaste.formulations.parts import Model, total
-from milpwaste.problems.collection import Collection
-from milpwaste.problems.plan import Plan
-from milpwaste.runtime.run import Run
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.collection import Collection
+from milpwaste.models.collection.bounds.tree import Remainder
+from milpwaste.models.collection.formulation import FORMULATION, build
+from milpwaste.solvers.handover import hand_over, solve_program, translation_of
+from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
+from milpwaste.solvers.pyomo.parts import Model, total
 
 STRICT_ROUTES = 2500
 """Up to this many, strict tolerances cost little time."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.bounds.knapsack import Sack, new_sack, pack_divisible, pack_whole, put, sort
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.collection import Collection
-from milpwaste.problems.tolerance import capacity_for_bound, minimum_for_bound
-from milpwaste.runtime.kernels import kernel, lean_kernel
+from milpwaste.algorithms.kernels import kernel, lean_kernel
+from milpwaste.algorithms.knapsack import Sack, new_sack, pack_divisible, pack_whole, put, sort
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.tolerance import capacity_for_bound, minimum_for_bound
+from milpwaste.models.collection import Collection
 
 CLOSED, FREE, OPEN = -1, 0, 1
 KNAPSACK_STEPS = 20_000

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.bounds.collection.clusters import Clusters, clusters_below
-from milpwaste.bounds.collection.fixing import bounds_at
-from milpwaste.bounds.collection.relaxation import Network, Region, Work
-from milpwaste.bounds.collection.triples import hits
-from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.models.collection.bounds.clusters import Clusters, clusters_below
+from milpwaste.models.collection.bounds.fixing import bounds_at
+from milpwaste.models.collection.bounds.relaxation import Network, Region, Work
+from milpwaste.models.collection.bounds.triples import hits
 
 MOST_PRICED = 500_000
 """Clusters that one pricing may look at. Each takes 200 bytes."""

@@ -9,9 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.bounds.collection.ascent import Effort, ascend, first_rewards
-from milpwaste.bounds.collection.fixing import keep_routes, site_bounds
-from milpwaste.bounds.collection.relaxation import (
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import BRANCH_AND_BOUND
+from milpwaste.models.collection import Collection
+from milpwaste.models.collection.bounds.ascent import Effort, ascend, first_rewards
+from milpwaste.models.collection.bounds.fixing import keep_routes, site_bounds
+from milpwaste.models.collection.bounds.relaxation import (
     CLOSED,
     FREE,
     OPEN,
@@ -21,10 +25,6 @@ from milpwaste.bounds.collection.relaxation import (
     new_work,
     whole_region,
 )
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.collection import Collection
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import BRANCH_AND_BOUND
 
 SAFETY = 1e-10
 """Of the sums that make up a bound: more than their rounding error."""

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.core.arrays import Floats, Ints
 
 NO_TRIPLES = np.zeros((0, 3), dtype=np.int64)
 LEAST_VIOLATION = 0.05

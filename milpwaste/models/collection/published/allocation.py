@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from milpwaste.heuristics.collection.published.network import Network, price, weigh
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.runtime.kernels import kernel, lean_kernel
+from milpwaste.algorithms.kernels import kernel, lean_kernel
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.collection.published.network import Network, price, weigh
 
 NOWHERE = -1
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from milpwaste.core.experiments.measures import gap, improvement, mean
+from milpwaste.core.experiments.trials import Outcome, Trial
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.measures import gap, improvement, mean
 from milpwaste.harness.papers import Scope
-from milpwaste.harness.papers.collection.figures import IMPROVEMENT, SEARCHES, SECONDS
-from milpwaste.harness.trials import Outcome, Trial
-from milpwaste.instances.generators import generate
+from milpwaste.io.generating import generate
+from milpwaste.models.collection.published.figures import IMPROVEMENT, SEARCHES, SECONDS
 from milpwaste.reports.sheets import Cell, Field, Sheet
 
 METHODS = ("pfl-g", *SEARCHES)

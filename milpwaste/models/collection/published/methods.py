@@ -5,7 +5,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from milpwaste.heuristics.collection.published.neighbourhoods import (
+from milpwaste.algorithms.kernels import Dice, kernel
+from milpwaste.algorithms.metaheuristics.annealing import Schedule, anneal
+from milpwaste.algorithms.metaheuristics.annealing import make_moves as annealing_moves
+from milpwaste.algorithms.metaheuristics.steps import Step, follow
+from milpwaste.algorithms.metaheuristics.tabu import Memory, Tabu, roam
+from milpwaste.algorithms.metaheuristics.tabu import make_moves as tabu_moves
+from milpwaste.core.arrays import Floats
+from milpwaste.core.parameters import parameter
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.collection import Collection
+from milpwaste.models.collection.published.neighbourhoods import (
     ADD,
     RECLUSTER,
     REINSERT,
@@ -16,18 +26,8 @@ from milpwaste.heuristics.collection.published.neighbourhoods import (
     signature,
     walk_from,
 )
-from milpwaste.heuristics.collection.published.network import Network, network_of, plan_of
-from milpwaste.heuristics.collection.published.pflg import locate
-from milpwaste.heuristics.engines.annealing import Schedule, anneal
-from milpwaste.heuristics.engines.annealing import make_moves as annealing_moves
-from milpwaste.heuristics.engines.steps import Step, follow
-from milpwaste.heuristics.engines.tabu import Memory, Tabu, roam
-from milpwaste.heuristics.engines.tabu import make_moves as tabu_moves
-from milpwaste.parameters import parameter
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.collection import Collection
-from milpwaste.runtime.kernels import Dice, kernel
-from milpwaste.runtime.run import Run
+from milpwaste.models.collection.published.network import Network, network_of, plan_of
+from milpwaste.models.collection.published.pflg import locate
 
 NEIGHBOURHOODS = {"recluster": RECLUSTER, "add": ADD, "reinsert": REINSERT}
 

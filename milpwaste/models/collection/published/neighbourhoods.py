@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.collection.published.network import Network, is_open, price, weigh
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.runtime.kernels import Dice, below, copy_into, lean_kernel
+from milpwaste.algorithms.kernels import Dice, below, copy_into, lean_kernel
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.models.collection.published.network import Network, is_open, price, weigh
 
 RECLUSTER, ADD, REINSERT = range(3)
 

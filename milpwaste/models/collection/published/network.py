@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.collection.idle import NO_SITE, idle_cost
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.collection import Collection
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.tolerance import capacity_for_search, minimum_for_search
-from milpwaste.runtime.kernels import lean_kernel
+from milpwaste.algorithms.kernels import lean_kernel
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.plan import Plan
+from milpwaste.core.tolerance import capacity_for_search, minimum_for_search
+from milpwaste.models.collection import Collection
+from milpwaste.models.collection.search.idle import NO_SITE, idle_cost
 
 
 class Network(NamedTuple):

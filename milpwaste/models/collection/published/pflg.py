@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from milpwaste.heuristics.collection.published.allocation import NOWHERE, allocate
-from milpwaste.heuristics.collection.published.network import Network, price
-from milpwaste.heuristics.engines.steps import Step
-from milpwaste.problems.arrays import Floats, Ints, flagged
-from milpwaste.runtime.kernels import lean_kernel
+from milpwaste.algorithms.kernels import lean_kernel
+from milpwaste.algorithms.metaheuristics.steps import Step
+from milpwaste.core.arrays import Floats, Ints, flagged
+from milpwaste.models.collection.published.allocation import NOWHERE, allocate
+from milpwaste.models.collection.published.network import Network, price
 
 
 def clusters_of(network: Network) -> list[Ints]:

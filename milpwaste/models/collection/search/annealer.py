@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.collection.layout import (
+from milpwaste.algorithms.kernels import new_dice
+from milpwaste.core.arrays import Ints
+from milpwaste.models.collection.search.layout import (
     COST,
     FAULTS,
     LIMIT,
@@ -16,10 +18,8 @@ from milpwaste.heuristics.collection.layout import (
     empty_layout,
     feasible_cost,
 )
-from milpwaste.heuristics.collection.moves import rebuild
-from milpwaste.heuristics.collection.walk import MOVES_A_SOURCE, Memory, Weather, adopt, fill, walk
-from milpwaste.problems.arrays import Ints
-from milpwaste.runtime.kernels import new_dice
+from milpwaste.models.collection.search.moves import rebuild
+from milpwaste.models.collection.search.walk import MOVES_A_SOURCE, Memory, Weather, adopt, fill, walk
 
 STAGES = 40
 HOT, COLD = 0.1, 0.012

@@ -1,7 +1,7 @@
 """What it costs to meet `min_sites` with sites that stay empty."""
 
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.runtime.kernels import lean_kernel
+from milpwaste.algorithms.kernels import lean_kernel
+from milpwaste.core.arrays import Floats, Ints
 
 NO_SITE = -1
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.collection.idle import idle_cost
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.runtime.kernels import lean_kernel, small_kernel
+from milpwaste.algorithms.kernels import lean_kernel, small_kernel
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.collection.search.idle import idle_cost
 
 NOBODY = -1
 

@@ -1,6 +1,8 @@
 """The moves of the search. Each is made if it adds less than `allowance` to the layout's cost and penalty."""
 
-from milpwaste.heuristics.collection.layout import (
+from milpwaste.algorithms.kernels import lean_kernel, small_kernel
+from milpwaste.core.arrays import Ints
+from milpwaste.models.collection.search.layout import (
     COST,
     LIMIT,
     NOBODY,
@@ -14,8 +16,6 @@ from milpwaste.heuristics.collection.layout import (
     padding,
     site_cost,
 )
-from milpwaste.problems.arrays import Ints
-from milpwaste.runtime.kernels import lean_kernel, small_kernel
 
 
 @small_kernel

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from milpwaste.problems.arrays import Ints
-from milpwaste.problems.collection import Collection
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.tolerance import SUM_ROUNDING
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Ints
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.tolerance import SUM_ROUNDING
+from milpwaste.models.collection import Collection
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.highs import STRICT
 from milpwaste.solvers.linear import LinearProgram

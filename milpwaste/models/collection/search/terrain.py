@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milpwaste.heuristics.collection.layout import Terrain
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.collection import Collection
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.tolerance import capacity_for_search, minimum_for_search
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.plan import Plan
+from milpwaste.core.tolerance import capacity_for_search, minimum_for_search
+from milpwaste.models.collection import Collection
+from milpwaste.models.collection.search.layout import Terrain
 
 NEIGHBOURS = 24
 PIECES_A_SITE = 8

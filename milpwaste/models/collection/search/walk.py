@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
-from milpwaste.heuristics.collection.layout import (
+from milpwaste.algorithms.kernels import Dice, below, copy_into, lean_kernel, small_kernel, uniform
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.models.collection.search.layout import (
     COST,
     FAULTS,
     NOBODY,
@@ -15,9 +17,7 @@ from milpwaste.heuristics.collection.layout import (
     recount,
     strain,
 )
-from milpwaste.heuristics.collection.moves import arrival_cost, may_use, rebuild, relocate, shift, trade
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.runtime.kernels import Dice, below, copy_into, lean_kernel, small_kernel, uniform
+from milpwaste.models.collection.search.moves import arrival_cost, may_use, rebuild, relocate, shift, trade
 
 MOVES_A_SOURCE = 8
 

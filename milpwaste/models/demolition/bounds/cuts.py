@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from milpwaste.formulations.demolition_flows import FlowColumns, never_short
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.demolition.network import Network
-from milpwaste.problems.demolition.schema import TO_CENTRE, TO_DEPOT, TO_PROJECT
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.flow_columns import FlowColumns, never_short
+from milpwaste.models.demolition.network import Network
+from milpwaste.models.demolition.tables import TO_CENTRE, TO_DEPOT, TO_PROJECT
 
 BROKEN = 1e-3
 """Each cut compares two shares. It is added if they are this far the wrong way round."""

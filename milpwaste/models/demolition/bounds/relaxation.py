@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from milpwaste.bounds.demolition.cuts import Links, NearestFirst
-from milpwaste.formulations.demolition_flows import FlowColumns
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.demolition.network import Network
-from milpwaste.problems.demolition.schema import TO_CENTRE, TO_DEPOT, TO_PROJECT
-from milpwaste.problems.tolerance import minimum_for_bound
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.tolerance import minimum_for_bound
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.bounds.cuts import Links, NearestFirst
+from milpwaste.models.demolition.flow_columns import FlowColumns
+from milpwaste.models.demolition.network import Network
+from milpwaste.models.demolition.tables import TO_CENTRE, TO_DEPOT, TO_PROJECT
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.linear import LinearProgram
 from milpwaste.solvers.program import Rows

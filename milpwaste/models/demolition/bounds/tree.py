@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from milpwaste.bounds.demolition.relaxation import Relaxation
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.demolition import Demolition
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import BRANCH_AND_CUT
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import BRANCH_AND_CUT
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.bounds.relaxation import Relaxation
 
 WHOLE = 1e-6
 TAILING_OFF = 0.02

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from milpwaste.core.experiments.measures import gap, improvement, paired_p_value, summarise
+from milpwaste.core.experiments.trials import Outcome, Trial
+from milpwaste.core.instance import Instance
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.measures import gap, improvement, paired_p_value, summarise
 from milpwaste.harness.papers import Scope
-from milpwaste.harness.trials import Outcome, Trial
-from milpwaste.instances.assembly import from_tables
-from milpwaste.instances.changes import changed
-from milpwaste.instances.examples import read_example
-from milpwaste.instances.generators import generate
-from milpwaste.problems.instance import Instance
+from milpwaste.io.assembly import from_tables
+from milpwaste.io.changes import changed
+from milpwaste.io.examples import read_example
+from milpwaste.io.generating import generate
 from milpwaste.reports.sheets import Cell, Field, Sheet
 
 METHODS = ("ipso", "pso")

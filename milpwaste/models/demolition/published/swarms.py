@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milpwaste.heuristics.demolition.follower import Follower, Response
-from milpwaste.heuristics.engines.steps import follow
-from milpwaste.heuristics.engines.swarm import Swarm, fly
-from milpwaste.parameters import parameter
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.plan import Plan
-from milpwaste.runtime.run import Run
+from milpwaste.algorithms.metaheuristics.steps import follow
+from milpwaste.algorithms.metaheuristics.swarm import Swarm, fly
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.parameters import parameter
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.search.follower import Follower, Response
 
 OPEN_FROM = 0.5
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.demolition.haulage import Layout, respond
-from milpwaste.heuristics.demolition.simplex import Circulation
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.runtime.kernels import Dice, below, copy_into, lean_kernel, small_kernel, uniform
+from milpwaste.algorithms.kernels import Dice, below, copy_into, lean_kernel, small_kernel, uniform
+from milpwaste.algorithms.network_simplex import Circulation
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.demolition.search.haulage import Layout, respond
 
 SWAP_SHARE, DOUBLE_SHARE = 0.7, 0.15
 """Of the moves, those that swap two centres and do not just flip one; and those that a second move follows."""

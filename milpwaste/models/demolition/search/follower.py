@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from milpwaste.formulations.demolition_flows import lean_network
-from milpwaste.heuristics.demolition.haulage import NEAR_MISS, Haulage, respond, shortfall
-from milpwaste.heuristics.demolition.ties import refine
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.plan import Plan, openings
-from milpwaste.problems.schema import Leg
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.plan import Plan, openings
+from milpwaste.core.schema import Leg
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.flow_columns import lean_network
+from milpwaste.models.demolition.search.haulage import NEAR_MISS, Haulage, respond, shortfall
+from milpwaste.models.demolition.search.ties import refine
 
 
 @dataclass(frozen=True)

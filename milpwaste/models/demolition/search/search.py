@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from milpwaste.heuristics.demolition.annealing import Choices, Walk, anneal
-from milpwaste.heuristics.demolition.follower import Follower
-from milpwaste.problems.arrays import Flags, Ints
-from milpwaste.problems.demolition import Demolition
-from milpwaste.problems.demolition.network import Network
-from milpwaste.problems.demolition.schema import TO_PROJECT
-from milpwaste.problems.tolerance import minimum_for_bound
-from milpwaste.runtime.kernels import new_dice
-from milpwaste.runtime.run import Run
+from milpwaste.algorithms.kernels import new_dice
+from milpwaste.core.arrays import Flags, Ints
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.tolerance import minimum_for_bound
+from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.network import Network
+from milpwaste.models.demolition.search.annealing import Choices, Walk, anneal
+from milpwaste.models.demolition.search.follower import Follower
+from milpwaste.models.demolition.tables import TO_PROJECT
 
 HOT, COLD = 0.03, 0.002
 FIRST_SWEEPS, MOST_SWEEPS = 4, 512

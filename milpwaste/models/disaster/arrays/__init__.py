@@ -1,8 +1,8 @@
 """Disaster: debris through two tiers of sites. formulations/disaster.md has the mathematics."""
 
-from milpwaste.formulations.disaster.model import build, handles
-from milpwaste.formulations.disaster.values import decode, encode
-from milpwaste.formulations.parts import Formulation
+from milpwaste.models.disaster.formulation import build, handles
+from milpwaste.models.disaster.values import decode, encode
+from milpwaste.solvers.pyomo.parts import Formulation
 
 __all__ = ["FORMULATION", "build", "decode", "encode"]
 

@@ -5,13 +5,13 @@ from enum import IntEnum, auto
 
 import numpy as np
 
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import Prices, Routes
-from milpwaste.formulations.disaster.shipments import Shipments, shipments_of
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.disaster.routing import plan_of
-from milpwaste.problems.plan import Plan
-from milpwaste.problems.tolerance import minimum_for_bound
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.plan import Plan
+from milpwaste.core.tolerance import minimum_for_bound
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import Prices, Routes
+from milpwaste.models.disaster.arrays.shipments import Shipments, shipments_of
+from milpwaste.models.disaster.routing import plan_of
 from milpwaste.solvers.builder import ProgramBuilder
 
 NOISE = 1e-9

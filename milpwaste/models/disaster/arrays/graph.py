@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.disaster import Disaster, tables
-from milpwaste.problems.schema import Leg
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.schema import Leg
+from milpwaste.models.disaster import Disaster, tables
 
 
 class Stage(NamedTuple):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.disaster.arrays.graph import Graph
 
 
 class Prices(NamedTuple):

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import Routes
-from milpwaste.problems.arrays import Flags, Floats, totals
-from milpwaste.problems.disaster import tables
-from milpwaste.problems.disaster.routing import Routing
-from milpwaste.problems.plan import Plan
+from milpwaste.core.arrays import Flags, Floats, totals
+from milpwaste.core.plan import Plan
+from milpwaste.models.disaster import tables
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import Routes
+from milpwaste.models.disaster.routing import Routing
 
 
 class Shipments(NamedTuple):

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from milpwaste.formulations.disaster.flows import FlowModel, Level
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import Routes, all_routes
+from milpwaste.models.disaster.arrays.flows import FlowModel, Level
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import Routes, all_routes
 from milpwaste.solvers.linear import LinearProgram
 
 

@@ -4,18 +4,18 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from milpwaste.bounds.disaster.fixing import surviving_routes
-from milpwaste.bounds.disaster.relaxation import relaxed
-from milpwaste.formulations.disaster.flows import FlowModel, Level
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import Prices, Routes, favoured, united
-from milpwaste.formulations.disaster.shipments import shipments_of
-from milpwaste.formulations.handover import Translation, job_for, solve_program
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.disaster import Disaster
-from milpwaste.problems.plan import Plan
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Flags
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.disaster import Disaster
+from milpwaste.models.disaster.arrays.flows import FlowModel, Level
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import Prices, Routes, favoured, united
+from milpwaste.models.disaster.arrays.shipments import shipments_of
+from milpwaste.models.disaster.bounds.fixing import surviving_routes
+from milpwaste.models.disaster.bounds.relaxation import relaxed
 from milpwaste.solvers import run_solver
+from milpwaste.solvers.handover import Translation, job_for, solve_program
 from milpwaste.solvers.interface import Outcome
 
 SPARE_ROUTES = 4

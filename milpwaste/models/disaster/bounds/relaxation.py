@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.formulations.disaster.flows import FlowModel, Level
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import Prices, Routes, cheapest_paths, favoured
-from milpwaste.problems.arrays import Floats
+from milpwaste.core.arrays import Floats
+from milpwaste.models.disaster.arrays.flows import FlowModel, Level
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import Prices, Routes, cheapest_paths, favoured
 from milpwaste.solvers.linear import LinearProgram
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import Prices, cheapest_paths
-from milpwaste.problems.arrays import Flags, Floats, Ints, totals
-from milpwaste.problems.tolerance import capacity_for_bound
+from milpwaste.core.arrays import Flags, Floats, Ints, totals
+from milpwaste.core.tolerance import capacity_for_bound
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import Prices, cheapest_paths
 
 FIRST_STEP, LAST_STEP = 0.2, 0.005
 """Of the usual haul of a unit."""

@@ -3,10 +3,10 @@
 The keys are: 3 counts; J + K + L for selecting sites; and the turns of the stages, I, J and J + K.
 """
 
-from milpwaste.heuristics.disaster.published.layout import END, Allocation, Layout
-from milpwaste.problems.arrays import Floats, Ints
-from milpwaste.problems.tolerance import SUM_ROUNDING
-from milpwaste.runtime.kernels import lean_kernel
+from milpwaste.algorithms.kernels import lean_kernel
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.tolerance import SUM_ROUNDING
+from milpwaste.models.disaster.published.layout import END, Allocation, Layout
 
 INFEASIBLE = 1e100
 """Keys that give no plan cost a multiple of this, which is smaller the further their decoding got."""

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from milpwaste.core.experiments.measures import gap, improvement, summarise
+from milpwaste.core.experiments.trials import Outcome, Trial
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.measures import gap, improvement, summarise
 from milpwaste.harness.papers import Scope
-from milpwaste.harness.papers.disaster import figures
-from milpwaste.harness.trials import Outcome, Trial
-from milpwaste.instances.changes import changed
-from milpwaste.instances.generators import generate
+from milpwaste.io.changes import changed
+from milpwaste.io.generating import generate
+from milpwaste.models.disaster.published import figures
 from milpwaste.reports.sheets import Cell, Field, Sheet
 
 METHODS = ("pso", "de")

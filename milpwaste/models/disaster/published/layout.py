@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.formulations.disaster.graph import haul_rate
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.disaster import Disaster, tables
-from milpwaste.problems.disaster.routing import Routing
-from milpwaste.problems.schema import Leg
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.schema import Leg
+from milpwaste.models.disaster import Disaster, tables
+from milpwaste.models.disaster.arrays.graph import haul_rate
+from milpwaste.models.disaster.routing import Routing
 
 END = -1
 """Closes each ranking."""

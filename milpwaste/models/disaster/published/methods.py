@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from milpwaste.algorithms.metaheuristics.evolution import SMALLEST_POPULATION, Evolution, evolve
+from milpwaste.algorithms.metaheuristics.steps import Step, follow
+from milpwaste.algorithms.metaheuristics.swarm import Swarm, fly
+from milpwaste.core.arrays import Floats
+from milpwaste.core.parameters import parameter
+from milpwaste.core.runtime.run import Run
 from milpwaste.errors import InputError
-from milpwaste.heuristics.disaster.published.pricing import Pricer
-from milpwaste.heuristics.engines.evolution import SMALLEST_POPULATION, Evolution, evolve
-from milpwaste.heuristics.engines.steps import Step, follow
-from milpwaste.heuristics.engines.swarm import Swarm, fly
-from milpwaste.parameters import parameter
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.disaster import Disaster
-from milpwaste.runtime.run import Run
+from milpwaste.models.disaster import Disaster
+from milpwaste.models.disaster.published.pricing import Pricer
 
 MOST_KEYS = 20_000_000
 """In a whole population, of which an engine holds a few copies."""

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from milpwaste.heuristics.disaster.published.decoder import INFEASIBLE, decode, price_rows
-from milpwaste.heuristics.disaster.published.layout import Layout, blank_allocation, key_count, layout_of, routing_of
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.disaster import Disaster
-from milpwaste.problems.disaster.routing import plan_of
-from milpwaste.problems.plan import Plan
+from milpwaste.core.arrays import Floats
+from milpwaste.core.plan import Plan
+from milpwaste.models.disaster import Disaster
+from milpwaste.models.disaster.published.decoder import INFEASIBLE, decode, price_rows
+from milpwaste.models.disaster.published.layout import Layout, blank_allocation, key_count, layout_of, routing_of
+from milpwaste.models.disaster.routing import plan_of
 
 PORTIONS = 5
 """The paper's Figure 7 gives a site one to five fifths of its capacity."""

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import Routes
-from milpwaste.formulations.disaster.shipments import Shipments
-from milpwaste.heuristics.disaster.network import Network
-from milpwaste.heuristics.disaster.residue import with_best_residue
-from milpwaste.heuristics.disaster.state import BROKEN, COST, new_state
-from milpwaste.heuristics.disaster.walk import reprice, walk
-from milpwaste.problems.arrays import Flags, Ints
-from milpwaste.problems.disaster import Disaster
-from milpwaste.problems.disaster.routing import plan_of
-from milpwaste.runtime.kernels import Dice
-from milpwaste.runtime.run import Run
+from milpwaste.algorithms.kernels import Dice
+from milpwaste.core.arrays import Flags, Ints
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.disaster import Disaster
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import Routes
+from milpwaste.models.disaster.arrays.shipments import Shipments
+from milpwaste.models.disaster.routing import plan_of
+from milpwaste.models.disaster.search.network import Network
+from milpwaste.models.disaster.search.residue import with_best_residue
+from milpwaste.models.disaster.search.state import BROKEN, COST, new_state
+from milpwaste.models.disaster.search.walk import reprice, walk
 
 REPAIRS, LATE_REPAIRS = 60, 10
 """The most sweeps for a repair; and for one after the time is up."""

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from milpwaste.formulations.disaster.flows import FlowModel, Level
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import Prices, favoured, prices_within, united
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.disaster import Disaster
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.disaster import Disaster
+from milpwaste.models.disaster.arrays.flows import FlowModel, Level
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import Prices, favoured, prices_within, united
 from milpwaste.solvers.linear import LinearProgram
 
 DOUBT = 0.003

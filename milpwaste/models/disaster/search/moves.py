@@ -1,8 +1,8 @@
 """The trials that the search makes."""
 
-from milpwaste.heuristics.disaster.network import Network
-from milpwaste.heuristics.disaster.state import State, is_open, redirect
-from milpwaste.runtime.kernels import Dice, below, lean_kernel, small_kernel, uniform
+from milpwaste.algorithms.kernels import Dice, below, lean_kernel, small_kernel, uniform
+from milpwaste.models.disaster.search.network import Network
+from milpwaste.models.disaster.search.state import State, is_open, redirect
 
 NOWHERE = -1
 LONGEST_CHAIN = 4

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import Prices, Routes
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.tolerance import SUM_ROUNDING, capacity_for_search, minimum_for_search
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.tolerance import SUM_ROUNDING, capacity_for_search, minimum_for_search
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import Prices, Routes
 
 RESIDUE_PIECES = np.array([4, 2, 1]) / 7
 """A processing site may use several landfills, so its residue travels in pieces."""

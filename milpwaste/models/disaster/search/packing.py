@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.heuristics.disaster.network import Network, choices_by_merit
-from milpwaste.problems.arrays import Flags, Floats, Ints, totals
-from milpwaste.runtime.kernels import lean_kernel, small_kernel
+from milpwaste.algorithms.kernels import lean_kernel, small_kernel
+from milpwaste.core.arrays import Flags, Floats, Ints, totals
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.search.network import Network, choices_by_merit
 
 
 def packed_choices(graph: Graph, network: Network) -> Ints:

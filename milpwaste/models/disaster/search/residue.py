@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from milpwaste.formulations.disaster.graph import haul_rate
-from milpwaste.problems.arrays import Flags, totals
-from milpwaste.problems.disaster import Disaster, tables
-from milpwaste.problems.disaster.routing import Routing, loads
-from milpwaste.problems.tolerance import SUM_ROUNDING
+from milpwaste.core.arrays import Flags, totals
+from milpwaste.core.tolerance import SUM_ROUNDING
+from milpwaste.models.disaster import Disaster, tables
+from milpwaste.models.disaster.arrays.graph import haul_rate
+from milpwaste.models.disaster.routing import Routing, loads
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.highs import STRICT
 from milpwaste.solvers.linear import LinearProgram

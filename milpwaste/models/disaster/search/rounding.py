@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from milpwaste.formulations.disaster.flows import FlowModel, Level
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import Prices, favoured, prices_within
-from milpwaste.heuristics.disaster.annealer import Annealer
-from milpwaste.heuristics.disaster.designs import DEVEX
-from milpwaste.heuristics.disaster.network import choices_by_merit, shallow_network
-from milpwaste.problems.arrays import Flags, Ints, totals
-from milpwaste.problems.disaster import Disaster
-from milpwaste.runtime.kernels import new_dice
-from milpwaste.runtime.run import Run
+from milpwaste.algorithms.kernels import new_dice
+from milpwaste.core.arrays import Flags, Ints, totals
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.disaster import Disaster
+from milpwaste.models.disaster.arrays.flows import FlowModel, Level
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import Prices, favoured, prices_within
+from milpwaste.models.disaster.search.annealer import Annealer
+from milpwaste.models.disaster.search.designs import DEVEX
+from milpwaste.models.disaster.search.network import choices_by_merit, shallow_network
 from milpwaste.solvers.linear import LinearProgram
 
 SPARE_ROUTES = 6

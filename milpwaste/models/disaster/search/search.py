@@ -5,21 +5,21 @@ from collections import deque
 
 import numpy as np
 
-from milpwaste.bounds.disaster.relaxation import Root, solved_root
-from milpwaste.bounds.disaster.tolls import first_tolls, raised
-from milpwaste.formulations.disaster.flows import Level
-from milpwaste.formulations.disaster.graph import Graph
-from milpwaste.formulations.disaster.prices import favoured
-from milpwaste.formulations.disaster.shipments import shipments_of
-from milpwaste.heuristics.disaster.annealer import Annealer
-from milpwaste.heuristics.disaster.designs import Designer, rounded_design
-from milpwaste.heuristics.disaster.network import whole_network
-from milpwaste.heuristics.disaster.packing import packed_choices
-from milpwaste.heuristics.disaster.rounding import Rounding
-from milpwaste.problems.arrays import Flags
-from milpwaste.problems.disaster import Disaster
-from milpwaste.runtime.kernels import new_dice
-from milpwaste.runtime.run import Run
+from milpwaste.algorithms.kernels import new_dice
+from milpwaste.core.arrays import Flags
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.disaster import Disaster
+from milpwaste.models.disaster.arrays.flows import Level
+from milpwaste.models.disaster.arrays.graph import Graph
+from milpwaste.models.disaster.arrays.prices import favoured
+from milpwaste.models.disaster.arrays.shipments import shipments_of
+from milpwaste.models.disaster.bounds.relaxation import Root, solved_root
+from milpwaste.models.disaster.bounds.tolls import first_tolls, raised
+from milpwaste.models.disaster.search.annealer import Annealer
+from milpwaste.models.disaster.search.designs import Designer, rounded_design
+from milpwaste.models.disaster.search.network import whole_network
+from milpwaste.models.disaster.search.packing import packed_choices
+from milpwaste.models.disaster.search.rounding import Rounding
 
 MOST_CHOICES = 7_000_000
 """Above this many routes, annealing gets only the most promising."""

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.disaster.network import RESIDUE_PIECES, Network
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.runtime.kernels import small_kernel
+from milpwaste.algorithms.kernels import small_kernel
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.disaster.search.network import RESIDUE_PIECES, Network
 
 COST, TRIAL_COST = 0, 1
 BROKEN, TRIAL_BROKEN, TOUCHED, MOVED = 0, 1, 2, 3

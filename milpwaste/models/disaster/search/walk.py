@@ -2,11 +2,21 @@
 
 import math
 
-from milpwaste.heuristics.disaster.moves import resite, shift
-from milpwaste.heuristics.disaster.network import Network
-from milpwaste.heuristics.disaster.state import BROKEN, COST, MOVED, State, appraise, keep, misfit, recount, take_back
-from milpwaste.problems.arrays import Ints
-from milpwaste.runtime.kernels import Dice, lean_kernel, uniform
+from milpwaste.algorithms.kernels import Dice, lean_kernel, uniform
+from milpwaste.core.arrays import Ints
+from milpwaste.models.disaster.search.moves import resite, shift
+from milpwaste.models.disaster.search.network import Network
+from milpwaste.models.disaster.search.state import (
+    BROKEN,
+    COST,
+    MOVED,
+    State,
+    appraise,
+    keep,
+    misfit,
+    recount,
+    take_back,
+)
 
 RESITES_A_SWEEP = 2.0
 """One takes about as long as a shift of every tenth link."""

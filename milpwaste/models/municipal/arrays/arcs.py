@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from milpwaste.formulations.municipal.stocks import OPTIONS, survey
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.municipal import Municipal
-from milpwaste.problems.municipal.network import plan_of
-from milpwaste.problems.plan import Opening, Plan
-from milpwaste.problems.tolerance import SUM_ROUNDING
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.plan import Opening, Plan
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.tolerance import SUM_ROUNDING
+from milpwaste.models.municipal import Municipal
+from milpwaste.models.municipal.arrays.stocks import OPTIONS, survey
+from milpwaste.models.municipal.network import plan_of
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.highs import STRICT
 from milpwaste.solvers.linear import LinearProgram

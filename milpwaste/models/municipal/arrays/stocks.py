@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.municipal import Municipal
-from milpwaste.problems.municipal.network import STREAMS, haul_rates, limits_of
-from milpwaste.problems.tolerance import capacity_for_bound
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.tolerance import capacity_for_bound
+from milpwaste.models.municipal import Municipal
+from milpwaste.models.municipal.network import STREAMS, haul_rates, limits_of
 
 STATIONS, OPTIONS, CENTRES, LANDFILLS, HAZARDOUS_LANDFILLS = range(5)
 ORDINARY = 0

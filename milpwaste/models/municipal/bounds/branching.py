@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from milpwaste.formulations.municipal.stocks import STATIONS, Candidates
-from milpwaste.problems.arrays import Floats, Ints
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.models.municipal.arrays.stocks import STATIONS, Candidates
 
 FIRST_NODES = 3
 """These shape the whole tree, so every choice on their short list is tried anew."""

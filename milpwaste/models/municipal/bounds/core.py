@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csc_array, csr_array, hstack
 
-from milpwaste.bounds.municipal.cuts import Cutter
-from milpwaste.formulations.municipal.arcs import Arcs
-from milpwaste.problems.arrays import Flags, Floats, Ints
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.municipal.arrays.arcs import Arcs
+from milpwaste.models.municipal.bounds.cuts import Cutter
 
 NEAREST = 5
 """Arcs of each stock to start with, and the most that it gains in a round."""

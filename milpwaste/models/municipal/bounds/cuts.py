@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from milpwaste.formulations.municipal.arcs import Arcs
-from milpwaste.formulations.municipal.stocks import ORDINARY, STATIONS
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.runtime.kernels import lean_kernel
+from milpwaste.algorithms.kernels import lean_kernel
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.municipal.arrays.arcs import Arcs
+from milpwaste.models.municipal.arrays.stocks import ORDINARY, STATIONS
 
 BREACH = 0.01
 """The least share of a stock by which a cut must be broken to be worth a row."""

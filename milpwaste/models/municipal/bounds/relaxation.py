@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from milpwaste.bounds.municipal.core import Core, Whole
-from milpwaste.problems.arrays import Flags, Floats, Ints, totals
+from milpwaste.core.arrays import Flags, Floats, Ints, totals
+from milpwaste.models.municipal.bounds.core import Core, Whole
 from milpwaste.solvers.linear import LinearProgram
 from milpwaste.solvers.program import Program, Rows
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from milpwaste.bounds.municipal.branching import Experience
-from milpwaste.bounds.municipal.core import Core, Whole
-from milpwaste.bounds.municipal.relaxation import Relaxation
-from milpwaste.formulations.municipal.arcs import Arcs
-from milpwaste.problems.arrays import Floats
-from milpwaste.problems.municipal import Municipal
-from milpwaste.runtime.run import Run
-from milpwaste.runtime.standing import BRANCH_AND_CUT, NO_GAP_PERCENT
+from milpwaste.core.arrays import Floats
+from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.standing import BRANCH_AND_CUT, NO_GAP_PERCENT
+from milpwaste.models.municipal import Municipal
+from milpwaste.models.municipal.arrays.arcs import Arcs
+from milpwaste.models.municipal.bounds.branching import Experience
+from milpwaste.models.municipal.bounds.core import Core, Whole
+from milpwaste.models.municipal.bounds.relaxation import Relaxation
 
 ROOT_GAINS, NODE_GAIN = (0.05, 0.02), 0.1
 """Cutting goes on while a round closes this share of the gap."""

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.municipal.published.layout import SOURCE, Layout
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.tolerance import SUM_ROUNDING
-from milpwaste.runtime.kernels import kernel, lean_kernel
+from milpwaste.algorithms.kernels import kernel, lean_kernel
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.tolerance import SUM_ROUNDING
+from milpwaste.models.municipal.published.layout import SOURCE, Layout
 
 PLACED = -1
 

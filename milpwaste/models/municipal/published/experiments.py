@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from milpwaste.core.experiments.measures import gap, summarise
+from milpwaste.core.experiments.trials import Outcome, Trial
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.measures import gap, summarise
 from milpwaste.harness.papers import Scope
-from milpwaste.harness.trials import Outcome, Trial
-from milpwaste.instances.generators import generate
+from milpwaste.io.generating import generate
 from milpwaste.reports.sheets import Cell, Field, Sheet
 
 INSTANCE_SEED = 1

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.municipal import Municipal
-from milpwaste.problems.municipal.network import STREAMS
-from milpwaste.problems.plan import Flow, Plan, openings
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.plan import Flow, Plan, openings
+from milpwaste.models.municipal import Municipal
+from milpwaste.models.municipal.network import STREAMS
 
 SOURCE = -1
 """The parent of a lot that comes from no facility."""

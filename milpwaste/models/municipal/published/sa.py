@@ -4,17 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from milpwaste.heuristics.engines.annealing import Schedule, anneal, make_moves
-from milpwaste.heuristics.engines.steps import follow
-from milpwaste.heuristics.municipal.published.decoder import Allocation, blank_allocation, decode
-from milpwaste.heuristics.municipal.published.layout import Layout, layout_of, lots_of, plan_from
-from milpwaste.heuristics.municipal.published.siting import Wheel, draw_design, relocate, wheel_of
-from milpwaste.parameters import parameter
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.municipal import Municipal
-from milpwaste.problems.plan import Plan
-from milpwaste.runtime.kernels import Dice, copy_into, kernel, lean_kernel, new_dice
-from milpwaste.runtime.run import Run
+from milpwaste.algorithms.kernels import Dice, copy_into, kernel, lean_kernel, new_dice
+from milpwaste.algorithms.metaheuristics.annealing import Schedule, anneal, make_moves
+from milpwaste.algorithms.metaheuristics.steps import follow
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.parameters import parameter
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.municipal import Municipal
+from milpwaste.models.municipal.published.decoder import Allocation, blank_allocation, decode
+from milpwaste.models.municipal.published.layout import Layout, layout_of, lots_of, plan_from
+from milpwaste.models.municipal.published.siting import Wheel, draw_design, relocate, wheel_of
 
 MOVES_A_STEP = 50
 

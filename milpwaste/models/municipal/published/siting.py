@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.heuristics.municipal.published.decoder import PLACED, Allocation, allocate, open_sites, settle, top_up
-from milpwaste.heuristics.municipal.published.layout import Layout
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.municipal import Municipal
-from milpwaste.runtime.kernels import Dice, below, kernel, lean_kernel, uniform
+from milpwaste.algorithms.kernels import Dice, below, kernel, lean_kernel, uniform
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.municipal import Municipal
+from milpwaste.models.municipal.published.decoder import PLACED, Allocation, allocate, open_sites, settle, top_up
+from milpwaste.models.municipal.published.layout import Layout
 
 NEARLY_FREE = 1e-3
 """On the wheel, a facility without a fixed cost counts as costing this share of the cheapest that has one."""

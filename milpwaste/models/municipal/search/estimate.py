@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.formulations.municipal.stocks import Candidates, Stocks
-from milpwaste.heuristics.municipal.transport import Transport, new_transport, solve
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.problems.tolerance import SUM_ROUNDING
-from milpwaste.runtime.kernels import lean_kernel, small_kernel
+from milpwaste.algorithms.kernels import lean_kernel, small_kernel
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.core.tolerance import SUM_ROUNDING
+from milpwaste.models.municipal.arrays.stocks import Candidates, Stocks
+from milpwaste.models.municipal.search.transport import Transport, new_transport, solve
 
 TIERS = 5
 

@@ -1,9 +1,9 @@
 """What a move costs at the least, judged by today's prices of room. That rules out most moves without a solve."""
 
-from milpwaste.formulations.municipal.stocks import Candidates, Stocks
-from milpwaste.heuristics.municipal.estimate import Desk, Sketch, list_open, list_stocks
-from milpwaste.problems.arrays import Flags
-from milpwaste.runtime.kernels import lean_kernel, small_kernel
+from milpwaste.algorithms.kernels import lean_kernel, small_kernel
+from milpwaste.core.arrays import Flags
+from milpwaste.models.municipal.arrays.stocks import Candidates, Stocks
+from milpwaste.models.municipal.search.estimate import Desk, Sketch, list_open, list_stocks
 
 HALVINGS = 6
 

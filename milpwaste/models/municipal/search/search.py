@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from milpwaste.formulations.municipal.arcs import Arcs
-from milpwaste.heuristics.municipal.estimate import Sketch, new_desk, new_sketch
-from milpwaste.heuristics.municipal.starts import cheapest_cover, dive
-from milpwaste.heuristics.municipal.walk import Walk, neighbours_of, wander
-from milpwaste.problems.arrays import Flags, Floats
-from milpwaste.problems.municipal import Municipal
-from milpwaste.runtime.kernels import new_dice
-from milpwaste.runtime.run import Run
+from milpwaste.algorithms.kernels import new_dice
+from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.municipal import Municipal
+from milpwaste.models.municipal.arrays.arcs import Arcs
+from milpwaste.models.municipal.search.estimate import Sketch, new_desk, new_sketch
+from milpwaste.models.municipal.search.starts import cheapest_cover, dive
+from milpwaste.models.municipal.search.walk import Walk, neighbours_of, wander
 
 HOT, WARM, COLD = 0.1, 0.045, 0.012
 """The heat of a fresh start, of one from a good design, and at the end of either."""

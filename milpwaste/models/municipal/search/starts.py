@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from milpwaste.formulations.municipal.arcs import NOISE, Arcs
-from milpwaste.formulations.municipal.stocks import Candidates
-from milpwaste.problems.arrays import Flags, flagged
-from milpwaste.problems.municipal import Municipal
-from milpwaste.problems.municipal.tonnage import tier_spans, waste_type_spans
-from milpwaste.runtime.run import Run
+from milpwaste.core.arrays import Flags, flagged
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.municipal import Municipal
+from milpwaste.models.municipal.arrays.arcs import NOISE, Arcs
+from milpwaste.models.municipal.arrays.stocks import Candidates
+from milpwaste.models.municipal.tonnage import tier_spans, waste_type_spans
 from milpwaste.solvers.linear import LinearProgram
 
 STEPS_A_FACILITY = 4

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.problems.arrays import Flags, Floats, Ints
-from milpwaste.runtime.kernels import lean_kernel, small_kernel
+from milpwaste.algorithms.kernels import lean_kernel, small_kernel
+from milpwaste.core.arrays import Flags, Floats, Ints
 
 SLIVER = 1e-9
 """A flow under this share of its sender's supply is none."""

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from milpwaste.formulations.municipal.stocks import Candidates, Stocks
-from milpwaste.heuristics.municipal.estimate import TIERS, Desk, Sketch, copy, estimate, look_ahead
-from milpwaste.heuristics.municipal.screening import least_rise
-from milpwaste.problems.arrays import Ints
-from milpwaste.runtime.kernels import Dice, below, lean_kernel, small_kernel, uniform
+from milpwaste.algorithms.kernels import Dice, below, lean_kernel, small_kernel, uniform
+from milpwaste.core.arrays import Ints
+from milpwaste.models.municipal.arrays.stocks import Candidates, Stocks
+from milpwaste.models.municipal.search.estimate import TIERS, Desk, Sketch, copy, estimate, look_ahead
+from milpwaste.models.municipal.search.screening import least_rise
 
 MOST_TRIES = 20
 
