@@ -8,6 +8,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from milpwaste.notebook import attach_views
+
 if TYPE_CHECKING:
     from milpwaste.api import (
         Comparison,
@@ -62,6 +64,8 @@ __all__ = [
     "solve",
     "sweep",
 ]
+
+attach_views()
 
 
 def __getattr__(name: str) -> Any:

@@ -1,1 +1,1 @@
-"""Searches for good plans. The engines know no problem; each model has its moves and decoders."""
+"""Algorithms that know no model. Their inner loops are numba kernels."""

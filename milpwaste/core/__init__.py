@@ -1,1 +1,1 @@
-"""What is asked: each model's tables, its instance, and the checker that prices a plan."""
+"""What all models share: table declarations, instances, plans, results, the checker's tools, and the run."""

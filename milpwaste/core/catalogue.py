@@ -1,4 +1,4 @@
-"""The models by name. Each layer has a module of that name, which is loaded when it is first needed."""
+"""The models by name. They are plug-ins: shared code names none, and loads a file of one when it needs it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
 from milpwaste.errors import unknown
 
-MODELS = ("collection", "municipal", "disaster", "demolition", "bulky")
+MODELS: tuple[str, ...] = import_module("milpwaste.models").NAMES
 
 
 @dataclass(frozen=True)
@@ -20,14 +20,15 @@ class Problem:
     check: Callable[[Any, Plan], Verdict]
 
 
-def module_for(model: str, package: str) -> ModuleType:
+def module_of(model: str, name: str = "") -> ModuleType:
+    """A module in a model's folder, such as `formulation`; or the folder itself."""
     if model not in MODELS:
         raise unknown("model", model, MODELS)
-    return import_module(f"{package}.{model}")
+    return import_module(f"milpwaste.models.{model}.{name}".removesuffix("."))
 
 
 def problem(model: str) -> Problem:
-    found: Problem = module_for(model, "milpwaste.core").PROBLEM
+    found: Problem = module_of(model).PROBLEM
     return found
 
 

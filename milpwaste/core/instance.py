@@ -8,6 +8,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from milpwaste.core import display
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.dataset import Dataset, Table
 from milpwaste.core.schema import Leg, Schema
@@ -134,9 +135,7 @@ class Instance(ReadOnly, ABC):
         return self.data.warnings
 
     def _repr_html_(self) -> str:
-        from milpwaste.reports.html.pages import instance_summary
-
-        return instance_summary(self)
+        return str(display.VIEWS["instance"](self))
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{name} ({counted(len(rows), 'row')})" for name, rows in self.data.tables.items())

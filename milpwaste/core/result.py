@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from milpwaste.core import display
 from milpwaste.core.places import Place, places_from
 from milpwaste.core.plan import FLOW_KEYS, OPENED_KEYS, Plan
 from milpwaste.core.schema import FORMAT
@@ -80,14 +81,11 @@ class Result:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the map with matplotlib, on a new figure or on your own axes."""
-        from milpwaste.reports.figures.maps import plot
-
-        return plot(self, ax)
+        axes: Axes = display.VIEWS["map"](self, ax)
+        return axes
 
     def _repr_html_(self) -> str:
-        from milpwaste.reports.html.pages import result_summary
-
-        return result_summary(self)
+        return str(display.VIEWS["result"](self))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as its JSON file holds it."""

@@ -6,12 +6,13 @@ from itertools import combinations
 from typing import Any
 
 from milpwaste.core.experiments.measures import gap, improvement, paired_p_value, summarise
-from milpwaste.core.experiments.trials import Outcome, OwnMethod, Trial, method_name
+from milpwaste.core.experiments.trials import Outcome, OwnMethod, Trial
 from milpwaste.core.instance import Instance
 from milpwaste.core.parameters import filled
 from milpwaste.core.runtime.options import Options, limit_for
 from milpwaste.errors import InputError, unknown
 from milpwaste.harness.bench import Bench
+from milpwaste.harness.performing import method_name
 from milpwaste.harness.warm_starts import warm_start_rows, warm_start_trials
 from milpwaste.reports.comparisons import Comparison
 

@@ -6,9 +6,10 @@ from collections.abc import Collection, Generator, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
-from milpwaste.core.experiments.trials import Outcome, Trial, perform
+from milpwaste.core.experiments.trials import Outcome, Trial
 from milpwaste.core.result import Progress
 from milpwaste.errors import InputError, SolveError
+from milpwaste.harness.performing import perform
 
 Finished = Generator[tuple[int, Outcome], None, None]
 

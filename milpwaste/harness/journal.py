@@ -1,10 +1,12 @@
 """Finished runs on disk, a file each, so that an interrupted experiment can go on."""
 
+import hashlib
 import json
 import logging
 import os
 from contextlib import suppress
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 
 from milpwaste.core.experiments.trials import Outcome, Trial
@@ -53,7 +55,7 @@ class Journal:
                     path.unlink()
 
     def _path(self, trial: Trial) -> Path | None:
-        if self._folder is None or (key := trial.key) is None:
+        if self._folder is None or (key := _key(trial)) is None:
             return None
         self._used.add(path := self._folder / f"{key}.json")
         return path
@@ -61,3 +63,19 @@ class Journal:
 
 def _cache() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache")
+
+
+def _key(trial: Trial) -> str | None:
+    """Equal only for runs that would give the same numbers. None for a user's function, which may change."""
+    if not isinstance(trial.method, str):
+        return None
+    params = {name: str(value) for name, value in trial.params.items()}
+    settings = [trial.method, trial.seed, trial.time_limit, params, trial.warm_start, trial.solver, trial.gap]
+    identity = json.dumps([_code_fingerprint(), trial.instance.data.fingerprint, settings], sort_keys=True)
+    return hashlib.sha256(identity.encode()).hexdigest()
+
+
+@cache
+def _code_fingerprint() -> str:
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()

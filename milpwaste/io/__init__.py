@@ -1,1 +1,1 @@
-"""Tables in and out, distances, examples and generators."""
+"""Instances, plans and results, from and to files."""

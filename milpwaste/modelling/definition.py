@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, make_dataclass
 from typing import Any, Generic
 
-from milpwaste.core.catalogue import module_for
+from milpwaste.core.catalogue import module_of
 from milpwaste.core.parameters import picked
 from milpwaste.core.runtime.options import OWN_METHODS
 from milpwaste.core.runtime.run import Run
@@ -66,5 +66,5 @@ class Model(Generic[Kind]):
 
 
 def model_named(name: str) -> Model[Any]:
-    found: Model[Any] = module_for(name, "milpwaste.models").MODEL
+    found: Model[Any] = module_of(name, "methods").MODEL
     return found

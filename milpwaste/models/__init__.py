@@ -1,1 +1,4 @@
-"""One module a model, each with a `MODEL` that names its formulation and its methods."""
+"""One folder a model. docs/architecture.md says what each file of a folder holds."""
+
+NAMES = ("collection", "municipal", "disaster", "demolition", "bulky")
+"""The one place where the models are named. All else finds a model's files through `core.catalogue`."""

@@ -4,8 +4,9 @@ from collections import defaultdict
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
+from milpwaste.core.sheets import Field, Sheet
 from milpwaste.reports.bars import Bars
-from milpwaste.reports.sheets import Field, Report, Sheet
+from milpwaste.reports.sheets import Report
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from milpwaste.core.plan import FLOW_KEYS
 from milpwaste.core.result import Result
+from milpwaste.core.sheets import Field, Sheet
 from milpwaste.errors import InputError
 from milpwaste.io.saving import json_text, refuse_if_in_use, save_text
 from milpwaste.reports import result_sheets as tables
 from milpwaste.reports.geojson import write_geojson
 from milpwaste.reports.network import Network
 from milpwaste.reports.savings import study_sheets
-from milpwaste.reports.sheets import FORMATS, Field, Report, Sheet, comma_separated
+from milpwaste.reports.sheets import FORMATS, Report, comma_separated
 
 Writer = Callable[[Result, Path], None]
 FIGURES = (".png", ".svg", ".pdf")

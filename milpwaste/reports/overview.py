@@ -7,8 +7,8 @@ import numpy as np
 from milpwaste.core.dataset import Table
 from milpwaste.core.instance import Instance
 from milpwaste.core.schema import CAPACITY
+from milpwaste.core.sheets import Field, Sheet
 from milpwaste.core.wording import figure, listing
-from milpwaste.reports.sheets import Field, Sheet
 
 Row = dict[str, Any]
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from milpwaste.core.plan import FLOW_KEYS
 from milpwaste.core.result import Result
+from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.core.wording import figure
 from milpwaste.reports.bars import decimals_for
 from milpwaste.reports.network import Network
 from milpwaste.reports.phrases import answer, start_note
 from milpwaste.reports.savings import STUDIES
-from milpwaste.reports.sheets import Cell, Field, Sheet
 
 
 def summary_sheet(result: Result) -> Sheet:

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from milpwaste.core.result import Result
+from milpwaste.core.sheets import Field, Sheet
 from milpwaste.core.wording import listing
 from milpwaste.reports.phrases import change_words, money, percent
-from milpwaste.reports.sheets import Field, Report, Sheet
+from milpwaste.reports.sheets import Report
 
 STUDIES = ("designs", "against_optimum")
 """The keys of a result that hold one."""

@@ -1,42 +1,14 @@
-"""Tables of figures, and the formats that a paper or a spreadsheet wants them in."""
+"""Tables that belong together, and the formats that a paper or a spreadsheet wants them in."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
+from milpwaste.core import display
+from milpwaste.core.sheets import Cell, Sheet
 from milpwaste.reports.bars import Bars
-
-Cell = str | float | bool | None
-
-
-class Field(NamedTuple):
-    heading: str
-    decimals: int | None = None
-    """None for a column of text."""
-
-
-@dataclass(frozen=True)
-class Sheet:
-    title: str
-    fields: Sequence[Field]
-    rows: Sequence[Sequence[Cell]]
-    note: str = ""
-    """How the figures were got, and why they can differ from any that stand beside them."""
-
-    @classmethod
-    def of(cls, title: str, fields: Mapping[str, Field], records: Iterable[Mapping[str, Cell]], note: str = "") -> Self:
-        return cls(title, list(fields.values()), [[record[key] for key in fields] for record in records], note)
-
-    @property
-    def headings(self) -> list[str]:
-        return [field.heading for field in self.fields]
-
-    def shown(self) -> list[list[str]]:
-        """The rows as a person reads them."""
-        return [[_shown(cell, field) for cell, field in zip(row, self.fields, strict=True)] for row in self.rows]
 
 
 class Report:
@@ -58,20 +30,10 @@ class Report:
         return {"tables": tables}
 
     def _repr_html_(self) -> str:
-        from milpwaste.reports.html.pages import report_summary
-
-        return report_summary(self)
+        return str(display.VIEWS["report"](self))
 
     def __repr__(self) -> str:
         return "\n".join(map(markdown, self.sheets))
-
-
-def _shown(cell: Cell, field: Field) -> str:
-    if cell is None:
-        return "-"
-    if isinstance(cell, bool):
-        return "yes" if cell else "no"
-    return str(cell) if isinstance(cell, str) or field.decimals is None else f"{cell:z,.{field.decimals}f}"
 
 
 def markdown(sheet: Sheet) -> str:

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from milpwaste.core.result import Result
+from milpwaste.core.sheets import Field, Sheet
 from milpwaste.core.wording import listing
 from milpwaste.reports.bars import Bars, decimals_for
 from milpwaste.reports.phrases import by_site, change_words, money
-from milpwaste.reports.sheets import Field, Report, Sheet
+from milpwaste.reports.sheets import Report
 
 if TYPE_CHECKING:
     from pandas import DataFrame

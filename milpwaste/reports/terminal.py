@@ -13,12 +13,12 @@ from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Opening
 from milpwaste.core.result import Progress, Result
+from milpwaste.core.sheets import Sheet
 from milpwaste.core.wording import counted, figure
 from milpwaste.errors import MOST_FAULTS_SHOWN
 from milpwaste.reports.overview import overview
 from milpwaste.reports.phrases import headline, money, percent, printable, start_note
 from milpwaste.reports.savings import STUDIES, study_sheets
-from milpwaste.reports.sheets import Sheet
 
 WIDEST_WORDS = 16
 """A longer cell is prose, which may fold."""

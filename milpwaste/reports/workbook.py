@@ -11,10 +11,10 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.errors import InputError
 from milpwaste.io.limits import SHEET_ROWS
 from milpwaste.io.saving import replacing
-from milpwaste.reports.sheets import Cell, Field, Sheet
 
 WIDEST = 80
 _HEAD_FONT, _HEAD_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1B2733")

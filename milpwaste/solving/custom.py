@@ -9,7 +9,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from milpwaste.core.catalogue import module_for
+from milpwaste.core.catalogue import module_of
 from milpwaste.core.instance import Instance
 from milpwaste.core.runtime.standing import ARITHMETIC
 from milpwaste.errors import InputError
@@ -19,7 +19,7 @@ from milpwaste.solving.supervisor import Supervisor
 
 
 def formulate(instance: Instance, quietly: bool = False) -> Model:
-    formulation = module_for(instance.model, "milpwaste.solvers.pyomo").FORMULATION
+    formulation = module_of(instance.model, "formulation").FORMULATION
     if formulation.caveat and not quietly:
         logging.getLogger("milpwaste").warning(formulation.caveat)
     model = formulation.build(instance)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pyomo.core as pyo
 
-from milpwaste.core.catalogue import check, module_for
+from milpwaste.core.catalogue import check, module_of
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import OPENED_KEYS, Plan
 from milpwaste.core.result import Result
@@ -52,7 +52,7 @@ def _used(instance: Instance, plan: Plan) -> Design:
 def _next_best(instance: Instance, first: Result, count: int, solve: Solve, deadline: float) -> Iterator[Result]:
     """Each is the optimum of the MILP with the earlier ones cut off. The last may have no plan."""
     model, result, is_exact = formulate(instance, quietly=True), first, True
-    handles = module_for(instance.model, "milpwaste.solvers.pyomo").FORMULATION.handles(instance, model)
+    handles = module_of(instance.model, "formulation").FORMULATION.handles(instance, model)
     switches = {each.key: each.is_open for each in handles if each.key}
     idle: dict[Design, set[Key]] = defaultdict(set)
     model.other_design = pyo.ConstraintList()

@@ -6,8 +6,8 @@ import sys
 
 from tests.support import ROOT
 
-CALLEE = "from milpwaste.runtime.kernels import kernel\n\n@kernel\ndef rate():\n    return {}\n"
-CALLER = """from milpwaste.runtime.kernels import kernel
+CALLEE = "from milpwaste.algorithms.kernels import kernel\n\n@kernel\ndef rate():\n    return {}\n"
+CALLER = """from milpwaste.algorithms.kernels import kernel
 from study.callee import rate
 from study.constants import EXTRA
 

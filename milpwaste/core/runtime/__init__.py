@@ -1,1 +1,1 @@
-"""What a method works with while it runs: the clock, the best plan and bound so far, compiled kernels."""
+"""What a method works with while it runs: its options, the clock, and the best plan and bound so far."""

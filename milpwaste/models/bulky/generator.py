@@ -53,14 +53,14 @@ SITE_LAND, OPTION_LAND = 2_000_000, 1_000_000
 
 
 @dataclass(frozen=True)
-class Recipe:
+class BulkyRecipe:
     size: int = parameter(50, "Points. The paper has 50, 100, 150 and 200.", low=1)
     sites: int = parameter(7, "Candidate sites. The paper has 3 to 7; further ones are placed at random.", low=1)
     scenarios: int = parameter(5, "Scenarios to draw. With 0 the instance has the levels instead.")
     land: str = parameter("procedure", "What a land cost is paid for.", choices=("procedure", "shared"))
 
 
-def draw(recipe: Recipe, rng: np.random.Generator) -> dict[str, object]:
+def draw(recipe: BulkyRecipe, rng: np.random.Generator) -> dict[str, object]:
     points, sites = places("B", recipe.size, rng), places("S", recipe.sites, rng)
     known = np.array(SITES[min(max(recipe.sites, 3), 7)][: recipe.sites])
     sites["x"][: len(known)], sites["y"][: len(known)] = known.T
@@ -121,3 +121,6 @@ def _scenarios(points: list[str], count: int, rng: np.random.Generator) -> Rows:
         for at in np.flatnonzero(levels) if levels.any() else [0]:
             listed += _amounts(int(levels[at]), scenario=str(scenario), point=points[at])
     return listed
+
+
+RECIPE = BulkyRecipe

@@ -12,13 +12,13 @@ CAPACITIES = {"tight": 40, "medium": 80, "loose": 120}
 
 
 @dataclass(frozen=True)
-class Recipe:
+class CollectionRecipe:
     size: int = parameter(30, "Sources. The paper has 10 to 500.", low=1)
     sites: int | None = parameter(None, "Candidate sites, if not one at each source.", low=1)
     capacity: str = parameter("medium", "40, 80 or 120 for each site.", choices=tuple(CAPACITIES))
 
 
-def draw(recipe: Recipe, rng: np.random.Generator) -> dict[str, object]:
+def draw(recipe: CollectionRecipe, rng: np.random.Generator) -> dict[str, object]:
     sources = places("N", recipe.size, rng)
     amounts = rng.integers(10, 40, recipe.size, endpoint=True)
     count = recipe.sites or recipe.size
@@ -35,3 +35,6 @@ def draw(recipe: Recipe, rng: np.random.Generator) -> dict[str, object]:
             capacity=[capacity] * count,
         ),
     }
+
+
+RECIPE = CollectionRecipe

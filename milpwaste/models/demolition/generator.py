@@ -13,14 +13,14 @@ SIZES = {1: (8, 5, 8), 2: (15, 6, 10), 3: (30, 10, 20)}
 
 
 @dataclass(frozen=True)
-class Recipe:
+class DemolitionRecipe:
     size: int = parameter(1, "1, 2 or 3: 8, 15 or 30 projects; 5, 6 or 10 depots; 8, 10 or 20 centres.", low=1, high=3)
     projects: int | None = parameter(None, "Projects, if not as the size says.", low=1)
     depots: int | None = parameter(None, "Depots, likewise.", low=1)
     centres: int | None = parameter(None, "Candidate centres, likewise.", low=1)
 
 
-def draw(recipe: Recipe, rng: np.random.Generator) -> dict[str, object]:
+def draw(recipe: DemolitionRecipe, rng: np.random.Generator) -> dict[str, object]:
     chosen = (recipe.projects, recipe.depots, recipe.centres)
     projects, depots, centres = (own or usual for own, usual in zip(chosen, SIZES[recipe.size]))
     demand = rng.integers(180, 300, projects, endpoint=True)
@@ -62,3 +62,6 @@ def draw(recipe: Recipe, rng: np.random.Generator) -> dict[str, object]:
             high=[13, 16, 12],
         ),
     }
+
+
+RECIPE = DemolitionRecipe

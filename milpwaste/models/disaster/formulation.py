@@ -12,7 +12,9 @@ from milpwaste.core.instance import Facilities
 from milpwaste.core.schema import Leg
 from milpwaste.models.disaster import Disaster, tables
 from milpwaste.models.disaster.limits import Limits, limits
+from milpwaste.models.disaster.values import decode, encode
 from milpwaste.solvers.pyomo.parts import (
+    Formulation,
     Handle,
     Model,
     facility_keys,
@@ -244,3 +246,6 @@ def _price(model: Model, instance: Disaster) -> None:
         + (1 + setting("operating_penalty")) * model.operating
         - model.revenue
     )
+
+
+FORMULATION = Formulation(build, encode, decode, handles)

@@ -37,7 +37,7 @@ TREATMENTS = (("grinding", 0.1, 0.65), ("crushing", 0.15, 0.8), ("incineration",
 
 
 @dataclass(frozen=True)
-class Recipe:
+class DisasterRecipe:
     size: int = parameter(2, "The paper's case, from 1 to 20. It sets each count that is not given.", low=1, high=20)
     limits: bool = parameter(False, "Half of the collection sites may open, and 0.6 of the other sites.")
     zones: int | None = parameter(None, "Zones.", low=1)
@@ -48,7 +48,7 @@ class Recipe:
     technologies: int | None = parameter(None, "Technologies, with sorting.", low=2)
 
 
-def draw(recipe: Recipe, rng: np.random.Generator) -> dict[str, object]:
+def draw(recipe: DisasterRecipe, rng: np.random.Generator) -> dict[str, object]:
     given = (
         recipe.zones,
         recipe.collection_sites,
@@ -120,3 +120,6 @@ def _options(sites: list[str], technologies: Rows, total: float, rng: np.random.
         columns = _facilities(rng, len(sites), (3000, 8000), unit, room)
         by_technology.append(rows(site=sites, technology=[technology["id"]] * len(sites), **columns))
     return [option for at_site in zip(*by_technology) for option in at_site]
+
+
+RECIPE = DisasterRecipe

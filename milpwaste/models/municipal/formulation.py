@@ -12,6 +12,7 @@ from milpwaste.core.plan import Flow, Opening, Plan
 from milpwaste.models.municipal import Municipal
 from milpwaste.models.municipal.network import STREAMS, Network, network_of, plan_of
 from milpwaste.solvers.pyomo.parts import (
+    Formulation,
     Handle,
     Model,
     Values,
@@ -164,3 +165,6 @@ def decode(instance: Municipal, values: Values) -> Plan:
         if key in values[f"{TIERS[tier.table][0]}_open"]
     ]
     return plan_of(opened, values)
+
+
+FORMULATION = Formulation(build, encode, decode, handles)

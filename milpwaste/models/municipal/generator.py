@@ -41,7 +41,7 @@ TREATMENTS = rows(
 
 
 @dataclass(frozen=True)
-class Recipe:
+class MunicipalRecipe:
     size: str = parameter("1", "A row of the paper's Table 1, or a larger size of ours.", choices=tuple(SIZES))
     sources: int | None = parameter(None, "Sources, if not as in that size.", low=1)
     stations: int | None = parameter(None, "Candidate transfer stations, likewise.", low=1)
@@ -51,7 +51,7 @@ class Recipe:
     hazardous_landfills: int | None = parameter(None, "Candidate hazardous landfills.", low=1)
 
 
-def draw(recipe: Recipe, rng: np.random.Generator) -> dict[str, object]:
+def draw(recipe: MunicipalRecipe, rng: np.random.Generator) -> dict[str, object]:
     given = {name: count for name in Counts._fields if (count := getattr(recipe, name)) is not None}
     counts = SIZES[recipe.size]._replace(**given)
     sources = places("G", counts.sources, rng)
@@ -105,3 +105,6 @@ def _limits(count: int, flow: float, rng: np.random.Generator) -> dict[str, Any]
     capacity = np.ceil(typical * rng.uniform(0.8, 1.4, count))
     fixed_cost = capacity * rng.uniform(10, 20, count)
     return {"fixed_cost": fixed_cost.round(), "capacity": capacity, "minimum": (0.3 * capacity).round()}
+
+
+RECIPE = MunicipalRecipe

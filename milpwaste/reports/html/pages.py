@@ -9,6 +9,7 @@ import jinja2
 
 from milpwaste.core.instance import Instance
 from milpwaste.core.result import Result
+from milpwaste.core.sheets import Field, Sheet
 from milpwaste.core.wording import counted
 from milpwaste.reports import result_sheets as tables
 from milpwaste.reports.drawing import Drawing
@@ -20,7 +21,7 @@ from milpwaste.reports.network import Network
 from milpwaste.reports.overview import overview
 from milpwaste.reports.phrases import answer, money, percent, start_note
 from milpwaste.reports.savings import study_sheets
-from milpwaste.reports.sheets import Field, Report, Sheet
+from milpwaste.reports.sheets import Report
 
 PAGE_ROWS, NOTEBOOK_ROWS = 12_000, 30
 

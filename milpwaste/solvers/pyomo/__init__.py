@@ -1,1 +1,1 @@
-"""Each model as a Pyomo MILP, and the way between its variables and a plan."""
+"""What the Pyomo formulations share, and the way from a Pyomo model to arrays and files."""

@@ -3,14 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from milpwaste.core.experiments.measures import gap, improvement, mean, summarise
-from milpwaste.core.experiments.trials import Outcome
-from milpwaste.harness.bench import Bench
-from milpwaste.harness.papers import Scope
+from milpwaste.core.experiments.trials import Outcome, Scope, TrialRunner
+from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.models.bulky.generator import PROCEDURES
 from milpwaste.models.bulky.published import figures
 from milpwaste.models.bulky.published.grid import GRIDS, Grid, Key, study_key, trials
 from milpwaste.models.bulky.published.methods import METHODS
-from milpwaste.reports.sheets import Cell, Field, Sheet
 
 Results = Mapping[Key, Sequence[Outcome]]
 POINTS, METHOD, SECONDS = Field("Points", 0), Field("Method"), Field("Seconds", 1)
@@ -27,7 +25,7 @@ OVERFLOW_NOTE = (
 )
 
 
-def reproduce(bench: Bench, scope: Scope) -> list[Sheet]:
+def reproduce(bench: TrialRunner, scope: Scope) -> list[Sheet]:
     grid = GRIDS[scope]
     results = bench.run_groups(trials(grid))
     return [sheet(grid, results) for sheet in (_design, _sampling_gap, _studies, _comparison, _given)]

@@ -4,12 +4,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from milpwaste.core.experiments.measures import gap, improvement, mean
-from milpwaste.core.experiments.trials import Outcome, Trial
-from milpwaste.harness.bench import Bench
-from milpwaste.harness.papers import Scope
+from milpwaste.core.experiments.trials import Outcome, Scope, Trial, TrialRunner
+from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.io.generating import generate
 from milpwaste.models.collection.published.figures import IMPROVEMENT, SEARCHES, SECONDS
-from milpwaste.reports.sheets import Cell, Field, Sheet
 
 METHODS = ("pfl-g", *SEARCHES)
 
@@ -30,7 +28,7 @@ Runs = Mapping[tuple[str, int, str], list[Outcome]]
 """By capacity, size and method: an outcome for each instance."""
 
 
-def reproduce(bench: Bench, scope: Scope) -> list[Sheet]:
+def reproduce(bench: TrialRunner, scope: Scope) -> list[Sheet]:
     grid = GRIDS[scope]
     groups = {}
     for size, effort in sorted(grid.items(), reverse=True):  # the long runs first, so that the cores end together

@@ -4,15 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from milpwaste.core.experiments.measures import gap, improvement, paired_p_value, summarise
-from milpwaste.core.experiments.trials import Outcome, Trial
+from milpwaste.core.experiments.trials import Outcome, Scope, Trial, TrialRunner
 from milpwaste.core.instance import Instance
-from milpwaste.harness.bench import Bench
-from milpwaste.harness.papers import Scope
+from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.io.assembly import from_tables
 from milpwaste.io.changes import changed
 from milpwaste.io.examples import read_example
 from milpwaste.io.generating import generate
-from milpwaste.reports.sheets import Cell, Field, Sheet
 
 METHODS = ("ipso", "pso")
 EXAMPLE, AS_RUN, SIMULATED, FUZZY = "jinsha", "jinsha as run", "jinsha, simulated", "jinsha, fuzzy only"
@@ -40,7 +38,7 @@ GRIDS = {
 }
 
 
-def reproduce(bench: Bench, scope: Scope) -> list[Sheet]:
+def reproduce(bench: TrialRunner, scope: Scope) -> list[Sheet]:
     grid, jinsha = GRIDS[scope], read_example("jinsha")
     drawn = [
         generate("demolition", 0, dict(zip(("projects", "depots", "centres"), counts))) for counts in grid.generated

@@ -4,13 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from milpwaste.core.experiments.measures import gap, improvement, summarise
-from milpwaste.core.experiments.trials import Outcome, Trial
-from milpwaste.harness.bench import Bench
-from milpwaste.harness.papers import Scope
+from milpwaste.core.experiments.trials import Outcome, Scope, Trial, TrialRunner
+from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.io.changes import changed
 from milpwaste.io.generating import generate
 from milpwaste.models.disaster.published import figures
-from milpwaste.reports.sheets import Cell, Field, Sheet
 
 METHODS = ("pso", "de")
 COSTS = ("fixed", "transport", "operating", "penalty", "revenue")
@@ -42,7 +40,7 @@ DESIGNS = {
 }
 
 
-def reproduce(bench: Bench, scope: Scope) -> list[Sheet]:
+def reproduce(bench: TrialRunner, scope: Scope) -> list[Sheet]:
     design = DESIGNS[scope]
     outcomes = bench.run_groups({case: _trials(case, design) for case in _cases(design)})
     gaps = [_gaps(design, outcomes, limits) for limits in (False, True)]

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from milpwaste.core.experiments.measures import gap, summarise
-from milpwaste.core.experiments.trials import Outcome, Trial
-from milpwaste.harness.bench import Bench
-from milpwaste.harness.papers import Scope
+from milpwaste.core.experiments.trials import Outcome, Scope, Trial, TrialRunner
+from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.io.generating import generate
-from milpwaste.reports.sheets import Cell, Field, Sheet
 
 INSTANCE_SEED = 1
 
@@ -63,7 +61,7 @@ TIME_FIELDS = (
 )
 
 
-def reproduce(bench: Bench, scope: Scope) -> list[Sheet]:
+def reproduce(bench: TrialRunner, scope: Scope) -> list[Sheet]:
     effort = EFFORTS[scope]
     instances = {size: generate("municipal", INSTANCE_SEED, {"size": size}) for size in TABLE_2}
     # The longest runs go first, so that no core waits for them at the end.

@@ -1,0 +1,1 @@
+"""The tools that each model's checker is written with, and the arithmetic that proves an instance infeasible."""

@@ -1,0 +1,1 @@
+"""The distances of each leg: from a table, from roads or from coordinates."""

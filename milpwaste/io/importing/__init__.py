@@ -1,0 +1,1 @@
+"""`import`: an instance from files that were not made for milpwaste."""

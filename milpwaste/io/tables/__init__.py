@@ -1,0 +1,1 @@
+"""Finding a table among a container's rows, and reading it as its model declares."""

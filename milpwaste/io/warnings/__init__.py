@@ -1,0 +1,1 @@
+"""Data that is allowed, but is left unused or probably means something else."""

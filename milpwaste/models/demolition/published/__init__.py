@@ -1,0 +1,1 @@
+"""The methods and experiments of Xu and Wei (2012)."""
