@@ -21,7 +21,7 @@ from milpwaste.errors import InputError as InputError
 from milpwaste.errors import SolveError as SolveError
 from milpwaste.harness import comparison
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.comparison import Contest
+from milpwaste.harness.comparison import ComparisonRequest
 from milpwaste.io import assembly, changes, examples, files
 from milpwaste.io import generating as generators
 from milpwaste.io import results as answers
@@ -260,9 +260,11 @@ def compare(
     for instance in chosen:
         _require_instance(instance)
     entrants = methods.split(",") if isinstance(methods, str) else list(methods)
-    contest = Contest(chosen, entrants, runs, seed, time_limit, exact_time_limit, params or {}, solver, warm_starts)
+    request = ComparisonRequest(
+        chosen, entrants, runs, seed, time_limit, exact_time_limit, params or {}, solver, warm_starts
+    )
     with Bench(scheduler, None if journal is None else Path(journal), jobs, on_progress) as bench:
-        return comparison.compare(contest, bench)
+        return comparison.compare(request, bench)
 
 
 def check(instance: Instance, plan: Plan | Result, *, seed: int = 0) -> Verdict:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from milpwaste.algorithms.kernel_cache import enable_caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Dice = NDArray[np.uint64]
+RandomState = NDArray[np.uint64]
 """The state of a random generator that is cheap enough for an inner loop."""
 
 
@@ -46,24 +46,24 @@ def _compiled(function: Function, **flags: Any) -> Function:
     return cast(Function, dispatcher)
 
 
-def new_dice(rng: np.random.Generator) -> Dice:
+def new_random_state(rng: np.random.Generator) -> RandomState:
     return rng.integers(1, 2**63, 1, dtype=np.uint64)
 
 
 @lean_kernel
-def uniform(dice: Dice) -> float:
+def uniform(random: RandomState) -> float:
     """A number in [0, 1), by SplitMix64."""
-    dice[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = dice[0]
+    random[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = random[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
 
 
 @lean_kernel
-def below(dice: Dice, count: int) -> int:
+def random_below(random: RandomState, count: int) -> int:
     """A whole number in [0, count)."""
-    return int(uniform(dice) * count)
+    return int(uniform(random) * count)
 
 
 @lean_kernel

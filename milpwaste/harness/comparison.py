@@ -20,7 +20,7 @@ Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Contest:
+class ComparisonRequest:
     instances: Sequence[Instance]
     methods: Sequence[str | OwnMethod]
     runs: int
@@ -32,17 +32,17 @@ class Contest:
     warm_starts: bool
 
 
-def compare(contest: Contest, bench: Bench) -> Comparison:
-    _refuse_misuse(contest)
-    names = _distinct([instance.name for instance in contest.instances])
-    methods = dict(zip(_distinct([method_name(method) for method in contest.methods]), contest.methods))
+def compare(request: ComparisonRequest, bench: Bench) -> Comparison:
+    _refuse_misuse(request)
+    names = _distinct([instance.name for instance in request.instances])
+    methods = dict(zip(_distinct([method_name(method) for method in request.methods]), request.methods))
     groups: dict[tuple[str, str, str], list[Trial]] = {}
-    for name, instance in zip(names, contest.instances):
-        exact = Trial(instance, "auto", contest.seed, contest.exact_time_limit, solver=contest.solver)
+    for name, instance in zip(names, request.instances):
+        exact = Trial(instance, "auto", request.seed, request.exact_time_limit, solver=request.solver)
         groups[name, "exact", ""] = [exact]
-        runs = {label: _trials(contest, instance, method) for label, method in methods.items()}
+        runs = {label: _trials(request, instance, method) for label, method in methods.items()}
         groups |= {(name, "runs", label): trials for label, trials in runs.items()}
-        if contest.warm_starts:
+        if request.warm_starts:
             starts = warm_start_trials(exact, [trials[0] for trials in runs.values()])
             groups |= {(name, "start", start): [trial] for start, trial in starts.items()}
     outcomes = bench.run_groups(groups)
@@ -88,20 +88,20 @@ def ri_rows(instance: str, runs: Mapping[str, Sequence[Outcome]]) -> Iterator[Ro
         }
 
 
-def _trials(contest: Contest, instance: Instance, method: str | OwnMethod) -> list[Trial]:
-    params = _params_of(contest, instance, method)
-    seeds = range(contest.seed, contest.seed + contest.runs)
-    return [Trial(instance, method, seed, contest.time_limit, params, solver=contest.solver) for seed in seeds]
+def _trials(request: ComparisonRequest, instance: Instance, method: str | OwnMethod) -> list[Trial]:
+    params = _params_of(request, instance, method)
+    seeds = range(request.seed, request.seed + request.runs)
+    return [Trial(instance, method, seed, request.time_limit, params, solver=request.solver) for seed in seeds]
 
 
-def _params_of(contest: Contest, instance: Instance, method: str | OwnMethod) -> dict[str, object]:
+def _params_of(request: ComparisonRequest, instance: Instance, method: str | OwnMethod) -> dict[str, object]:
     """`NAME` is for every method that takes it; `METHOD.NAME` is for that one, and overrules the other."""
     if not isinstance(method, str):
         return {}
     kind = _parameters(instance, method)
     own = {entry.name for entry in fields(kind)}
-    params = {name: value for name, value in contest.params.items() if name.replace("-", "_") in own}
-    params |= {name.split(".", 1)[1]: value for name, value in contest.params.items() if name.startswith(f"{method}.")}
+    params = {name: value for name, value in request.params.items() if name.replace("-", "_") in own}
+    params |= {name.split(".", 1)[1]: value for name, value in request.params.items() if name.startswith(f"{method}.")}
     filled(kind, params)
     return params
 
@@ -114,28 +114,28 @@ def _parameters(instance: Instance, method: str) -> type:
     return model_named(instance.model).parameters_of(method)
 
 
-def _refuse_misuse(contest: Contest) -> None:
-    if not contest.instances or not contest.methods:
+def _refuse_misuse(request: ComparisonRequest) -> None:
+    if not request.instances or not request.methods:
         raise InputError("A comparison needs at least one instance and one method.")
-    if contest.runs < 1:
-        raise InputError(f"The number of runs must be 1 or more, not {contest.runs}.")
-    for time_limit in (limit_for("auto", contest.time_limit), contest.exact_time_limit):
-        Options(solver=contest.solver, time_limit=time_limit, seed=contest.seed)
-    has_own = not all(isinstance(method, str) for method in contest.methods)
-    if (has_own or contest.warm_starts) and any(each.drawn(0) is not each for each in contest.instances):
+    if request.runs < 1:
+        raise InputError(f"The number of runs must be 1 or more, not {request.runs}.")
+    for time_limit in (limit_for("auto", request.time_limit), request.exact_time_limit):
+        Options(solver=request.solver, time_limit=time_limit, seed=request.seed)
+    has_own = not all(isinstance(method, str) for method in request.methods)
+    if (has_own or request.warm_starts) and any(each.drawn(0) is not each for each in request.instances):
         raise InputError(
             "On random data each method runs inside the sampling loop, which has no place for a function of your own "
             "and no cold start. Give the instance `scenarios`, not `levels`."
         )
     known = [
         name
-        for instance in contest.instances
-        for method in contest.methods
+        for instance in request.instances
+        for method in request.methods
         if isinstance(method, str)
         for entry in fields(_parameters(instance, method))
         for name in (entry.name, f"{method}.{entry.name}")
     ]
-    for name in contest.params:
+    for name in request.params:
         method, dot, own = name.rpartition(".")
         if method + dot + own.replace("-", "_") not in known:
             raise unknown("parameter", name, dict.fromkeys(known))

@@ -13,7 +13,7 @@ from milpwaste.modelling.request import Request
 from milpwaste.solvers.pyomo.compiled import Compiled
 from milpwaste.solvers.pyomo.parts import Formulation, Kind
 
-Route = Callable[[Run[Any], Request], None]
+MethodRunner = Callable[[Run[Any], Request], None]
 
 
 @dataclass(frozen=True)
@@ -21,12 +21,12 @@ class NoParameters:
     pass
 
 
-def _as_it_is(run: Run[Any], request: Request, route: Route) -> None:
+def _as_it_is(run: Run[Any], request: Request, route: MethodRunner) -> None:
     route(run, request)
 
 
 @dataclass(frozen=True)
-class Published(Generic[Kind]):
+class PublishedMethod(Generic[Kind]):
     """A paper's heuristic: a function of the run and its parameters, and the dataclass of those."""
 
     run: Callable[[Run[Kind], Any], None]
@@ -34,18 +34,18 @@ class Published(Generic[Kind]):
 
 
 @dataclass(frozen=True)
-class Model(Generic[Kind]):
+class ModelDefinition(Generic[Kind]):
     formulation: Formulation[Kind]
     search: Callable[[Run[Kind]], None]
     exact: Callable[[Run[Kind], Compiled | None], object] | None = None
     """Solves the compiled formulation, where one hand-over to the solver does not."""
     auto: Callable[[Run[Kind]], None] | None = None
     """A quicker route to a proof than the search and then the whole MILP."""
-    around: Callable[[Run[Kind], Request, Route], None] = _as_it_is
+    around: Callable[[Run[Kind], Request, MethodRunner], None] = _as_it_is
     """Runs the route of the chosen method: once, or on each sample of an instance with random data."""
     parameters: type = NoParameters
     """A dataclass of the parameters that every method of this model takes."""
-    published: Mapping[str, Published[Kind]] = field(default_factory=dict)
+    published: Mapping[str, PublishedMethod[Kind]] = field(default_factory=dict)
 
     def parameters_of(self, method: str) -> type:
         """The dataclass of all the parameters that a method takes."""
@@ -65,6 +65,6 @@ class Model(Generic[Kind]):
             method.run(run, picked(method.parameters, run.options.params))
 
 
-def model_named(name: str) -> Model[Any]:
-    found: Model[Any] = module_of(name, "methods").MODEL
+def model_named(name: str) -> ModelDefinition[Any]:
+    found: ModelDefinition[Any] = module_of(name, "methods").MODEL
     return found

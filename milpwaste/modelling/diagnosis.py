@@ -11,7 +11,7 @@ from milpwaste.core.wording import figure, listing
 from milpwaste.io.changes import changed, without_columns
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for
-from milpwaste.solvers.interface import Outcome
+from milpwaste.solvers.interface import Termination
 from milpwaste.solvers.pyomo.compiled import compile_model
 from milpwaste.solvers.pyomo.elastic import EXTRA, RELIEF, elastic_model
 from milpwaste.solvers.pyomo.parts import Formulation, Model, Values
@@ -29,7 +29,7 @@ def diagnose(run: Run[Any], formulation: Formulation[Any], is_explained: bool) -
     if not is_explained:
         run.say("It is proven that no plan keeps all the rules.")
     seconds = min(BRIEF_SECONDS if is_explained else MOST_SECONDS, 0.9 * run.seconds_left)
-    side = run.stage(run.options.method, seconds).aside(run.instance.drawn(run.options.seed))
+    side = run.stage(run.options.method, seconds).isolated(run.instance.drawn(run.options.seed))
     if side.seconds_left and (remedy := _least_relief(side.stage("elastic", 0.7 * side.seconds_left), formulation)):
         run.say(remedy)
     for words, lifted in _liftings(side.instance):
@@ -43,8 +43,8 @@ def _least_relief(run: Run[Any], formulation: Formulation[Any]) -> str | None:
         model = elastic_model(formulation, run.instance, without_columns(run.instance, *columns), "minimum" in columns)
         outcome, values = _solve(run, model)
         if values is not None and (values[EXTRA] or values[RELIEF]):
-            return _remedy(values, is_least=outcome is Outcome.SOLVED)
-        if outcome is not Outcome.INFEASIBLE:
+            return _remedy(values, is_least=outcome is Termination.SOLVED)
+        if outcome is not Termination.INFEASIBLE:
             return None
     return "No change of capacities or minimums would help: routes, counts or statuses rule every plan out."
 
@@ -80,11 +80,11 @@ def _has_plan(run: Run[Any], formulation: Formulation[Any], instance: Instance) 
     return not any(instance.obstacles()) and _solve(run, formulation.build(instance), any_will_do=True)[1] is not None
 
 
-def _solve(run: Run[Any], model: Model, any_will_do: bool = False) -> tuple[Outcome, Values | None]:
+def _solve(run: Run[Any], model: Model, any_will_do: bool = False) -> tuple[Termination, Values | None]:
     if (compiled := compile_model(model)) is None:
-        return Outcome.INFEASIBLE, None
+        return Termination.INFEASIBLE, None
     if not run.seconds_left:
-        return Outcome.STOPPED, None
+        return Termination.STOPPED, None
     found: list[Values] = []
     program = replace(compiled.program, cost=0 * compiled.program.cost) if any_will_do else compiled.program
     job = job_for(run, program, gap=0.0, on_solution=lambda vector: found.append(compiled.values(vector)))

@@ -14,7 +14,7 @@ import pulp
 
 from milpwaste.core.tolerance import ROUNDING
 from milpwaste.errors import SolveError
-from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solvers.interface import Job, Termination
 from milpwaste.solvers.program import Program
 
 _MODEL, _START, _ANSWER = "model.mps", "start.txt", "answer.txt"
@@ -24,7 +24,7 @@ _SECOND_LOOK = ("-primalWeight", "1e15")
 _NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
 
 
-def solve(job: Job) -> Outcome:
+def solve(job: Job) -> Termination:
     started = time.monotonic()
     problem, variables = _as_pulp(job.program)
     if job.start is not None:
@@ -33,7 +33,7 @@ def solve(job: Job) -> Outcome:
     # Writing the model and reading the answer each take about as long as building it did.
     seconds = 0.9 * job.seconds - 3 * (time.monotonic() - started)
     if seconds <= 0:
-        return Outcome.STOPPED
+        return Termination.STOPPED
     log = _run(problem, job, _commands(job, seconds))
     if _INFEASIBLE in log and (spent := time.monotonic() - started) < seconds / 3:
         log = _run(problem, job, [*_SECOND_LOOK, *_commands(job, seconds - spent)])
@@ -43,7 +43,7 @@ def solve(job: Job) -> Outcome:
     # `status` says "Optimal" after a time-out too, and "Infeasible" for one in preprocessing.
     timed_out = "Stopped on" in log or time.monotonic() - started > seconds
     if problem.status == pulp.LpStatusInfeasible or _INFEASIBLE in log:
-        return Outcome.STOPPED if timed_out else Outcome.INFEASIBLE
+        return Termination.STOPPED if timed_out else Termination.INFEASIBLE
     objective = None
     if problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
         values = np.array([variable.varValue or 0.0 for variable in variables])
@@ -52,7 +52,7 @@ def solve(job: Job) -> Outcome:
     solved = problem.sol_status == pulp.LpSolutionOptimal
     if (bound := _bound(job, log, objective if solved else None)) is not None:
         job.on_bound(bound)
-    return Outcome.SOLVED if solved else Outcome.STOPPED
+    return Termination.SOLVED if solved else Termination.STOPPED
 
 
 def _as_pulp(program: Program) -> tuple[Any, list[Any]]:

@@ -10,11 +10,11 @@ from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import WarmStart
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import ARITHMETIC, SOLVER, Standing
+from milpwaste.core.runtime.state import ARITHMETIC, SOLVER, SolveState
 from milpwaste.core.tolerance import COST_ROUNDING
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.highs import STRICT
-from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solvers.interface import Job, Termination
 from milpwaste.solvers.linear import LinearProgram
 from milpwaste.solvers.program import Program
 from milpwaste.solvers.pyomo.compiled import Compiled
@@ -30,11 +30,11 @@ class Translation(NamedTuple):
     plan: Callable[[Floats], Plan]
 
 
-def hand_over(run: Run[Kind], formulation: Formulation[Kind], compiled: Compiled | None) -> Outcome:
+def hand_over(run: Run[Kind], formulation: Formulation[Kind], compiled: Compiled | None) -> Termination:
     """`solve_program` for a Pyomo model."""
     if compiled is None:
         run.prove(math.inf, ARITHMETIC)
-        return Outcome.INFEASIBLE
+        return Termination.INFEASIBLE
     return solve_program(run, translation_of(run.instance, formulation, compiled))
 
 
@@ -46,7 +46,7 @@ def translation_of(instance: Kind, formulation: Formulation[Kind], compiled: Com
     )
 
 
-def solve_program(run: Run[Any], translation: Translation, rest: float = math.inf, **fields: Any) -> Outcome:
+def solve_program(run: Run[Any], translation: Translation, rest: float = math.inf, **fields: Any) -> Termination:
     """Solve from the run's best plan. The fields are the `Job`'s.
 
     No plan that the program leaves out may cost less than `rest`: with that, its bounds become the run's. For a
@@ -59,7 +59,7 @@ def solve_program(run: Run[Any], translation: Translation, rest: float = math.in
     while True:
         exchange = _Exchange(run, translation)
         outcome = exchange.solve(rest, fields)
-        if outcome is not Outcome.SOLVED or run.should_stop:
+        if outcome is not Termination.SOLVED or run.should_stop:
             break
         if exchange.unsound is None:
             if fields.get("strict") or rest < math.inf or "gap" in fields:  # else its tolerances left the gap
@@ -91,17 +91,17 @@ def job_for(run: Run[Any], program: Program, **fields: Any) -> Job:
     return replace(job, **{"should_stop": lambda: run.should_stop, **fields})
 
 
-def note_time_out(run: Run[Any], outcome: Outcome) -> None:
-    if outcome is Outcome.STOPPED and not run.should_stop:
-        run.board.update(solver_timed_out=True)
+def note_time_out(run: Run[Any], outcome: Termination) -> None:
+    if outcome is Termination.STOPPED and not run.should_stop:
+        run.shared.update(solver_timed_out=True)
 
 
-def start_reporter(run: Run[Any], before: Standing) -> Callable[[bool], None]:
+def start_reporter(run: Run[Any], before: SolveState) -> Callable[[bool], None]:
     """For a job that starts from the best plan of `before`. The result names the first start of a solve."""
 
     def report(accepted: bool) -> None:
-        if before.best and before.found_by != SOLVER and run.standing.warm_start is None:
-            run.board.update(warm_start=WarmStart(before.found_by, before.best.objective, accepted))
+        if before.best and before.found_by != SOLVER and run.state.warm_start is None:
+            run.shared.update(warm_start=WarmStart(before.found_by, before.best.objective, accepted))
 
     return report
 
@@ -114,22 +114,22 @@ class _Exchange:
         self.unsound: tuple[Floats, float] | None = None
         """The solver's last solution, if it holds only within its tolerances; and the least that it truly costs."""
 
-    def solve(self, rest: float, fields: dict[str, Any]) -> Outcome:
+    def solve(self, rest: float, fields: dict[str, Any]) -> Termination:
         run, solver = self._run, self._run.options.solver
         if run.seconds_left == 0:
-            return Outcome.STOPPED
-        with run.board.lock:  # another thread may be improving the plan
-            start, on_start = self.news(), start_reporter(run, run.standing)
+            return Termination.STOPPED
+        with run.shared.lock:  # another thread may be improving the plan
+            start, on_start = self.news(), start_reporter(run, run.state)
         fields = fields | {"start": start, "news": self.news, "on_start": on_start, "on_solution": self.receive}
         fields["on_bound"] = lambda bound: run.prove(min(bound, rest), solver)
         outcome = run_solver(solver, job_for(run, self._translation.program, **fields))
-        if outcome is Outcome.INFEASIBLE:
+        if outcome is Termination.INFEASIBLE:
             run.prove(rest, solver)
         return outcome
 
     def news(self) -> Floats | None:
         """The run's best plan, unless the solver has one as good already."""
-        best = self._run.standing.best
+        best = self._run.state.best
         if best is None or best.objective >= self._known_cost:
             return None
         self._known_cost = best.objective
@@ -151,7 +151,7 @@ class _Exchange:
             self._known_cost = min(self._known_cost, self._last.objective)
 
     def explain_rejection(self) -> None:
-        if self._last and not self._last.feasible and not self._run.standing.meets(self._run.options.gap):
+        if self._last and not self._last.feasible and not self._run.state.meets(self._run.options.gap):
             self._run.say(f"The solver's best plan is left out, as it breaks a rule. {self._last.violations[0]}")
 
     def _offer(self, vector: Floats) -> Verdict:

@@ -12,16 +12,16 @@ from highspy import HighsModelStatus
 from milpwaste.core.arrays import Floats
 from milpwaste.core.tolerance import ROUNDING
 from milpwaste.errors import SolveError
-from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solvers.interface import Job, Termination
 from milpwaste.solvers.program import Program
 
 STRICT = {"mip_feasibility_tolerance": ROUNDING, "primal_feasibility_tolerance": ROUNDING / 10}
 SECOND_LOOK_SECONDS = 3.0
 _OUTCOMES = {
-    HighsModelStatus.kOptimal: Outcome.SOLVED,
-    HighsModelStatus.kInfeasible: Outcome.INFEASIBLE,
-    HighsModelStatus.kTimeLimit: Outcome.STOPPED,
-    HighsModelStatus.kInterrupt: Outcome.STOPPED,
+    HighsModelStatus.kOptimal: Termination.SOLVED,
+    HighsModelStatus.kInfeasible: Termination.INFEASIBLE,
+    HighsModelStatus.kTimeLimit: Termination.STOPPED,
+    HighsModelStatus.kInterrupt: Termination.STOPPED,
 }
 
 
@@ -46,16 +46,16 @@ def load(program: Program, **options: Any) -> Any:
     return highs
 
 
-def solve(job: Job) -> Outcome:
+def solve(job: Job) -> Termination:
     started = time.monotonic()
     outcome = _run(job)
     seconds_left = job.seconds - (time.monotonic() - started)
-    if outcome is Outcome.INFEASIBLE and job.presolve and seconds_left > 0:
+    if outcome is Termination.INFEASIBLE and job.presolve and seconds_left > 0:
         return _second_look(replace(job, presolve=False, seconds=seconds_left))
     return outcome
 
 
-def _second_look(job: Job) -> Outcome:
+def _second_look(job: Job) -> Termination:
     """Presolve can lose every solution where loads lie within a hair of limits, so look briefly for one without it."""
     patience_ends = time.monotonic() + SECOND_LOOK_SECONDS
     is_refuted = False
@@ -69,10 +69,10 @@ def _second_look(job: Job) -> Outcome:
         return job.should_stop() or (not is_refuted and time.monotonic() > patience_ends)
 
     outcome = _run(replace(job, on_solution=on_solution, should_stop=should_stop))
-    return outcome if is_refuted else Outcome.INFEASIBLE
+    return outcome if is_refuted else Termination.INFEASIBLE
 
 
-def _run(job: Job) -> Outcome:
+def _run(job: Job) -> Termination:
     highs = load(
         job.program,
         time_limit=float(job.seconds),

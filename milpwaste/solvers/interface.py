@@ -11,7 +11,7 @@ FEASIBILITY_TOLERANCE = 1e-6
 """How far the solvers let a row or a whole number be off, unless a job is `strict`."""
 
 
-class Outcome(Enum):
+class Termination(Enum):
     SOLVED = auto()
     """The gap that was asked for is proven."""
     INFEASIBLE = auto()

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 
 from milpwaste.core.catalogue import module_of
 from milpwaste.core.instance import Instance
-from milpwaste.core.runtime.standing import ARITHMETIC
+from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.errors import InputError
 from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
 from milpwaste.solvers.pyomo.parts import Model
@@ -40,7 +40,7 @@ def attach(model: Model, supervisor: Supervisor) -> bool:
     if isinstance(answer, Exception):
         raise InputError(f"Your model is not one that a MILP solver takes: {answer}")
     if answer is None:
-        supervisor.standing = replace(supervisor.standing, bound=math.inf, bound_by=ARITHMETIC)
+        supervisor.state = replace(supervisor.state, bound=math.inf, bound_by=ARITHMETIC)
         return False
     supervisor.request = replace(supervisor.request, custom=answer)
     return True

@@ -11,7 +11,7 @@ from milpwaste.core.runtime.faults import survives
 from milpwaste.core.runtime.options import EXACT_METHODS
 from milpwaste.core.runtime.run import Run
 from milpwaste.errors import InputError, unknown
-from milpwaste.modelling.definition import Model, model_named
+from milpwaste.modelling.definition import ModelDefinition, model_named
 from milpwaste.modelling.request import GivenStart, Request
 from milpwaste.solvers.handover import hand_over, polished, translation_of
 from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
@@ -25,7 +25,7 @@ ROUTES_A_SECOND, MOST_ROUTES = 5000, 1_000_000
 """If `auto` leaves a gap and some time, the whole MILP follows, unless it would use up that time or the memory."""
 
 
-def follow(run: Run[Any], request: Request) -> None:
+def run_method(run: Run[Any], request: Request) -> None:
     model = model_named(run.instance.model)
     _refuse_misuse(model, request)
     if run.is_obstructed():
@@ -34,7 +34,7 @@ def follow(run: Run[Any], request: Request) -> None:
         model.around(run, request, _route)
 
 
-def _diagnose(run: Run[Any], model: Model[Any], request: Request, is_explained: bool) -> None:
+def _diagnose(run: Run[Any], model: ModelDefinition[Any], request: Request, is_explained: bool) -> None:
     if run.options.method in EXACT_METHODS and request.custom is None:
         from milpwaste.modelling.diagnosis import diagnose  # it loads the readers, which no other solve needs
 
@@ -49,34 +49,34 @@ def _route(run: Run[Any], request: Request) -> None:
         _run_heuristic(run, model, request)
         return
     _solve_exactly(run, model, request)
-    if run.standing.infeasible:
+    if run.state.infeasible:
         _diagnose(run, model, request, is_explained=False)
 
 
-def _run_heuristic(run: Run[Any], model: Model[Any], request: Request) -> None:
+def _run_heuristic(run: Run[Any], model: ModelDefinition[Any], request: Request) -> None:
     if run.options.method != "search":  # a paper's name stands for that paper's method, and no other
         model.run_heuristic(run)
     elif not survives(run, lambda: model.run_heuristic(run)):
         _solve_milp(run, model, request)
-    elif run.standing.best is None and _is_worth_building(run):
+    elif run.state.best is None and _is_worth_building(run):
         _find_any_plan(run, model, request)
 
 
-def _find_any_plan(run: Run[Any], model: Model[Any], request: Request) -> None:
+def _find_any_plan(run: Run[Any], model: ModelDefinition[Any], request: Request) -> None:
     """Where the rules are too tight for a search's moves, the solver finds a first plan, or shows that none exists."""
-    side = replace(run, options=replace(run.options, gap=ANY_PLAN_GAP)).aside(run.instance)
+    side = replace(run, options=replace(run.options, gap=ANY_PLAN_GAP)).isolated(run.instance)
     _solve_milp(side, model, request)
-    if side.standing.best:
-        run.offer(side.standing.best.plan)
-    elif side.standing.infeasible:
-        run.prove(side.standing.bound, side.standing.bound_by)
+    if side.state.best:
+        run.offer(side.state.best.plan)
+    elif side.state.infeasible:
+        run.prove(side.state.bound, side.state.bound_by)
 
 
-def _solve_exactly(run: Run[Any], model: Model[Any], request: Request) -> None:
+def _solve_exactly(run: Run[Any], model: ModelDefinition[Any], request: Request) -> None:
     survives(run, lambda: _find_start(run, model, request))
     if (auto := model.auto) and run.options.method == "auto" and request.custom is None and not run.should_stop:
         has_finished = survives(run, lambda: auto(run))
-        if has_finished and (run.standing.solver_timed_out or not _is_worth_building(run)):
+        if has_finished and (run.state.solver_timed_out or not _is_worth_building(run)):
             return
     _solve_milp(run, model, request)
 
@@ -85,7 +85,7 @@ def _is_worth_building(run: Run[Any]) -> bool:
     return bool(run.instance.route_count <= min(ROUTES_A_SECOND * run.seconds_left, MOST_ROUTES))
 
 
-def _solve_milp(run: Run[Any], model: Model[Any], request: Request) -> None:
+def _solve_milp(run: Run[Any], model: ModelDefinition[Any], request: Request) -> None:
     if run.should_stop:
         return
     compiled = request.custom or compile_model(model.formulation.build(run.instance))
@@ -95,7 +95,7 @@ def _solve_milp(run: Run[Any], model: Model[Any], request: Request) -> None:
         hand_over(run, model.formulation, compiled)
 
 
-def _refuse_misuse(model: Model[Any], request: Request) -> None:
+def _refuse_misuse(model: ModelDefinition[Any], request: Request) -> None:
     method, heuristics = request.options.method, ["search", *model.published]
     parameters = model.parameters_of(method)
     if method not in EXACT_METHODS and (request.start or request.custom):
@@ -107,7 +107,7 @@ def _refuse_misuse(model: Model[Any], request: Request) -> None:
     filled(parameters, request.options.params)
 
 
-def _find_start(run: Run[Any], model: Model[Any], request: Request) -> None:
+def _find_start(run: Run[Any], model: ModelDefinition[Any], request: Request) -> None:
     if isinstance(request.start, GivenStart):
         _adopt(run, model, request, request.start.method, check(run.instance, request.start.plan))
     if isinstance(request.start, str):
@@ -116,18 +116,18 @@ def _find_start(run: Run[Any], model: Model[Any], request: Request) -> None:
         _scout(run.stage("search", START_SHARE * run.seconds_left), model, request)
 
 
-def _scout(stage: Run[Any], model: Model[Any], request: Request) -> None:
+def _scout(stage: Run[Any], model: ModelDefinition[Any], request: Request) -> None:
     if request.custom is None:
         model.run_heuristic(stage)
         return
     # A heuristic cannot see what the user has added, so its plans count only once they are held to that.
-    scout = stage.aside(stage.instance)
+    scout = stage.isolated(stage.instance)
     model.run_heuristic(scout)
-    if scout.standing.best:
-        _adopt(stage, model, request, stage.options.method, scout.standing.best)
+    if scout.state.best:
+        _adopt(stage, model, request, stage.options.method, scout.state.best)
 
 
-def _adopt(run: Run[Any], model: Model[Any], request: Request, method: str, start: Verdict) -> None:
+def _adopt(run: Run[Any], model: ModelDefinition[Any], request: Request, method: str, start: Verdict) -> None:
     if not start.feasible and start.lenient().feasible:
         start = _without_rounding(run, model, request, start)
     reasons = [str(violation) for violation in start.violations[:5]]
@@ -138,11 +138,11 @@ def _adopt(run: Run[Any], model: Model[Any], request: Request, method: str, star
         return
     for reason in reasons:
         run.say(f"The warm start ({method}) is rejected. {reason}")
-    if run.standing.best is None and run.standing.warm_start is None:
-        run.board.update(warm_start=WarmStart(method, start.objective, accepted=False))
+    if run.state.best is None and run.state.warm_start is None:
+        run.shared.update(warm_start=WarmStart(method, start.objective, accepted=False))
 
 
-def _without_rounding(run: Run[Any], model: Model[Any], request: Request, start: Verdict) -> Verdict:
+def _without_rounding(run: Run[Any], model: ModelDefinition[Any], request: Request, start: Verdict) -> Verdict:
     """The start with its flows worked out again, if that mends it."""
     if compiled := request.custom or compile_model(model.formulation.build(run.instance)):
         translation = translation_of(run.instance, model.formulation, compiled)

@@ -96,7 +96,7 @@ class Worker:
 _idle: list[Worker] = []
 
 
-def hire() -> Worker:
+def acquire() -> Worker:
     """An idle worker, whose imports are done, or else a new one."""
     with suppress(IndexError):
         while not (worker := _idle.pop()).alive:
@@ -111,7 +111,7 @@ def release(worker: Worker) -> None:
 
 def start_early() -> None:
     """Let a worker do its imports while the caller reads the instance."""
-    release(hire())
+    release(acquire())
 
 
 @atexit.register

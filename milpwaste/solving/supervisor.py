@@ -11,7 +11,7 @@ from milpwaste.core.places import places_of
 from milpwaste.core.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
 from milpwaste.core.runtime.clock import Stopwatch
 from milpwaste.core.runtime.options import EXACT_METHODS
-from milpwaste.core.runtime.standing import Standing
+from milpwaste.core.runtime.state import SolveState
 from milpwaste.errors import SolveError
 from milpwaste.modelling.request import Request
 from milpwaste.solving import processes
@@ -32,7 +32,7 @@ ENDED_EARLY = (
 class Supervisor:
     def __init__(self, request: Request, on_progress: Callable[[Progress], None] | None) -> None:
         self.request = request
-        self.standing = Standing()
+        self.state = SolveState()
         self.watch = Stopwatch()
         if not request.counts_loading:
             self.watch.pause()
@@ -47,7 +47,7 @@ class Supervisor:
 
     def solve(self, prepare: Callable[["Supervisor"], bool] = lambda _: True) -> Result:
         """`prepare` may change the request on this clock, or return False if nothing is left to do."""
-        worker, reusable = processes.hire(), True
+        worker, reusable = processes.acquire(), True
         try:
             if prepare(self):
                 reusable = False
@@ -69,7 +69,7 @@ class Supervisor:
                 continue
             if kind == "done":
                 return True
-            if kind == "standing":
+            if kind == "state":
                 self._apply(content)
             elif kind == "paused":
                 self.watch.pause() if content else self.watch.resume()
@@ -81,7 +81,7 @@ class Supervisor:
         return False
 
     def _apply(self, changes: dict[str, Any]) -> None:
-        self.standing = replace(self.standing, **changes)
+        self.state = replace(self.state, **changes)
         now, history = self._progress(), self._history
         if now[1:] == (history[-1][1:] if history else (None, None)):
             return
@@ -92,7 +92,7 @@ class Supervisor:
         self._report_progress()
 
     def _progress(self) -> Progress:
-        return Progress(round(self.watch.elapsed, 3), self.standing.objective, self.standing.reported_bound)
+        return Progress(round(self.watch.elapsed, 3), self.state.objective, self.state.reported_bound)
 
     def _report_progress(self) -> None:
         if self._on_progress:
@@ -105,69 +105,69 @@ class Supervisor:
 
     def _fail(self, error: Exception) -> None:
         """A checked plan is worth keeping, whatever happened after it was found."""
-        if self.standing.best is None or not isinstance(error, SolveError):
+        if self.state.best is None or not isinstance(error, SolveError):
             raise error
-        self.standing = replace(self.standing, messages=(*self.standing.messages, str(error)))
+        self.state = replace(self.state, messages=(*self.state.messages, str(error)))
 
     def _result(self) -> Result:
-        standing, instance, options = self.standing, self.request.instance, self.request.options
+        state, instance, options = self.state, self.request.instance, self.request.options
         return Result(
             model=instance.model,
             method=options.method,
             seed=int(options.seed),
-            status=_status(standing),
+            status=_status(state),
             stopped_by=self._stopped_by(),
             seconds=round(self.watch.elapsed, 3),
-            objective=standing.objective,
-            bound=standing.reported_bound,
-            warm_start=standing.warm_start or self._unconfirmed_start(),
-            costs=dict(standing.best.costs) if standing.best else {},
-            plan=standing.best.plan if standing.best else None,
-            messages=(*instance.warnings, *standing.messages, *self._explanations()),
+            objective=state.objective,
+            bound=state.reported_bound,
+            warm_start=state.warm_start or self._unconfirmed_start(),
+            costs=dict(state.best.costs) if state.best else {},
+            plan=state.best.plan if state.best else None,
+            messages=(*instance.warnings, *state.messages, *self._explanations()),
             instance=instance.name,
             history=tuple(self._history),
-            details=standing.details,
+            details=state.details,
             places=tuple(places_of(instance.data)),
             scenarios=instance.scenarios(),
-            bound_by=standing.bound_by if standing.infeasible or standing.reported_bound is not None else None,
+            bound_by=state.bound_by if state.infeasible or state.reported_bound is not None else None,
         )
 
     def _explanations(self) -> list[str]:
-        standing = self.standing
-        if standing.contradicts_itself:
+        state = self.state
+        if state.contradicts_itself:
             return ["No bound is reported: it was above the cost of a checked plan, so it cannot be trusted."]
-        if standing.infeasible and not standing.messages:
+        if state.infeasible and not state.messages:
             return ["It is proven that no plan keeps all the rules."]
-        seeks_proof = self.request.options.method in EXACT_METHODS and "sampling" not in standing.details
+        seeks_proof = self.request.options.method in EXACT_METHODS and "sampling" not in state.details
         if seeks_proof and self._stopped_by() == "iterations":
             return [ENDED_EARLY]
-        if standing.best is None and self._stopped_by() == "iterations" and not standing.messages:
+        if state.best is None and self._stopped_by() == "iterations" and not state.messages:
             method = self.request.options.method
             return [f"The method {method} found no plan that keeps all the rules. Try auto, which is exact."]
-        if standing.warm_start is None and self._unconfirmed_start() and self.request.start:
+        if state.warm_start is None and self._unconfirmed_start() and self.request.start:
             why = "the gap was closed without it" if self._stopped_by() == "gap" else "the solve ended before it could"
             return [f"The solver did not take up the warm start: {why}."]
         return []
 
     def _stopped_by(self) -> StoppedBy:
-        if self.standing.infeasible:
+        if self.state.infeasible:
             return "infeasible"
         if self._interrupted:
             return "interrupt"
-        if self.standing.meets(self.request.options.gap + 1e-4):  # the solver's sums are not the checker's
+        if self.state.meets(self.request.options.gap + 1e-4):  # the solver's sums are not the checker's
             return "gap"
         time_is_up = self.seconds_left < 0.02 * min(self.request.options.time_limit, 60)
-        return "time" if time_is_up or self.standing.solver_timed_out else "iterations"
+        return "time" if time_is_up or self.state.solver_timed_out else "iterations"
 
     def _unconfirmed_start(self) -> WarmStart | None:
-        return self.standing.unconfirmed_start(self.request.options.method)
+        return self.state.unconfirmed_start(self.request.options.method)
 
 
 def _ended(last_words: str) -> SolveError:
     return SolveError(f"The solver's process ended early, perhaps for lack of memory. {last_words}".strip())
 
 
-def _status(standing: Standing) -> Status:
-    if standing.best is None:
-        return "infeasible" if standing.infeasible else "unknown"
-    return "optimal" if standing.meets(OPTIMAL_GAP_PERCENT) else "feasible"
+def _status(state: SolveState) -> Status:
+    if state.best is None:
+        return "infeasible" if state.infeasible else "unknown"
+    return "optimal" if state.meets(OPTIMAL_GAP_PERCENT) else "feasible"

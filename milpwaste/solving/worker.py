@@ -12,11 +12,11 @@ from typing import IO, Any
 
 from milpwaste.algorithms.kernels import watching_compilation
 from milpwaste.core.runtime.clock import Stopwatch
-from milpwaste.core.runtime.run import Board, Run
+from milpwaste.core.runtime.run import Run, SharedState
 from milpwaste.errors import InputError, SolveError
 from milpwaste.modelling.definition import model_named
 from milpwaste.modelling.request import Request
-from milpwaste.solving.methods import follow
+from milpwaste.solving.methods import run_method
 from milpwaste.solving.windows_job import end_children_with_this_process
 
 
@@ -59,12 +59,12 @@ def _answer(request: Request, started: float, channel: _Channel) -> None:
     model_named(request.instance.model)  # its imports
     watch = Stopwatch(time.time() - started if request.counts_loading else 0.0)
     channel.send("paused", False)
-    run = Run(request.instance, request.options, watch, Board(lambda changes: channel.send("standing", changes)))
+    run = Run(request.instance, request.options, watch, SharedState(lambda changes: channel.send("state", changes)))
     with (
         watching_compilation(on_pause, or_loading=not request.counts_loading),
         watching_compilation(lambda _: channel.send("compiling")),
     ):
-        follow(run, request)
+        run_method(run, request)
     channel.send("done")
 
 

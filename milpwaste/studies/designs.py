@@ -52,8 +52,8 @@ def _used(instance: Instance, plan: Plan) -> Design:
 def _next_best(instance: Instance, first: Result, count: int, solve: Solve, deadline: float) -> Iterator[Result]:
     """Each is the optimum of the MILP with the earlier ones cut off. The last may have no plan."""
     model, result, is_exact = formulate(instance, quietly=True), first, True
-    handles = module_of(instance.model, "formulation").FORMULATION.handles(instance, model)
-    switches = {each.key: each.is_open for each in handles if each.key}
+    facility_terms = module_of(instance.model, "formulation").FORMULATION.facility_terms(instance, model)
+    switches = {each.key: each.is_open for each in facility_terms if each.key}
     idle: dict[Design, set[Key]] = defaultdict(set)
     model.other_design = pyo.ConstraintList()
     while result.plan and result.stopped_by != "interrupt" and (left := deadline - time.monotonic()) > 0.1:

@@ -30,12 +30,12 @@ def settled(instance, cause, **settings):
 
 def with_places(model, rewrite, **settings):
     """The example, with `rewrite(x, y)` in place of coordinates that run from 0 to 1."""
-    tables, dice = tables_of(mw.example(model)), np.random.default_rng(0)
+    tables, random = tables_of(mw.example(model)), np.random.default_rng(0)
     for name, table in mw.example(model).data.tables.items():
         for row in tables[name] if table.spec.holds_places else ():
             for axis in ("x", "y", "lat", "lon"):
                 row.pop(axis, None)
-            row.update(rewrite(*dice.random(2)))
+            row.update(rewrite(*random.random(2)))
     tables.pop("distances", None)
     return mw.from_tables(tables | {"settings": tables["settings"] | {"metric": None, "transport_cost": 1, **settings}})
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.sparse import csc_array
 
 from milpwaste.solvers import run_solver
-from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solvers.interface import Job, Termination
 from milpwaste.solvers.program import Program
 
 # Cover 10 with items of size 6, 5, 4 and 3. The first and third do it for 11.
@@ -33,7 +33,7 @@ def solve(solver, program, start=None, seconds=60):
 
 def test_solves_with_the_offset_in_its_bound(solver):
     seen = solve(solver, COVER)
-    assert seen.outcome is Outcome.SOLVED
+    assert seen.outcome is Termination.SOLVED
     assert seen.solutions[-1] == pytest.approx([1, 0, 1, 0])
     assert max(seen.bounds) == pytest.approx(111)
     assert seen.starts == []
@@ -46,7 +46,7 @@ def test_says_whether_it_took_the_start(solver, start, accepted):
 
 def test_infeasible_has_no_bound_and_no_solution(solver):
     seen = solve(solver, replace(COVER, row_low=np.array([17.0]), row_high=np.array([17.0])))
-    assert (seen.outcome, seen.solutions) == (Outcome.INFEASIBLE, [])
+    assert (seen.outcome, seen.solutions) == (Termination.INFEASIBLE, [])
 
 
 def test_a_program_without_integers_has_a_bound(solver):
@@ -61,5 +61,5 @@ def test_a_time_out_is_not_called_solved(solver):
     matrix = csc_array(np.hstack([sizes, np.eye(6), -np.eye(6)]))
     program = Program(1.0 * ~is_item, matrix, half, half, np.zeros(62), np.where(is_item, 1, 5000.0), is_item)
     seen = solve(solver, program, seconds=2)
-    assert seen.outcome is Outcome.STOPPED
+    assert seen.outcome is Termination.STOPPED
     assert max(seen.bounds) < program.objective(seen.solutions[-1]) - 0.5

@@ -18,8 +18,8 @@ def standing_with(monkeypatch, method, start=None, **parts):
     model = replace(model_named("collection"), **parts)
     monkeypatch.setattr(routes, "model_named", lambda _: model)
     run = Run(mw.example("collection"), Options(method))
-    routes.follow(run, Request(run.instance, run.options, start))
-    return run.standing
+    routes.run_method(run, Request(run.instance, run.options, start))
+    return run.state
 
 
 def broken(run):
@@ -28,11 +28,11 @@ def broken(run):
 
 @pytest.mark.parametrize(("method", "start"), [("auto", None), ("search", None), ("milp", "search")])
 def test_the_milp_takes_over_and_the_result_says_so(monkeypatch, method, start):
-    standing = standing_with(monkeypatch, method, start, auto=broken, search=broken)
-    assert standing.objective == pytest.approx(solved("collection").objective)
-    assert (standing.meets(0.01), standing.bound_by) == (True, "highs")
-    assert standing.messages[0].startswith(FAULT)
-    assert "IndexError" in standing.messages[0]
+    state = standing_with(monkeypatch, method, start, auto=broken, search=broken)
+    assert state.objective == pytest.approx(solved("collection").objective)
+    assert (state.meets(0.01), state.bound_by) == (True, "highs")
+    assert state.messages[0].startswith(FAULT)
+    assert "IndexError" in state.messages[0]
 
 
 def test_the_milp_follows_an_auto_that_gives_up(monkeypatch):
@@ -40,6 +40,6 @@ def test_the_milp_follows_an_auto_that_gives_up(monkeypatch):
 
 
 def test_the_solver_finds_a_plan_for_a_search_that_has_none(monkeypatch):
-    standing = standing_with(monkeypatch, "search", search=lambda run: None)
-    assert standing.objective >= solved("collection").objective - 1e-6
-    assert standing.reported_bound is None
+    state = standing_with(monkeypatch, "search", search=lambda run: None)
+    assert state.objective >= solved("collection").objective - 1e-6
+    assert state.reported_bound is None

@@ -33,7 +33,7 @@ def test_the_deadline_holds_while_a_model_is_being_built(large):
 
 
 def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(large):
-    worker = processes.hire()
+    worker = processes.acquire()
     processes.release(worker)
 
     def press(progress):
@@ -47,7 +47,7 @@ def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(large):
 
 
 def test_a_worker_that_dies_leaves_its_plan(large):
-    worker = processes.hire()
+    worker = processes.acquire()
     processes.release(worker)
     result = mw.solve(large, on_progress=lambda progress: progress.objective and worker.end())
     assert result.status == "feasible"

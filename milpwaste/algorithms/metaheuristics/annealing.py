@@ -3,8 +3,8 @@
 A model binds its moves to the loop in a kernel of its own, which is what numba caches, and hands that to `anneal`:
 
     @kernel
-    def advance(state, schedule, progress, dice, moves):
-        return make_moves(state, propose, accept, keep, schedule, progress, dice, moves)
+    def advance(state, schedule, progress, random, moves):
+        return make_moves(state, propose, accept, keep, schedule, progress, random, moves)
 """
 
 import math
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import Dice, inlined, new_dice, uniform
+from milpwaste.algorithms.kernels import RandomState, inlined, new_random_state, uniform
 from milpwaste.algorithms.metaheuristics.steps import ROUNDING, Step
 from milpwaste.core.arrays import Floats
 
@@ -35,7 +35,7 @@ class Schedule(NamedTuple):
     """It stops after this many moves without a new best."""
 
 
-Advance = Callable[[State, Schedule, Floats, Dice, int], bool]
+Advance = Callable[[State, Schedule, Floats, RandomState, int], bool]
 
 
 def anneal(
@@ -53,23 +53,23 @@ def anneal(
     """
     first, epoch, *rest = schedule
     schedule = Schedule(float(first), int(epoch), *map(float, rest))  # other types would compile again
-    progress, dice = np.array([0, 0, first, cost, cost], dtype=np.float64), new_dice(rng)
+    progress, random = np.array([0, 0, first, cost, cost], dtype=np.float64), new_random_state(rng)
     yield Step(0, cost, best)
     going = True
     while going:
-        going = advance(state, schedule, progress, dice, chunk)
+        going = advance(state, schedule, progress, random, chunk)
         yield Step(int(progress[MOVES]), float(progress[BEST_COST]), best)
 
 
 @inlined
 def make_moves(
     state: State,
-    propose: Callable[[State, Dice], float],
+    propose: Callable[[State, RandomState], float],
     accept: Callable[[State], None],
     keep: Callable[[State], None],
     schedule: Schedule,
     progress: Floats,
-    dice: Dice,
+    random: RandomState,
     moves: int,
 ) -> bool:
     """Whether the search goes on after these moves.
@@ -78,10 +78,10 @@ def make_moves(
     `accept` makes the last neighbour current, and `keep` records the current solution as the best.
     """
     for _ in range(moves):
-        cost = propose(state, dice)
+        cost = propose(state, random)
         progress[MOVES] += 1
         rise, heat = cost - progress[COST], schedule.boltzmann * progress[TEMPERATURE]
-        if cost < math.inf and (rise <= 0 or (heat > 0 and uniform(dice) < math.exp(-rise / heat))):
+        if cost < math.inf and (rise <= 0 or (heat > 0 and uniform(random) < math.exp(-rise / heat))):
             accept(state)
             progress[COST] = cost
             if cost + ROUNDING * abs(cost) < progress[BEST_COST]:

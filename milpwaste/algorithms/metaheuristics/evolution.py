@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import Dice, below, lean_kernel, new_dice, uniform
+from milpwaste.algorithms.kernels import RandomState, lean_kernel, new_random_state, random_below, uniform
 from milpwaste.algorithms.metaheuristics.steps import Step
 from milpwaste.core.arrays import Floats
 
@@ -29,7 +29,7 @@ def evolve(
     """`start` has a row for each member, and `price` gives the cost of each row of such an array."""
     if len(start) < SMALLEST_POPULATION:
         raise ValueError(f"Differential evolution needs at least {SMALLEST_POPULATION} members.")
-    members, trials, dice = start.copy(), np.empty_like(start), new_dice(rng)
+    members, trials, random = start.copy(), np.empty_like(start), new_random_state(rng)
     costs = price(members).copy()
     scales = np.linspace(evolution.first_scale, evolution.last_scale, evolution.generations)
     crossovers = np.linspace(evolution.first_crossover, evolution.last_crossover, evolution.generations)
@@ -38,30 +38,30 @@ def evolve(
         yield Step(generation, float(costs[leader]), members[leader])
         if generation == evolution.generations:
             return
-        _breed(members, trials, float(scales[generation]), float(crossovers[generation]), dice)
+        _breed(members, trials, float(scales[generation]), float(crossovers[generation]), random)
         trial_costs = price(trials)
         kept = trial_costs <= costs
         members[kept], costs[kept] = trials[kept], trial_costs[kept]
 
 
 @lean_kernel
-def _breed(members: Floats, trials: Floats, scale: float, crossover: float, dice: Dice) -> None:
+def _breed(members: Floats, trials: Floats, scale: float, crossover: float, random: RandomState) -> None:
     count, axes = members.shape
     for member in range(count):
-        base = _another(dice, count, member, member, member)
-        plus = _another(dice, count, member, base, base)
-        minus = _another(dice, count, member, base, plus)
-        certain = below(dice, axes)
+        base = _another(random, count, member, member, member)
+        plus = _another(random, count, member, base, base)
+        minus = _another(random, count, member, base, plus)
+        certain = random_below(random, axes)
         for axis in range(axes):
             mutant = min(max(members[base, axis] + scale * (members[plus, axis] - members[minus, axis]), 0.0), 1.0)
-            crosses = (uniform(dice) < crossover) | (axis == certain)
+            crosses = (uniform(random) < crossover) | (axis == certain)
             own = members[member, axis]
             trials[member, axis] = mutant if crosses else own
 
 
 @lean_kernel
-def _another(dice: Dice, count: int, first: int, second: int, third: int) -> int:
+def _another(random: RandomState, count: int, first: int, second: int, third: int) -> int:
     while True:
-        drawn = below(dice, count)
+        drawn = random_below(random, count)
         if drawn != first and drawn != second and drawn != third:
             return drawn

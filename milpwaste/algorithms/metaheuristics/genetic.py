@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import Dice, below, kernel, lean_kernel, new_dice, uniform
+from milpwaste.algorithms.kernels import RandomState, kernel, lean_kernel, new_random_state, random_below, uniform
 from milpwaste.algorithms.metaheuristics.steps import Step
 from milpwaste.core.arrays import Flags, Floats
 
@@ -21,34 +21,34 @@ def breed(
     breeding: Breeding, length: int, price: Callable[[Flags], Floats], rng: np.random.Generator
 ) -> Iterator[Step]:
     """`price` gives the cost of each row of an array, and may repair the rows."""
-    members, dice = rng.random((breeding.population, length)) < 0.5, new_dice(rng)
+    members, random = rng.random((breeding.population, length)) < 0.5, new_random_state(rng)
     cost = price(members)
     for generation in range(breeding.generations + 1):
         best, least = members[cost.argmin()], float(cost.min())
         yield Step(generation, least, best)
         if generation == breeding.generations:
             return
-        members = offspring(members, cost, float(breeding.crossover_rate), float(breeding.mutation_rate), dice)
+        members = offspring(members, cost, float(breeding.crossover_rate), float(breeding.mutation_rate), random)
         cost = price(members)
         worst = cost.argmax()
         members[worst], cost[worst] = best, least
 
 
 @kernel
-def offspring(members: Flags, cost: Floats, crossover_rate: float, mutation_rate: float, dice: Dice) -> Flags:
+def offspring(members: Flags, cost: Floats, crossover_rate: float, mutation_rate: float, random: RandomState) -> Flags:
     count, length = members.shape
     children = np.zeros((count, length), dtype=np.bool_)
     for first in range(0, count, 2):
-        head, tail = _tournament(cost, dice), _tournament(cost, dice)
-        cut = 1 + below(dice, length - 1) if uniform(dice) < crossover_rate else length
+        head, tail = _tournament(cost, random), _tournament(cost, random)
+        cut = 1 + random_below(random, length - 1) if uniform(random) < crossover_rate else length
         for child in range(first, min(first + 2, count)):
             for bit in range(length):
-                children[child, bit] = members[head if bit < cut else tail, bit] != (uniform(dice) < mutation_rate)
+                children[child, bit] = members[head if bit < cut else tail, bit] != (uniform(random) < mutation_rate)
             head, tail = tail, head
     return children
 
 
 @lean_kernel
-def _tournament(cost: Floats, dice: Dice) -> int:
-    one, other = below(dice, len(cost)), below(dice, len(cost))
+def _tournament(cost: Floats, random: RandomState) -> int:
+    one, other = random_below(random, len(cost)), random_below(random, len(cost))
     return one if cost[one] <= cost[other] else other

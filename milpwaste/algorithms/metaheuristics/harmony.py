@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import Dice, below, kernel, new_dice, uniform
+from milpwaste.algorithms.kernels import RandomState, kernel, new_random_state, random_below, uniform
 from milpwaste.algorithms.metaheuristics.steps import Step
 from milpwaste.core.arrays import Flags, Floats, Ints
 
@@ -22,7 +22,7 @@ def harmonise(
     harmony: Harmony, group: Ints, price: Callable[[Flags], Floats], rng: np.random.Generator
 ) -> Iterator[Step]:
     """`group` numbers each bit's group. `price` gives the cost of each row of an array, and may repair the rows."""
-    size, dice, group = harmony.memory, new_dice(rng), group.copy()
+    size, random, group = harmony.memory, new_random_state(rng), group.copy()
     memory, cost = np.zeros((size, len(group)), dtype=np.bool_), np.full(size, np.inf)
     for place in range(size):  # each place starts with the best of a memoryful of random vectors
         drawn = rng.random(memory.shape) < 0.5
@@ -33,7 +33,7 @@ def harmonise(
     for iteration in range(1, harmony.iterations + 1):
         order = cost.argsort(kind="stable")
         memory, cost = memory[order], cost[order]
-        fresh = improvise(memory[elite:], group, float(harmony.memory_rate), float(harmony.pitch_rate), dice)
+        fresh = improvise(memory[elite:], group, float(harmony.memory_rate), float(harmony.pitch_rate), random)
         prices = price(fresh)
         better = prices < cost[elite:]
         memory[elite:][better], cost[elite:][better] = fresh[better], prices[better]
@@ -42,7 +42,7 @@ def harmonise(
 
 
 @kernel
-def improvise(material: Flags, group: Ints, memory_rate: float, pitch_rate: float, dice: Dice) -> Flags:
+def improvise(material: Flags, group: Ints, memory_rate: float, pitch_rate: float, random: RandomState) -> Flags:
     """As many new vectors as `material` has. A borrowed bit is flipped only if its lender has a 1 in that group."""
     count, length = material.shape
     sounding = np.zeros((count, group.max() + 1), dtype=np.bool_)
@@ -52,10 +52,10 @@ def improvise(material: Flags, group: Ints, memory_rate: float, pitch_rate: floa
     fresh = np.zeros((count, length), dtype=np.bool_)
     for row in range(count):
         for bit in range(length):
-            if uniform(dice) < memory_rate:
-                lender = below(dice, count)
-                flip = sounding[lender, group[bit]] and uniform(dice) < pitch_rate
+            if uniform(random) < memory_rate:
+                lender = random_below(random, count)
+                flip = sounding[lender, group[bit]] and uniform(random) < pitch_rate
                 fresh[row, bit] = material[lender, bit] != flip
             else:
-                fresh[row, bit] = uniform(dice) < 0.5
+                fresh[row, bit] = uniform(random) < 0.5
     return fresh

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import Dice, lean_kernel, new_dice, uniform
+from milpwaste.algorithms.kernels import RandomState, lean_kernel, new_random_state, uniform
 from milpwaste.algorithms.metaheuristics.steps import Step
 from milpwaste.core.arrays import Floats
 
@@ -27,7 +27,7 @@ class Swarm(NamedTuple):
 
 def fly(swarm: Swarm, start: Floats, price: Callable[[Floats], Floats], rng: np.random.Generator) -> Iterator[Step]:
     """`start` has a row for each particle, and `price` gives the cost of each row of such an array."""
-    position, velocity, dice = start.copy(), np.zeros_like(start), new_dice(rng)
+    position, velocity, random = start.copy(), np.zeros_like(start), new_random_state(rng)
     own_best, own_cost = position.copy(), price(position).copy()
     low, high = float(swarm.low), float(swarm.high)
     inertias = np.linspace(swarm.first_inertia, swarm.last_inertia, swarm.iterations)
@@ -38,13 +38,13 @@ def fly(swarm: Swarm, start: Floats, price: Callable[[Floats], Floats], rng: np.
             return
         target = own_best[leader] * (1 + rng.standard_normal() if swarm.disturbed else 1.0)
         pulls = (float(inertias[iteration]), float(swarm.own_pull), float(swarm.swarm_pull))
-        _advance(position, velocity, own_best, target, pulls, low, high, dice)
+        _advance(position, velocity, own_best, target, pulls, low, high, random)
         cost = price(position).copy()
         for _ in range(swarm.retries):
             if not (lost := np.isinf(cost)).any():
                 break
             place, speed = position[lost], velocity[lost]
-            _advance(place, speed, own_best[lost], target, pulls, low, high, dice)
+            _advance(place, speed, own_best[lost], target, pulls, low, high, random)
             position[lost], velocity[lost], cost[lost] = place, speed, price(place)
         better = cost < own_cost
         own_best[better], own_cost[better] = position[better], cost[better]
@@ -59,15 +59,15 @@ def _advance(
     pulls: tuple[float, float, float],
     low: float,
     high: float,
-    dice: Dice,
+    random: RandomState,
 ) -> None:
     inertia, own_pull, swarm_pull = pulls
     for particle in range(position.shape[0]):
         for axis in range(position.shape[1]):
             here = position[particle, axis]
             speed = inertia * velocity[particle, axis]
-            speed += own_pull * uniform(dice) * (own_best[particle, axis] - here)
-            speed += swarm_pull * uniform(dice) * (target[axis] - here)
+            speed += own_pull * uniform(random) * (own_best[particle, axis] - here)
+            speed += swarm_pull * uniform(random) * (target[axis] - here)
             there = min(max(here + speed, low), high)
             position[particle, axis] = there
             velocity[particle, axis] = speed if low < there < high else 0.0  # a wall stops it

@@ -3,8 +3,8 @@
 A model binds its moves to the loop in a kernel of its own, which is what numba caches, and hands that to `roam`:
 
     @kernel
-    def advance(state, memory, dice, moves):
-        return make_moves(state, propose, accept, keep, signature, memory, dice, moves)
+    def advance(state, memory, random, moves):
+        return make_moves(state, propose, accept, keep, signature, memory, random, moves)
 """
 
 import math
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import Dice, inlined, lean_kernel, new_dice
+from milpwaste.algorithms.kernels import RandomState, inlined, lean_kernel, new_random_state
 from milpwaste.algorithms.metaheuristics.steps import ROUNDING, Step
 from milpwaste.core.arrays import Floats, Ints
 
@@ -38,7 +38,7 @@ class Memory(NamedTuple):
 
 def roam(
     tabu: Tabu,
-    advance: Callable[[State, Memory, Dice, int], bool],
+    advance: Callable[[State, Memory, RandomState, int], bool],
     state: State,
     start: tuple[float, int],
     best: Any,
@@ -47,24 +47,24 @@ def roam(
 ) -> Iterator[Step]:
     """`start` is the cost and signature of the solution in `state`. `best` holds it too; `keep` writes there."""
     cost, signature = start
-    progress, dice = np.array([0, 0, 0, cost], dtype=np.float64), new_dice(rng)
+    progress, random = np.array([0, 0, 0, cost], dtype=np.float64), new_random_state(rng)
     memory = Memory(np.full(tabu.list_size, signature, dtype=np.int64), progress, int(tabu.patience))
     yield Step(0, cost, best)
     going = True
     while going:
-        going = advance(state, memory, dice, chunk)
+        going = advance(state, memory, random, chunk)
         yield Step(int(progress[MOVES]), float(progress[BEST_COST]), best)
 
 
 @inlined
 def make_moves(
     state: State,
-    propose: Callable[[State, Dice], float],
+    propose: Callable[[State, RandomState], float],
     accept: Callable[[State], None],
     keep: Callable[[State], None],
     signature: Callable[[State], int],
     memory: Memory,
-    dice: Dice,
+    random: RandomState,
     moves: int,
 ) -> bool:
     """Whether the search goes on after these moves. Each draws one neighbour, and goes there unless it is tabu.
@@ -73,7 +73,7 @@ def make_moves(
     """
     progress = memory.progress
     for _ in range(moves):
-        cost = propose(state, dice)
+        cost = propose(state, random)
         progress[MOVES] += 1
         if cost < math.inf:
             mark, record = signature(state), cost + ROUNDING * abs(cost) < progress[BEST_COST]

@@ -13,7 +13,7 @@ TURN_SHARE = 0.35
 
 
 @contextmanager
-def beside(run: Run[Kind], task: Callable[[Run[Kind]], None]) -> Iterator[Run[Kind]]:
+def in_background(run: Run[Kind], task: Callable[[Run[Kind]], None]) -> Iterator[Run[Kind]]:
     """Run a task until the block ends. Yields the run for the block, with the threads that are left."""
     if run.options.threads == 1:
         task(run.stage(run.options.method, TURN_SHARE * run.seconds_left))

@@ -14,23 +14,23 @@ from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.clock import Stopwatch
 from milpwaste.core.runtime.options import Options
-from milpwaste.core.runtime.standing import ARITHMETIC, Standing
+from milpwaste.core.runtime.state import ARITHMETIC, SolveState
 
 Kind = TypeVar("Kind", bound=Instance)
 Other = TypeVar("Other", bound=Instance)
 
 
-class Board:
+class SharedState:
     """Holds the standing for all the threads of a solve, and passes each change on as it happens."""
 
     def __init__(self, publish: Callable[[dict[str, Any]], None] | None = None) -> None:
-        self.standing = Standing()
+        self.state = SolveState()
         self.lock = threading.RLock()
         self._publish = publish
 
     def update(self, **changes: Any) -> None:
         with self.lock:
-            self.standing = replace(self.standing, **changes)
+            self.state = replace(self.state, **changes)
             if self._publish:
                 self._publish(changes)
 
@@ -42,18 +42,18 @@ class Run(Generic[Kind]):
     instance: Kind
     options: Options
     watch: Stopwatch = field(default_factory=Stopwatch)
-    board: Board = field(default_factory=Board)
+    shared: SharedState = field(default_factory=SharedState)
     halt: threading.Event = field(default_factory=threading.Event)
     """Set when the work that this run was helping has ended."""
 
     @property
-    def standing(self) -> Standing:
-        return self.board.standing
+    def state(self) -> SolveState:
+        return self.shared.state
 
     @property
     def best_cost(self) -> float:
         """Infinity until there is a plan."""
-        best = self.standing.best
+        best = self.state.best
         return best.objective if best else math.inf
 
     @property
@@ -63,8 +63,8 @@ class Run(Generic[Kind]):
     @property
     def should_stop(self) -> bool:
         """There is nothing left to do, or no time to do it."""
-        standing = self.standing
-        return standing.infeasible or standing.meets(self.options.gap) or self.seconds_left == 0 or self.halt.is_set()
+        state = self.state
+        return state.infeasible or state.meets(self.options.gap) or self.seconds_left == 0 or self.halt.is_set()
 
     def rng(self, stream: int = 0) -> np.random.Generator:
         """A fresh generator. The same seed and stream give the same numbers."""
@@ -73,40 +73,40 @@ class Run(Generic[Kind]):
     def offer(self, plan: Plan) -> Verdict:
         """Have a plan checked. It is kept if it breaks no rule and is the cheapest so far."""
         verdict = check(self.instance, plan)
-        with self.board.lock:
+        with self.shared.lock:
             if verdict.feasible and verdict.objective < self.best_cost - 1e-12 * abs(verdict.objective):
-                self.board.update(best=verdict, found_by=self.options.method)
+                self.shared.update(best=verdict, found_by=self.options.method)
         return verdict
 
     def prove(self, bound: float, by: str) -> None:
         """No plan of the whole problem is cheaper than this; infinity says that there is no plan. `by` shows it."""
-        with self.board.lock:
-            if bound > self.standing.bound:
-                self.board.update(bound=float(bound), bound_by=by)
+        with self.shared.lock:
+            if bound > self.state.bound:
+                self.shared.update(bound=float(bound), bound_by=by)
 
     def say(self, message: str) -> None:
         """Add a sentence to the result's messages."""
-        with self.board.lock:
-            if message not in self.standing.messages:
-                self.board.update(messages=(*self.standing.messages, message))
+        with self.shared.lock:
+            if message not in self.state.messages:
+                self.shared.update(messages=(*self.state.messages, message))
 
     def is_obstructed(self) -> bool:
         """Whether arithmetic alone shows that there is no plan. If so, that is proven, with the reasons."""
         for obstacle in self.instance.obstacles():
             self.say(obstacle)
             self.prove(math.inf, ARITHMETIC)
-        return self.standing.infeasible
+        return self.state.infeasible
 
     def report(self, **details: Any) -> None:
         """Add keys to the result that only this model has. They must be fit for strict JSON."""
-        with self.board.lock:
-            self.board.update(details={**self.standing.details, **details})
+        with self.shared.lock:
+            self.shared.update(details={**self.state.details, **details})
 
     def stage(self, method: str, seconds: float = math.inf) -> "Run[Kind]":
         """This run for one of its steps, which has its own name and at most `seconds` from now."""
         time_limit = min(self.options.time_limit, self.watch.elapsed + max(seconds, 1e-6))
         return replace(self, options=replace(self.options, method=method, time_limit=time_limit))
 
-    def aside(self, instance: Other) -> "Run[Other]":
+    def isolated(self, instance: Other) -> "Run[Other]":
         """A run on the same clock whose plans and bounds stay its own."""
         return Run(instance, self.options, self.watch, halt=self.halt)

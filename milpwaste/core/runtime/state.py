@@ -21,7 +21,7 @@ NO_GAP_PERCENT = 1e-7
 
 
 @dataclass(frozen=True)
-class Standing:
+class SolveState:
     best: Verdict | None = None
     """The cheapest plan that passed the checker."""
     found_by: str = ""

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from milpwaste.core.runtime.beside import beside
+from milpwaste.core.runtime.background import in_background
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import BRANCH_AND_BOUND, SOLVER
+from milpwaste.core.runtime.state import BRANCH_AND_BOUND, SOLVER
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.bounds.network import Network
 from milpwaste.models.bulky.bounds.optimum import best_design, best_targets, meets
@@ -38,7 +38,7 @@ def auto(run: Run[Bulky]) -> None:
     if not run.should_stop and not prover.tree.done:
         seconds = SOLVER_SECONDS if run.options.threads == 1 else math.inf
         task = partial(_search_and_solve, solver_seconds=seconds) if is_small else search
-        with beside(searching, task) as proving:
+        with in_background(searching, task) as proving:
             prover.advance(proving)
 
 
@@ -67,7 +67,7 @@ class _Prover:
             tree.step(stage)
             steps -= 1
             run.prove(tree.bound, BRANCH_AND_BOUND)
-            if (best := run.standing.best) and best.objective < min(tree.cost, self._tried_cost) * (1 - 1e-9):
+            if (best := run.state.best) and best.objective < min(tree.cost, self._tried_cost) * (1 - 1e-9):
                 self._tried_cost = best.objective
                 tree.try_out(stage, tree.network.by_site(design_of(run.instance, best.plan)))
             if OFFER_SHARE * (run.watch.elapsed - self._offered_at) > self._offer_seconds:

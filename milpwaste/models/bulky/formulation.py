@@ -14,14 +14,14 @@ from milpwaste.core.tolerance import capacity_for_bound, exceeds
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.plans import plan_of
 from milpwaste.solvers.pyomo.parts import (
+    FacilityTerms,
     Formulation,
-    Handle,
     Model,
     Values,
     facility_keys,
     grouped,
-    handles_of,
     opening_variables,
+    terms_of,
     total,
 )
 
@@ -160,12 +160,12 @@ def decode(instance: Bulky, values: Values) -> Plan:
     return plan_of(instance, installed, target, np.array([site in values["open"] for site in instance.sites.ids]))
 
 
-def handles(instance: Bulky, model: Model) -> Iterator[Handle]:
-    for handle in handles_of(instance.options, model.install, model.received, model.scenarios):
+def facility_terms(instance: Bulky, model: Model) -> Iterator[FacilityTerms]:
+    for handle in terms_of(instance.options, model.install, model.received, model.scenarios):
         yield handle._replace(
             capacity=handle.capacity if instance.overflow_penalty == math.inf else math.inf,
             minimum=handle.minimum if instance.shortfall_penalty == math.inf else 0.0,
         )
 
 
-FORMULATION = Formulation(build, encode, decode, handles)
+FORMULATION = Formulation(build, encode, decode, facility_terms)

@@ -1,11 +1,11 @@
 """The methods of the bulky waste model."""
 
-from milpwaste.modelling.definition import Model, Published
+from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
 from milpwaste.models.bulky.auto import auto
 from milpwaste.models.bulky.formulation import FORMULATION
 from milpwaste.models.bulky.published.methods import METHODS, solve
 from milpwaste.models.bulky.sampling import Sampling, around
 from milpwaste.models.bulky.search.search import search
 
-PUBLISHED = {name: Published(solve, parameters) for name, parameters in METHODS.items()}
-MODEL = Model(FORMULATION, search, auto=auto, around=around, parameters=Sampling, published=PUBLISHED)
+PUBLISHED = {name: PublishedMethod(solve, parameters) for name, parameters in METHODS.items()}
+MODEL = ModelDefinition(FORMULATION, search, auto=auto, around=around, parameters=Sampling, published=PUBLISHED)

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from milpwaste.core.runtime.beside import beside
+from milpwaste.core.runtime.background import in_background
 from milpwaste.core.runtime.options import INTERRUPTIBLE
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import ARITHMETIC
+from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.ascent import THOROUGH
 from milpwaste.models.collection.bounds.branching import branch_on_clusters, branch_on_sites, cluster_size
@@ -53,7 +53,7 @@ def auto(run: Run[Collection]) -> None:
     searcher.anneal_level(searching.stage("search", 0.1 * run.seconds_left))
     tree = Tree(searching)
     if run.instance.usable_routes().sum() > SMALL_ROUTES:
-        with beside(searching, searcher.finish) as proving:
+        with in_background(searching, searcher.finish) as proving:
             second = Search(searching, stream=1)
             _branch(proving, tree, second)
             _conclude(proving.stage("auto"), tree, second)
@@ -77,7 +77,7 @@ def _race(run: Run[Collection], tree: Tree, searcher: Search) -> None:
 def _take_turns(run: Run[Collection], tree: Tree, searcher: Search) -> None:
     """What the solver can prove at once must not wait until the tree gives up."""
     _conclude(run.stage("auto", min(SOLVER_TURN, 0.3 * run.seconds_left)), tree, searcher)
-    run.board.update(solver_timed_out=False)  # only its turn is over
+    run.shared.update(solver_timed_out=False)  # only its turn is over
     if not run.should_stop:
         _branch(run.stage("search"), tree, searcher)
         _conclude(run, tree, searcher)
@@ -95,7 +95,7 @@ def _branch_beside_solver(run: Run[Collection], tree: Tree, searcher: Search) ->
             outgrown.set()
         searcher.finish(side)
 
-    with beside(run.stage("search"), branch) as proving:
+    with in_background(run.stage("search"), branch) as proving:
         solve_remainder(replace(proving.stage("auto"), halt=outgrown), remainder)
         if not run.should_stop and outgrown.is_set() and (smaller := tree.remainder(math.inf)):
             solve_remainder(proving.stage("auto"), smaller)
@@ -122,16 +122,16 @@ def _branch(run: Run[Collection], tree: Tree, searcher: Search) -> None:
 
 def _match(run: Run[Collection]) -> None:
     """Choose among the clusters that the Lagrangian rewards favour. Their bound is not the search's to report."""
-    side = run.stage(run.options.method, 0.6 * run.seconds_left).aside(run.instance)
-    if run.standing.best:
-        side.offer(run.standing.best.plan)
+    side = run.stage(run.options.method, 0.6 * run.seconds_left).isolated(run.instance)
+    if run.state.best:
+        side.offer(run.state.best.plan)
     tree = Tree(side)
     tree.raise_lowest(THOROUGH, lambda: side.should_stop)
     if (node := tree.lowest) and not side.should_stop:
         appraisal = appraise(tree.network, node.region, node.reward, tree.work)
         solve_region(side, tree, tree.take(), appraisal, 20 * len(tree.network.amount))
-    if side.standing.best:
-        run.offer(side.standing.best.plan)
+    if side.state.best:
+        run.offer(side.state.best.plan)
 
 
 def _send_nothing(run: Run[Collection]) -> None:

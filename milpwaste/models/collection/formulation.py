@@ -13,13 +13,13 @@ from milpwaste.core.arrays import Flags
 from milpwaste.core.plan import Opening, Plan
 from milpwaste.models.collection import Collection
 from milpwaste.solvers.pyomo.parts import (
+    FacilityTerms,
     Formulation,
-    Handle,
     Model,
     Values,
     grouped,
-    handles_of,
     opening_variables,
+    terms_of,
     total,
 )
 
@@ -99,8 +99,8 @@ def decode(instance: Collection, values: Values) -> Plan:
     return replace(plan, openings=tuple(Opening("sites", name) for name in values["open"]))
 
 
-def handles(instance: Collection, model: Model) -> Iterator[Handle]:
-    return handles_of(instance.sites, model.open, model.received)
+def facility_terms(instance: Collection, model: Model) -> Iterator[FacilityTerms]:
+    return terms_of(instance.sites, model.open, model.received)
 
 
-FORMULATION = Formulation(build, encode, decode, handles)
+FORMULATION = Formulation(build, encode, decode, facility_terms)

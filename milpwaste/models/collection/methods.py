@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from milpwaste.modelling.definition import Model, Published
+from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
 from milpwaste.models.collection.auto import auto, search
 from milpwaste.models.collection.bounds.reduced import solve_model
 from milpwaste.models.collection.formulation import FORMULATION
 from milpwaste.models.collection.published import methods
 
 PUBLISHED = {
-    "pfl-g": Published(methods.pfl_g, methods.PflgParameters),
+    "pfl-g": PublishedMethod(methods.pfl_g, methods.PflgParameters),
     **{
-        f"{engine}-{name}": Published(partial(method, neighbourhood), parameters)
+        f"{engine}-{name}": PublishedMethod(partial(method, neighbourhood), parameters)
         for engine, method, parameters in (
             ("tabu", methods.tabu_search, methods.TabuParameters),
             ("sa", methods.annealing, methods.AnnealingParameters),
@@ -20,4 +20,4 @@ PUBLISHED = {
     },
 }
 
-MODEL = Model(FORMULATION, search, auto=auto, exact=solve_model, published=PUBLISHED)
+MODEL = ModelDefinition(FORMULATION, search, auto=auto, exact=solve_model, published=PUBLISHED)

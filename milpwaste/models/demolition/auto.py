@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import cached_property
 
 from milpwaste.core.arrays import Flags
-from milpwaste.core.runtime.beside import beside
+from milpwaste.core.runtime.background import in_background
 from milpwaste.core.runtime.options import INTERRUPTIBLE
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import ARITHMETIC
+from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.models.demolition import Demolition
 from milpwaste.models.demolition.bounds.relaxation import Relaxation, cheapest_paths
 from milpwaste.models.demolition.bounds.tree import Tree
@@ -40,10 +40,10 @@ def auto(run: Run[Demolition]) -> None:
         if run.options.threads > 1:
             searcher.finish(side, patience=math.inf)
 
-    with beside(searching, assist) as proving:
+    with in_background(searching, assist) as proving:
         if not proving.should_stop:
             Tree(proving, Relaxation(run.instance, network), Prices(proving)).grow()
-    if fits_solver and run.standing.best and not single_level.proven:
+    if fits_solver and run.state.best and not single_level.proven:
         _solve_single_level(run, single_level, outlasts_proof=True)
         single_level.conclude()
 

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import ARITHMETIC
+from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.core.tolerance import SUM_ROUNDING
 from milpwaste.errors import InputError
 from milpwaste.models.demolition import Demolition
@@ -19,7 +19,7 @@ from milpwaste.models.demolition.search.follower import Follower, Response
 from milpwaste.models.demolition.single_level import SingleLevel
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for, note_time_out, solve_program, translation_of
-from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solvers.interface import Job, Termination
 from milpwaste.solvers.program import Program, Rows
 from milpwaste.solvers.pyomo.compiled import Compiled
 
@@ -44,7 +44,7 @@ class _Loop:
     def solve(self) -> None:
         run = self._run
         outcome = self._first_round()
-        while outcome is Outcome.SOLVED and self._met and not run.should_stop:
+        while outcome is Termination.SOLVED and self._met and not run.should_stop:
             self._cut_off_those_met()
             if not self._designs.has_choice:
                 self._prove(math.inf)
@@ -52,16 +52,16 @@ class _Loop:
                 return
             outcome = self._round(job_for(run, self._remaining, on_solution=self._meet, on_bound=self._prove))
 
-    def _first_round(self) -> Outcome:
+    def _first_round(self) -> Termination:
         """The whole relaxation, which takes the warm start and gives the single-level cost."""
         single_level = SingleLevel(self._run)
         outcome = self._round(single_level.job(self._run, self._compiled, self._meet, self._prove))
         single_level.conclude()
         return outcome
 
-    def _round(self, job: Job) -> Outcome:
+    def _round(self, job: Job) -> Termination:
         outcome = run_solver(self._run.options.solver, job)
-        if outcome is Outcome.INFEASIBLE:
+        if outcome is Termination.INFEASIBLE:
             self._prove(math.inf)
         note_time_out(self._run, outcome)
         return outcome
@@ -134,11 +134,11 @@ class _Designs:
         fixed = haul_costs(network, list(compiled.constants)) @ np.array(list(compiled.constants.values()))
         budget = response.transport * (1 + SUM_ROUNDING) - float(fixed)
         ties = _with_row(replace(compiled.program, low=low, high=high), haul_costs(network, compiled.columns), budget)
-        side = replace(run, options=replace(run.options, gap=0.0)).aside(run.instance)
+        side = replace(run, options=replace(run.options, gap=0.0)).isolated(run.instance)
         solve_program(side, translation_of(run.instance, FORMULATION, compiled)._replace(program=ties))
-        if side.standing.best:
-            run.offer(side.standing.best.plan)
-        return side.standing.bound
+        if side.state.best:
+            run.offer(side.state.best.plan)
+        return side.state.bound
 
 
 def _with_row(program: Program, row: Floats, most: float) -> Program:

@@ -14,13 +14,13 @@ from milpwaste.models.demolition import Demolition
 from milpwaste.models.demolition.network import Network, network_of
 from milpwaste.models.demolition.tables import MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
 from milpwaste.solvers.pyomo.parts import (
+    FacilityTerms,
     Formulation,
-    Handle,
     Model,
     Values,
     grouped,
-    handles_of,
     opening_variables,
+    terms_of,
     total,
 )
 
@@ -150,9 +150,9 @@ def haul_costs(network: Network, variables: list[tuple[str, Any]]) -> Floats:
     return np.array([costs.get(variable, 0.0) for variable in variables], dtype=np.float64)
 
 
-def handles(instance: Demolition, model: Model) -> Iterator[Handle]:
-    yield from handles_of(instance.depots, None, model.depot_in)
-    yield from handles_of(instance.centres, model.open, model.centre_in)
+def facility_terms(instance: Demolition, model: Model) -> Iterator[FacilityTerms]:
+    yield from terms_of(instance.depots, None, model.depot_in)
+    yield from terms_of(instance.centres, model.open, model.centre_in)
 
 
-FORMULATION = Formulation(build, encode, decode, handles, CAVEAT)
+FORMULATION = Formulation(build, encode, decode, facility_terms, CAVEAT)

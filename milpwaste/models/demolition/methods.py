@@ -1,16 +1,16 @@
 """The methods of the demolition model."""
 
-from milpwaste.modelling.definition import Model, Published
+from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
 from milpwaste.models.demolition.auto import auto
 from milpwaste.models.demolition.bilevel import solve_bilevel
 from milpwaste.models.demolition.formulation import FORMULATION
 from milpwaste.models.demolition.published.swarms import SwarmParameters, ipso, pso
 from milpwaste.models.demolition.search.search import search
 
-MODEL = Model(
+MODEL = ModelDefinition(
     FORMULATION,
     search,
     exact=solve_bilevel,
     auto=auto,
-    published={"ipso": Published(ipso, SwarmParameters), "pso": Published(pso, SwarmParameters)},
+    published={"ipso": PublishedMethod(ipso, SwarmParameters), "pso": PublishedMethod(pso, SwarmParameters)},
 )

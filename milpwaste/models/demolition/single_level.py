@@ -23,7 +23,7 @@ class SingleLevel:
         self, run: Run[Demolition], compiled: Compiled, meet: Callable[[Floats], None], prove: Callable[[float], None]
     ) -> Job:
         """The relaxation, from the run's best plan. Its solutions and bounds are noted, and then passed on."""
-        before = run.standing
+        before = run.state
 
         def on_solution(vector: Floats) -> None:
             self._note(cost=compiled.program.objective(vector))

@@ -2,9 +2,9 @@
 
 import math
 
-from milpwaste.core.runtime.beside import beside
+from milpwaste.core.runtime.background import in_background
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import LAGRANGIAN, LINEAR
+from milpwaste.core.runtime.state import LAGRANGIAN, LINEAR
 from milpwaste.models.disaster import Disaster
 from milpwaste.models.disaster.arrays.flows import Level
 from milpwaste.models.disaster.bounds.proofs import solve_exactly, solve_relaxation
@@ -44,7 +44,7 @@ def auto(run: Run[Disaster]) -> None:
         if not (is_small and is_alone):
             searcher.finish(side, FRUITLESS_ROUNDS if is_alone else math.inf)
 
-    with beside(searching, go_on) as side:
+    with in_background(searching, go_on) as side:
         proving = side.stage("auto")
         if not is_small:
             _climb(proving, searcher)

@@ -14,14 +14,14 @@ from milpwaste.models.disaster import Disaster, tables
 from milpwaste.models.disaster.limits import Limits, limits
 from milpwaste.models.disaster.values import decode, encode
 from milpwaste.solvers.pyomo.parts import (
+    FacilityTerms,
     Formulation,
-    Handle,
     Model,
     facility_keys,
     for_each,
     grouped,
-    handles_of,
     opening_variables,
+    terms_of,
     total,
 )
 
@@ -196,9 +196,9 @@ def _loaded(model: Model, instance: Disaster) -> list[tuple[str, Facilities, Any
     ]
 
 
-def handles(instance: Disaster, model: Model) -> Iterator[Handle]:
+def facility_terms(instance: Disaster, model: Model) -> Iterator[FacilityTerms]:
     for _, tier, load in _loaded(model, instance):
-        yield from handles_of(tier, model.component(OPENINGS[tier.table]), load)
+        yield from terms_of(tier, model.component(OPENINGS[tier.table]), load)
 
 
 def _limit_facilities(model: Model, instance: Disaster) -> None:
@@ -248,4 +248,4 @@ def _price(model: Model, instance: Disaster) -> None:
     )
 
 
-FORMULATION = Formulation(build, encode, decode, handles)
+FORMULATION = Formulation(build, encode, decode, facility_terms)

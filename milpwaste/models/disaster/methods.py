@@ -1,13 +1,13 @@
 """The methods of the disaster model."""
 
-from milpwaste.modelling.definition import Model, Published
+from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
 from milpwaste.models.disaster.auto import auto, search
 from milpwaste.models.disaster.formulation import FORMULATION
 from milpwaste.models.disaster.published.methods import EvolutionParameters, SwarmParameters, de, pso
 
-MODEL = Model(
+MODEL = ModelDefinition(
     FORMULATION,
     search,
     auto=auto,
-    published={"pso": Published(pso, SwarmParameters), "de": Published(de, EvolutionParameters)},
+    published={"pso": PublishedMethod(pso, SwarmParameters), "de": PublishedMethod(de, EvolutionParameters)},
 )

@@ -1,6 +1,6 @@
 """`auto` for municipal. docs/bounds/municipal.md says why its bounds hold."""
 
-from milpwaste.core.runtime.beside import beside
+from milpwaste.core.runtime.background import in_background
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.municipal import Municipal
 from milpwaste.models.municipal.arrays.arcs import Arcs
@@ -18,14 +18,14 @@ def auto(run: Run[Municipal]) -> None:
     arcs = Arcs(run.instance)
     searcher = Search(run, arcs)
     searcher.begin(run.stage("search", FIRST_SHARE * run.seconds_left))
-    if run.standing.best:
+    if run.state.best:
         tree = Tree(run, arcs)
 
         def search_then_branch(side: Run[Municipal]) -> None:
             searcher.finish(side.stage("search", SEARCH_SHARE * run.seconds_left), lambda: tree.openness)
             tree.grow(side)
 
-        with beside(run, search_then_branch) as proving:
+        with in_background(run, search_then_branch) as proving:
             tree.grow(proving)
     elif not run.should_stop:  # the tree needs a plan, and there may be none
         hand_over(run, FORMULATION, compile_model(FORMULATION.build(run.instance)))

@@ -12,15 +12,15 @@ from milpwaste.core.plan import Flow, Opening, Plan
 from milpwaste.models.municipal import Municipal
 from milpwaste.models.municipal.network import STREAMS, Network, network_of, plan_of
 from milpwaste.solvers.pyomo.parts import (
+    FacilityTerms,
     Formulation,
-    Handle,
     Model,
     Values,
     facility_keys,
     for_each,
     grouped,
-    handles_of,
     opening_variables,
+    terms_of,
     total,
 )
 
@@ -126,10 +126,10 @@ def _constraint(rows: Mapping[Any, Any]) -> Any:
     return for_each(rows, rows.__getitem__)
 
 
-def handles(instance: Municipal, model: Model) -> Iterator[Handle]:
+def facility_terms(instance: Municipal, model: Model) -> Iterator[FacilityTerms]:
     for tier in instance.tiers:
         noun = TIERS[tier.table][0]
-        yield from handles_of(tier, model.component(f"{noun}_open"), model.component(f"{noun}_load"))
+        yield from terms_of(tier, model.component(f"{noun}_open"), model.component(f"{noun}_load"))
 
 
 def encode(instance: Municipal, plan: Plan) -> Values:
@@ -167,4 +167,4 @@ def decode(instance: Municipal, values: Values) -> Plan:
     return plan_of(opened, values)
 
 
-FORMULATION = Formulation(build, encode, decode, handles)
+FORMULATION = Formulation(build, encode, decode, facility_terms)

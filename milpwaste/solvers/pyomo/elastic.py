@@ -15,15 +15,15 @@ EXTRA, RELIEF = "extra_capacity", "minimum_relief"
 def elastic_model(formulation: Formulation[Any], instance: Instance, unlimited: Instance, minimums: bool) -> Model:
     """`unlimited` is the instance without capacities; and without minimums, if those are to give way too."""
     model = formulation.build(unlimited)
-    handles = {(each.table, each.label): each for each in formulation.handles(instance, model)}
+    facility_terms = {(each.table, each.label): each for each in formulation.facility_terms(instance, model)}
     # Bounds that no solution needs to pass: the solver's units are chosen by them.
-    most = {key: max(map(_upper_bound, each.loads), default=0.0) for key, each in handles.items()}
-    capped = {key: (0, most[key]) for key, each in handles.items() if each.capacity < most[key]}
-    floored = {key: (0, each.minimum) for key, each in handles.items() if each.minimum and minimums}
+    most = {key: max(map(_upper_bound, each.loads), default=0.0) for key, each in facility_terms.items()}
+    capped = {key: (0, most[key]) for key, each in facility_terms.items() if each.capacity < most[key]}
+    floored = {key: (0, each.minimum) for key, each in facility_terms.items() if each.minimum and minimums}
     model.add_component(EXTRA, extra := pyo.Var(list(capped), bounds=capped))
     model.add_component(RELIEF, relief := pyo.Var(list(floored), bounds=floored))
     model.elastic = pyo.ConstraintList()
-    for key, each in handles.items():
+    for key, each in facility_terms.items():
         for load in each.loads:
             if key in capped:
                 model.elastic.add(load <= each.capacity * each.is_open + extra[key])

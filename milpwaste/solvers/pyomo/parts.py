@@ -21,7 +21,7 @@ Values = dict[str, dict[Any, float]]
 """Variable values by name and index. Those that are missing are 0."""
 
 
-class Handle(NamedTuple):
+class FacilityTerms(NamedTuple):
     """A facility that takes a load, as a model has it."""
 
     table: str
@@ -42,7 +42,7 @@ class Formulation(Generic[Kind]):
     """The whole MILP, with its objective named `cost`."""
     encode: Callable[[Kind, Plan], Values]
     decode: Callable[[Kind, Values], Plan]
-    handles: Callable[[Kind, Model], Iterable[Handle]]
+    facility_terms: Callable[[Kind, Model], Iterable[FacilityTerms]]
     """For what is written once for all models: elastic limits, and cuts that ask for another design."""
     caveat: str = ""
     """What the user must be told on taking the model away, if it is not quite the problem."""
@@ -72,12 +72,14 @@ def facility_keys(facilities: Facilities) -> list[Any]:
     return [site if option is None else (site, option) for site, option in facilities.index]
 
 
-def handles_of(tier: Facilities, is_open: Any, load: Any, scenarios: Iterable[str] = ()) -> Iterator[Handle]:
+def terms_of(tier: Facilities, is_open: Any, load: Any, scenarios: Iterable[str] = ()) -> Iterator[FacilityTerms]:
     """`is_open` and `load` are components by facility; `load` has the scenario first if there are any."""
     for at, (index, key) in enumerate(zip(facility_keys(tier), tier.index)):
         loads = [load[scenario, index] for scenario in scenarios] or [load[index]]
         own, switch = (None, 1) if is_open is None else ((tier.table, *key), is_open[index])
-        yield Handle(tier.table, tier.labels[at], own, switch, loads, float(tier.capacity[at]), float(tier.minimum[at]))
+        yield FacilityTerms(
+            tier.table, tier.labels[at], own, switch, loads, float(tier.capacity[at]), float(tier.minimum[at])
+        )
 
 
 def opening_variables(facilities: Facilities) -> Any:

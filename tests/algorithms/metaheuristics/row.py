@@ -2,15 +2,15 @@
 
 import math
 
-from milpwaste.algorithms.kernels import below, lean_kernel
+from milpwaste.algorithms.kernels import lean_kernel, random_below
 
 HERE, NEXT, BEST, ACCEPTED = range(4)
 
 
 @lean_kernel
-def propose(state, dice):
+def propose(state, random):
     costs, at = state[0], state[1]
-    at[NEXT] = at[HERE] + 2 * below(dice, 2) - 1
+    at[NEXT] = at[HERE] + 2 * random_below(random, 2) - 1
     return costs[at[NEXT]] if 0 <= at[NEXT] < len(costs) else math.inf
 
 

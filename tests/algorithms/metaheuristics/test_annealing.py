@@ -11,8 +11,8 @@ RIDGE = [1, 3, 5, 2, 0, 4]
 
 
 @kernel
-def advance(state, schedule, progress, dice, moves):
-    return make_moves(state, propose, accept, keep, schedule, progress, dice, moves)
+def advance(state, schedule, progress, random, moves):
+    return make_moves(state, propose, accept, keep, schedule, progress, random, moves)
 
 
 def walk(costs, schedule, chunk=1000):

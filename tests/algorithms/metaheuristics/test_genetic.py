@@ -1,6 +1,6 @@
 import numpy as np
 
-from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.algorithms.metaheuristics.genetic import Breeding, breed, offspring
 
 TARGET = np.arange(30) % 3 == 0
@@ -15,7 +15,7 @@ def test_finds_a_hidden_vector_and_never_loses_its_best():
 
 
 def test_parents_are_crossed_at_one_point_and_bits_mutate():
-    members, dice = np.array([[False] * 6, [True] * 6] * 20), new_dice(np.random.default_rng(0))
-    children = offspring(members, np.zeros(40), 1.0, 0.0, dice)
+    members, random = np.array([[False] * 6, [True] * 6] * 20), new_random_state(np.random.default_rng(0))
+    children = offspring(members, np.zeros(40), 1.0, 0.0, random)
     assert set(np.diff(children).sum(axis=1).tolist()) == {0, 1}
-    assert offspring(np.zeros((3, 6), dtype=bool), np.zeros(3), 0.0, 1.0, dice).all()
+    assert offspring(np.zeros((3, 6), dtype=bool), np.zeros(3), 0.0, 1.0, random).all()

@@ -1,6 +1,6 @@
 import numpy as np
 
-from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.algorithms.metaheuristics.harmony import Harmony, harmonise, improvise
 
 TARGET = np.arange(30) % 3 == 0
@@ -16,9 +16,9 @@ def test_finds_a_hidden_vector_and_never_loses_its_best():
 
 def test_only_the_bits_of_a_group_with_a_one_are_flipped():
     material, group = np.array([[True, False, False, False]]), np.array([0, 0, 1, 1])
-    dice = new_dice(np.random.default_rng(0))
-    assert improvise(material, group, 1.0, 1.0, dice).tolist() == [[False, True, False, False]]
-    assert improvise(material, group, 1.0, 0.0, dice).tolist() == material.tolist()
+    random = new_random_state(np.random.default_rng(0))
+    assert improvise(material, group, 1.0, 1.0, random).tolist() == [[False, True, False, False]]
+    assert improvise(material, group, 1.0, 0.0, random).tolist() == material.tolist()
 
 
 def test_the_elite_is_not_borrowed_from():

@@ -11,8 +11,8 @@ def signature(state):
 
 
 @kernel
-def advance(state, memory, dice, moves):
-    return make_moves(state, propose, accept, keep, signature, memory, dice, moves)
+def advance(state, memory, random, moves):
+    return make_moves(state, propose, accept, keep, signature, memory, random, moves)
 
 
 def walk(costs, tabu, marks=None):

@@ -153,8 +153,8 @@ def test_the_solver_joins_in_where_the_tree_gets_nowhere(monkeypatch, threads):
     monkeypatch.setattr(Tree, "step", lambda *_: None)
     instance, options = mw.from_tables(CRUMB), Options(threads=threads, gap=0, params={"values": "no"})
     follow(run := Run(instance, options), Request(instance, options))
-    assert (run.standing.objective, run.standing.bound) == pytest.approx((1_000_520.1, 1_000_520.1))
-    assert run.standing.bound_by == "highs"
+    assert (run.state.objective, run.state.bound) == pytest.approx((1_000_520.1, 1_000_520.1))
+    assert run.state.bound_by == "highs"
 
 
 def test_a_scenario_that_is_left_to_the_solver_keeps_a_limit_to_a_hair(monkeypatch, solver):

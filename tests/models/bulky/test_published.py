@@ -27,7 +27,7 @@ def solved(instance, method, **params):
     options = Options(method, time_limit=math.inf, params={"values": "no", **SMALL.get(method, {}), **params})
     run = Run(instance, options)
     follow(run, Request(instance, options))
-    return run.standing
+    return run.state
 
 
 def repaired(design, least, most, forced=()):
@@ -62,11 +62,11 @@ def test_a_point_uses_its_nearest_site_even_if_that_is_dear_and_full():
 def test_no_plan_is_under_the_optimum_and_prices_are_the_checkers(case):
     instance, optimum, _ = case
     for method in SMALL:
-        standing = solved(instance, method)
-        if standing.best:
-            assert standing.best.objective >= optimum * (1 - 1e-9)
+        state = solved(instance, method)
+        if state.best:
+            assert state.best.objective >= optimum * (1 - 1e-9)
         else:
-            assert standing.infeasible or NO_PLAN in standing.messages
+            assert state.infeasible or NO_PLAN in state.messages
     assessor, designs = Assessor(instance), np.random.default_rng(0).random((4, len(instance.options))) < 0.5
     for price, design in zip(assessor.price(designs), designs):
         verdict = check(instance, NearestPricer(instance).plan(design))
@@ -82,18 +82,18 @@ def test_the_sampling_loop_keeps_the_methods_own_flows(method):
     tables["options"][0] |= {"unit_cost": 50, "status": "open"}
     tables["options"][1] |= {"status": "open"}
     instance = mw.from_tables(tables)
-    standing = solved(instance, method, **QUICK, values="yes")
-    statistics, nearest = standing.details["sampling"], 55 + 3 * (51 + 53 + 3)
-    assert [standing.objective, statistics["upper"]["mean"], statistics["heuristic_mean"]] == [nearest] * 3
+    state = solved(instance, method, **QUICK, values="yes")
+    statistics, nearest = state.details["sampling"], 55 + 3 * (51 + 53 + 3)
+    assert [state.objective, statistics["upper"]["mean"], statistics["heuristic_mean"]] == [nearest] * 3
     assert (statistics["lower"], statistics["gap_percent"]) == (None, None)
     assert solved(instance, "search", **QUICK).objective < nearest
 
 
 def test_an_unsafe_design_is_not_reinforced_and_its_gap_enlarges_the_samples():
     instance = mw.from_tables(study([(1, 0.95), (6, 0.05)], capacity=13, penalty=1e9))
-    standing = solved(instance, "harmony", **QUICK | {"evaluation": 100_000, "rounds": 2})
-    assert [row.id for row in standing.best.plan.openings if row.option] == ["S"]
-    assert standing.details["sampling"]["scenarios"] == 8
+    state = solved(instance, "harmony", **QUICK | {"evaluation": 100_000, "rounds": 2})
+    assert [row.id for row in state.best.plan.openings if row.option] == ["S"]
+    assert state.details["sampling"]["scenarios"] == 8
 
 
 def test_the_sampling_loop_says_when_nearest_flows_cannot_fit():
@@ -101,16 +101,16 @@ def test_the_sampling_loop_says_when_nearest_flows_cannot_fit():
     tables = study([(6, 1.0)], capacity=13, penalty=None)
     tables["options"][0]["capacity"] = 7
     assert solved(instance, "ga", **QUICK).best
-    standing = solved(mw.from_tables(tables), "ga", **QUICK)
-    assert (standing.best, standing.infeasible, standing.messages) == (None, False, (NO_PLAN,))
+    state = solved(mw.from_tables(tables), "ga", **QUICK)
+    assert (state.best, state.infeasible, state.messages) == (None, False, (NO_PLAN,))
 
 
 def test_reproduce_gives_whole_sheets():
     def shrunk(trial):
         params = {"samples": 2, "scenarios": 2, "evaluation": 20, "rounds": 1}
-        standing = solved(trial.instance, trial.method.replace("auto", "search"), **params)
-        outcome = Outcome("feasible", standing.objective, 1.0, details=standing.details)
-        return replace(outcome, opened=[list(row[:3]) for row in standing.best.plan.openings])
+        state = solved(trial.instance, trial.method.replace("auto", "search"), **params)
+        outcome = Outcome("feasible", state.objective, 1.0, details=state.details)
+        return replace(outcome, opened=[list(row[:3]) for row in state.best.plan.openings])
 
     class SmallBench:
         def run_groups(self, groups):

@@ -67,7 +67,7 @@ def test_the_intervals_cover_the_true_optimum_as_often_as_they_claim():
         options = Options(seed=seed, params=params)
         run = Run(instance, options)
         follow(run, Request(instance, options))
-        found.append(run.standing.details["sampling"])
+        found.append(run.state.details["sampling"])
     for side in ("lower", "upper"):  # 160 of 200 are due, with a standard deviation under 6
         assert 143 <= sum(one[side]["low"] <= optimum <= one[side]["high"] for one in found) <= 177
     assert sum(one["lower"]["low"] <= optimum <= one["upper"]["high"] for one in found) >= 143
@@ -142,7 +142,7 @@ def test_a_fault_in_the_tree_costs_neither_the_plan_nor_the_statistics(method, m
     def standing_of(instance):
         options = Options(method=method, gap=0, params=QUICK)
         follow(run := Run(instance, options), Request(instance, options))
-        return run.standing
+        return run.state
 
     sampled = mw.from_tables(study([(3, 1)], capacity=13, penalty=6))
     optimum = standing_of(by_hand({"overflow_penalty": 6})).objective
@@ -150,8 +150,8 @@ def test_a_fault_in_the_tree_costs_neither_the_plan_nor_the_statistics(method, m
     given, drawn = standing_of(by_hand({"overflow_penalty": 6})), standing_of(sampled)
     assert (given.objective, given.bound, given.bound_by) == (pytest.approx(optimum), pytest.approx(optimum), "highs")
     assert drawn.details["sampling"]["lower"]["mean"] == pytest.approx(20 + 3 * (2 + 4 + 7))
-    for standing in (given, drawn):
-        assert any(message.startswith(FAULT) and "without the values" in message for message in standing.messages)
+    for state in (given, drawn):
+        assert any(message.startswith(FAULT) and "without the values" in message for message in state.messages)
 
 
 def test_a_users_model_is_refused():

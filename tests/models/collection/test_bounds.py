@@ -12,7 +12,7 @@ from scipy.sparse import csc_array
 import milpwaste as mw
 from milpwaste.algorithms import knapsack
 from milpwaste.core.runtime.options import Options
-from milpwaste.core.runtime.run import Board, Run
+from milpwaste.core.runtime.run import Run, SharedState
 from milpwaste.models.collection import auto as routes
 from milpwaste.models.collection.bounds import branching, relaxation
 from milpwaste.models.collection.bounds.ascent import THOROUGH, ascend, first_rewards
@@ -160,8 +160,8 @@ PATHS = {
 def proven(instance, path):
     """The standing at the end of `auto`, and every bound on the way."""
     bounds = []
-    board = Board(lambda changes: bounds.append(changes.get("bound", -math.inf)))
-    run = Run(instance, Options(gap=0, threads=2, time_limit=120), board=board)
+    shared = SharedState(lambda changes: bounds.append(changes.get("bound", -math.inf)))
+    run = Run(instance, Options(gap=0, threads=2, time_limit=120), shared=shared)
     with pytest.MonkeyPatch.context() as patch:
         for (owner, name), value in ({(routes, "HEAD_START"): 60} | PATHS[path]).items():
             patch.setattr(owner, name, value)
@@ -177,7 +177,7 @@ def test_auto_meets_brute_force_on_each_path(case, path):
     run, bounds = proven(instance, path)
     assert max(bounds) <= optimum + SLACK * (1 + abs(optimum))
     assert run.best_cost == pytest.approx(optimum, abs=SLACK)
-    assert run.standing.bound == pytest.approx(optimum, rel=SLACK, abs=SLACK)
+    assert run.state.bound == pytest.approx(optimum, rel=SLACK, abs=SLACK)
 
 
 @pytest.mark.parametrize("path", PATHS)
@@ -198,5 +198,5 @@ def test_a_prohibitive_fixed_cost_does_not_swallow_the_bounds_digits():
 
 def test_the_solvers_own_plan_is_not_called_its_start():
     run, _ = proven(mw.example(), "clusters, a few at a time")
-    assert run.standing.best
-    assert run.standing.warm_start is None
+    assert run.state.best
+    assert run.state.warm_start is None

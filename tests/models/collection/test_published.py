@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.core.experiments.trials import Outcome
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
@@ -28,10 +28,13 @@ def road(places, amounts, capacity):
 
 
 def neighbours(network, neighbourhood, site_of):
-    walk, dice = neighbourhoods.walk_from(network, neighbourhood, np.array(site_of)), new_dice(np.random.default_rng(0))
+    walk, random = (
+        neighbourhoods.walk_from(network, neighbourhood, np.array(site_of)),
+        new_random_state(np.random.default_rng(0)),
+    )
     found = {}
     for _ in range(200):
-        if (cost := neighbourhoods.propose(walk, dice)) < math.inf:
+        if (cost := neighbourhoods.propose(walk, random)) < math.inf:
             found[tuple(walk.next_site_of.tolist())] = cost
     return found
 
@@ -92,7 +95,7 @@ def test_never_beats_the_optimum(case, method):
     instance, optimum = case
     run = ran(instance, method, patience=200)
     assert run.best_cost >= optimum - 1e-6
-    assert run.standing.best or "found no plan" in " ".join(run.standing.messages)
+    assert run.state.best or "found no plan" in " ".join(run.state.messages)
 
 
 @given(case=tiny_cases())

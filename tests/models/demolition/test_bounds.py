@@ -52,7 +52,7 @@ def grown(instance, start=None):
     if start is not None:
         prices(start)
     Tree(run, Relaxation(instance, lean_network(instance)), prices).grow()
-    return run.best_cost, run.standing.bound
+    return run.best_cost, run.state.bound
 
 
 @given(case=tiny_cases())
@@ -109,4 +109,4 @@ def test_auto_is_exact_on_the_path_of_large_instances(case, threads):
         patch.setattr(routes, "MOST_ROUTES", -1)
         if not run.is_obstructed():
             routes.auto(run)
-    assert (run.best_cost, run.standing.bound) == pytest.approx((optimum, optimum))
+    assert (run.best_cost, run.state.bound) == pytest.approx((optimum, optimum))

@@ -46,7 +46,7 @@ def test_never_beats_brute_force(method, case):
     run = Run(instance, Options())
     method(run, SMALL)
     assert run.best_cost >= optimum - 1e-6
-    assert (run.standing.best is None) == any("No particle" in message for message in run.standing.messages)
+    assert (run.state.best is None) == any("No particle" in message for message in run.state.messages)
 
 
 @pytest.mark.parametrize("method", [ipso, pso])
@@ -54,14 +54,14 @@ def test_finds_the_papers_centres_under_the_papers_conditions(method):
     run = Run(as_run(mw.example("jinsha")), Options())
     method(run, SwarmParameters())
     assert run.best_cost == pytest.approx(10_929_795.68)
-    assert [site[1] for site in run.standing.best.plan.openings] == ["P2", "P3"]
+    assert [site[1] for site in run.state.best.plan.openings] == ["P2", "P3"]
 
 
 def test_the_disturbance_changes_the_search():
     runs = {method: Run(mw.generate("demolition", size=3), Options()) for method in (ipso, pso)}
     for method, run in runs.items():
         method(run, SwarmParameters(particles=6, iterations=10))
-    assert runs[ipso].standing.details["convergence"] != runs[pso].standing.details["convergence"]
+    assert runs[ipso].state.details["convergence"] != runs[pso].state.details["convergence"]
 
 
 def test_fuzzy_only_data_have_no_spread():

@@ -22,7 +22,7 @@ from milpwaste.models.disaster.bounds.relaxation import relaxed, solved_root
 from milpwaste.models.disaster.bounds.tolls import appraised, first_tolls, raised
 from milpwaste.models.disaster.search import search
 from milpwaste.solvers import run_solver
-from milpwaste.solvers.interface import Job, Outcome
+from milpwaste.solvers.interface import Job, Termination
 from tests.models.disaster.tiny import tiny_cases
 
 SLACK = 1e-5
@@ -32,7 +32,7 @@ seeds = st.integers(0, 1000)
 def least_cost(model):
     bounds = []
     outcome = run_solver("highs", Job(model.builder.program(), 30, on_bound=bounds.append))
-    return math.inf if outcome is Outcome.INFEASIBLE else bounds[-1]
+    return math.inf if outcome is Termination.INFEASIBLE else bounds[-1]
 
 
 def random_tolls(graph, rng):
@@ -103,8 +103,8 @@ def test_auto_is_exact_on_the_paths_of_large_instances(case, threads, with_progr
             patch.setattr(search, "MOST_SENDERS", 0)
         run = solved(instance, threads=threads)
     assert run.best_cost == pytest.approx(optimum, abs=SLACK)
-    assert run.standing.bound == pytest.approx(optimum, abs=SLACK)
-    assert not run.standing.messages or math.isinf(optimum)
+    assert run.state.bound == pytest.approx(optimum, abs=SLACK)
+    assert not run.state.messages or math.isinf(optimum)
 
 
 def test_without_a_solver_there_is_still_a_plan_and_a_bound(monkeypatch):
@@ -114,4 +114,4 @@ def test_without_a_solver_there_is_still_a_plan_and_a_bound(monkeypatch):
         monkeypatch.setattr(module, name, 0)
     run = Run(instance, Options(gap=40))
     routes.auto(run)
-    assert 0.7 * optimum < run.standing.bound <= optimum <= run.best_cost * (1 + 1e-9) < 1.5 * optimum
+    assert 0.7 * optimum < run.state.bound <= optimum <= run.best_cost * (1 + 1e-9) < 1.5 * optimum

@@ -51,20 +51,20 @@ def grown_from_a_poor_plan(instance):
     run, arcs = Run(instance, Options(gap=0, time_limit=600)), Arcs(instance)
     assume(any(arcs.price(run, design) < math.inf for design in itertools.islice(designs(arcs), 60)))
     tree.Tree(run, arcs).grow(run)
-    return run.standing
+    return run.state
 
 
 @given(tables=tiny_tables())
 def test_the_tree_finds_and_proves_the_optimum_by_brute_force(tables):
-    standing, optimum = grown_from_a_poor_plan(mw.from_tables(tables)), brute_force(tables)
-    assert (standing.objective, standing.bound) == pytest.approx((optimum, optimum), rel=1e-6)
+    state, optimum = grown_from_a_poor_plan(mw.from_tables(tables)), brute_force(tables)
+    assert (state.objective, state.bound) == pytest.approx((optimum, optimum), rel=1e-6)
 
 
 @settings(max_examples=8)
 @given(seed=seeds)
 def test_the_tree_agrees_with_the_papers_milp(seed):
-    standing, optimum = grown_from_a_poor_plan(small(seed)), mw.solve(small(seed), method="milp", gap=0).objective
-    assert (standing.objective, standing.bound) == pytest.approx((optimum, optimum), rel=1e-6)
+    state, optimum = grown_from_a_poor_plan(small(seed)), mw.solve(small(seed), method="milp", gap=0).objective
+    assert (state.objective, state.bound) == pytest.approx((optimum, optimum), rel=1e-6)
 
 
 def root_of(arcs):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 import milpwaste as mw
-from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.core.experiments.trials import Outcome
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
@@ -59,20 +59,23 @@ def test_a_design_that_cannot_be_repaired_has_no_price(stations):
 
 
 def test_the_start_opens_no_more_than_it_needs_and_favours_the_cheap():
-    instance, dice = on_a_line("K,0,0,1,,, / M,9,0,3,,, / N,5,0,1,,,closed"), new_dice(np.random.default_rng(0))
+    instance, random = (
+        on_a_line("K,0,0,1,,, / M,9,0,3,,, / N,5,0,1,,,closed"),
+        new_random_state(np.random.default_rng(0)),
+    )
     layout, wheel = layout_of(instance, lots_of(instance)), wheel_of(instance)
-    drawn = Counter(tuple(draw_design(layout, wheel, blank_allocation(layout), dice)) for _ in range(2000))
+    drawn = Counter(tuple(draw_design(layout, wheel, blank_allocation(layout), random)) for _ in range(2000))
     assert set(drawn) == {(1, 0, 0, 1), (0, 1, 0, 1)}
     assert drawn[1, 0, 0, 1] / 2000 == pytest.approx(0.75, abs=0.03)
 
 
 def test_a_move_swaps_two_facilities_of_one_tier_and_technology():
-    instance, dice = mw.generate("municipal", seed=1), new_dice(np.random.default_rng(0))
+    instance, random = mw.generate("municipal", seed=1), new_random_state(np.random.default_rng(0))
     kinds = [(tier.table, option) for tier in instance.tiers for option in tier.options]
     wheel, start, moved = wheel_of(instance), np.arange(len(kinds)) % 2 == 0, set()
     for _ in range(200):
         design = start.copy()
-        assert relocate(wheel, design, dice)
+        assert relocate(wheel, design, random)
         (left,), (entered,) = np.flatnonzero(start & ~design), np.flatnonzero(design & ~start)
         assert kinds[left] == kinds[entered]
         moved.add(kinds[left])
@@ -81,8 +84,8 @@ def test_a_move_swaps_two_facilities_of_one_tier_and_technology():
 
 def test_it_leaves_the_cheap_but_distant_station():
     run = annealed(on_a_line("K,0,0,1000,,, / M,900,0,1,,,"))
-    assert [point["objective"] for point in run.standing.details["convergence"]] == [17993, 1008]
-    assert run.standing.details["iterations"] == 10 * math.ceil(math.log(1e-6, 0.97))
+    assert [point["objective"] for point in run.state.details["convergence"]] == [17993, 1008]
+    assert run.state.details["iterations"] == 10 * math.ceil(math.log(1e-6, 0.97))
 
 
 @given(tables=tiny_tables())
@@ -97,7 +100,7 @@ def test_prices_as_the_checker_does_and_never_beats_brute_force(tables):
             assert (verdict.feasible, verdict.objective) == (True, pytest.approx(cost))
     run = annealed(instance, moves_per_temperature=1, draws=30)
     assert run.best_cost >= optimum * (1 - 1e-6)
-    assert bool(run.standing.messages) == (run.standing.best is None)
+    assert bool(run.state.messages) == (run.state.best is None)
 
 
 def test_reproduce_gives_each_gap_beside_the_papers():

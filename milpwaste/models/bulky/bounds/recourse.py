@@ -17,7 +17,7 @@ from milpwaste.models.bulky.bounds.procedure import CAPACITY, MINIMUM, Procedure
 from milpwaste.models.bulky.bounds.transport import cost_of
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for
-from milpwaste.solvers.interface import Outcome
+from milpwaste.solvers.interface import Termination
 
 NODES_A_SITE = (0, 10, 300)
 """Of a scenario's first steps. The very first only bounds it, and the solver takes those after the last."""
@@ -80,7 +80,7 @@ class Recourse:
             bound, cost = assign(rate, amount, hinges, 1 + NODES_A_SITE[step] * len(self.sites), known, target)
         else:
             seconds = FIRST_SECONDS * 4.0 ** min(step - len(NODES_A_SITE), 20)
-            stage = run.stage(run.options.method, seconds).aside(run.instance)  # the run's own gap may be closed
+            stage = run.stage(run.options.method, seconds).isolated(run.instance)  # the run's own gap may be closed
             bound, cost, solved = self._solve(stage, rate, amount, hinges, known, target)
         self._lower[scenario] = min(max(self._lower[scenario], bound), cost)
         self._steps[scenario] += 1
@@ -108,8 +108,8 @@ class Recourse:
 
         start = flows.vector(target[point] == site) if cost < math.inf else None
         job = job_for(run, flows.program(), gap=0.0, start=start, on_solution=receive, on_bound=bounds.append)
-        while job.seconds and (outcome := run_solver(run.options.solver, job)) is not Outcome.STOPPED:
-            if outcome is Outcome.INFEASIBLE:
+        while job.seconds and (outcome := run_solver(run.options.solver, job)) is not Termination.STOPPED:
+            if outcome is Termination.INFEASIBLE:
                 return math.inf, min(costs), True
             if min(costs) <= max(bounds) * (1 + COST_ROUNDING) or (rest := job.program.excluding(last)) is None:
                 return max(bounds), min(costs), True

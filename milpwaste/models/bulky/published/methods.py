@@ -49,7 +49,7 @@ def solve(run: Run[Bulky], parameters: Parameters) -> None:
     assessor, pricer = Assessor(run.instance), NearestPricer(run.instance)
     steps = _steps(run, assessor, parameters, stream=0)
     follow(run, steps, lambda design: pricer.plan(design) if pricer.cost(design) < math.inf else None)
-    if run.standing.best is None:
+    if run.state.best is None:
         run.say(NO_PLAN)
 
 

@@ -2,7 +2,7 @@
 
 from milpwaste.core.parameters import picked
 from milpwaste.core.runtime.run import Run
-from milpwaste.modelling.definition import Route
+from milpwaste.modelling.definition import MethodRunner
 from milpwaste.modelling.request import Request
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.published.methods import METHODS
@@ -17,7 +17,7 @@ __all__ = ["Sampling", "around"]
 STUDIES: dict[str, type[Study]] = {"auto": StratifiedStudy, **dict.fromkeys(METHODS, PublishedStudy)}
 
 
-def around(run: Run[Bulky], request: Request, route: Route) -> None:
+def around(run: Run[Bulky], request: Request, route: MethodRunner) -> None:
     sampling = picked(Sampling, run.options.params)
     if run.instance.levels is None:
         solve_given(run, request, route, sampling)

@@ -13,9 +13,9 @@ from milpwaste.core.result import gap_percent
 from milpwaste.core.runtime.faults import survives
 from milpwaste.core.runtime.options import EXACT_METHODS
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import BRANCH_AND_BOUND
+from milpwaste.core.runtime.state import BRANCH_AND_BOUND
 from milpwaste.errors import FAULT, InputError
-from milpwaste.modelling.definition import Route
+from milpwaste.modelling.definition import MethodRunner
 from milpwaste.modelling.diagnosis import diagnose
 from milpwaste.modelling.request import GivenStart, Request
 from milpwaste.models.bulky import Bulky
@@ -36,7 +36,7 @@ def approximate(study: "Study") -> None:
     if study.request.custom:
         raise InputError("A model of your own holds one sample only. Give the instance `scenarios`, not `levels`.")
     study.hold_a_first_plan()
-    if run.standing.infeasible:
+    if run.state.infeasible:
         return
     if sampling.values:
         survives(run, study.prepare_values, WITHOUT_VALUES)
@@ -44,7 +44,7 @@ def approximate(study: "Study") -> None:
     for number in range(sampling.rounds):
         started = run.watch.elapsed
         study.solve_samples(number)
-        if run.standing.infeasible:
+        if run.state.infeasible:
             return
         study.choose(number)
         if not study.needs_more:
@@ -70,7 +70,7 @@ class Study:
     pricer_kind: type[Pricer] = Pricer
     """Whose flows a design gets."""
 
-    def __init__(self, run: Run[Bulky], request: Request, route: Route, sampling: Sampling) -> None:
+    def __init__(self, run: Run[Bulky], request: Request, route: MethodRunner, sampling: Sampling) -> None:
         self.run, self.request, self._route, self.sampling = run, request, route, sampling
         self._first = run.instance.drawn(run.options.seed)
         self._pricer = self.pricer_kind(self._first)
@@ -96,9 +96,9 @@ class Study:
         survives(self.run, lambda: search(side), "without its first plan")
 
     def hold_a_first_plan(self) -> None:
-        scout = self._stage(0.05).aside(self._first)
+        scout = self._stage(0.05).isolated(self._first)
         self._scout(scout)
-        if best := scout.standing.best:
+        if best := scout.state.best:
             design = self._note(best)
             self._adopt(design, stream=0, most=FIRST_BATCH)
             if self.run.options.method not in EXACT_METHODS:  # a heuristic answers for its own designs
@@ -130,9 +130,9 @@ class Study:
                 break
             number = round_number * count + position
             sample = self._sample(number, size)
-            side = stage.stage(stage.options.method, stage.seconds_left / (count - position)).aside(sample)
+            side = stage.stage(stage.options.method, stage.seconds_left / (count - position)).isolated(sample)
             bounds.append(self._solve(side, number))
-            if side.standing.infeasible:
+            if side.state.infeasible:
                 self._give_up(number, side)
                 return
             if len(bounds) >= self._solved:
@@ -145,41 +145,41 @@ class Study:
         is_first = np.array_equal(side.instance.amount, self._first.amount)
         if isinstance(request.start, GivenStart) and not is_first:
             request = replace(request, start=None)
-        quick = side.aside(side.instance)
+        quick = side.isolated(side.instance)
         if method in EXACT_METHODS:
             survives(self.run, lambda: _prove_quickly(quick))
         self._route(side, request)
-        standing, floor = side.standing, quick.standing.bound
-        if standing.best:
-            self._note(standing.best, is_first)
+        state, floor = side.state, quick.state.bound
+        if state.best:
+            self._note(state.best, is_first)
         elif floor == math.inf:
             side.prove(floor, BRANCH_AND_BOUND)
         self._pass_on(side, is_first)
-        return min(floor if standing.contradicts_itself else max(floor, standing.bound), side.best_cost)
+        return min(floor if state.contradicts_itself else max(floor, state.bound), side.best_cost)
 
     def _pass_on(self, side: Run[Bulky], is_first: bool) -> None:
         """The result tells of the solve of the first sample, and of a fault in that of any."""
-        standing = side.standing
+        state = side.state
         if is_first:
-            start = standing.warm_start or standing.unconfirmed_start(side.options.method)
-            self.run.board.update(warm_start=start)
-        for message in standing.messages:
+            start = state.warm_start or state.unconfirmed_start(side.options.method)
+            self.run.shared.update(warm_start=start)
+        for message in state.messages:
             if is_first or message.startswith(FAULT):
                 self.run.say(message)
 
     def _give_up(self, number: int, side: Run[Bulky]) -> None:
         """Every scenario of a sample can occur, so no design serves them all."""
-        sample = self.run.aside(side.instance)
-        if len(side.standing.messages) < 2 and self.run.options.method in EXACT_METHODS:
+        sample = self.run.isolated(side.instance)
+        if len(side.state.messages) < 2 and self.run.options.method in EXACT_METHODS:
             diagnose(sample, FORMULATION, is_explained=sample.is_obstructed())
-        reasons = sample.standing.messages or side.standing.messages or tuple(side.instance.obstacles())
+        reasons = sample.state.messages or side.state.messages or tuple(side.instance.obstacles())
         proof = (
             f"No design keeps the hard rules in all the scenarios of sample {number + 1}. Penalties would allow one."
         )
-        faults = (message for message in self.run.standing.messages if message.startswith(FAULT))
+        faults = (message for message in self.run.state.messages if message.startswith(FAULT))
         messages = tuple(dict.fromkeys((proof, *reasons, *faults)))
-        self.run.board.update(best=None, details={}, warm_start=None, messages=messages)
-        self.run.prove(math.inf, side.standing.bound_by)
+        self.run.shared.update(best=None, details={}, warm_start=None, messages=messages)
+        self.run.prove(math.inf, side.state.bound_by)
 
     def choose(self, round_number: int) -> None:
         """A round screens on the scenarios that the last one evaluated on, and so learns of its surprises."""
@@ -204,7 +204,7 @@ class Study:
         rivals = [] if self._mean_design is None else [self._mean_design]
         self._chosen, *others = evaluate(self._stage(0.7), self._trial(stream, most), [design, *rivals])
         self._mean_design_cost = others[0].mean if others else math.inf
-        self.run.board.update(best=self._plans[key], found_by=self.run.options.method, details=self._keys())
+        self.run.shared.update(best=self._plans[key], found_by=self.run.options.method, details=self._keys())
         return True
 
     def _keys(self) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from typing import Any
 
 from milpwaste.core.runtime.faults import survives
 from milpwaste.core.runtime.options import EXACT_METHODS
-from milpwaste.core.runtime.run import Board, Run
-from milpwaste.modelling.definition import Route
+from milpwaste.core.runtime.run import Run, SharedState
+from milpwaste.modelling.definition import MethodRunner
 from milpwaste.modelling.request import Request
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.sampling.parameters import Sampling
@@ -23,7 +23,7 @@ ESTIMATE_SHARE, ESTIMATE_SECONDS = 0.15, 2.0
 SETTLE_SECONDS = 2.0
 
 
-def solve_given(run: Run[Bulky], request: Request, route: Route, sampling: Sampling) -> None:
+def solve_given(run: Run[Bulky], request: Request, route: MethodRunner, sampling: Sampling) -> None:
     values = _Values(run)
     is_wanted = sampling.values and not request.custom  # the side problems cannot see what the user has added
     # The method may run until the process is ended, so the values are estimated first and go out with each plan.
@@ -33,15 +33,15 @@ def solve_given(run: Run[Bulky], request: Request, route: Route, sampling: Sampl
 
     def relay(changes: dict[str, Any]) -> None:
         if "details" in changes:
-            changes = {**changes, "details": {**run.standing.details, **changes["details"]}}
-        run.board.update(**changes)
+            changes = {**changes, "details": {**run.state.details, **changes["details"]}}
+        run.shared.update(**changes)
         if "best" in changes:
             values.report()
 
-    route(replace(run, board=Board(relay)), request)
-    if run.standing.best and run.options.method in EXACT_METHODS:
+    route(replace(run, shared=SharedState(relay)), request)
+    if run.state.best and run.options.method in EXACT_METHODS:
         survives(run, values.settle, "with mere estimates of the values of planning and of knowing")
-    if run.standing.best and values.mean_design_fails:
+    if run.state.best and values.mean_design_fails:
         run.say("The design for the mean amounts cannot serve every scenario, so its expected cost is not finite.")
 
 
@@ -76,5 +76,5 @@ class _Values:
     def report(self) -> None:
         run = self._run
         kept = self._kept.cost if self._mean.cost < math.inf else math.inf
-        proven = run.standing.meets(1e-4) and self._mean.proven and self._kept.proven and self._foresight.proven
+        proven = run.state.meets(1e-4) and self._mean.proven and self._kept.proven and self._foresight.proven
         run.report(**value_keys(kept - run.best_cost, run.best_cost - self._foresight.cost, proven))

@@ -7,7 +7,7 @@ from typing import Any
 from milpwaste.core.arrays import Flags
 from milpwaste.core.parameters import picked
 from milpwaste.core.runtime.run import Run
-from milpwaste.modelling.definition import Route
+from milpwaste.modelling.definition import MethodRunner
 from milpwaste.modelling.request import Request
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.published.methods import METHODS, NO_PLAN, Found, find_design
@@ -20,7 +20,7 @@ from milpwaste.models.bulky.sampling.parameters import Sampling
 class PublishedStudy(Study):
     pricer_kind = NearestPricer
 
-    def __init__(self, run: Run[Bulky], request: Request, route: Route, sampling: Sampling) -> None:
+    def __init__(self, run: Run[Bulky], request: Request, route: MethodRunner, sampling: Sampling) -> None:
         super().__init__(run, request, route, sampling)
         self._parameters = picked(METHODS[run.options.method], run.options.params)
         self._found: dict[int, list[Found]] = {}

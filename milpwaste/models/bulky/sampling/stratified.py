@@ -7,7 +7,7 @@ import numpy as np
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.runtime.faults import survives
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import BRANCH_AND_BOUND
+from milpwaste.core.runtime.state import BRANCH_AND_BOUND
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.bounds.network import Network
 from milpwaste.models.bulky.bounds.optimum import best_design, grow
@@ -49,16 +49,16 @@ class StratifiedStudy(Study):
     def _scout(self, side: Run[Bulky]) -> None:
         """The first sample is not stratified, so its bound is not one of those that are averaged."""
         self._route(side, self.request)
-        if side.standing.infeasible:
+        if side.state.infeasible:
             self._give_up(0, side)
             return
         self._pass_on(side, is_first=True)
-        if side.standing.best is None:
+        if side.state.best is None:
             super()._scout(side)
 
     def _solve(self, side: Run[Bulky], number: int) -> float:
         if survives(self.run, lambda: self._branch(side)):
-            return side.standing.bound
+            return side.state.bound
         return super()._solve(side, number)
 
     def _branch(self, side: Run[Bulky]) -> None:

@@ -64,5 +64,5 @@ def _relocations(instance: Bulky, design: Flags, free: Flags) -> Iterator[Flags]
 
 
 def _offer(run: Run[Bulky], pricer: Pricer, design: Flags) -> None:
-    if run.standing.best is None or pricer.cost(design) < run.best_cost * (1 - 1e-12):
+    if run.state.best is None or pricer.cost(design) < run.best_cost * (1 - 1e-12):
         run.offer(pricer.plan(design))

@@ -22,7 +22,7 @@ PROMISING = 0.002
 
 def cluster_size(run: Run[Collection]) -> float:
     """Sources a site, in the best plan; or at the least number of sites, if there is none."""
-    instance, best = run.instance, run.standing.best
+    instance, best = run.instance, run.state.best
     sites = len(best.plan.openings) if best else instance.amount.sum() / max(instance.sites.capacity.max(), 1e-300)
     return float(np.count_nonzero(instance.amount) / max(sites, 1))
 

@@ -8,7 +8,7 @@ import numpy as np
 from milpwaste.core.arrays import Floats
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import SOLVER
+from milpwaste.core.runtime.state import SOLVER
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.clusters import Clusters, clusters_of
 from milpwaste.models.collection.bounds.cutting import Appraisal, appraise, tighten
@@ -18,7 +18,7 @@ from milpwaste.models.collection.bounds.tariffs import cheapest_clusters
 from milpwaste.models.collection.bounds.tree import Node, Tree
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for, start_reporter
-from milpwaste.solvers.interface import Outcome
+from milpwaste.solvers.interface import Termination
 
 
 def cut_region(run: Run[Collection], tree: Tree, node: Node) -> Appraisal:
@@ -39,7 +39,7 @@ def solve_region(run: Run[Collection], tree: Tree, node: Node, appraisal: Apprai
     _, tariff, site_value = appraisal
     clusters, threshold = cheapest_clusters(tree.network, node.region, tariff, site_value, tree.work, tree.cutoff, most)
     fields: dict[str, Any] = {}
-    before = run.standing
+    before = run.state
     if (start := _best_clusters(run.instance, before.best, node.region)) is not None:
         clusters, places = merged(clusters, start)
         fields = {
@@ -54,15 +54,15 @@ def solve_region(run: Run[Collection], tree: Tree, node: Node, appraisal: Apprai
         sources = np.flatnonzero(run.instance.amount > 0)
         run.stage(SOLVER).offer(run.instance.plan(sources, clusters.assignment(values > 0.5)))
 
-    outcome = Outcome.INFEASIBLE
+    outcome = Termination.INFEASIBLE
     if len(clusters.site):
         program = partition(tree.network, node.region, clusters, tariff.triples)[0].program()
         program.high[:] = 1
         job = job_for(run, program, gap=0.0, presolve=False, on_solution=on_solution, on_bound=on_bound, **fields)
         outcome = run_solver(run.options.solver, job)
-    if outcome is Outcome.INFEASIBLE:
+    if outcome is Termination.INFEASIBLE:
         on_bound(math.inf)
-    return outcome is not Outcome.STOPPED
+    return outcome is not Termination.STOPPED
 
 
 def _best_clusters(instance: Collection, best: Verdict | None, region: Region) -> Clusters | None:

@@ -27,7 +27,7 @@ def solve_model(run: Run[Collection], compiled: Compiled | None) -> None:
 
 def solve_remainder(run: Run[Collection], remainder: Remainder) -> None:
     """The model holds the best plan and every cheaper one, so its bounds hold for the whole problem."""
-    if best := run.standing.best:
+    if best := run.state.best:
         remainder = _widened(run.instance, remainder, best.plan)
     solve_model(run, compile_model(_model(run.instance, remainder)))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import BRANCH_AND_BOUND
+from milpwaste.core.runtime.state import BRANCH_AND_BOUND
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.ascent import Effort, ascend, first_rewards
 from milpwaste.models.collection.bounds.fixing import keep_routes, site_bounds
@@ -96,7 +96,7 @@ class Tree:
 
     def publish(self, in_hand: float = math.inf) -> None:
         """`in_hand` is the bound of a node that has been taken."""
-        with self.run.board.lock:  # so that the cutoff and the cost are of the same plan
+        with self.run.shared.lock:  # so that the cutoff and the cost are of the same plan
             bound = min(in_hand, self._heap[0][0] if self._heap else math.inf)
             if bound >= self.cutoff:
                 self.run.prove(self.run.best_cost, BRANCH_AND_BOUND)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from milpwaste.algorithms.kernels import Dice, kernel
+from milpwaste.algorithms.kernels import RandomState, kernel
 from milpwaste.algorithms.metaheuristics.annealing import Schedule, anneal
 from milpwaste.algorithms.metaheuristics.annealing import make_moves as annealing_moves
 from milpwaste.algorithms.metaheuristics.steps import Step, follow
@@ -97,15 +97,15 @@ def _follow(run: Run[Collection], steps: Iterator[Step]) -> None:
     if not run.instance.single_source:
         run.say(f"{run.options.method} never splits a source's waste, though single_source=no allows it.")
     follow(run, steps, partial(plan_of, run.instance))
-    if run.standing.best is None:
+    if run.state.best is None:
         run.say(f"{run.options.method} found no plan: no choice of sites that PFL-G tried keeps every rule.")
 
 
 @kernel
-def _advance_tabu(walk: Walk, memory: Memory, dice: Dice, moves: int) -> bool:
-    return tabu_moves(walk, propose, accept, keep, signature, memory, dice, moves)
+def _advance_tabu(walk: Walk, memory: Memory, random: RandomState, moves: int) -> bool:
+    return tabu_moves(walk, propose, accept, keep, signature, memory, random, moves)
 
 
 @kernel
-def _advance_annealing(walk: Walk, schedule: Schedule, progress: Floats, dice: Dice, moves: int) -> bool:
-    return annealing_moves(walk, propose, accept, keep, schedule, progress, dice, moves)
+def _advance_annealing(walk: Walk, schedule: Schedule, progress: Floats, random: RandomState, moves: int) -> bool:
+    return annealing_moves(walk, propose, accept, keep, schedule, progress, random, moves)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import Dice, below, copy_into, lean_kernel
+from milpwaste.algorithms.kernels import RandomState, copy_into, lean_kernel, random_below
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.models.collection.published.network import Network, is_open, price, weigh
 
@@ -34,14 +34,14 @@ def walk_from(network: Network, neighbourhood: int, site_of: Ints) -> Walk:
 
 
 @lean_kernel
-def propose(walk: Walk, dice: Dice) -> float:
+def propose(walk: Walk, random: RandomState) -> float:
     copy_into(walk.site_of, walk.next_site_of)
     if walk.neighbourhood == RECLUSTER:
-        moved = _recluster(walk, dice)
+        moved = _recluster(walk, random)
     elif walk.neighbourhood == ADD:
-        moved = _add(walk, dice)
+        moved = _add(walk, random)
     else:
-        moved = _reinsert(walk, dice)
+        moved = _reinsert(walk, random)
     return price(walk.network, walk.next_site_of, walk.next_load) if moved else np.inf
 
 
@@ -66,13 +66,13 @@ def signature(walk: Walk) -> int:
 
 
 @lean_kernel
-def _recluster(walk: Walk, dice: Dice) -> bool:
+def _recluster(walk: Walk, random: RandomState) -> bool:
     """A random cluster moves whole to another site within it."""
     network, pool, count = walk.network, walk.pool, 0
     for site in range(len(walk.load)):
         pool[count] = site
         count += walk.load[site] > 0
-    old, new, seen = pool[below(dice, count)], -1, 0
+    old, new, seen = pool[random_below(random, count)], -1, 0
     count = 0
     for source in range(len(walk.site_of)):
         pool[count] = source
@@ -83,7 +83,7 @@ def _recluster(walk: Walk, dice: Dice) -> bool:
             for member in range(count):
                 within |= network.stands_at[pool[member], site]
             seen += within
-            if within and below(dice, seen) == 0:  # each of those seen is equally likely
+            if within and random_below(random, seen) == 0:  # each of those seen is equally likely
                 new = site
     for member in range(count):
         walk.next_site_of[pool[member]] = new
@@ -91,7 +91,7 @@ def _recluster(walk: Walk, dice: Dice) -> bool:
 
 
 @lean_kernel
-def _add(walk: Walk, dice: Dice) -> bool:
+def _add(walk: Walk, random: RandomState) -> bool:
     """A random site without waste takes its nearest sources, until one does not fit."""
     network, pool, count = walk.network, walk.pool, 0
     for site in range(len(walk.load)):
@@ -99,7 +99,7 @@ def _add(walk: Walk, dice: Dice) -> bool:
         count += walk.load[site] == 0
     if count == 0:
         return False
-    new, taken = pool[below(dice, count)], 0.0
+    new, taken = pool[random_below(random, count)], 0.0
     for source in network.nearest_sources[new]:
         if network.cost[source, new] == np.inf or taken + network.amount[source] > network.capacity[new]:
             break
@@ -109,12 +109,12 @@ def _add(walk: Walk, dice: Dice) -> bool:
 
 
 @lean_kernel
-def _reinsert(walk: Walk, dice: Dice) -> bool:
+def _reinsert(walk: Walk, random: RandomState) -> bool:
     """Each cluster's farthest source leaves. In random order, each joins the nearest open site with room."""
     network, removed, load = walk.network, walk.pool, walk.next_load
     count = _remove_farthest(walk)
     for left in range(count, 0, -1):
-        drawn = below(dice, left)
+        drawn = random_below(random, left)
         source, removed[drawn] = removed[drawn], removed[left - 1]
         for rank in range(len(load)):
             site = network.nearest_sites[source, rank]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.core.arrays import Ints
 from milpwaste.models.collection.search.layout import (
     COST,
@@ -45,7 +45,7 @@ class Found(NamedTuple):
 
 class Annealer:
     def __init__(self, terrain: Terrain, limit: int, rng: np.random.Generator) -> None:
-        self.terrain, self._dice = terrain, new_dice(rng)
+        self.terrain, self._random = terrain, new_random_state(rng)
         sources, mean_amount = len(terrain.amount), float(terrain.amount.mean())
         self._highest_price = 1e3 * terrain.no_route / mean_amount
         self._layout = layout = empty_layout(terrain, self._highest_price)
@@ -96,5 +96,5 @@ class Annealer:
         weather = Weather(heat * self._cost_a_source, rise, fall, self._lowest_price, self._highest_price)
         at_once = math.ceil(MOVES_A_CALL / MOVES_A_SOURCE / len(self._layout.site))
         while sweeps > 0 and not should_stop():
-            walk(self.terrain, self._layout, self._memory, weather, min(sweeps, at_once), self._dice)
+            walk(self.terrain, self._layout, self._memory, weather, min(sweeps, at_once), self._random)
             sweeps -= at_once

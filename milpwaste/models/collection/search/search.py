@@ -55,7 +55,7 @@ class Search:
 
     def finish(self, run: Run[Collection]) -> None:
         """Until the run should stop, or nothing more is found."""
-        while not run.should_stop and (GROWTH * self._level_seconds < 0.5 * run.seconds_left or not run.standing.best):
+        while not run.should_stop and (GROWTH * self._level_seconds < 0.5 * run.seconds_left or not run.state.best):
             before = run.best_cost
             self.anneal_level(run)
             if run.best_cost >= before and self._sweeps > GROWTH * SWEEPS_A_SOURCE * len(self._best.site):
@@ -67,7 +67,7 @@ class Search:
         """Anneal parts of the run's best plan, and keep what is better. Several threads may do so at once."""
         improve = self._improve_district if self.has_districts else self._refine
         fruitless, patience = 0, max(len(self._best.site) // (1 if self.has_districts else 20), 1)
-        while run.standing.best and not run.should_stop and fruitless < patience:
+        while run.state.best and not run.should_stop and fruitless < patience:
             fruitless = 0 if improve(run) else fruitless + 1
 
     def try_sites(self, run: Run[Collection], sites: Flags, sweeps: int) -> float:
@@ -82,7 +82,7 @@ class Search:
 
     def _refine(self, run: Run[Collection]) -> bool:
         """On the best plan's sites alone no move is wasted on a closed one."""
-        before, best = run.best_cost, run.standing.best
+        before, best = run.best_cost, run.state.best
         if best and not run.instance.single_source:
             vary_sites(run)
         elif best and not self.has_districts:
@@ -109,8 +109,8 @@ class Search:
         return run.best_cost < before
 
     def _run_best(self, run: Run[Collection]) -> Ints:
-        assert run.standing.best
-        return np.searchsorted(self._survey.sites, run.instance.sites_by_source(run.standing.best.plan))
+        assert run.state.best
+        return np.searchsorted(self._survey.sites, run.instance.sites_by_source(run.state.best.plan))
 
     def _count(self, site: Ints) -> int:
         terrain = self._survey.terrain

@@ -44,9 +44,9 @@ def vary_sites(run: Run[Collection]) -> None:
     if instance.route_count > FEW_ROUTES:
         return
     for site in np.flatnonzero(instance.sites.may_open & ~instance.sites.must_open):
-        if run.should_stop or run.standing.best is None:
+        if run.should_stop or run.state.best is None:
             return
-        is_open = instance.sites_of(run.standing.best.plan)
+        is_open = instance.sites_of(run.state.best.plan)
         is_open[site] = not is_open[site]
         is_allowed = max(instance.min_sites, 1) <= is_open.sum() <= instance.max_sites
         if is_allowed and (plan := split_plan(instance, np.flatnonzero(is_open), run.seconds_left)):

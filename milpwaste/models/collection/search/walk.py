@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from milpwaste.algorithms.kernels import Dice, below, copy_into, lean_kernel, small_kernel, uniform
+from milpwaste.algorithms.kernels import RandomState, copy_into, lean_kernel, random_below, small_kernel, uniform
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.models.collection.search.layout import (
     COST,
@@ -61,7 +61,7 @@ def adopt(terrain: Terrain, layout: Layout, sites: Ints) -> None:
 
 
 @lean_kernel
-def walk(terrain: Terrain, layout: Layout, memory: Memory, weather: Weather, sweeps: int, dice: Dice) -> None:
+def walk(terrain: Terrain, layout: Layout, memory: Memory, weather: Weather, sweeps: int, random: RandomState) -> None:
     """A sweep tries a few moves for each source, then adjusts the prices."""
     sources = len(layout.site)
     recount(terrain, layout)
@@ -70,11 +70,11 @@ def walk(terrain: Terrain, layout: Layout, memory: Memory, weather: Weather, swe
             target = memory.record[0] * (1 - 1e-10)
             if layout.tally[FAULTS] == 0 and layout.tally[COST] < target:
                 _remember(terrain, layout, memory, target)
-            allowance = weather.temperature * memory.allowances[below(dice, len(memory.allowances))]
+            allowance = weather.temperature * memory.allowances[random_below(random, len(memory.allowances))]
             if turn == 0:
-                _reshape(terrain, layout, dice, allowance, memory.log)
+                _reshape(terrain, layout, random, allowance, memory.log)
             else:
-                _step(terrain, layout, turn // MOVES_A_SOURCE, turn % MOVES_A_SOURCE, dice, allowance)
+                _step(terrain, layout, turn // MOVES_A_SOURCE, turn % MOVES_A_SOURCE, random, allowance)
         _reprice(terrain, layout, weather)
 
 
@@ -88,8 +88,8 @@ def _remember(terrain: Terrain, layout: Layout, memory: Memory, target: float) -
 
 
 @small_kernel
-def _step(terrain: Terrain, layout: Layout, source: int, kind: int, dice: Dice, allowance: float) -> None:
-    closeness = uniform(dice)
+def _step(terrain: Terrain, layout: Layout, source: int, kind: int, random: RandomState, allowance: float) -> None:
+    closeness = uniform(random)
     closeness *= 0.3 + 0.7 * closeness  # the nearest are tried most often
     if kind < 6:
         other = terrain.near_sources[source, int(closeness * terrain.near_sources.shape[1])]
@@ -102,16 +102,16 @@ def _step(terrain: Terrain, layout: Layout, source: int, kind: int, dice: Dice, 
         site = terrain.near_sites[source, int(closeness * terrain.near_sites.shape[1])]
         if kind == 6 or is_open(terrain, layout, site):
             shift(terrain, layout, source, site, allowance)
-        elif layout.size[layout.site[source]] * uniform(dice) < 4:  # it takes long at a large site
+        elif layout.size[layout.site[source]] * uniform(random) < 4:  # it takes long at a large site
             relocate(terrain, layout, layout.site[source], site, allowance)
 
 
 @lean_kernel
-def _reshape(terrain: Terrain, layout: Layout, dice: Dice, allowance: float, log: Ints) -> None:
-    source = below(dice, len(layout.site))
-    site = terrain.near_sites[source, int(uniform(dice) ** 2 * terrain.near_sites.shape[1])]
-    kind = uniform(dice)
-    closing = layout.site[source if kind < 0.5 else below(dice, len(layout.site))] if kind < 0.8 else NOBODY
+def _reshape(terrain: Terrain, layout: Layout, random: RandomState, allowance: float, log: Ints) -> None:
+    source = random_below(random, len(layout.site))
+    site = terrain.near_sites[source, int(uniform(random) ** 2 * terrain.near_sites.shape[1])]
+    kind = uniform(random)
+    closing = layout.site[source if kind < 0.5 else random_below(random, len(layout.site))] if kind < 0.8 else NOBODY
     rebuild(terrain, layout, closing, NOBODY if is_open(terrain, layout, site) else site, allowance, log)
 
 

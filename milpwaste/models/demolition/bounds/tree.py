@@ -9,7 +9,7 @@ import numpy as np
 
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import BRANCH_AND_CUT
+from milpwaste.core.runtime.state import BRANCH_AND_CUT
 from milpwaste.models.demolition import Demolition
 from milpwaste.models.demolition.bounds.relaxation import Relaxation
 

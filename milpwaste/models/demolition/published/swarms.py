@@ -104,5 +104,5 @@ def _search(run: Run[Demolition], parameters: SwarmParameters, disturbed: bool) 
     decoder, rng = Decoder(run), run.rng()
     start = feasible_start(run, decoder, parameters, rng)
     follow(run, fly(swarm, start, decoder.price, rng), decoder.plan)
-    if run.standing.best is None:
+    if run.state.best is None:
         run.say(f"No particle of {run.options.method} reached a feasible choice of centres. One may still exist.")

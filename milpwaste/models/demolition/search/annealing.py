@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import Dice, below, copy_into, lean_kernel, small_kernel, uniform
+from milpwaste.algorithms.kernels import RandomState, copy_into, lean_kernel, random_below, small_kernel, uniform
 from milpwaste.algorithms.network_simplex import Circulation
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.models.demolition.search.haulage import Layout, respond
@@ -32,7 +32,7 @@ class Walk(NamedTuple):
     best: Flags
     best_cost: Floats
     """One number, which is infinite until a design has a plan."""
-    dice: Dice
+    random: RandomState
 
 
 @lean_kernel
@@ -43,15 +43,15 @@ def anneal(net: Circulation, layout: Layout, choices: Choices, walk: Walk, heats
         copy_into(walk.design, walk.trial)
         if step:
             _move(choices, walk)
-            if uniform(walk.dice) < DOUBLE_SHARE:
+            if uniform(walk.random) < DOUBLE_SHARE:
                 _move(choices, walk)
         count, room, fixed = _totals(choices, walk.trial)
-        allowed = cost * (1 - heat * np.log(1 - uniform(walk.dice)) / max(count, 1))
+        allowed = cost * (1 - heat * np.log(1 - uniform(walk.random)) / max(count, 1))
         if not 1 <= count <= choices.most or (not short and room < choices.needed):
             continue
         trial_short, running = respond(net, layout, walk.trial)
         if short:
-            taken = trial_short <= short or uniform(walk.dice) < WANDER_SHARE
+            taken = trial_short <= short or uniform(walk.random) < WANDER_SHARE
         else:
             taken = not trial_short and fixed + running <= allowed
         if taken:
@@ -67,10 +67,10 @@ def _move(choices: Choices, walk: Walk) -> None:
     count, trial = len(choices.free), walk.trial
     if not count:
         return
-    at = below(walk.dice, count)
+    at = random_below(walk.random, count)
     centre = choices.free[at]
-    if uniform(walk.dice) < SWAP_SHARE:
-        first = int(count ** uniform(walk.dice))  # mostly a similar centre, at times any
+    if uniform(walk.random) < SWAP_SHARE:
+        first = int(count ** uniform(walk.random))  # mostly a similar centre, at times any
         for rank in range(first, first + count):
             other = choices.alike[at, rank % count]
             if trial[other] != trial[centre]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.core.arrays import Flags, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.tolerance import minimum_for_bound
@@ -33,7 +33,7 @@ class Search:
         instance, self._follower = run.instance, Follower(run.instance)
         self._haulage, self._choices = self._follower.haulage, _choices(instance, self._follower.network)
         start = _largest(instance)
-        self._walk = Walk(start, start.copy(), start.copy(), np.array([math.inf]), new_dice(run.rng()))
+        self._walk = Walk(start, start.copy(), start.copy(), np.array([math.inf]), new_random_state(run.rng()))
         self._sweeps, self._offered, self._offer_seconds = FIRST_SWEEPS, math.inf, 0.0
         anneal(self._haulage.net, self._haulage.layout, self._choices, self._walk, np.zeros(1))
         self._offer(run)

@@ -16,7 +16,7 @@ from milpwaste.models.disaster.bounds.fixing import surviving_routes
 from milpwaste.models.disaster.bounds.relaxation import relaxed
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import Translation, job_for, solve_program
-from milpwaste.solvers.interface import Outcome
+from milpwaste.solvers.interface import Termination
 
 SPARE_ROUTES = 4
 RELAXATION_GAP = 0.02
@@ -34,7 +34,7 @@ def solve_relaxation(
     run: Run[Disaster], graph: Graph, prices: Prices, level: Level, hint: Callable[[Flags], None]
 ) -> None:
     """Its bounds are the run's. Its solutions are no plans, but their designs are worth a hint."""
-    best, routes = run.standing.best, favoured(graph, prices, SPARE_ROUTES)
+    best, routes = run.state.best, favoured(graph, prices, SPARE_ROUTES)
     model = relaxed(graph, _with_plan(graph, routes, best.plan) if best else routes, prices, level)
     program = model.builder.program()
     job = job_for(
@@ -46,13 +46,13 @@ def solve_relaxation(
         on_bound=partial(run.prove, by=run.options.solver),
         tuning=NO_SUB_MIPS if best else {},
     )
-    if run_solver(run.options.solver, job) is Outcome.INFEASIBLE:
+    if run_solver(run.options.solver, job) is Termination.INFEASIBLE:
         run.prove(math.inf, run.options.solver)
 
 
 def solve_exactly(run: Run[Disaster], graph: Graph) -> None:
     """The model holds the best plan and every cheaper one, so its bounds are the whole problem's."""
-    best = run.standing.best
+    best = run.state.best
     routes = surviving_routes(graph, best.objective if best else math.inf, 0.3 * run.seconds_left)
     _solve(run, graph, _with_plan(graph, routes, best.plan) if best else routes)
 
@@ -67,5 +67,5 @@ def _solve(run: Run[Disaster], graph: Graph, routes: Routes) -> None:
     solve_program(
         run,
         Translation(program, partial(model.vector, size=len(program.cost)), model.plan),
-        tuning=NO_SUB_MIPS if run.standing.best else {},
+        tuning=NO_SUB_MIPS if run.state.best else {},
     )

@@ -67,7 +67,7 @@ def _random_keys(run: Run[Disaster], pricer: Pricer, count: int) -> Floats:
 
 def _drive(run: Run[Disaster], pricer: Pricer, steps: Iterator[Step]) -> None:
     follow(run, steps, lambda _: pricer.best_plan())
-    if run.standing.best is None:
+    if run.state.best is None:
         run.say(
             f"{run.options.method} found no keys that its greedy decoder turns into a feasible plan. "
             "That does not prove that there is none: try the method auto."

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import Dice
+from milpwaste.algorithms.kernels import RandomState
 from milpwaste.core.arrays import Flags, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.disaster import Disaster
@@ -26,9 +26,11 @@ COLDEST = 0.001
 
 
 class Annealer:
-    def __init__(self, graph: Graph, network: Network, start: Ints, dice: Dice, landfills: Flags | None = None) -> None:
+    def __init__(
+        self, graph: Graph, network: Network, start: Ints, random: RandomState, landfills: Flags | None = None
+    ) -> None:
         """A network without heaps needs `landfills`: those that may take them."""
-        self.graph, self.network, self.dice, self.landfills = graph, network, dice, landfills
+        self.graph, self.network, self.random, self.landfills = graph, network, random, landfills
         self.steps = max(200, 4 * len(network.movable))
         self.record, self.offered = math.inf, math.inf
         self.best, self.state = start.copy(), new_state(network, start)
@@ -68,7 +70,7 @@ class Annealer:
             self._offer(run, self.state.choice)
 
     def _walk(self, temperature: float, steps: int) -> None:
-        self.record = walk(self.network, self.state, self.dice, steps, temperature, self.record, self.best)
+        self.record = walk(self.network, self.state, self.random, steps, temperature, self.record, self.best)
 
     def _offer(self, run: Run[Disaster], choice: Ints) -> None:
         network, sends = self.network, self.network.sender >= 0

@@ -1,6 +1,6 @@
 """The trials that the search makes."""
 
-from milpwaste.algorithms.kernels import Dice, below, lean_kernel, small_kernel, uniform
+from milpwaste.algorithms.kernels import RandomState, lean_kernel, random_below, small_kernel, uniform
 from milpwaste.models.disaster.search.network import Network
 from milpwaste.models.disaster.search.state import State, is_open, redirect
 
@@ -42,51 +42,51 @@ def _choice_at(network: Network, link: int, site: int, end: int) -> int:
 
 
 @small_kernel
-def _another_choice(network: Network, state: State, link: int, dice: Dice) -> int:
+def _another_choice(network: Network, state: State, link: int, random: RandomState) -> int:
     """Mostly a promising one."""
-    draw = uniform(dice)
+    draw = uniform(random)
     choice = network.first[link] + int(float(network.choices[link]) ** draw) - 1
     return int(choice + (choice >= state.choice[link]))
 
 
 @small_kernel
-def shift(network: Network, state: State, dice: Dice) -> None:
+def shift(network: Network, state: State, random: RandomState) -> None:
     """Lead one link elsewhere. One that is there may make way, and so on; the last may fill the first one's place."""
-    link = network.movable[below(dice, len(network.movable))]
+    link = network.movable[random_below(random, len(network.movable))]
     vacated = network.site[network.node[state.choice[link]]]
     idle = state.load[network.owner[link]] <= network.trace
-    if idle and uniform(dice) < 0.8:  # it costs nothing anywhere: keep it fit for the day that its site opens
+    if idle and uniform(random) < 0.8:  # it costs nothing anywhere: keep it fit for the day that its site opens
         choice = _refuge(network, state, link, NOWHERE, NOWHERE)
     else:
-        choice = _another_choice(network, state, link, dice)
+        choice = _another_choice(network, state, link, random)
     for _ in range(LONGEST_CHAIN):
         if choice in (NOWHERE, state.choice[link]):
             return
         redirect(network, state, link, choice)
         node = network.node[choice]
-        makes_way = uniform(dice) < (0.9 if state.load[node] > network.capacity[node] else 0.3)
+        makes_way = uniform(random) < (0.9 if state.load[node] > network.capacity[node] else 0.3)
         if idle or not makes_way or network.site[node] == vacated or state.member_count[node] == 0:
             return
-        link = state.members[state.members_from[node] + below(dice, state.member_count[node])]
+        link = state.members[state.members_from[node] + random_below(random, state.member_count[node])]
         if network.node[state.choice[link]] != node:  # it has moved already
             return
         choice = NOWHERE
-        if uniform(dice) < 0.7:
+        if uniform(random) < 0.7:
             choice = _choice_at(network, link, vacated, network.first[link] + network.choices[link])
         if choice == NOWHERE:
-            choice = _another_choice(network, state, link, dice)
+            choice = _another_choice(network, state, link, random)
 
 
 @lean_kernel
-def resite(network: Network, state: State, dice: Dice) -> None:
+def resite(network: Network, state: State, random: RandomState) -> None:
     """Close a site, open one, or both at once."""
-    closing = network.sites[below(dice, len(network.sites))]
+    closing = network.sites[random_below(random, len(network.sites))]
     opening = NOWHERE
     if not is_open(network, closing, state.load[closing]):
         closing, opening = NOWHERE, closing
-    if opening != NOWHERE and uniform(dice) < 0.7:
+    if opening != NOWHERE and uniform(random) < 0.7:
         for _ in range(20):
-            site = network.sites[below(dice, len(network.sites))]
+            site = network.sites[random_below(random, len(network.sites))]
             if network.tier[site] == network.tier[opening] and state.load[site] > network.trace:
                 closing = site
                 break

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.core.arrays import Flags, Ints, totals
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.disaster import Disaster
@@ -100,4 +100,4 @@ class Rounding:
         kept = ((flow > TRICKLE) | is_near | is_idle) & (routes.sender < graph.heaps[0])
         network = shallow_network(graph, routes.only(kept), prices)
         start = choices_by_merit(network, np.append(flow[kept], 0.0)[network.route])
-        Annealer(graph, network, start, new_dice(rng), self.design[graph.landfills]).cool(run, HOTTEST, sweeps)
+        Annealer(graph, network, start, new_random_state(rng), self.design[graph.landfills]).cool(run, HOTTEST, sweeps)

@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.core.arrays import Flags
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.disaster import Disaster
@@ -50,7 +50,7 @@ class Search:
             return
         graph, prices = self.graph, self.tolls.prices
         network = whole_network(graph, favoured(graph, prices, MOST_CHOICES // graph.sender_count), prices)
-        self._annealer = Annealer(graph, network, packed_choices(graph, network), new_dice(self._rng))
+        self._annealer = Annealer(graph, network, packed_choices(graph, network), new_random_state(self._rng))
         self._annealer.repair(run)
         if graph.sender_count <= MOST_SENDERS:
             self._annealer.cool(run, HOTTEST, min(FIRST_SWEEPS, FIRST_SWEEPS * FEW_SENDERS // graph.sender_count))
@@ -96,7 +96,7 @@ class Search:
         if self._designer is None:
             self._designer = Designer(self.graph, root.prices, root.openness, rounded_design(self.graph, root.openness))
             self.hints.appendleft(self._designer.design)
-        if best := run.standing.best:
+        if best := run.state.best:
             self.hints.append(shipments_of(self.graph, best.plan).design(self.graph))
         while self.hints:
             self._designer.consider(run, self.hints.popleft())

@@ -2,7 +2,7 @@
 
 import math
 
-from milpwaste.algorithms.kernels import Dice, lean_kernel, uniform
+from milpwaste.algorithms.kernels import RandomState, lean_kernel, uniform
 from milpwaste.core.arrays import Ints
 from milpwaste.models.disaster.search.moves import resite, shift
 from milpwaste.models.disaster.search.network import Network
@@ -24,7 +24,7 @@ RESITES_A_SWEEP = 2.0
 
 @lean_kernel
 def walk(
-    network: Network, state: State, dice: Dice, steps: int, temperature: float, record: float, best: Ints
+    network: Network, state: State, random: RandomState, steps: int, temperature: float, record: float, best: Ints
 ) -> float:
     """Returns the record: the least cost within all limits so far, whose choices are in `best`."""
     recount(network, state)
@@ -36,13 +36,13 @@ def walk(
                 best[link] = state.choice[link]
         if len(network.movable) == 0:
             break
-        if uniform(dice) < resite_share:
-            resite(network, state, dice)
+        if uniform(random) < resite_share:
+            resite(network, state, random)
         else:
-            shift(network, state, dice)
+            shift(network, state, random)
         if state.tally[MOVED] == 0:
             continue
-        if appraise(network, state) <= -temperature * math.log(1.0 - uniform(dice)):
+        if appraise(network, state) <= -temperature * math.log(1.0 - uniform(random)):
             keep(network, state)
         else:
             take_back(state)

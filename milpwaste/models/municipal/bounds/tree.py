@@ -9,7 +9,7 @@ import numpy as np
 
 from milpwaste.core.arrays import Floats
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.standing import BRANCH_AND_CUT, NO_GAP_PERCENT
+from milpwaste.core.runtime.state import BRANCH_AND_CUT, NO_GAP_PERCENT
 from milpwaste.models.municipal import Municipal
 from milpwaste.models.municipal.arrays.arcs import Arcs
 from milpwaste.models.municipal.bounds.branching import Experience
@@ -40,10 +40,10 @@ class Tree:
     """Needs a plan to measure its gains against."""
 
     def __init__(self, run: Run[Municipal], arcs: Arcs) -> None:
-        assert run.standing.best
+        assert run.state.best
         self._arcs, self._whole = arcs, Whole(arcs)
         self._experience, choices = Experience(arcs.candidates), self._whole.choices
-        core = self._whole.first_core(arcs.design(run.standing.best.plan))
+        core = self._whole.first_core(arcs.design(run.state.best.plan))
         self._waiting = [Node(-math.inf, arcs.program.low[:choices], arcs.program.high[:choices], core)]
         self._busy: dict[int, float] = {}
         """By thread: the bound of the node in hand."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from milpwaste.algorithms.kernels import Dice, copy_into, kernel, lean_kernel, new_dice
+from milpwaste.algorithms.kernels import RandomState, copy_into, kernel, lean_kernel, new_random_state
 from milpwaste.algorithms.metaheuristics.annealing import Schedule, anneal, make_moves
 from milpwaste.algorithms.metaheuristics.steps import follow
 from milpwaste.core.arrays import Flags, Floats
@@ -64,18 +64,18 @@ def sa(run: Run[Municipal], parameters: Parameters) -> None:
 
 
 def _first_design(run: Run[Municipal], layout: Layout, wheel: Wheel, draws: int) -> Flags | None:
-    allocation, dice = blank_allocation(layout), new_dice(run.rng())
+    allocation, random = blank_allocation(layout), new_random_state(run.rng())
     for _ in range(draws):
-        design = draw_design(layout, wheel, allocation, dice)
+        design = draw_design(layout, wheel, allocation, random)
         if design is not None or run.seconds_left == 0:
             return design
     return None
 
 
 @kernel
-def _propose(state: State, dice: Dice) -> float:
+def _propose(state: State, random: RandomState) -> float:
     copy_into(state.current, state.neighbour)
-    if not relocate(state.wheel, state.neighbour, dice):
+    if not relocate(state.wheel, state.neighbour, random):
         return math.inf
     return decode(state.layout, state.neighbour, state.allocation)
 
@@ -91,5 +91,5 @@ def _keep(state: State) -> None:
 
 
 @kernel
-def _advance(state: State, schedule: Schedule, progress: Floats, dice: Dice, moves: int) -> bool:
-    return make_moves(state, _propose, _accept, _keep, schedule, progress, dice, moves)
+def _advance(state: State, schedule: Schedule, progress: Floats, random: RandomState, moves: int) -> bool:
+    return make_moves(state, _propose, _accept, _keep, schedule, progress, random, moves)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import Dice, below, kernel, lean_kernel, uniform
+from milpwaste.algorithms.kernels import RandomState, kernel, lean_kernel, random_below, uniform
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.models.municipal import Municipal
 from milpwaste.models.municipal.published.decoder import PLACED, Allocation, allocate, open_sites, settle, top_up
@@ -33,13 +33,13 @@ def wheel_of(instance: Municipal) -> Wheel:
     return Wheel(free / np.maximum(cost, floor), group, np.concatenate([tier.must_open for tier in tiers]))
 
 
-def draw_design(layout: Layout, wheel: Wheel, allocation: Allocation, dice: Dice) -> Flags | None:
+def draw_design(layout: Layout, wheel: Wheel, allocation: Allocation, random: RandomState) -> Flags | None:
     """Tier by tier, draw facilities until all the waste has room. None at a dead end."""
     design = wheel.must_open.copy()
     for tier, (first, end) in enumerate(zip(layout.first_facility, layout.first_facility[1:])):
         while (lot := allocate(layout, tier, sites := open_sites(layout, design, tier), allocation)) != PLACED:
             able = ~design[first:end] & np.isfinite(layout.distance[lot, : end - first])
-            if (drawn := spin(wheel.weight[first:end] * able, dice)) < 0:
+            if (drawn := spin(wheel.weight[first:end] * able, random)) < 0:
                 return None
             design[first + drawn] = True
         if not top_up(layout, tier, sites, allocation):
@@ -49,16 +49,16 @@ def draw_design(layout: Layout, wheel: Wheel, allocation: Allocation, dice: Dice
 
 
 @kernel
-def relocate(wheel: Wheel, design: Flags, dice: Dice) -> bool:
+def relocate(wheel: Wheel, design: Flags, random: RandomState) -> bool:
     """Swap an open facility for a closed one of its group, in place. Whether there was one."""
     movable, weight = np.nonzero(design & ~wheel.must_open)[0], np.zeros(len(design))
     if len(movable) == 0:
         return False
-    leaving = movable[below(dice, len(movable))]
+    leaving = movable[random_below(random, len(movable))]
     for at in range(len(design)):
         if wheel.group[at] == wheel.group[leaving] and not design[at]:
             weight[at] = wheel.weight[at]
-    entering = spin(weight, dice)
+    entering = spin(weight, random)
     if entering < 0:
         return False
     design[leaving], design[entering] = False, True
@@ -66,11 +66,11 @@ def relocate(wheel: Wheel, design: Flags, dice: Dice) -> bool:
 
 
 @lean_kernel
-def spin(weight: Floats, dice: Dice) -> int:
+def spin(weight: Floats, random: RandomState) -> int:
     """A position, with a chance in proportion to its weight; -1 if none has any."""
     drawn, total = -1, 0.0
     for at in range(len(weight)):
         total += weight[at]
-        if weight[at] > 0 and uniform(dice) * total <= weight[at]:
+        if weight[at] > 0 and uniform(random) * total <= weight[at]:
             drawn = at
     return drawn

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import new_dice
+from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.municipal import Municipal
@@ -46,14 +46,14 @@ class Search:
         """A first plan, and one round."""
         self._arcs.price(run, self._cover, FIRST_PLAN_SECONDS)
         self._anneal(run, self._cover, HOT)
-        if run.standing.best is None and (dived := dive(run, self._arcs)) is not None:
+        if run.state.best is None and (dived := dive(run, self._arcs)) is not None:
             self._arcs.price(run, dived)
 
     def finish(self, run: Run[Municipal], hint: Callable[[], Floats | None] = lambda: None) -> None:
         """Rounds in turn from the best design and afresh. A `hint` says how far a relaxation opens each facility."""
         fruitless, free = 0, self._arcs.candidates.free
         while fruitless < FRUITLESS_ROUNDS and not run.should_stop:
-            before, best, openness = run.best_cost, run.standing.best, hint()
+            before, best, openness = run.best_cost, run.state.best, hint()
             if best and fruitless % 2 == 0:
                 self._anneal(run, self._arcs.design(best.plan), WARM)
             elif openness is not None:
@@ -71,13 +71,15 @@ class Search:
         moves, seconds = MOVES_A_PAIR * size**2, 0.8 * run.seconds_left
         legs = max(LEAST_LEGS, math.ceil(moves / MOST_MOVES_A_LEG))
         walk = Walk(*(new_sketch(start, arcs.intake.shape[1]) for _ in Walk._fields))
-        dice, started, found = new_dice(self._rng), run.watch.elapsed, []
+        random, started, found = new_random_state(self._rng), run.watch.elapsed, []
         for leg in range(legs):
             progress = max(leg / legs, (run.watch.elapsed - started) / max(seconds, 1e-6))
             if progress >= 1 or run.should_stop:
                 break
             now = heat * (COLD / heat) ** progress
-            wander(arcs.candidates, arcs.stocks, self._desk, self._neighbours, walk, dice, now, math.ceil(moves / legs))
+            wander(
+                arcs.candidates, arcs.stocks, self._desk, self._neighbours, walk, random, now, math.ceil(moves / legs)
+            )
             found += [_noted(walk.best), _noted(walk.sound)]
         self._price_best(run, found)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from milpwaste.algorithms.kernels import Dice, below, lean_kernel, small_kernel, uniform
+from milpwaste.algorithms.kernels import RandomState, lean_kernel, random_below, small_kernel, uniform
 from milpwaste.core.arrays import Ints
 from milpwaste.models.municipal.arrays.stocks import Candidates, Stocks
 from milpwaste.models.municipal.search.estimate import TIERS, Desk, Sketch, copy, estimate, look_ahead
@@ -50,7 +50,7 @@ def wander(
     desk: Desk,
     neighbours: Neighbours,
     walk: Walk,
-    dice: Dice,
+    random: RandomState,
     heat: float,
     moves: int,
 ) -> None:
@@ -61,10 +61,10 @@ def wander(
     best, sound = cost, np.inf
     for _ in range(moves):
         copy(walk.current, walk.trial)
-        tier = candidates.tier[_move(neighbours, walk.trial, dice)]
+        tier = candidates.tier[_move(neighbours, walk.trial, random)]
         if _lacks_room(candidates, desk, walk, tier):
             continue
-        allowed = -heat * _cost_a_facility(candidates, desk, walk.current, tier) * np.log(1 - uniform(dice))
+        allowed = -heat * _cost_a_facility(candidates, desk, walk.current, tier) * np.log(1 - uniform(random))
         look_ahead(candidates, stocks, desk, walk.current, walk.trial.design, tier)
         if least_rise(candidates, stocks, desk, walk.current, walk.trial.design, tier) > allowed:
             continue
@@ -81,25 +81,25 @@ def wander(
 
 
 @small_kernel
-def _move(neighbours: Neighbours, sketch: Sketch, dice: Dice) -> int:
+def _move(neighbours: Neighbours, sketch: Sketch, random: RandomState) -> int:
     """A chain of changes, each near the one before. Returns a facility of the tier."""
-    facility, luck = neighbours.free[below(dice, len(neighbours.free))], uniform(dice)
+    facility, luck = neighbours.free[random_below(random, len(neighbours.free))], uniform(random)
     opens = not sketch.design[facility]
     sketch.design[facility] = opens
     if luck > 0.1:
-        facility = _flip_near(neighbours, sketch, dice, facility, not opens)
+        facility = _flip_near(neighbours, sketch, random, facility, not opens)
     if luck > 0.6:
-        opens = uniform(dice) < 0.5
-        facility = _flip_near(neighbours, sketch, dice, facility, opens)
+        opens = uniform(random) < 0.5
+        facility = _flip_near(neighbours, sketch, random, facility, opens)
     if luck > 0.8:
-        facility = _flip_near(neighbours, sketch, dice, facility, not opens)
+        facility = _flip_near(neighbours, sketch, random, facility, not opens)
     return int(facility)
 
 
 @small_kernel
-def _flip_near(neighbours: Neighbours, sketch: Sketch, dice: Dice, facility: int, opens: bool) -> int:
+def _flip_near(neighbours: Neighbours, sketch: Sketch, random: RandomState, facility: int, opens: bool) -> int:
     for _ in range(MOST_TRIES):
-        other = neighbours.alike[facility, int(uniform(dice) ** 2.5 * neighbours.how_many[facility])]
+        other = neighbours.alike[facility, int(uniform(random) ** 2.5 * neighbours.how_many[facility])]
         if other != facility and sketch.design[other] != opens:
             sketch.design[other], sketch.price[other] = opens, sketch.price[facility]
             return int(other)
