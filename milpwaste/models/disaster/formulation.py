@@ -12,7 +12,7 @@ from milpwaste.core.instance import Facilities
 from milpwaste.core.schema import Leg
 from milpwaste.models.disaster import Disaster, tables
 from milpwaste.models.disaster.limits import Limits, limits
-from milpwaste.models.disaster.values import decode, encode
+from milpwaste.models.disaster.values import ASSIGNMENTS, FLOWS, OPENINGS, decode, encode
 from milpwaste.solvers.pyomo.parts import (
     FacilityTerms,
     Formulation,
@@ -24,22 +24,6 @@ from milpwaste.solvers.pyomo.parts import (
     terms_of,
     total,
 )
-
-FLOWS = {
-    tables.TREATMENT: "treatment",
-    tables.COLLECTION_RESIDUE: "collection_residue",
-    tables.COLLECTION_SALE: "collection_sale",
-    tables.PROCESSING_RESIDUE: "processing_residue",
-    tables.PROCESSING_SALE: "processing_sale",
-}
-"""The variable of each leg that carries amounts."""
-ASSIGNMENTS = {tables.ON_SITE: "on_site", tables.OFF_SITE: "off_site"}
-OPENINGS = {
-    "collection_sites": "open_collection",
-    "processing_sites": "open_processing",
-    "processing_options": "install",
-    "landfills": "open_landfill",
-}
 
 
 def build(instance: Disaster) -> Model:

@@ -9,9 +9,24 @@ from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.plan import Opening, Plan
 from milpwaste.core.schema import Leg
 from milpwaste.models.disaster import Disaster, tables
-from milpwaste.models.disaster.formulation import ASSIGNMENTS, FLOWS, OPENINGS
 from milpwaste.models.disaster.routing import Routing, plan_of
 from milpwaste.solvers.pyomo.parts import Values
+
+FLOWS = {
+    tables.TREATMENT: "treatment",
+    tables.COLLECTION_RESIDUE: "collection_residue",
+    tables.COLLECTION_SALE: "collection_sale",
+    tables.PROCESSING_RESIDUE: "processing_residue",
+    tables.PROCESSING_SALE: "processing_sale",
+}
+"""The variable of each leg that carries amounts."""
+ASSIGNMENTS = {tables.ON_SITE: "on_site", tables.OFF_SITE: "off_site"}
+OPENINGS = {
+    "collection_sites": "open_collection",
+    "processing_sites": "open_processing",
+    "processing_options": "install",
+    "landfills": "open_landfill",
+}
 
 
 def encode(instance: Disaster, plan: Plan) -> Values:

@@ -15,7 +15,7 @@ from milpwaste.models.bulky.bounds import recourse
 from milpwaste.models.bulky.bounds.network import Network
 from milpwaste.models.bulky.bounds.optimum import grow
 from milpwaste.models.bulky.bounds.tree import Tree
-from milpwaste.solving.methods import follow
+from milpwaste.solving.methods import run_method
 from tests.lopsided import assert_methods_agree, capacities, distances, hairs, magnitudes
 from tests.models.bulky.tiny import PROCEDURES, brute_force, scenarios_of
 
@@ -152,7 +152,7 @@ def test_the_tree_alone_tells_small_numbers_from_rounding(tables, optimum):
 def test_the_solver_joins_in_where_the_tree_gets_nowhere(monkeypatch, threads):
     monkeypatch.setattr(Tree, "step", lambda *_: None)
     instance, options = mw.from_tables(CRUMB), Options(threads=threads, gap=0, params={"values": "no"})
-    follow(run := Run(instance, options), Request(instance, options))
+    run_method(run := Run(instance, options), Request(instance, options))
     assert (run.state.objective, run.state.bound) == pytest.approx((1_000_520.1, 1_000_520.1))
     assert run.state.bound_by == "highs"
 

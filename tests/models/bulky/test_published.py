@@ -16,7 +16,7 @@ from milpwaste.models.bulky.published.experiments import design_text, reproduce
 from milpwaste.models.bulky.published.methods import NO_PLAN
 from milpwaste.models.bulky.published.nearest import NearestPricer
 from milpwaste.models.bulky.published.repair import Rules, repair
-from milpwaste.solving.methods import follow
+from milpwaste.solving.methods import run_method
 from tests.models.bulky.test_sampling import QUICK, study
 from tests.models.bulky.tiny import by_hand, tiny_cases
 
@@ -26,7 +26,7 @@ SMALL = {"harmony": {"memory": 4, "iterations": 5}, "ga": {"population": 6, "gen
 def solved(instance, method, **params):
     options = Options(method, time_limit=math.inf, params={"values": "no", **SMALL.get(method, {}), **params})
     run = Run(instance, options)
-    follow(run, Request(instance, options))
+    run_method(run, Request(instance, options))
     return run.state
 
 

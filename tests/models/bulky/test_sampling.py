@@ -9,7 +9,7 @@ from milpwaste.core.runtime.run import Run
 from milpwaste.errors import FAULT
 from milpwaste.modelling.request import Request
 from milpwaste.models.bulky.bounds.tree import Tree
-from milpwaste.solving.methods import follow
+from milpwaste.solving.methods import run_method
 from milpwaste.solving.supervisor import ENDED_EARLY
 from tests.models.bulky.tiny import by_hand, designs, recourse
 from tests.support import SHARED, needs_shared
@@ -66,7 +66,7 @@ def test_the_intervals_cover_the_true_optimum_as_often_as_they_claim():
     for seed in range(200):
         options = Options(seed=seed, params=params)
         run = Run(instance, options)
-        follow(run, Request(instance, options))
+        run_method(run, Request(instance, options))
         found.append(run.state.details["sampling"])
     for side in ("lower", "upper"):  # 160 of 200 are due, with a standard deviation under 6
         assert 143 <= sum(one[side]["low"] <= optimum <= one[side]["high"] for one in found) <= 177
@@ -141,7 +141,7 @@ def test_a_start_that_no_solver_saw_is_not_called_accepted():
 def test_a_fault_in_the_tree_costs_neither_the_plan_nor_the_statistics(method, monkeypatch):
     def standing_of(instance):
         options = Options(method=method, gap=0, params=QUICK)
-        follow(run := Run(instance, options), Request(instance, options))
+        run_method(run := Run(instance, options), Request(instance, options))
         return run.state
 
     sampled = mw.from_tables(study([(3, 1)], capacity=13, penalty=6))
