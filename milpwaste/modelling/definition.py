@@ -21,8 +21,8 @@ class NoParameters:
     pass
 
 
-def _as_it_is(run: Run[Any], request: Request, route: MethodRunner) -> None:
-    route(run, request)
+def _run_once(run: Run[Any], request: Request, method: MethodRunner) -> None:
+    method(run, request)
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,9 @@ class ModelDefinition(Generic[Kind]):
     exact: Callable[[Run[Kind], Compiled | None], object] | None = None
     """Solves the compiled formulation, where one hand-over to the solver does not."""
     auto: Callable[[Run[Kind]], None] | None = None
-    """A quicker route to a proof than the search and then the whole MILP."""
-    around: Callable[[Run[Kind], Request, MethodRunner], None] = _as_it_is
-    """Runs the route of the chosen method: once, or on each sample of an instance with random data."""
+    """A quicker way to a proof than the search and then the whole MILP."""
+    around: Callable[[Run[Kind], Request, MethodRunner], None] = _run_once
+    """Runs the chosen method: once, or on each sample of an instance with random data."""
     parameters: type = NoParameters
     """A dataclass of the parameters that every method of this model takes."""
     published: Mapping[str, PublishedMethod[Kind]] = field(default_factory=dict)

@@ -61,11 +61,11 @@ def solve_program(run: Run[Any], translation: Translation, rest: float = math.in
         outcome = exchange.solve(rest, fields)
         if outcome is not Termination.SOLVED or run.should_stop:
             break
-        if exchange.unsound is None:
+        if exchange.unconfirmed is None:
             if fields.get("strict") or rest < math.inf or "gap" in fields:  # else its tolerances left the gap
                 break
         elif fields.get("strict"):
-            values, least_cost = exchange.unsound
+            values, least_cost = exchange.unconfirmed
             if least_cost == -math.inf or (program := translation.program.excluding(values)) is None:
                 break
             translation, rest = translation._replace(program=program), min(rest, least_cost)
@@ -111,7 +111,7 @@ class _Exchange:
         self._run, self._translation = run, translation
         self._last: Verdict | None = None
         self._known_cost = math.inf
-        self.unsound: tuple[Floats, float] | None = None
+        self.unconfirmed: tuple[Floats, float] | None = None
         """The solver's last solution, if it holds only within its tolerances; and the least that it truly costs."""
 
     def solve(self, rest: float, fields: dict[str, Any]) -> Termination:
@@ -137,7 +137,7 @@ class _Exchange:
 
     def receive(self, vector: Floats) -> None:
         program = self._translation.program
-        self._last, self.unsound = self._offer(vector), None
+        self._last, self.unconfirmed = self._offer(vector), None
         claimed = program.objective(vector)
         if not _confirms(self._last, claimed):  # rounding the whole numbers can unbalance the flows: solve for those
             least_cost, values = polished(program, vector, self._run.seconds_left)
@@ -146,7 +146,7 @@ class _Exchange:
                 if program.integer.all() and not self._last.feasible:
                     least_cost = math.inf  # there is just one plan with these whole numbers
             if not _confirms(self._last, claimed):
-                self.unsound = vector, least_cost
+                self.unconfirmed = vector, least_cost
         if self._last.feasible:
             self._known_cost = min(self._known_cost, self._last.objective)
 

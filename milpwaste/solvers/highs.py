@@ -16,7 +16,7 @@ from milpwaste.solvers.interface import Job, Termination
 from milpwaste.solvers.program import Program
 
 STRICT = {"mip_feasibility_tolerance": ROUNDING, "primal_feasibility_tolerance": ROUNDING / 10}
-SECOND_LOOK_SECONDS = 3.0
+RETRY_SECONDS = 3.0
 _OUTCOMES = {
     HighsModelStatus.kOptimal: Termination.SOLVED,
     HighsModelStatus.kInfeasible: Termination.INFEASIBLE,
@@ -51,13 +51,13 @@ def solve(job: Job) -> Termination:
     outcome = _run(job)
     seconds_left = job.seconds - (time.monotonic() - started)
     if outcome is Termination.INFEASIBLE and job.presolve and seconds_left > 0:
-        return _second_look(replace(job, presolve=False, seconds=seconds_left))
+        return _retry_without_presolve(replace(job, presolve=False, seconds=seconds_left))
     return outcome
 
 
-def _second_look(job: Job) -> Termination:
+def _retry_without_presolve(job: Job) -> Termination:
     """Presolve can lose every solution where loads lie within a hair of limits, so look briefly for one without it."""
-    patience_ends = time.monotonic() + SECOND_LOOK_SECONDS
+    patience_ends = time.monotonic() + RETRY_SECONDS
     is_refuted = False
 
     def on_solution(values: Floats) -> None:

@@ -1,4 +1,4 @@
-"""The process that does the solving. It streams every change of the standing, and can be ended at any time."""
+"""The process that does the solving. It streams every change of the state, and can be ended at any time."""
 
 import os
 import pickle

@@ -21,7 +21,7 @@ Other = TypeVar("Other", bound=Instance)
 
 
 class SharedState:
-    """Holds the standing for all the threads of a solve, and passes each change on as it happens."""
+    """Holds the state for all the threads of a solve, and passes each change on as it happens."""
 
     def __init__(self, publish: Callable[[dict[str, Any]], None] | None = None) -> None:
         self.state = SolveState()
