@@ -1,61 +1,63 @@
-"""Which choice to branch on: the one whose two sides are expected to raise the bound most."""
+"""Which variable to branch on: reliability branching (Achterberg, Koch and Martin 2005).
+
+A variable's pseudocosts are the average gains of the bound from branching on it, down and up. The variable with the
+largest product of expected gains is chosen. Where a promising one has no pseudocosts yet, strong branching tries it.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from milpwaste.core.arrays import Floats, Ints
-from milpwaste.models.municipal.arrays.stocks import STATIONS, Candidates
 
+DOWN, UP = 0, 1
 FIRST_NODES = 3
-"""These shape the whole tree, so every choice on their short list is tried anew."""
-MOST_PROBES, SHORT_LIST = 8, 3
-FLOOR = 0.02
-"""Of the gap, the share that is added to each side's gain. So a side that gains nothing does not veto the other."""
-STATION_WEIGHT = 10
-"""Settling a station also tightens the cuts of every later tier, which no probe shows."""
+"""These shape the whole tree, so strong branching tries their best variables even if they have pseudocosts."""
+MOST_TRIALS, SHORT_LIST = 8, 3
+"""Of strong branching at one node. After the first nodes, it looks only at a short list of the best variables."""
+LEAST_GAIN = 0.02
+"""This share of the gap is added to each side's gain, so that a side that gains nothing does not zero the product."""
+
+StrongBranch = Callable[[int], Floats]
+"""Solves both children of a variable, and returns what the bound gains, down and up."""
 
 
-class Experience:
-    """What branching on each choice has gained, down and up. The choices are what is open, then the counts."""
-
-    def __init__(self, candidates: Candidates) -> None:
-        families = candidates.family.max() + 1
-        self._family = np.concatenate([candidates.family, families + np.arange(families)])
-        self._weight = np.pad(
-            np.where(candidates.tier == STATIONS, STATION_WEIGHT, 1), (0, families), constant_values=1
-        )
-        self._total, self._count = np.zeros((2, len(self._family), 2))
+class Pseudocosts:
+    def __init__(self, variables: int, families: Ints | None = None, weights: Floats | None = None) -> None:
+        """`families` numbers the groups of variables that behave alike. `weights` multiply the variables' scores."""
+        self._family = np.zeros(variables, np.int64) if families is None else families
+        self._weight = np.ones(variables) if weights is None else weights
+        self._total, self._count = np.zeros((2, variables, 2))
         self._nodes = 0
 
-    def note(self, choice: int, side: int, move: float, gain: float) -> None:
-        """A gain grows about as the root of how far the choice was moved."""
-        self._total[choice, side] += gain / np.sqrt(move)
-        self._count[choice, side] += 1
+    def record(self, variable: int, side: int, distance: float, gain: float) -> None:
+        """A branch moved the variable by `distance`, above 0. The finite `gain` grows about as the root of that."""
+        self._total[variable, side] += gain / np.sqrt(distance)
+        self._count[variable, side] += 1
 
-    def choose(self, among: Ints, parts: Floats, gap: float, probe: Callable[[int], Floats]) -> int:
-        """`parts` are the choices' fractions. `probe` tries both sides of one that promises well and is unknown."""
+    def choose(self, among: Ints, fractions: Floats, gap: float, strong_branch: StrongBranch | None = None) -> int:
+        """`fractions` are those of all variables. `gap`, finite and above 0, is the gain that would prune a child."""
         self._nodes += 1
-        moves, early = np.column_stack([parts, 1 - parts]).clip(0), self._nodes <= FIRST_NODES
-        probed: dict[int, Floats] = {}
-        for _ in range(MOST_PROBES):
-            best = self._ranked(among, moves, gap, probed)[: MOST_PROBES if early else SHORT_LIST].tolist()
-            choice = next((at for at in best if at not in probed and (early or not self._count[at].all())), None)
-            if choice is None:
+        distances, early = np.column_stack([fractions, 1 - fractions]).clip(0), self._nodes <= FIRST_NODES
+        tried: dict[int, Floats] = {}
+        while strong_branch and len(tried) < MOST_TRIALS:
+            best = self._ranked(among, distances, gap, tried)[: MOST_TRIALS if early else SHORT_LIST].tolist()
+            variable = next((at for at in best if at not in tried and (early or not self._count[at].all())), None)
+            if variable is None:
                 break
-            probed[choice] = probe(choice)
-            for side in (0, 1):
-                self.note(choice, side, moves[choice, side], probed[choice][side])
-        return int(self._ranked(among, moves, gap, probed)[0])
+            tried[variable] = strong_branch(variable)
+            for side in (DOWN, UP):
+                self.record(variable, side, distances[variable, side], tried[variable][side])
+        return int(self._ranked(among, distances, gap, tried)[0])
 
-    def _ranked(self, among: Ints, moves: Floats, gap: float, probed: dict[int, Floats]) -> Ints:
-        """An unknown choice is taken for an average one of its family; an unknown family goes first."""
-        kin_total, kin_count = np.zeros((2, self._family.max() + 1, 2))
-        np.add.at(kin_total, self._family, self._total)
-        np.add.at(kin_count, self._family, self._count)
-        usual = np.where(kin_count > 0, kin_total / np.maximum(kin_count, 1), gap)[self._family]
-        gains = np.where(self._count > 0, self._total / np.maximum(self._count, 1), usual) * np.sqrt(moves)
-        for choice, gain in probed.items():
-            gains[choice] = gain
-        score = (np.minimum(gains, gap) + FLOOR * gap).prod(axis=1) * self._weight
+    def _ranked(self, among: Ints, distances: Floats, gap: float, tried: dict[int, Floats]) -> Ints:
+        """A variable without pseudocosts gets the average of its family. A family without any goes first."""
+        family_total, family_count = np.zeros((2, self._family.max() + 1, 2))
+        np.add.at(family_total, self._family, self._total)
+        np.add.at(family_count, self._family, self._count)
+        average = np.where(family_count > 0, family_total / np.maximum(family_count, 1), gap)[self._family]
+        gains = np.where(self._count > 0, self._total / np.maximum(self._count, 1), average) * np.sqrt(distances)
+        for variable, gain in tried.items():
+            gains[variable] = gain
+        score = (np.minimum(gains, gap) + LEAST_GAIN * gap).prod(axis=1) * self._weight
         return among[np.argsort(-score[among], kind="stable")]

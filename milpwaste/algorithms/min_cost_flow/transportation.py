@@ -1,4 +1,7 @@
-"""The transport problem of one tier, by shortest augmenting paths. A facility may overflow, at a price."""
+"""The transportation problem, by successive shortest paths. A receiver may exceed its capacity, at a price.
+
+It is made for many senders and few receivers, and for being solved again and again in the same arrays.
+"""
 
 from typing import NamedTuple
 
@@ -7,24 +10,24 @@ import numpy as np
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Flags, Floats, Ints
 
-SLIVER = 1e-9
+NEGLIGIBLE = 1e-9
 """A flow under this share of its sender's supply is none."""
 
 
-class Transport(NamedTuple):
-    """Room for a problem and its solution. The first senders and receivers are in use."""
+class TransportationProblem(NamedTuple):
+    """A problem, its solution and a workspace. A smaller problem uses the first senders and receivers."""
 
     supply: Floats
     cost: Floats
     """By sender and receiver."""
     spare: Floats
-    """Each receiver's room; after solving, what is left of it."""
+    """Each receiver's capacity; after solving, what is left of it."""
     flow: Floats
     """By receiver and sender."""
     price: Floats
-    """What a unit of each receiver's room is worth."""
+    """The dual value of each receiver's capacity."""
     served: Ints
-    """By receiver: the senders that it has had a flow from, in the first `serves` places."""
+    """By receiver: the senders that it has a flow from, in the first `serves` places."""
     serves: Ints
     distance: Floats
     settled: Flags
@@ -33,11 +36,11 @@ class Transport(NamedTuple):
     """The shortest path comes to a receiver from `before`, by moving some of this sender's flow."""
 
 
-def new_transport(senders: int, receivers: int) -> Transport:
+def new_transportation_problem(senders: int, receivers: int) -> TransportationProblem:
     def each(kind: type) -> np.ndarray:
         return np.zeros(receivers, kind)
 
-    return Transport(
+    return TransportationProblem(
         supply=np.zeros(senders),
         cost=np.zeros((senders, receivers)),
         spare=each(np.float64),
@@ -53,23 +56,23 @@ def new_transport(senders: int, receivers: int) -> Transport:
 
 
 @lean_kernel
-def solve(problem: Transport, senders: int, receivers: int, overflow_price: float) -> None:
-    """Every cost must be finite."""
+def solve(problem: TransportationProblem, senders: int, receivers: int, overflow_price: float) -> None:
+    """Fill in `supply`, `cost` and `spare` first. Every cost must be finite."""
     for receiver in range(receivers):
         for place in range(problem.serves[receiver]):
             problem.flow[receiver, problem.served[receiver, place]] = 0.0
         problem.price[receiver], problem.serves[receiver] = 0.0, 0
     for sender in range(senders):
         left = problem.supply[sender]
-        for _ in range(senders + receivers):  # rounding could pass a sliver to and fro for ever
-            if left <= SLIVER * problem.supply[sender]:
+        for _ in range(senders + receivers):  # rounding could pass a tiny flow to and fro for ever
+            if left <= NEGLIGIBLE * problem.supply[sender]:
                 break
-            left -= _augment(problem, sender, _way_out(problem, sender, receivers, overflow_price), left)
+            left -= _augment(problem, sender, _shortest_path(problem, sender, receivers, overflow_price), left)
 
 
 @small_kernel
-def _way_out(problem: Transport, sender: int, receivers: int, overflow_price: float) -> int:
-    """Dijkstra's search for the cheapest receiver with room, or to overflow. The prices rise to match."""
+def _shortest_path(problem: TransportationProblem, sender: int, receivers: int, overflow_price: float) -> int:
+    """Dijkstra's search for the receiver where one more unit ends up most cheaply. Updates the dual values."""
     distance, settled, price = problem.distance, problem.settled, problem.price
     for receiver in range(receivers):
         distance[receiver] = problem.cost[sender, receiver] + price[receiver]
@@ -96,7 +99,7 @@ def _way_out(problem: Transport, sender: int, receivers: int, overflow_price: fl
 
 
 @small_kernel
-def _relax(problem: Transport, full: int, receivers: int) -> None:
+def _relax(problem: TransportationProblem, full: int, receivers: int) -> None:
     for place in range(problem.serves[full]):
         mover = problem.served[full, place]
         start = problem.distance[full] - problem.cost[mover, full] - problem.price[full]
@@ -107,7 +110,7 @@ def _relax(problem: Transport, full: int, receivers: int) -> None:
 
 
 @small_kernel
-def _augment(problem: Transport, sender: int, end: int, left: float) -> float:
+def _augment(problem: TransportationProblem, sender: int, end: int, left: float) -> float:
     amount, at = min(left, problem.spare[end]) if problem.spare[end] > 0 else left, end
     while problem.before[at] >= 0:
         amount, at = min(amount, problem.flow[problem.before[at], problem.mover[at]]), problem.before[at]
@@ -122,9 +125,9 @@ def _augment(problem: Transport, sender: int, end: int, left: float) -> float:
 
 
 @small_kernel
-def _add(problem: Transport, receiver: int, sender: int, amount: float) -> None:
+def _add(problem: TransportationProblem, receiver: int, sender: int, amount: float) -> None:
     served, count, before = problem.served, problem.serves[receiver], problem.flow[receiver, sender]
-    after = before + amount if before + amount > SLIVER * problem.supply[sender] else 0.0
+    after = before + amount if before + amount > NEGLIGIBLE * problem.supply[sender] else 0.0
     problem.flow[receiver, sender] = after
     if before == 0 and after > 0:
         served[receiver, count], problem.serves[receiver] = sender, count + 1

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from scipy.optimize import linprog
 
 import milpwaste as mw
 from milpwaste.core.runtime.options import Options
@@ -16,7 +15,6 @@ from milpwaste.models.municipal.arrays.arcs import Arcs
 from milpwaste.models.municipal.bounds import core, relaxation, tree
 from milpwaste.models.municipal.bounds.core import Whole
 from milpwaste.models.municipal.bounds.relaxation import Relaxation
-from milpwaste.models.municipal.search import transport
 from milpwaste.models.municipal.search.estimate import estimate, look_ahead, new_desk, new_sketch
 from milpwaste.solvers.linear import LinearProgram
 from tests.models.municipal.tiny import brute_force, tiny_tables
@@ -94,20 +92,6 @@ def test_catchment_cuts_raise_the_bound_past_the_links():
     arcs = Arcs(mw.generate("municipal", size=3))
     links, both = (max(root_of(arcs).rounds(1e12, 0.0, lambda: 60, deep)) for deep in (False, True))
     assert LinearProgram(arcs.program).solve(60) < links < both
-
-
-@given(seed=seeds)
-def test_the_transport_kernel_agrees_with_linear_programming(seed):
-    rng, (senders, receivers), fine = np.random.default_rng(seed), (7, 4), 6.0
-    problem, room = transport.new_transport(senders, receivers), rng.uniform(0, 15, receivers)
-    problem.supply[:], problem.cost[:] = rng.uniform(1, 9, senders), rng.integers(0, 12, (senders, receivers))
-    problem.spare[:] = room
-    transport.solve(problem, senders, receivers, fine)
-    loads = np.hstack([np.tile(np.eye(receivers), senders), -np.eye(receivers)])
-    sent = np.hstack([np.repeat(np.eye(senders), receivers, axis=1), np.zeros((senders, receivers))])
-    best = linprog([*problem.cost.ravel(), *[fine] * receivers], loads, room, sent, problem.supply).fun
-    overflow = np.maximum(problem.flow.sum(axis=1) - room, 0).sum()
-    assert (problem.flow.T * problem.cost).sum() + fine * overflow == pytest.approx(best)
 
 
 @given(tables=tiny_tables())

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from milpwaste.algorithms.pseudocosts import Pseudocosts
 from milpwaste.core.arrays import Floats
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import BRANCH_AND_CUT, NO_GAP_PERCENT
 from milpwaste.models.municipal import Municipal
 from milpwaste.models.municipal.arrays.arcs import Arcs
-from milpwaste.models.municipal.bounds.branching import Experience
+from milpwaste.models.municipal.arrays.stocks import STATIONS, Candidates
 from milpwaste.models.municipal.bounds.core import Core, Whole
 from milpwaste.models.municipal.bounds.relaxation import Relaxation
 
@@ -22,6 +23,8 @@ WHOLE = 1e-5
 """A choice this close to a whole number is one."""
 MOST_CORES = 5000
 """With more open nodes than this, new ones share their ancestors' cores, which saves memory."""
+STATION_WEIGHT = 10.0
+"""Fixing a station also tightens the cuts of every later tier, which strong branching does not show."""
 
 
 @dataclass(frozen=True, order=True)
@@ -42,7 +45,7 @@ class Tree:
     def __init__(self, run: Run[Municipal], arcs: Arcs) -> None:
         assert run.state.best
         self._arcs, self._whole = arcs, Whole(arcs)
-        self._experience, choices = Experience(arcs.candidates), self._whole.choices
+        self._pseudocosts, choices = _new_pseudocosts(arcs.candidates), self._whole.choices
         core = self._whole.first_core(arcs.design(run.state.best.plan))
         self._waiting = [Node(-math.inf, arcs.program.low[:choices], arcs.program.high[:choices], core)]
         self._busy: dict[int, float] = {}
@@ -100,7 +103,7 @@ class Tree:
         if not solved and run.should_stop:
             return [replace(node, bound=bound)]
         if node.origin:
-            self._experience.note(*node.origin, min(bound, cutoff) - node.bound)
+            self._pseudocosts.record(*node.origin, min(bound, cutoff) - node.bound)
         if bound >= cutoff or not solved:
             return self._close(bound)
         core = relaxation.trim()
@@ -136,7 +139,7 @@ class Tree:
             def probe(choice: int) -> Floats:
                 return relaxation.probe(choice, run.seconds_left, cutoff)
 
-            choice = self._experience.choose(fractional, parts, cutoff - node.bound, probe)
+            choice = self._pseudocosts.choose(fractional, parts, cutoff - node.bound, probe)
             return _halves(node, choice, math.floor(values[choice]), parts[choice])
         openness = values[self._arcs.open]
         cost = self._arcs.price(run.stage("auto"), openness > 0.5)
@@ -145,6 +148,14 @@ class Tree:
                 return self._close(node.bound)
             return _halves(node, int(unsettled[np.argmax(openness[unsettled])]), 0, 0.5)
         return self._close(node.bound if cost is None else cost)
+
+
+def _new_pseudocosts(candidates: Candidates) -> Pseudocosts:
+    """The integer variables are what is open, and then each family's count."""
+    counts = candidates.family.max() + 1
+    families = np.concatenate([candidates.family, counts + np.arange(counts)])
+    weights = np.concatenate([np.where(candidates.tier == STATIONS, STATION_WEIGHT, 1.0), np.ones(counts)])
+    return Pseudocosts(len(families), families, weights)
 
 
 def _cutoff(run: Run[Municipal], gap: float) -> float:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
+from milpwaste.algorithms.min_cost_flow.transportation import TransportationProblem, new_transportation_problem, solve
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.tolerance import SUM_ROUNDING
 from milpwaste.models.municipal.arrays.stocks import Candidates, Stocks
-from milpwaste.models.municipal.search.transport import Transport, new_transport, solve
 
 TIERS = 5
 
@@ -44,7 +44,7 @@ class Desk(NamedTuple):
     fallback: Floats
     savings: Floats
     """Those two are for screening, by sender."""
-    problem: Transport
+    problem: TransportationProblem
 
 
 def new_sketch(design: Flags, kinds: int) -> Sketch:
@@ -70,7 +70,7 @@ def new_desk(candidates: Candidates, stocks: Stocks) -> Desk:
         receivers=np.zeros(receivers, np.int64),
         fallback=np.zeros(senders),
         savings=np.zeros((senders, 2)),
-        problem=new_transport(senders, receivers),
+        problem=new_transportation_problem(senders, receivers),
     )
 
 
