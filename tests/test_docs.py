@@ -1,8 +1,12 @@
+import doctest
+import inspect
 import re
 import runpy
 import shlex
+import shutil
 
 import nbformat
+import pandas as pd
 import pytest
 from nbclient import NotebookClient
 
@@ -38,13 +42,24 @@ def test_the_manual_names_everything_public():
     assert [name for name in mw.__all__ if not re.search(f"`{name}[(`]", manual)] == []
 
 
+@pytest.mark.parametrize("name", [name for name in mw.__all__ if name.islower()])
+def test_a_public_function_explains_each_argument_and_its_example_runs(name, tmp_path, monkeypatch):
+    function = getattr(mw, name)
+    text = inspect.getdoc(function)
+    explained = re.findall(r"^    \**([a-z_]+): ", text, re.MULTILINE)
+    assert explained == list(inspect.signature(function).parameters)
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(text, {"mw": mw, "pd": pd}, name, None, None)
+    assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))], ids=lambda page: page.name
 )
 def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
     """All but the installs and the test command, which are how this test came to run."""
     for folder in ("instances", "docs"):
-        (tmp_path / folder).symlink_to(ROOT / folder)
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, block in BLOCK.findall(page.read_text(encoding="utf-8")):

@@ -84,7 +84,15 @@ class Facilities(ReadOnly):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance(ReadOnly, ABC):
-    """One study: a model's tables, checked, with their distances worked out. It never changes."""
+    """One study: a model's tables, checked, with their distances worked out.
+
+    `read` and `from_tables` make one. It never changes; `change` makes a changed copy.
+
+    Attributes:
+        model: The model's name, such as `collection`.
+        name: What reports call it.
+        warnings: A sentence for each thing that was assumed or skipped in reading.
+    """
 
     schema: ClassVar[Schema]
     data: Dataset

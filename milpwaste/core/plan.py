@@ -59,7 +59,13 @@ class Flow(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """What is open and what flows. `opened` and `flows` are tables; `Plan.from_tables` makes one."""
+    """What is open and what flows. A result holds one, and `Plan.from_tables` makes one of your own.
+
+    Attributes:
+        opened: A row for each open facility, with `table`, `id`, `option`, `load` and `capacity`.
+        flows: A row for each haul, with `from_table`, `from`, `to_table`, `to`, `material`, `amount`, `scenario`
+            and `option`.
+    """
 
     openings: tuple[Opening, ...]
     movements: tuple[Flow, ...]
@@ -74,7 +80,16 @@ class Plan:
         opened: "DataFrame | Iterable[Mapping[str, Any]]",
         flows: "DataFrame | Iterable[Mapping[str, Any]]",
     ) -> "Plan":
-        """A plan from rows with the keys of a result's `opened` and `flows`."""
+        """Make a plan from two DataFrames, or two lists of dictionaries.
+
+        Args:
+            opened: The open facilities. Each row needs `table` and `id`, and `option` if it is one.
+            flows: The hauls. Each row needs `from_table`, `from`, `to_table`, `to` and `amount`. `material` is
+                `waste` unless you give it.
+
+        Returns:
+            The plan. `check` tells whether it keeps the rules.
+        """
         return cls.of(
             (Opening(*cells) for cells in read_rows("opened", opened, _OPENED_CELLS)),
             (Flow(*cells) for cells in read_rows("flows", flows, _FLOW_CELLS)),

@@ -51,7 +51,28 @@ class WarmStart:
 
 @dataclass(frozen=True)
 class Result:
-    """A checked plan, if one was found, with what is proven about it."""
+    """What a solve returns: a checked plan, if one was found, with what is proven about it.
+
+    Attributes:
+        status: `optimal` (proven within 0.01% of the best), `feasible` (the plan keeps every rule), `infeasible`
+            (it is proven that no plan exists) or `unknown` (there is neither a plan nor a proof).
+        plan: What is open and what flows, or `None` if no plan was found.
+        objective: The plan's cost, as the checker worked it out.
+        costs: That cost, part by part.
+        bound: No plan costs less than this. `None` if nothing was proven.
+        bound_by: What proved the bound, or that there is no plan: the solver, by its name, or a method of ours.
+        gap_percent: How much cheaper another plan could be at most, in percent of `objective`.
+        stopped_by: Why the solve ended: `gap`, `time`, `iterations`, `interrupt` or `infeasible`.
+        seconds: How long it took.
+        messages: What else you should know, such as why there is no plan.
+        warm_start: The `method` and `objective` of the starting plan, and whether the solver `accepted` it.
+        history: The `objective` and `bound` as they improved, each with its `seconds`.
+        details: What only one model or study reports. In JSON these keys stand beside the others.
+        model: The model's name.
+        instance: The instance's name.
+        method: The method that was asked for.
+        seed: The seed that was used.
+    """
 
     model: str
     method: str
@@ -68,12 +89,10 @@ class Result:
     instance: str = ""
     history: tuple[Progress, ...] = field(default=(), repr=False)
     details: Mapping[str, Any] = field(default_factory=dict)
-    """What only one model reports. In JSON these keys stand beside the others."""
     places: tuple[Place, ...] = field(default=(), repr=False)
     scenarios: tuple[str, ...] = field(default=(), repr=False)
     """Those that the flows are stated on, even if nothing flows in one."""
     bound_by: str | None = None
-    """What proved the bound, or that there is no plan: the solver, by its name, or a method of ours."""
 
     @property
     def gap_percent(self) -> float | None:

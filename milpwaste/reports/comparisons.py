@@ -15,7 +15,14 @@ Row = dict[str, Any]
 
 
 class Comparison(Report):
-    """`rows`, `ri` and `warm_starts` are DataFrames."""
+    """What `compare` returns. `export` writes it as a page, a workbook or a table for a paper.
+
+    Attributes:
+        rows: A row for each instance and method, with its costs, its Gap to the exact value and its time.
+        ri: The relative improvement (RI) of one method over another.
+        warm_starts: How the MILP did with each start. Empty unless `warm_starts=True` was given.
+        messages (tuple[str, ...]): What else you should know about the runs.
+    """
 
     def __init__(self, rows: list[Row], ri: list[Row], warm_starts: list[Row], messages: list[str]) -> None:
         self._content = {"rows": rows, "ri": ri, "warm_starts": warm_starts}

@@ -14,7 +14,14 @@ STUDIES = ("designs", "against_optimum")
 
 
 class Saving(Report):
-    """`amount` is what the `best` result saves; `opens` and `closes` name the facilities that change."""
+    """What `against_optimum` returns.
+
+    Attributes:
+        amount: How much less the best plan costs than the given one. `None` if no best plan was found.
+        opens: The facilities that only the best plan has open.
+        closes: The facilities that only the given plan has open.
+        best (Result): The result that holds the best plan.
+    """
 
     def __init__(self, content: Mapping[str, Any], best: Result) -> None:
         self._content, self.best = content, best

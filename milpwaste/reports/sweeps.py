@@ -15,7 +15,12 @@ if TYPE_CHECKING:
 
 
 class Sweep(Report):
-    """`rows` is a DataFrame with a row for each value; `results` has each one's `Result`."""
+    """What `sweep` returns. `export` writes it as a page, a workbook or a chart.
+
+    Attributes:
+        rows: A row for each value, with its cost and the facilities that are open.
+        results (tuple[Result, ...]): The whole result for each value, in the same order.
+    """
 
     def __init__(
         self, instance: str, target: str, rows: list[dict[str, Any]], results: Sequence[Result], skipped: list[str]

@@ -30,7 +30,16 @@ class Violation:
 
 @dataclass(frozen=True)
 class Verdict:
-    """A plan's cost by part, and every rule that it breaks."""
+    """What `check` returns: a plan's cost, and every rule that it breaks.
+
+    Attributes:
+        feasible: Whether the plan keeps every rule.
+        objective: The plan's cost.
+        costs: That cost, part by part.
+        violations: The broken rules. Each has the `rule`'s name and a `message`; where a number is at fault, also
+            its `actual` value and its `limit`.
+        warnings: A sentence for each limit that is missed by a millionth or less. Those are not violations.
+    """
 
     costs: Mapping[str, float]
     violations: tuple[Violation, ...]

@@ -1,0 +1,155 @@
+"""Solving an instance, and checking a plan."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from milpwaste.api.arguments import plan_of, require_instance
+from milpwaste.core import catalogue
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Plan
+from milpwaste.core.result import Progress, Result
+from milpwaste.core.runtime.options import EXACT_METHODS, Options, cores, limit_for
+from milpwaste.errors import InputError
+from milpwaste.modelling.request import GivenStart, Request
+from milpwaste.solving.supervisor import Supervisor
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = "auto",
+    solver: str = "highs",
+    warm_start: Plan | Result | str | None = None,
+    model: Any = None,
+    time_limit: float | None = None,
+    gap: float = 0.01,
+    seed: int = 0,
+    threads: int | None = None,
+    designs: int = 1,
+    params: Mapping[str, object] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find a checked plan, and prove how much cheaper any other could be.
+
+    Ctrl-C ends the solve early, and returns the best plan so far.
+
+    Args:
+        instance: What to solve.
+        method: `auto` uses our search, our bounds and the solver together. `milp` gives the whole model to the
+            solver. `search` is our heuristic alone, and proves no bound. The published heuristics of the instance's
+            model go by their own names, such as `tabu-add`.
+        solver: `highs` or `cbc`.
+        warm_start: A plan or a result for the solver to start from, or the name of a heuristic that finds one.
+        model: What `formulate(instance)` returned, with your own constraints added.
+        time_limit: Seconds on the clock for the whole solve. The default is 60, except that a published heuristic
+            runs to its own stopping rule.
+        gap: Stop when the plan is proven within this many percent of the best. 1 means 1%.
+        seed: Sets the random choices of a heuristic, and the sample of an instance with random data.
+        threads: How many cores to use. By default, all.
+        designs: Above 1, also look for the next best choices of facilities, and rank that many in
+            `details["designs"]`. The best one gets half of the time.
+        params: The parameters of a published heuristic, by name.
+        on_progress: A function that is called several times a second with one argument, which has the attributes
+            `seconds`, `objective`, `bound` and `gap_percent`.
+
+    Returns:
+        The result. Finding no plan is not an error: `plan` is then `None`, and `status` and `messages` say why.
+
+    Raises:
+        InputError: An argument cannot be used, such as a method that the model does not have.
+        SolveError: The solve broke down, for example for lack of memory.
+
+    Examples:
+        >>> result = mw.solve(mw.example("collection"), time_limit=30)
+        >>> result.status
+        'optimal'
+        >>> list(result.plan.opened.columns)
+        ['table', 'id', 'option', 'load', 'capacity']
+    """
+    require_instance(instance)
+    time_limit = limit_for(method, time_limit)
+    options = Options(method, solver, time_limit, gap, seed, cores() if threads is None else threads, params or {})
+    request = Request(instance, options, _start(instance, warm_start))
+    if designs != 1:
+        return _solve_designs(request, designs, model, on_progress)
+    if model is None:
+        return Supervisor(request, on_progress).solve()
+    from milpwaste.solving.custom import attach
+
+    return Supervisor(request, on_progress).solve(partial(attach, model))
+
+
+def check(instance: Instance, plan: Plan | Result, *, seed: int = 0) -> Verdict:
+    """Work out a plan's cost from the instance alone, and list every rule that the plan breaks.
+
+    A limit that is missed by a millionth or less is put down to rounding, and named in the verdict's `warnings`.
+
+    Args:
+        instance: The instance to hold the plan against.
+        plan: A plan, or a result that holds one.
+        seed: For an instance with random data, draws the sample that the plan is priced on. If `plan` is a result,
+            its own seed is used.
+
+    Returns:
+        The costs and the broken rules.
+
+    Examples:
+        >>> instance = mw.example()
+        >>> result = mw.solve(instance)
+        >>> mw.check(instance, result).feasible
+        True
+        >>> verdict = mw.check(mw.change(instance, settings={"max_sites": 1}), result)
+        >>> [violation.rule for violation in verdict.violations]
+        ['max_sites']
+    """
+    require_instance(instance)
+    seed = plan.seed if isinstance(plan, Result) else seed
+    return catalogue.check(instance.drawn(seed), plan_of(instance, plan)).lenient()
+
+
+def formulate(instance: Instance) -> Any:
+    """Build the whole MILP as a Pyomo model, to read it or to add linear constraints of your own.
+
+    Args:
+        instance: The instance to build the model of.
+
+    Returns:
+        A Pyomo model. Its variables and constraints have the names on the model's page of mathematics.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> instance = mw.example("collection")
+        >>> model = mw.formulate(instance)
+        >>> model.rivals = pyo.Constraint(expr=model.open["Alderford Depot"] + model.open["Dunwell Sidings"] <= 1)
+        >>> mw.solve(instance, model=model).status
+        'optimal'
+    """
+    from milpwaste.solving import custom
+
+    require_instance(instance)
+    return custom.formulate(instance)
+
+
+def _solve_designs(request: Request, count: int, model: Any, on_progress: Callable[[Progress], None] | None) -> Result:
+    from milpwaste.studies.designs import with_designs
+
+    options = request.options
+    if count < 1 or model is not None or options.method not in EXACT_METHODS:
+        raise InputError("The number of designs must be 1 or more. Ranking them takes auto or milp, and our own model.")
+    first = Supervisor(
+        replace(request, options=replace(options, time_limit=options.time_limit / 2)), on_progress
+    ).solve()
+    started = time.monotonic() - first.seconds
+    each = partial(solve, solver=options.solver, gap=options.gap, seed=options.seed, threads=options.threads)
+    ranked = with_designs(request.instance, first, count, each, started + options.time_limit)
+    return replace(ranked, seconds=round(time.monotonic() - started, 3))
+
+
+def _start(instance: Instance, given: Plan | Result | str | None) -> GivenStart | str | None:
+    if given is None or isinstance(given, str):
+        return given
+    return GivenStart(plan_of(instance, given), given.method if isinstance(given, Result) else "given")
