@@ -4,17 +4,20 @@ import re
 import runpy
 import shlex
 import shutil
+from types import SimpleNamespace
 
+import markdown
 import nbformat
 import pandas as pd
 import pytest
 from nbclient import NotebookClient
+from pymdownx.arithmatex import ArithmatexExtension
 
 import milpwaste as mw
 from tests.support import ROOT
 
 FOLDERS = ("docs", "formulations", "heuristics")
-PAGES = [ROOT / "README.md", *sorted(page for folder in FOLDERS for page in (ROOT / folder).rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(page for folder in FOLDERS for page in (ROOT / folder).rglob("*.md"))]
 BLOCK = re.compile(r"```(sh|python)\n(.*?)```", re.DOTALL)
 
 
@@ -37,9 +40,20 @@ def test_links_lead_somewhere():
             assert not anchor or anchor in anchors(page.parent / target), f"{page.name} links to {target}#{anchor}"
 
 
+@pytest.mark.parametrize(
+    ("written", "renders"),
+    [(r"$\sum_i x_{ij}$", True), (r"$\summ_i x$", False), ("$x_{ij$", False), ("$x^$", False), ("so $ x_i $", False)],
+)
+def test_a_formula_that_does_not_render_fails_the_site(written, renders, caplog):
+    hook = runpy.run_path(str(ROOT / "docs" / "site" / "mathematics.py"))["on_page_content"]
+    marked = markdown.markdown(written, extensions=[ArithmatexExtension(generic=True)])
+    shown = hook(marked, SimpleNamespace(file=SimpleNamespace(src_uri="page.md")))
+    assert ("<math" in shown, not caplog.records) == (renders, renders)
+
+
 def test_the_manual_names_everything_public():
-    manual = (ROOT / "docs" / "usage.md").read_text(encoding="utf-8")
-    assert [name for name in mw.__all__ if not re.search(f"`{name}[(`]", manual)] == []
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert sorted(re.findall(r"^::: milpwaste\.(\w+)$", manual, re.MULTILINE)) == sorted(mw.__all__)
 
 
 @pytest.mark.parametrize("name", [name for name in mw.__all__ if name.islower()])

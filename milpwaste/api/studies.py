@@ -75,7 +75,7 @@ def against_optimum(
     """Work out what the optimum saves over a plan, such as today's network, and what it changes.
 
     A plan that lists open sites but no flows is first given the best flows through those sites, in a solve of its
-    own. If the instance has random data, that is done for every plan, and the costs are estimates.
+    own. If the instance has random data, that is done for every `Plan`, and the costs are estimates.
 
     Args:
         instance: The instance that the plan is for.
