@@ -53,13 +53,19 @@ nav:
       - Your data:
           - docs/format.md
           - docs/files.md
+          - docs/distances.md
+          - docs/import.md
       - Solving:
           - docs/usage.md
+          - docs/python.md
           - docs/what-if.md
+          - docs/no-plan.md
           - docs/reports.md
+          - docs/results.md
           - docs/experiments.md
           - docs/limits.md
   - Reference:
+      - docs/glossary.md
       - docs/api.md
       - Tables: docs/tables/
   - Notebooks: notebooks/
