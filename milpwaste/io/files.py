@@ -23,7 +23,7 @@ from milpwaste.io.containers.benchmark_files import read_benchmark
 from milpwaste.io.containers.json_text import read_json_object
 from milpwaste.io.containers.workbooks.reading import WORKBOOKS, read_sheets
 
-CONTAINERS = {"": "csv_folder", ".xlsx": "workbook", ".json": "json_file"}
+CONTAINERS = {"": "csv_folder", ".xlsx": "workbooks.writing", ".json": "json_file"}
 
 
 def read_instance(path: Path, layout: str | None, overrides: Mapping[str, object], hints: Hints = NO_HINTS) -> Instance:
