@@ -10,13 +10,13 @@ from milpwaste.core.runtime.options import INTERRUPTIBLE
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.arrays.follower import Follower
+from milpwaste.models.demolition.bounds.flow_columns import lean_network
 from milpwaste.models.demolition.bounds.relaxation import Relaxation, cheapest_paths
+from milpwaste.models.demolition.bounds.single_level import SingleLevel
 from milpwaste.models.demolition.bounds.tree import Tree
-from milpwaste.models.demolition.flow_columns import lean_network
 from milpwaste.models.demolition.formulation import build
-from milpwaste.models.demolition.search.follower import Follower
-from milpwaste.models.demolition.search.search import Search
-from milpwaste.models.demolition.single_level import SingleLevel
+from milpwaste.models.demolition.search.method import Search
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.pyomo.compiled import compile_model
 

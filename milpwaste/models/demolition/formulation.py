@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from milpwaste.core.arrays import Floats
 from milpwaste.core.plan import Flow, Opening, Plan
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.network import Network, network_of
+from milpwaste.models.demolition.arrays.network import Network, network_of
 from milpwaste.models.demolition.tables import MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
 from milpwaste.solvers.pyomo.parts import (
     FacilityTerms,

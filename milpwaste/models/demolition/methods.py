@@ -2,10 +2,10 @@
 
 from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
 from milpwaste.models.demolition.auto import auto
-from milpwaste.models.demolition.bilevel import solve_bilevel
+from milpwaste.models.demolition.bounds.bilevel import solve_bilevel
 from milpwaste.models.demolition.formulation import FORMULATION
-from milpwaste.models.demolition.published.swarms import SwarmParameters, ipso, pso
-from milpwaste.models.demolition.search.search import search
+from milpwaste.models.demolition.published.methods import SwarmParameters, ipso, pso
+from milpwaste.models.demolition.search.method import search
 
 MODEL = ModelDefinition(
     FORMULATION,

@@ -12,11 +12,11 @@ import milpwaste as mw
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.demolition import auto as routes
+from milpwaste.models.demolition.arrays.circulation import Haulage, respond
+from milpwaste.models.demolition.arrays.follower import Follower
+from milpwaste.models.demolition.bounds.flow_columns import lean_network
 from milpwaste.models.demolition.bounds.relaxation import Relaxation, cheapest_paths
 from milpwaste.models.demolition.bounds.tree import Tree
-from milpwaste.models.demolition.flow_columns import lean_network
-from milpwaste.models.demolition.search.follower import Follower
-from milpwaste.models.demolition.search.haulage import Haulage, respond
 from milpwaste.models.demolition.tables import TO_DEPOT
 from tests.models.demolition.tiny import by_hand, tiny_cases
 

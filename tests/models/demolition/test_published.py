@@ -10,7 +10,7 @@ from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.harness.bench import Bench
 from milpwaste.models.demolition.published.experiments import as_run, fuzzy_only, reproduce
-from milpwaste.models.demolition.published.swarms import Decoder, SwarmParameters, feasible_start, ipso, pso
+from milpwaste.models.demolition.published.methods import Decoder, SwarmParameters, feasible_start, ipso, pso
 from tests.models.demolition.tiny import by_hand, tiny_cases
 
 SMALL = SwarmParameters(particles=4, iterations=5, start_draws=5)

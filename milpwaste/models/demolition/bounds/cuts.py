@@ -5,8 +5,8 @@ from scipy.sparse import csr_array
 
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.flow_columns import FlowColumns, never_short
-from milpwaste.models.demolition.network import Network
+from milpwaste.models.demolition.arrays.network import Network
+from milpwaste.models.demolition.bounds.flow_columns import FlowColumns, never_short
 from milpwaste.models.demolition.tables import TO_CENTRE, TO_DEPOT, TO_PROJECT
 
 BROKEN = 1e-3

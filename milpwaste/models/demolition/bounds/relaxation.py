@@ -10,9 +10,9 @@ from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.tolerance import minimum_for_bound
 from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.arrays.network import Network
 from milpwaste.models.demolition.bounds.cuts import Links, NearestFirst
-from milpwaste.models.demolition.flow_columns import FlowColumns
-from milpwaste.models.demolition.network import Network
+from milpwaste.models.demolition.bounds.flow_columns import FlowColumns
 from milpwaste.models.demolition.tables import TO_CENTRE, TO_DEPOT, TO_PROJECT
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.linear import LinearProgram

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from milpwaste.algorithms.kernels import RandomState, copy_into, lean_kernel, random_below, small_kernel, uniform
-from milpwaste.algorithms.network_simplex import Circulation
+from milpwaste.algorithms.min_cost_flow.network_simplex import Circulation
 from milpwaste.core.arrays import Flags, Floats, Ints
-from milpwaste.models.demolition.search.haulage import Layout, respond
+from milpwaste.models.demolition.arrays.circulation import Layout, respond
 
 SWAP_SHARE, DOUBLE_SHARE = 0.7, 0.15
 """Of the moves, those that swap two centres and do not just flip one; and those that a second move follows."""

@@ -10,9 +10,9 @@ from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.plan import Plan, openings
 from milpwaste.core.schema import Leg
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.flow_columns import lean_network
-from milpwaste.models.demolition.search.haulage import NEAR_MISS, Haulage, respond, shortfall
-from milpwaste.models.demolition.search.ties import refine
+from milpwaste.models.demolition.arrays.circulation import NEAR_MISS, Haulage, respond, shortfall
+from milpwaste.models.demolition.arrays.ties import refine
+from milpwaste.models.demolition.bounds.flow_columns import lean_network
 
 
 @dataclass(frozen=True)

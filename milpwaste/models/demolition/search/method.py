@@ -9,9 +9,9 @@ from milpwaste.core.arrays import Flags, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.tolerance import minimum_for_bound
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.network import Network
+from milpwaste.models.demolition.arrays.follower import Follower
+from milpwaste.models.demolition.arrays.network import Network
 from milpwaste.models.demolition.search.annealing import Choices, Walk, anneal
-from milpwaste.models.demolition.search.follower import Follower
 from milpwaste.models.demolition.tables import TO_PROJECT
 
 HOT, COLD = 0.03, 0.002

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
-from milpwaste.algorithms.network_simplex import NONE, Circulation, at_rest, most_gainful, pivot, reprice
+from milpwaste.algorithms.min_cost_flow.network_simplex import NONE, Circulation, at_rest, most_gainful, pivot, reprice
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.schema import Leg
 from milpwaste.core.tolerance import ROUNDING, SUM_ROUNDING, capacity_for_search, minimum_for_search
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.network import Network
+from milpwaste.models.demolition.arrays.network import Network
 from milpwaste.models.demolition.tables import TO_CENTRE, TO_DEPOT, TO_PROJECT
 
 GRAINS = 2.0**60

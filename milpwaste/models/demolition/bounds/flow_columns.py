@@ -7,7 +7,7 @@ import numpy as np
 from milpwaste.core.arrays import Flags, Ints, flagged
 from milpwaste.core.schema import Leg
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.network import Network, Routes, network_of
+from milpwaste.models.demolition.arrays.network import Network, Routes, network_of
 from milpwaste.models.demolition.tables import TO_CENTRE, TO_DEPOT, TO_PROJECT
 from milpwaste.solvers.builder import ProgramBuilder
 

@@ -13,10 +13,10 @@ from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.core.tolerance import SUM_ROUNDING
 from milpwaste.errors import InputError
 from milpwaste.models.demolition import Demolition
+from milpwaste.models.demolition.arrays.follower import Follower, Response
+from milpwaste.models.demolition.arrays.network import network_of
+from milpwaste.models.demolition.bounds.single_level import SingleLevel
 from milpwaste.models.demolition.formulation import FORMULATION, encode, haul_costs
-from milpwaste.models.demolition.network import network_of
-from milpwaste.models.demolition.search.follower import Follower, Response
-from milpwaste.models.demolition.single_level import SingleLevel
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for, note_time_out, solve_program, translation_of
 from milpwaste.solvers.interface import Job, Termination

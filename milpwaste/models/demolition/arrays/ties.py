@@ -7,9 +7,9 @@ cycle, so a huge cost elsewhere blurs nothing.
 import numpy as np
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
-from milpwaste.algorithms.network_simplex import IN_TREE, Circulation, pivot
+from milpwaste.algorithms.min_cost_flow.network_simplex import IN_TREE, Circulation, pivot
 from milpwaste.core.arrays import Floats
-from milpwaste.models.demolition.search.haulage import Layout, is_live
+from milpwaste.models.demolition.arrays.circulation import Layout, is_live
 
 TIE = 1e-13
 """Two ways cost the same if they differ by less than this share of the hauls that they do not have in common."""

@@ -12,7 +12,7 @@ from milpwaste.core.parameters import parameter
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.search.follower import Follower, Response
+from milpwaste.models.demolition.arrays.follower import Follower, Response
 
 OPEN_FROM = 0.5
 
