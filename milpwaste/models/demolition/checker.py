@@ -15,11 +15,11 @@ from milpwaste.core.schema import Leg
 from milpwaste.core.tolerance import COST_ROUNDING, exceeds
 from milpwaste.core.wording import figure
 from milpwaste.models.demolition.instance import Demolition
-from milpwaste.models.demolition.rerouting import Saving, on_each_route, savings
+from milpwaste.models.demolition.rerouting import HaulierSaving, on_each_route, savings
 from milpwaste.models.demolition.tables import LEG_NAMES, MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
 
-MOST_ROUNDS = 50
-"""Of the haulier's savings, this many are added up. One is enough to refuse a plan."""
+MOST_CYCLES = 50
+"""One cycle that saves on transport is enough to refuse a plan. The message adds up at most this many."""
 
 
 def check(instance: Demolition, plan: Plan) -> Verdict:
@@ -31,9 +31,9 @@ def check(instance: Demolition, plan: Plan) -> Verdict:
     rates, demand = _rates(instance), _demand(instance)
     for leg, rate in rates.items():
         audit.charge("transport", rate * hauls[leg].work)
-        _hold_routes(audit, hauls[leg], instance.data.number("route_limit"))
-    _hold_projects(audit, instance, hauls, demand)
-    _hold_facilities(audit, instance, hauls, is_open)
+        _check_routes(audit, hauls[leg], instance.data.number("route_limit"))
+    _check_projects(audit, instance, hauls, demand)
+    _check_facilities(audit, instance, hauls, is_open)
 
     verdict = audit.verdict()
     paid = verdict.costs["transport"]
@@ -64,7 +64,7 @@ def _demand(instance: Demolition) -> Floats:
     return np.maximum(0.0, low + data.number("possibility") * (peak - low))
 
 
-def _hold_routes(audit: Audit, hauls: Hauls, limit: float) -> None:
+def _check_routes(audit: Audit, hauls: Hauls, limit: float) -> None:
     moved = on_each_route(hauls)
     for origin, end in np.argwhere(exceeds(moved, np.array(limit))):
         route = f"from {hauls.origin_ids[origin]} to {hauls.destination_ids[end]}"
@@ -72,7 +72,7 @@ def _hold_routes(audit: Audit, hauls: Hauls, limit: float) -> None:
         audit.breach("route_limit", message, moved[origin, end], limit)
 
 
-def _hold_projects(audit: Audit, instance: Demolition, hauls: Mapping[Leg, Hauls], demand: Floats) -> None:
+def _check_projects(audit: Audit, instance: Demolition, hauls: Mapping[Leg, Hauls], demand: Floats) -> None:
     ids, waste = instance.project_ids, instance.waste
     sent, delivered = hauls[TO_DEPOT].sent, hauls[TO_PROJECT].received
     for at in flagged(exceeds(sent, waste)):
@@ -83,7 +83,7 @@ def _hold_projects(audit: Audit, instance: Demolition, hauls: Mapping[Leg, Hauls
         audit.breach("demand", message, delivered[at], demand[at])
 
 
-def _hold_facilities(audit: Audit, instance: Demolition, hauls: Mapping[Leg, Hauls], is_open: Flags) -> None:
+def _check_facilities(audit: Audit, instance: Demolition, hauls: Mapping[Leg, Hauls], is_open: Flags) -> None:
     data, depots, centres = instance.data, instance.depots, instance.centres
     at_depots, at_centres = hauls[TO_DEPOT].received, hauls[TO_CENTRE].received
     audit.within_capacity(depots, at_depots)
@@ -96,12 +96,12 @@ def _hold_facilities(audit: Audit, instance: Demolition, hauls: Mapping[Leg, Hau
         audit.breach("at_least_one", "No centre is open, but at least one must be.", 0, 1)
 
 
-def _detours(paid: float, rounds: Iterator[Saving]) -> Iterator[Violation]:
-    found = list(islice(rounds, MOST_ROUNDS))
+def _detours(paid: float, cycles: Iterator[HaulierSaving]) -> Iterator[Violation]:
+    found = list(islice(cycles, MOST_CYCLES))
     saved = sum(saving.money for saving in found)
     if saved > COST_ROUNDING * paid:
         least = max(paid - saved, 0.0)
         message = f"Transport costs {figure(paid)}, but with these centres the haulier could do it for {figure(least)}."
         yield Violation("follower", message, paid, least)
-    elif not all(saving.is_rounding for saving in found):  # without the two totals, which would pass for rounding
+    elif not all(saving.is_rounding for saving in found):  # no totals: so close, they would be excused as rounding
         yield Violation("follower", f"With these centres the haulier would take other routes, to save {figure(saved)}.")

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from milpwaste.core.arrays import Floats
 from milpwaste.core.plan import Flow, Opening, Plan
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.arrays.network import Network, network_of
+from milpwaste.models.demolition.arrays.network import DemolitionNetwork, network_of
 from milpwaste.models.demolition.tables import MATERIALS, TO_CENTRE, TO_DEPOT, TO_PROJECT
 from milpwaste.solvers.pyomo.parts import (
     FacilityTerms,
@@ -25,6 +25,8 @@ from milpwaste.solvers.pyomo.parts import (
 )
 
 VARIABLES = {TO_DEPOT: "to_depot", TO_CENTRE: "to_centre", TO_PROJECT: "to_project"}
+ORIGIN, DESTINATION = 0, 1
+"""The two ends of a route, as positions in its index."""
 
 CAVEAT = (
     "This MILP is the leader's relaxation of a bi-level model: it lets the leader route the trucks. Its optimum is "
@@ -48,7 +50,9 @@ def build(instance: Demolition) -> Model:
         model.add_component(VARIABLES[leg], flow)
         transport += [cost * flow[pair] for pair, cost in zip(routes.pairs, routes.haul_cost.tolist())]
         handling += [cost * flow[pair] for pair, cost in zip(routes.pairs, routes.handling_cost.tolist()) if cost]
-    fixed = total(cost * model.open[centre] for centre, cost in _by(model.centres, instance.centres.fixed_cost).items())
+    fixed = total(
+        cost * model.open[centre] for centre, cost in _by_id(model.centres, instance.centres.fixed_cost).items()
+    )
     model.transport = pyo.Expression(expr=total(transport))
     model.cost = pyo.Objective(expr=fixed + model.transport + total(handling))
 
@@ -61,51 +65,52 @@ def build(instance: Demolition) -> Model:
     return model
 
 
-def _by(places: Any, numbers: Floats) -> dict[str, float]:
+def _by_id(places: Any, numbers: Floats) -> dict[str, float]:
     return dict(zip(places, numbers.tolist()))
 
 
-def _summed(flow: Any, places: Any, end: int) -> Any:
-    """For each place, the flow on the routes that start (end 0) or finish (end 1) there."""
+def _flow_by_place(flow: Any, places: Any, end: int) -> Any:
+    """For each place, the flow on the routes that have that end there."""
     routes = grouped(flow, lambda route: route[end])
     return pyo.Expression(places, rule=lambda _, place: total(flow[route] for route in routes[place]))
 
 
-def _limited(flow: Any, end: int, limits: dict[str, float]) -> list[str]:
+def _may_exceed(flow: Any, end: int, limits: dict[str, float]) -> list[str]:
     """The places whose routes could exceed their limit. The other limits would only put huge numbers in the model."""
     routes = grouped(flow, lambda route: route[end])
     return [place for place, limit in limits.items() if limit < sum(flow[route].ub for route in routes[place])]
 
 
 def _serve_projects(model: Model, instance: Demolition) -> None:
-    demand, waste = _by(model.projects, instance.demand), _by(model.projects, instance.waste)
-    model.sent = _summed(model.to_depot, model.projects, 0)
-    model.delivered = _summed(model.to_project, model.projects, 1)
+    demand, waste = _by_id(model.projects, instance.demand), _by_id(model.projects, instance.waste)
+    model.sent = _flow_by_place(model.to_depot, model.projects, ORIGIN)
+    model.delivered = _flow_by_place(model.to_project, model.projects, DESTINATION)
     model.demand = pyo.Constraint(
         [project for project in model.projects if demand[project] > 0],
         rule=lambda _, project: model.delivered[project] >= demand[project],
     )
     model.waste = pyo.Constraint(
-        _limited(model.to_depot, 0, waste), rule=lambda _, project: model.sent[project] <= waste[project]
+        _may_exceed(model.to_depot, ORIGIN, waste), rule=lambda _, project: model.sent[project] <= waste[project]
     )
 
 
 def _run_depots(model: Model, instance: Demolition) -> None:
-    capacity = _by(model.depots, instance.depots.capacity)
-    model.depot_in = _summed(model.to_depot, model.depots, 1)
-    model.depot_out = _summed(model.to_centre, model.depots, 0)
+    capacity = _by_id(model.depots, instance.depots.capacity)
+    model.depot_in = _flow_by_place(model.to_depot, model.depots, DESTINATION)
+    model.depot_out = _flow_by_place(model.to_centre, model.depots, ORIGIN)
     model.depot_capacity = pyo.Constraint(
-        _limited(model.to_depot, 1, capacity), rule=lambda _, depot: model.depot_in[depot] <= capacity[depot]
+        _may_exceed(model.to_depot, DESTINATION, capacity),
+        rule=lambda _, depot: model.depot_in[depot] <= capacity[depot],
     )
     model.depot_balance = pyo.Constraint(
         model.depots, rule=lambda _, depot: model.depot_out[depot] - instance.depot_yield * model.depot_in[depot] == 0
     )
 
 
-def _run_centres(model: Model, instance: Demolition, network: Network) -> None:
-    room, minimum = _by(model.centres, network.centre_room), _by(model.centres, instance.centres.minimum)
-    model.centre_in = _summed(model.to_centre, model.centres, 1)
-    model.centre_out = _summed(model.to_project, model.centres, 0)
+def _run_centres(model: Model, instance: Demolition, network: DemolitionNetwork) -> None:
+    room, minimum = _by_id(model.centres, network.centre_room), _by_id(model.centres, instance.centres.minimum)
+    model.centre_in = _flow_by_place(model.to_centre, model.centres, DESTINATION)
+    model.centre_out = _flow_by_place(model.to_project, model.centres, ORIGIN)
     model.centre_capacity = pyo.Constraint(
         model.centres, rule=lambda _, centre: model.centre_in[centre] <= room[centre] * model.open[centre]
     )
@@ -119,7 +124,7 @@ def _run_centres(model: Model, instance: Demolition, network: Network) -> None:
     )
     model.only_if_open = pyo.Constraint(
         model.routes_to_project,
-        rule=lambda _, *route: model.to_project[route] <= model.to_project[route].ub * model.open[route[0]],
+        rule=lambda _, *route: model.to_project[route] <= model.to_project[route].ub * model.open[route[ORIGIN]],
     )
 
 
@@ -140,7 +145,7 @@ def decode(instance: Demolition, values: Values) -> Plan:
     return Plan.of((Opening("centres", centre) for centre in values["open"]), flows)
 
 
-def haul_costs(network: Network, variables: list[tuple[str, Any]]) -> Floats:
+def haul_costs(network: DemolitionNetwork, variables: list[tuple[str, Any]]) -> Floats:
     """What the follower pays for a unit of each of these variables."""
     costs = {
         (VARIABLES[leg], pair): cost

@@ -23,7 +23,7 @@ class FuzzyRandom(NamedTuple):
         return (self.low + 2 * self.mean + self.high) / 4
 
     def cover(self, possibility: float, probability: float) -> float:
-        """The least amount that reaches this number with that possibility, with that probability."""
+        """The least amount that keeps the chance constraint Pr(Pos(amount >= this) >= possibility) >= probability."""
         peak = self.mean + self.sd * NormalDist().inv_cdf(probability)
         return (1 - possibility) * self.low + possibility * peak
 

@@ -29,10 +29,10 @@ class Demolition(Instance):
     depots: Facilities
     centres: Facilities
     rates: Mapping[Leg, float]
-    """Expected, before `transport_cost`."""
+    """The expected rate of each leg, which `transport_cost` then multiplies."""
     depot_yield: float
     centre_yield: float
-    """Out for each unit in."""
+    """What leaves for each unit that arrives."""
     max_centres: float
     route_limit: float
 

@@ -4,7 +4,7 @@ from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
 from milpwaste.models.demolition.auto import auto
 from milpwaste.models.demolition.bounds.bilevel import solve_bilevel
 from milpwaste.models.demolition.formulation import FORMULATION
-from milpwaste.models.demolition.published.methods import SwarmParameters, ipso, pso
+from milpwaste.models.demolition.published.methods import DemolitionSwarmParameters, ipso, pso
 from milpwaste.models.demolition.search.method import search
 
 MODEL = ModelDefinition(
@@ -12,5 +12,8 @@ MODEL = ModelDefinition(
     search,
     exact=solve_bilevel,
     auto=auto,
-    published={"ipso": PublishedMethod(ipso, SwarmParameters), "pso": PublishedMethod(pso, SwarmParameters)},
+    published={
+        "ipso": PublishedMethod(ipso, DemolitionSwarmParameters),
+        "pso": PublishedMethod(pso, DemolitionSwarmParameters),
+    },
 )

@@ -1,7 +1,8 @@
-"""The checker's own test of the haulier: a plan is its cheapest if no round of changes saves anything.
+"""The checker's own test of the haulier: flows are the cheapest if their residual network has no negative cycle.
 
-A round moves an amount off some routes and onto others, and keeps every limit: a negative cycle in the residual
-network. Costs are added as whole numbers, so a haul of 1e9 hides no saving elsewhere, as it would from a solver.
+Such a cycle moves an amount off some routes and onto others, keeps every limit, and saves money. Costs are added as
+exact whole numbers, so a haul of 1e9 hides no saving elsewhere, as it would from a solver. The checker shares no code
+with the methods, so this does not use their min-cost flow.
 """
 
 import math
@@ -19,10 +20,10 @@ from milpwaste.models.demolition.instance import Demolition
 from milpwaste.models.demolition.tables import TO_CENTRE, TO_DEPOT, TO_PROJECT
 
 
-class Saving(NamedTuple):
+class HaulierSaving(NamedTuple):
     money: float
     is_rounding: bool
-    """It moves no more than rounded figures would explain."""
+    """The cycle moves so little that rounded amounts in the plan would explain it."""
 
 
 def on_each_route(hauls: Hauls) -> Floats:
@@ -34,54 +35,62 @@ def on_each_route(hauls: Hauls) -> Floats:
 
 def savings(
     instance: Demolition, is_open: Flags, hauls: Mapping[Leg, Hauls], rates: Mapping[Leg, float], demand: Floats
-) -> Iterator[Saving]:
-    """What the haulier can save on a plan that keeps every other rule, each round after the last."""
+) -> Iterator[HaulierSaving]:
+    """For a plan that keeps every other rule: cancels negative cycles one by one, and yields what each saves."""
     tail, head, flow, low, high, cost = _arcs(instance, is_open, hauls, rates, demand)
     # Each arc is there twice: to carry more, and to carry less. A tie must not look like a saving.
     starts, ends = np.append(tail, head).astype(np.int64), np.append(head, tail).astype(np.int64)
-    spare, costs = np.append(high - flow, flow - low), np.append(cost, -cost)
-    changes = list(zip(ends.tolist(), _whole(costs + SUM_ROUNDING * np.abs(costs))))
+    residual, costs = np.append(high - flow, flow - low), np.append(cost, -cost)
+    changes = list(zip(ends.tolist(), _as_whole_numbers(costs + SUM_ROUNDING * np.abs(costs))))
     size = np.append(flow, np.minimum(flow, low))
     smallest_need = low[low > 0].min() if low.any() else 0.0
     while True:
         leaving: dict[int, list[int]] = {node: [] for node in range(starts.max() + 1)}
-        for change, start in zip(flagged(spare > ROUNDING * size), starts[spare > ROUNDING * size].tolist()):
+        for change, start in zip(flagged(residual > ROUNDING * size), starts[residual > ROUNDING * size].tolist()):
             leaving[start].append(change)
         if not (cycle := _negative_cycle(leaving, changes)):
             return
-        amount = spare[cycle].min()
-        is_rounding = (spare[cycle] <= TYPED_ROUNDING * np.maximum(size[cycle], smallest_need)).any()
-        yield Saving(float(-amount * math.fsum(costs[cycle])), bool(is_rounding))
-        spare[cycle] -= amount
-        spare[(np.array(cycle) + len(flow)) % len(spare)] += amount
+        amount = residual[cycle].min()
+        is_rounding = (residual[cycle] <= TYPED_ROUNDING * np.maximum(size[cycle], smallest_need)).any()
+        yield HaulierSaving(float(-amount * math.fsum(costs[cycle])), bool(is_rounding))
+        residual[cycle] -= amount
+        residual[(np.array(cycle) + len(flow)) % len(residual)] += amount
 
 
 def _arcs(
     instance: Demolition, is_open: Flags, hauls: Mapping[Leg, Hauls], rates: Mapping[Leg, float], demand: Floats
 ) -> Floats:
-    """Rows of tails, heads, flows, least and most flows, and costs. Node 0 gives and takes back everything.
+    """Rows of tails, heads, flows, least and most flows, and costs. All flow starts and ends at node 0.
 
-    Amounts count as the sorted waste that they are, were or will be, so that they neither grow nor shrink.
+    Each amount is converted to the sorted waste that it corresponds to, so that flow is conserved.
     """
     data, centres, parts = instance.data, instance.centres, []
-    worth = {TO_DEPOT: 1 - data.number("depot_loss"), TO_CENTRE: 1.0, TO_PROJECT: 1 / (1 + data.number("centre_gain"))}
+    in_sorted_waste = {
+        TO_DEPOT: 1 - data.number("depot_loss"),
+        TO_CENTRE: 1.0,
+        TO_PROJECT: 1 / (1 + data.number("centre_gain")),
+    }
     counts = np.repeat([len(demand), len(instance.depots), len(centres)], 2)
-    giver, taker, depot_in, depot_out, centre_in, centre_out = np.split(
+    source, sink, depot_in, depot_out, centre_in, centre_out = np.split(
         1 + np.arange(counts.sum()), counts.cumsum()[:-1]
     )
 
     def add(leg: Leg, ends: tuple[ArrayLike, ArrayLike], *amounts: Floats | float, cost: Floats | float = 0) -> None:
-        parts.append(np.broadcast_arrays(*ends, *(worth[leg] * amount for amount in amounts), cost / worth[leg]))
+        parts.append(
+            np.broadcast_arrays(
+                *ends, *(in_sorted_waste[leg] * amount for amount in amounts), cost / in_sorted_waste[leg]
+            )
+        )
 
-    add(TO_DEPOT, (0, giver), hauls[TO_DEPOT].sent, 0, instance.waste)
+    add(TO_DEPOT, (0, source), hauls[TO_DEPOT].sent, 0, instance.waste)
     add(TO_DEPOT, (depot_in, depot_out), hauls[TO_DEPOT].received, 0, instance.depots.capacity)
     limits = (np.where(is_open, limit, 0.0) for limit in (centres.minimum, centres.capacity))
     add(TO_CENTRE, (centre_in, centre_out), hauls[TO_CENTRE].received, *limits)
-    add(TO_PROJECT, (taker, 0), hauls[TO_PROJECT].received, demand, np.inf)
+    add(TO_PROJECT, (sink, 0), hauls[TO_PROJECT].received, demand, np.inf)
     for leg, tails, heads, in_use in (
-        (TO_DEPOT, giver, depot_in, np.array(True)),
+        (TO_DEPOT, source, depot_in, np.array(True)),
         (TO_CENTRE, depot_out, centre_in, is_open),
-        (TO_PROJECT, centre_out, taker, is_open[:, None]),
+        (TO_PROJECT, centre_out, sink, is_open[:, None]),
     ):
         at = np.nonzero(np.isfinite(instance.distances[leg]) & in_use)
         moved, cost = on_each_route(hauls[leg])[at], rates[leg] * instance.distances[leg][at]
@@ -89,17 +98,17 @@ def _arcs(
     return np.concatenate(parts, axis=1, dtype=np.float64)
 
 
-def _whole(costs: Floats) -> list[int]:
-    """In exactly the same proportions."""
+def _as_whole_numbers(costs: Floats) -> list[int]:
+    """The costs times one power of two, without any rounding."""
     fractions, powers = np.frexp(costs)
     digits = np.ldexp(fractions, 53).astype(np.int64)
     return [number << shift for number, shift in zip(digits.tolist(), (powers - powers.min()).tolist())]
 
 
 def _negative_cycle(leaving: Mapping[int, list[int]], changes: list[tuple[int, int]]) -> list[int]:
-    """Bellman and Ford, from all nodes at once. A change has an end and a cost. Empty if there is no such cycle."""
+    """Bellman-Ford, from all nodes at once. A change is an arc's end and cost. Empty if there is no such cycle."""
     distance = dict.fromkeys(leaving, 0)
-    came_by: dict[int, tuple[int, int]] = {}
+    predecessor: dict[int, tuple[int, int]] = {}
     waiting = set(leaving)
     while waiting:
         scanned, waiting = sorted(waiting), set()
@@ -107,21 +116,21 @@ def _negative_cycle(leaving: Mapping[int, list[int]], changes: list[tuple[int, i
             for change in leaving[node]:
                 end, cost = changes[change]
                 if distance[node] + cost < distance[end]:
-                    distance[end], came_by[end] = distance[node] + cost, (node, change)
+                    distance[end], predecessor[end] = distance[node] + cost, (node, change)
                     waiting.add(end)
-        if cycle := _loop_in(came_by):
+        if cycle := _cycle_in(predecessor):
             return cycle
     return []
 
 
-def _loop_in(came_by: Mapping[int, tuple[int, int]]) -> list[int]:
+def _cycle_in(predecessor: Mapping[int, tuple[int, int]]) -> list[int]:
     seen: set[int] = set()
-    for node in came_by:
-        trail = []
-        while node in came_by and node not in seen:
+    for node in predecessor:
+        path = []
+        while node in predecessor and node not in seen:
             seen.add(node)
-            trail.append(node)
-            node = came_by[node][0]
-        if node in trail:
-            return [came_by[each][1] for each in trail[trail.index(node) :]]
+            path.append(node)
+            node = predecessor[node][0]
+        if node in path:
+            return [predecessor[each][1] for each in path[path.index(node) :]]
     return []

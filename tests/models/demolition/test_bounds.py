@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 import milpwaste as mw
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
-from milpwaste.models.demolition import auto as routes
-from milpwaste.models.demolition.arrays.circulation import Haulage, respond
+from milpwaste.models.demolition import auto
+from milpwaste.models.demolition.arrays.circulation import FollowerCirculation, solve_design
 from milpwaste.models.demolition.arrays.follower import Follower
-from milpwaste.models.demolition.bounds.flow_columns import lean_network
-from milpwaste.models.demolition.bounds.relaxation import Relaxation, cheapest_paths
-from milpwaste.models.demolition.bounds.tree import Tree
+from milpwaste.models.demolition.arrays.network import reduced_network
+from milpwaste.models.demolition.bounds.relaxation import LeaderRelaxation, cheapest_paths
+from milpwaste.models.demolition.bounds.tree import DemolitionTree
 from milpwaste.models.demolition.tables import TO_DEPOT
 from tests.models.demolition.tiny import by_hand, tiny_cases
 
@@ -48,10 +48,9 @@ def new_run(instance):
 
 def grown(instance, start=None):
     run = new_run(instance)
-    prices = routes.Prices(run)
     if start is not None:
-        prices(start)
-    Tree(run, Relaxation(instance, lean_network(instance)), prices).grow()
+        Follower(instance).offer(run, start)
+    DemolitionTree(run, reduced_network(instance)).grow()
     return run.best_cost, run.state.bound
 
 
@@ -59,7 +58,7 @@ def grown(instance, start=None):
 def test_the_tree_alone_finds_and_proves_the_optimum(case):
     instance, optimum = case
     assert grown(instance) == pytest.approx((optimum, optimum))
-    assert cheapest_paths(instance, lean_network(instance)) <= optimum + 1e-6
+    assert cheapest_paths(instance, reduced_network(instance)) <= optimum + 1e-6
 
 
 @settings(max_examples=15)
@@ -71,21 +70,21 @@ def test_fixing_by_the_second_best_plan_keeps_the_best(instance):
 
 @given(instance=instances)
 def test_no_cut_excludes_the_response_to_any_design(instance):
-    relaxation, run = Relaxation(instance, lean_network(instance)), new_run(instance)
+    relaxation, run = LeaderRelaxation(instance, reduced_network(instance)), new_run(instance)
     for design, cost in priced_designs(instance):
         assert max(relaxation.bounds(run, design, design)) <= cost * (1 + 1e-7) + 1e-7
 
 
 def test_the_cuts_make_the_leader_use_the_depot_that_the_follower_would():
     instance, design = by_hand(), np.array([True, False])
-    first, *_, last = Relaxation(instance, lean_network(instance)).bounds(new_run(instance), design, design)
+    first, *_, last = LeaderRelaxation(instance, reduced_network(instance)).bounds(new_run(instance), design, design)
     by_far, by_near = 100 + 128 + 32, 100 + 96 + 176
     assert (first, last) == pytest.approx((by_far, (by_far + by_near) / 2))  # Near must take as large a share as Far
 
 
 def test_a_depot_keeps_only_its_nearest_project_if_that_can_fill_it():
     instance = mw.generate("demolition", seed=1)
-    kept = lean_network(instance).routes[TO_DEPOT]
+    kept = reduced_network(instance).routes[TO_DEPOT]
     assert sorted(kept.destination) == list(range(len(instance.depots)))
     distance = instance.distances[TO_DEPOT]
     assert (distance[kept.origin, kept.destination] == distance.min(axis=0)[kept.destination]).all()
@@ -93,10 +92,10 @@ def test_a_depot_keeps_only_its_nearest_project_if_that_can_fill_it():
 
 @given(instance=instances)
 def test_the_circulation_alone_answers_as_the_follower_does(instance):
-    haulage, follower = Haulage(instance, lean_network(instance)), Follower(instance)
+    circulation, follower = FollowerCirculation(instance, reduced_network(instance)), Follower(instance)
     for design, cost in priced_designs(instance):
-        short, running = respond(haulage.net, haulage.layout, design)
-        assert (math.inf if short else running + instance.centres.fixed_cost @ design) == pytest.approx(cost)
+        short, flow_cost = solve_design(circulation.simplex, circulation.arcs, design)
+        assert (math.inf if short else flow_cost + instance.centres.fixed_cost @ design) == pytest.approx(cost)
         assert short or mw.check(instance, follower.plan(follower.respond(design))).feasible
 
 
@@ -106,7 +105,7 @@ def test_auto_is_exact_on_the_path_of_large_instances(case, threads):
     instance, optimum = case
     run = Run(instance, Options(gap=0, threads=threads))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(routes, "MOST_ROUTES", -1)
+        patch.setattr(auto, "MOST_ROUTES", -1)
         if not run.is_obstructed():
-            routes.auto(run)
+            auto.auto(run)
     assert (run.best_cost, run.state.bound) == pytest.approx((optimum, optimum))

@@ -62,7 +62,7 @@ def test_a_forced_haul_of_1e9_hides_no_detour(depot, rules):
 
 
 @pytest.mark.parametrize(("depot", "rules"), [("Near", set()), ("Far", {"follower"})])
-def test_rounded_figures_are_no_detour_and_hide_none(depot, rules):
+def test_rounded_amounts_are_no_detour_and_hide_none(depot, rules):
     assert broken_rules(by_hand(), plan(depot, (16.000001, 8, 10))) == rules
 
 

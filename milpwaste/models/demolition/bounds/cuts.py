@@ -1,67 +1,67 @@
-"""Rows that the relaxation gains when its solution breaks them."""
+"""Cuts that are added to the leader's relaxation when its solution violates them."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.arrays.network import Network
-from milpwaste.models.demolition.bounds.flow_columns import FlowColumns, never_short
+from milpwaste.models.demolition.arrays.network import DemolitionNetwork, has_waste_to_spare
+from milpwaste.models.demolition.bounds.flow_columns import FollowerColumns
 from milpwaste.models.demolition.tables import TO_CENTRE, TO_DEPOT, TO_PROJECT
 
-BROKEN = 1e-3
-"""Each cut compares two shares. It is added if they are this far the wrong way round."""
+LEAST_VIOLATION = 1e-3
+"""Each cut compares two shares. It is added if it is violated by more than this."""
 NEARER = 1 - 1e-6
 """A haul is surely cheaper than another if it costs less than this share of it."""
 
 
-class Links:
-    """A route is no fuller than its centre is open."""
+class RouteLinkCuts:
+    """Variable upper bounds: the flow on a route is at most its limit times its centre's open share."""
 
-    def __init__(self, network: Network, columns: FlowColumns, opened: Ints) -> None:
+    def __init__(self, network: DemolitionNetwork, columns: FollowerColumns, opened: Ints) -> None:
         inward, outward = network.routes[TO_CENTRE], network.routes[TO_PROJECT]
         self._flow = np.append(columns.flows[TO_CENTRE], columns.flows[TO_PROJECT])
         self._open = opened[np.append(inward.destination, outward.origin)]
         self._most = np.append(inward.most, outward.most)
 
-    def broken(self, values: Floats) -> csr_array:
-        """Rows whose sums must be at most 0."""
-        at = np.flatnonzero(values[self._flow] / self._most > values[self._open] + BROKEN)
+    def separate(self, values: Floats) -> csr_array:
+        """The violated cuts, as rows whose sums must be at most 0."""
+        at = np.flatnonzero(values[self._flow] / self._most > values[self._open] + LEAST_VIOLATION)
         weights, columns = np.append(np.ones(len(at)), -self._most[at]), np.append(self._flow[at], self._open[at])
         return csr_array((weights, (np.tile(np.arange(len(at)), 2), columns)), shape=(len(at), len(values)))
 
 
-class NearestFirst:
+class NearestDepotCuts:
     """The follower supplies a centre from a dearer depot only once a cheaper one is full.
 
     So the share of the centre's room that dearer depots supply is at most the share of the cheaper that is in use.
     The arrays are by centre and depot, each centre's depots in order of the least that a haul through them costs.
     """
 
-    def __init__(self, instance: Demolition, network: Network, columns: FlowColumns) -> None:
+    def __init__(self, instance: Demolition, network: DemolitionNetwork, columns: FollowerColumns) -> None:
         routes, shape = network.routes[TO_CENTRE], (len(instance.centres), len(instance.depots))
-        least_entry, sure_entry = _entry_costs(instance, network)
-        roomy = routes.most >= np.minimum(
+        least_entry, assured_entry = _entry_costs(instance, network)
+        is_unlimited = routes.most >= np.minimum(
             instance.depot_yield * network.depot_room[routes.origin], network.centre_room[routes.destination]
         )
-        least, sure, flow = np.full(shape, np.inf), np.full(shape, np.inf), np.full(shape, -1)
+        least, assured, flow = np.full(shape, np.inf), np.full(shape, np.inf), np.full(shape, -1)
         at = routes.destination, routes.origin
         least[at] = least_entry[routes.origin] + routes.haul_cost
-        sure[at] = np.where(roomy, sure_entry[routes.origin] + routes.haul_cost, np.inf)
+        assured[at] = np.where(is_unlimited, assured_entry[routes.origin] + routes.haul_cost, np.inf)
         flow[at] = columns.flows[TO_CENTRE]
 
         order = np.argsort(least, axis=1, kind="stable")
-        least, sure, self._flow = (np.take_along_axis(table, order, axis=1) for table in (least, sure, flow))
-        self._first_dearer = np.array([np.searchsorted(NEARER * row, own, "right") for row, own in zip(least, sure)])
+        least, assured, self._flow = (np.take_along_axis(table, order, axis=1) for table in (least, assured, flow))
+        self._first_dearer = np.array([np.searchsorted(NEARER * row, own, "right") for row, own in zip(least, assured)])
         self._load, self._depot_room = columns.depot_loads[order], network.depot_room[order]
         self._centre_room = network.centre_room
 
-    def broken(self, values: Floats) -> csr_array:
-        """For each centre the most broken row. Its sum must be at most 0."""
+    def separate(self, values: Floats) -> csr_array:
+        """For each centre the most violated cut, as a row whose sum must be at most 0."""
         flow = np.pad(np.where(self._flow >= 0, values[self._flow], 0.0), ((0, 0), (0, 1)))
         dearer = np.take_along_axis(flow[:, ::-1].cumsum(axis=1)[:, ::-1], self._first_dearer, axis=1)
         excess = _share(dearer, self._centre_room[:, None]) - _share(values[self._load], self._depot_room)
-        centre = np.flatnonzero(excess.max(axis=1) > BROKEN)
+        centre = np.flatnonzero(excess.max(axis=1) > LEAST_VIOLATION)
         rank = excess[centre].argmax(axis=1)
 
         is_dearer = np.arange(self._flow.shape[1]) >= self._first_dearer[centre, rank, None]
@@ -71,14 +71,14 @@ class NearestFirst:
         return csr_array((weights, (np.append(row, np.arange(len(centre))), columns)), shape=(len(centre), len(values)))
 
 
-def _entry_costs(instance: Demolition, network: Network) -> tuple[Floats, Floats]:
-    """By depot, for a unit that leaves it: the least haul to it, and one that is on offer until it is full."""
+def _entry_costs(instance: Demolition, network: DemolitionNetwork) -> tuple[Floats, Floats]:
+    """By depot, per unit that leaves it: the cheapest haul to it, and the cheapest that could fill it alone."""
     routes = network.routes[TO_DEPOT]
-    assured = never_short(instance, routes) & (routes.most >= network.depot_room[routes.destination])
-    least, sure = np.full((2, len(instance.depots)), np.inf)
+    assured = has_waste_to_spare(instance, routes) & (routes.most >= network.depot_room[routes.destination])
+    least, assured = np.full((2, len(instance.depots)), np.inf)
     np.minimum.at(least, routes.destination, routes.haul_cost)
-    np.minimum.at(sure, routes.destination[assured], routes.haul_cost[assured])
-    return least / instance.depot_yield, sure / instance.depot_yield
+    np.minimum.at(assured, routes.destination[assured], routes.haul_cost[assured])
+    return least / instance.depot_yield, assured / instance.depot_yield
 
 
 def _share(amount: Floats, room: Floats) -> Floats:

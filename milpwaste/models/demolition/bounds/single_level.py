@@ -2,42 +2,60 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from milpwaste.core.arrays import Floats
 from milpwaste.core.result import OPTIMAL_GAP_PERCENT, gap_percent
 from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.formulation import encode
+from milpwaste.models.demolition.formulation import build, encode
+from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for, start_reporter
 from milpwaste.solvers.interface import Job
-from milpwaste.solvers.pyomo.compiled import Compiled
+from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
 
 
 class SingleLevel:
-    """Reports the relaxation's optimum as it firms up, so that a hard stop leaves a true statement."""
+    """Reports the relaxation's best cost at each change, so that the result is true whenever the solve stops."""
 
     def __init__(self, run: Run[Demolition]) -> None:
         self._run, self._cost, self._bound, self.proven = run, math.inf, -math.inf, False
 
     def job(
-        self, run: Run[Demolition], compiled: Compiled, meet: Callable[[Floats], None], prove: Callable[[float], None]
+        self,
+        run: Run[Demolition],
+        compiled: Compiled,
+        on_solution: Callable[[Floats], None],
+        on_bound: Callable[[float], None],
     ) -> Job:
         """The relaxation, from the run's best plan. Its solutions and bounds are noted, and then passed on."""
         before = run.state
 
-        def on_solution(vector: Floats) -> None:
+        def note_solution(vector: Floats) -> None:
             self._note(cost=compiled.program.objective(vector))
-            meet(vector)
+            on_solution(vector)
 
-        def on_bound(bound: float) -> None:
+        def note_bound(bound: float) -> None:
             self._note(bound=bound)
-            prove(bound)
+            on_bound(bound)
 
         start = compiled.vector(encode(run.instance, before.best.plan)) if before.best else None
         on_start = start_reporter(run, before)
         return job_for(
-            run, compiled.program, start=start, on_start=on_start, on_solution=on_solution, on_bound=on_bound
+            run, compiled.program, start=start, on_start=on_start, on_solution=note_solution, on_bound=note_bound
         )
+
+    def solve(self, run: Run[Demolition], even_if_proven: bool = False) -> None:
+        """Its bounds hold for the leader too. With `even_if_proven` it goes on after the best plan has been proven."""
+        if (compiled := compile_model(build(run.instance))) is None:
+            run.prove(run.best_cost, ARITHMETIC)
+            return
+        solver = run.options.solver
+        job = self.job(run, compiled, lambda _: None, lambda bound: run.prove(min(bound, run.best_cost), solver))
+        if even_if_proven:
+            job = replace(job, should_stop=lambda: run.seconds_left == 0)
+        run_solver(solver, job)  # an infeasible ending is ignored: the tree decides whether there is a plan
 
     def _note(self, cost: float = math.inf, bound: float = -math.inf) -> None:
         self._cost, self._bound = min(self._cost, cost, self._run.best_cost), max(self._bound, bound)

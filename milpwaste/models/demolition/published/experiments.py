@@ -11,19 +11,17 @@ from milpwaste.io.assembly import from_tables
 from milpwaste.io.changes import changed
 from milpwaste.io.examples import read_example
 from milpwaste.io.generating import generate
+from milpwaste.models.demolition.published.printed import FUZZY_ONLY_COSTS, FUZZY_RANDOM_COSTS
 
 METHODS = ("ipso", "pso")
 EXAMPLE, AS_RUN, SIMULATED, FUZZY = "jinsha", "jinsha as run", "jinsha, simulated", "jinsha, fuzzy only"
 DRAWS = 10_000
-PUBLISHED = {"ipso": (11_246_112, 12_936_946), "pso": (11_856_363, 14_007_758)}
-PUBLISHED_FUZZY = (13_435_382, 14_546_864)
-"""Each is the best and the worst of ten runs."""
 
 Outcomes = Mapping[tuple[str, str], Sequence[Outcome]]
 """By case and method."""
 
 
-class Grid(NamedTuple):
+class DemolitionGrid(NamedTuple):
     case_runs: int
     generated: tuple[tuple[int, int, int], ...]
     """Projects, depots and centres."""
@@ -32,9 +30,9 @@ class Grid(NamedTuple):
 
 
 GRIDS = {
-    "quick": Grid(3, ((15, 6, 10),), 2, 5),
-    "subset": Grid(10, ((30, 10, 20), (30, 10, 30)), 10, 60),
-    "full": Grid(10, ((15, 6, 10), (30, 10, 20), (30, 10, 40)), 30, 1800),
+    "quick": DemolitionGrid(3, ((15, 6, 10),), 2, 5),
+    "subset": DemolitionGrid(10, ((30, 10, 20), (30, 10, 30)), 10, 60),
+    "full": DemolitionGrid(10, ((15, 6, 10), (30, 10, 20), (30, 10, 40)), 30, 1800),
 }
 
 
@@ -131,8 +129,10 @@ def _fields(*keys: str) -> dict[str, Field]:
     return {key: FIELDS[key] for key in keys}
 
 
-def _case_sheet(outcomes: Outcomes, grid: Grid) -> Sheet:
-    records = [_record(outcomes, case, method, PUBLISHED[method]) for case in (EXAMPLE, AS_RUN) for method in METHODS]
+def _case_sheet(outcomes: Outcomes, grid: DemolitionGrid) -> Sheet:
+    records = [
+        _record(outcomes, case, method, FUZZY_RANDOM_COSTS[method]) for case in (EXAMPLE, AS_RUN) for method in METHODS
+    ]
     note = (
         f"{grid.case_runs} runs of each method at the paper's parameters; the paper has 10, and opens P2 and P3. "
         "'As run' has the conditions that its Table 2 implies: at most 200 on a route, demands of 230, 200, 230 and "
@@ -144,7 +144,7 @@ def _case_sheet(outcomes: Outcomes, grid: Grid) -> Sheet:
     return Sheet.of(title, _fields("case", "method", *BESIDE_PAPER), records, note)
 
 
-def _generated_sheet(outcomes: Outcomes, cases: Sequence[str], grid: Grid) -> Sheet:
+def _generated_sheet(outcomes: Outcomes, cases: Sequence[str], grid: DemolitionGrid) -> Sheet:
     records = [_record(outcomes, case, method) for case in cases for method in METHODS]
     note = (
         f"{grid.generated_runs} runs of each method at the paper's parameters; auto has {grid.exact_seconds:g} s. "
@@ -155,11 +155,11 @@ def _generated_sheet(outcomes: Outcomes, cases: Sequence[str], grid: Grid) -> Sh
     return Sheet.of("IPSO against PSO on generated instances", fields, records, note)
 
 
-def _uncertainty_sheet(outcomes: Outcomes, grid: Grid) -> Sheet:
+def _uncertainty_sheet(outcomes: Outcomes, grid: DemolitionGrid) -> Sheet:
     cases = {
-        "fuzzy random, closed forms": (EXAMPLE, PUBLISHED["ipso"]),
-        "fuzzy random, simulated": (SIMULATED, PUBLISHED["ipso"]),
-        "fuzzy only": (FUZZY, PUBLISHED_FUZZY),
+        "fuzzy random, closed forms": (EXAMPLE, FUZZY_RANDOM_COSTS["ipso"]),
+        "fuzzy random, simulated": (SIMULATED, FUZZY_RANDOM_COSTS["ipso"]),
+        "fuzzy only": (FUZZY, FUZZY_ONLY_COSTS),
     }
     records = [_record(outcomes, case, "ipso", paper) | {"data": label} for label, (case, paper) in cases.items()]
     note = (

@@ -12,13 +12,13 @@ from milpwaste.core.parameters import parameter
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.arrays.follower import Follower, Response
+from milpwaste.models.demolition.arrays.follower import Follower, FollowerResponse
 
 OPEN_FROM = 0.5
 
 
 @dataclass(frozen=True)
-class SwarmParameters:
+class DemolitionSwarmParameters:
     particles: int = parameter(30, "The size of the swarm.", low=1, high=10_000)
     iterations: int = parameter(300, "How often the swarm moves.", low=1, high=1_000_000)
     own_pull: float = parameter(2.0, "c_p: the pull to a particle's own best position.", high=100)
@@ -29,7 +29,7 @@ class SwarmParameters:
     retries: int = parameter(10, "The most extra moves of an infeasible particle in one iteration.", high=1000)
 
 
-class Decoder:
+class DemolitionDecoder:
     """A position has an axis for each centre whose status is free. The follower answers each design once."""
 
     def __init__(self, run: Run[Demolition]) -> None:
@@ -39,7 +39,7 @@ class Decoder:
         self.axes = int(self._free.sum())
         self._costs: dict[bytes, float] = {}
         # Only a design that was once the cheapest can become a plan, so only its flows are kept.
-        self._records: dict[bytes, Response] = {}
+        self._responses: dict[bytes, FollowerResponse] = {}
         self._least = math.inf
 
     def designs(self, positions: Floats) -> Flags:
@@ -56,8 +56,8 @@ class Decoder:
         return costs
 
     def plan(self, position: Floats) -> Plan:
-        """Of the cheapest position that was priced, now or earlier."""
-        return self._follower.plan(self._records[self.designs(position[None]).tobytes()])
+        """The position must have been the cheapest so far when it was priced."""
+        return self._follower.plan(self._responses[self.designs(position[None]).tobytes()])
 
     def _cost(self, design: Flags) -> float:
         key = design.tobytes()
@@ -65,32 +65,32 @@ class Decoder:
             response = self._follower.respond(design) if self._run.seconds_left else None
             self._costs[key] = response.cost if response else math.inf
             if response and response.cost <= self._least and response.cost < math.inf:
-                self._least, self._records[key] = response.cost, response
+                self._least, self._responses[key] = response.cost, response
         return self._costs[key]
 
 
 def feasible_start(
-    run: Run[Demolition], decoder: Decoder, parameters: SwarmParameters, rng: np.random.Generator
+    run: Run[Demolition], decoder: DemolitionDecoder, parameters: DemolitionSwarmParameters, rng: np.random.Generator
 ) -> Floats:
     """Steps 2 and 3: each particle is drawn again until it is feasible."""
-    start, lost = np.zeros((parameters.particles, decoder.axes)), np.arange(parameters.particles)
+    start, infeasible = np.zeros((parameters.particles, decoder.axes)), np.arange(parameters.particles)
     for _ in range(parameters.start_draws):
-        start[lost] = rng.random((len(lost), decoder.axes))
-        lost = lost[np.isinf(decoder.price(start[lost]))]
-        if not len(lost) or run.seconds_left == 0:
+        start[infeasible] = rng.random((len(infeasible), decoder.axes))
+        infeasible = infeasible[np.isinf(decoder.price(start[infeasible]))]
+        if not len(infeasible) or run.seconds_left == 0:
             break
     return start
 
 
-def pso(run: Run[Demolition], parameters: SwarmParameters) -> None:
+def pso(run: Run[Demolition], parameters: DemolitionSwarmParameters) -> None:
     _search(run, parameters, disturbed=False)
 
 
-def ipso(run: Run[Demolition], parameters: SwarmParameters) -> None:
+def ipso(run: Run[Demolition], parameters: DemolitionSwarmParameters) -> None:
     _search(run, parameters, disturbed=True)
 
 
-def _search(run: Run[Demolition], parameters: SwarmParameters, disturbed: bool) -> None:
+def _search(run: Run[Demolition], parameters: DemolitionSwarmParameters, disturbed: bool) -> None:
     swarm = Swarm(
         parameters.particles,
         parameters.iterations,
@@ -101,7 +101,7 @@ def _search(run: Run[Demolition], parameters: SwarmParameters, disturbed: bool) 
         disturbed,
         retries=parameters.retries,
     )
-    decoder, rng = Decoder(run), run.rng()
+    decoder, rng = DemolitionDecoder(run), run.rng()
     start = feasible_start(run, decoder, parameters, rng)
     follow(run, fly(swarm, start, decoder.price, rng), decoder.plan)
     if run.state.best is None:

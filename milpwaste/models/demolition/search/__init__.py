@@ -1,1 +1,1 @@
-"""Heuristics for the demolition model."""
+"""Our own heuristic for the demolition model. heuristics/demolition-search.md describes it."""

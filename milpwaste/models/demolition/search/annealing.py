@@ -4,31 +4,34 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milpwaste.algorithms.cooling import allowed_rise
 from milpwaste.algorithms.kernels import RandomState, copy_into, lean_kernel, random_below, small_kernel, uniform
-from milpwaste.algorithms.min_cost_flow.network_simplex import Circulation
+from milpwaste.algorithms.min_cost_flow.network_simplex import SimplexState
 from milpwaste.core.arrays import Flags, Floats, Ints
-from milpwaste.models.demolition.arrays.circulation import Layout, respond
+from milpwaste.models.demolition.arrays.circulation import FollowerArcs, solve_design
 
-SWAP_SHARE, DOUBLE_SHARE = 0.7, 0.15
-"""Of the moves, those that swap two centres and do not just flip one; and those that a second move follows."""
-WANDER_SHARE = 0.05
-"""While the design has no plan, this share of the moves is taken even if it falls shorter."""
+SWAP_SHARE = 0.7
+"""Of the moves, those that swap two centres. The others open or close one."""
+DOUBLE_SHARE = 0.15
+"""Of the moves, those that are judged together with a second."""
+RANDOM_ACCEPTANCE = 0.05
+"""While the design has no plan, the chance that a move is accepted although it adds to the shortfall."""
 
 
-class Choices(NamedTuple):
+class CentreNeighbourhood(NamedTuple):
     free: Ints
-    """The centres that may change."""
-    alike: Ints
-    """For each of those, all of them, the most similar first."""
+    """The centres that may open or close."""
+    similar: Ints
+    """For each free centre, all the free centres, the most similar first."""
     fixed_cost: Floats
     room: Floats
-    needed: float
-    most: int
+    room_needed: float
+    max_centres: int
 
 
-class Walk(NamedTuple):
-    design: Flags
-    trial: Flags
+class AnnealedDesigns(NamedTuple):
+    current: Flags
+    candidate: Flags
     best: Flags
     best_cost: Floats
     """One number, which is infinite until a design has a plan."""
@@ -36,53 +39,63 @@ class Walk(NamedTuple):
 
 
 @lean_kernel
-def anneal(net: Circulation, layout: Layout, choices: Choices, walk: Walk, heats: Floats) -> None:
-    """A move at each heat, which is a share of the cost for each open centre. The first only prices the design."""
-    short, cost = np.iinfo(np.int64).max, np.inf
-    for step, heat in enumerate(heats):
-        copy_into(walk.design, walk.trial)
+def anneal(
+    simplex: SimplexState,
+    arcs: FollowerArcs,
+    moves: CentreNeighbourhood,
+    designs: AnnealedDesigns,
+    temperatures: Floats,
+) -> None:
+    """One move at each temperature, but the first, which only prices the current design.
+
+    A temperature is a share of the cost per open centre, so that one schedule suits every size of instance.
+    """
+    shortfall, cost = np.iinfo(np.int64).max, np.inf
+    for step, temperature in enumerate(temperatures):
+        copy_into(designs.current, designs.candidate)
         if step:
-            _move(choices, walk)
-            if uniform(walk.random) < DOUBLE_SHARE:
-                _move(choices, walk)
-        count, room, fixed = _totals(choices, walk.trial)
-        allowed = cost * (1 - heat * np.log(1 - uniform(walk.random)) / max(count, 1))
-        if not 1 <= count <= choices.most or (not short and room < choices.needed):
+            _move(moves, designs.candidate, designs.random)
+            if uniform(designs.random) < DOUBLE_SHARE:
+                _move(moves, designs.candidate, designs.random)
+        count, room, fixed = _totals(moves, designs.candidate)
+        threshold = cost * (1 + allowed_rise(designs.random, temperature) / max(count, 1))
+        if not 1 <= count <= moves.max_centres or (not shortfall and room < moves.room_needed):
             continue
-        trial_short, running = respond(net, layout, walk.trial)
-        if short:
-            taken = trial_short <= short or uniform(walk.random) < WANDER_SHARE
+        new_shortfall, flow_cost = solve_design(simplex, arcs, designs.candidate)
+        if shortfall:
+            accepted = new_shortfall <= shortfall or uniform(designs.random) < RANDOM_ACCEPTANCE
         else:
-            taken = not trial_short and fixed + running <= allowed
-        if taken:
-            short, cost = trial_short, fixed + running
-            copy_into(walk.trial, walk.design)
-            if not short and cost < walk.best_cost[0] * (1 - 1e-10):
-                walk.best_cost[0] = cost
-                copy_into(walk.trial, walk.best)
+            accepted = not new_shortfall and fixed + flow_cost <= threshold
+        if accepted:
+            shortfall, cost = new_shortfall, fixed + flow_cost
+            copy_into(designs.candidate, designs.current)
+            if not shortfall and cost < designs.best_cost[0] * (1 - 1e-10):
+                designs.best_cost[0] = cost
+                copy_into(designs.candidate, designs.best)
 
 
 @small_kernel
-def _move(choices: Choices, walk: Walk) -> None:
-    count, trial = len(choices.free), walk.trial
+def _move(moves: CentreNeighbourhood, design: Flags, random: RandomState) -> None:
+    count = len(moves.free)
     if not count:
         return
-    at = random_below(walk.random, count)
-    centre = choices.free[at]
-    if uniform(walk.random) < SWAP_SHARE:
-        first = int(count ** uniform(walk.random))  # mostly a similar centre, at times any
+    at = random_below(random, count)
+    centre = moves.free[at]
+    if uniform(random) < SWAP_SHARE:
+        first = int(count ** uniform(random))  # mostly a similar centre, at times any
         for rank in range(first, first + count):
-            other = choices.alike[at, rank % count]
-            if trial[other] != trial[centre]:
-                trial[other] = trial[centre]
+            other = moves.similar[at, rank % count]
+            if design[other] != design[centre]:
+                design[other] = design[centre]
                 break
-    trial[centre] = not trial[centre]
+    design[centre] = not design[centre]
 
 
 @small_kernel
-def _totals(choices: Choices, design: Flags) -> tuple[int, float, float]:
+def _totals(moves: CentreNeighbourhood, design: Flags) -> tuple[int, float, float]:
+    """Of the open centres: their count, room and fixed cost."""
     count, room, fixed = 0, 0.0, 0.0
     for centre, is_open in enumerate(design):
         if is_open:
-            count, room, fixed = count + 1, room + choices.room[centre], fixed + choices.fixed_cost[centre]
+            count, room, fixed = count + 1, room + moves.room[centre], fixed + moves.fixed_cost[centre]
     return count, room, fixed
