@@ -81,10 +81,8 @@ class FollowerCirculation:
         starts = np.union1d(np.flatnonzero(np.diff(centre)) + 1, np.arange(0, len(centre), BLOCK_SIZE))
         closed = np.zeros(len(minimums), dtype=np.bool_)
         self.simplex = without_flow(nodes, tail, head, capacity, cost)
-        block_starts, cost_error = np.append(starts, len(centre)), min(int(nodes * error), penalty // 2)
-        self.arcs = FollowerArcs(
-            closed, minimums, demands, block_starts, centre[starts], haul, handling, penalty, cost_error
-        )
+        blocks, cost_error = (np.append(starts, len(centre)), centre[starts]), min(int(nodes * error), penalty // 2)
+        self.arcs = FollowerArcs(closed, minimums, demands, *blocks, haul, handling, penalty, cost_error)
 
     def amounts(self) -> dict[Leg, Floats]:
         """On each route. Flows that look like rounding errors are dropped, unless they matter beside the smallest."""
@@ -114,9 +112,8 @@ class FollowerCirculation:
             capacity = self._capacity(on.most, instance.route_limit) / unit[leg]
             self._routes[leg] = self._add_arcs(np.asarray(centre), tail, head, capacity, *costs)
         self._add_arcs(NONE, 0, source, self._capacity(instance.waste, instance.waste) / unit[TO_DEPOT])
-        self._add_arcs(
-            NONE, depot_in, depot_out, self._capacity(network.depot_room, instance.depots.capacity) / unit[TO_DEPOT]
-        )
+        depot_capacity = self._capacity(network.depot_room, instance.depots.capacity)
+        self._add_arcs(NONE, depot_in, depot_out, depot_capacity / unit[TO_DEPOT])
         demands = self._add_arcs(NONE, sink, 0, instance.demand / unit[TO_PROJECT])
         self._add_arcs(NONE, sink, 0, np.inf)
         centre, centres = np.arange(len(centre_in)), instance.centres
@@ -136,9 +133,8 @@ class FollowerCirculation:
         handling: ArrayLike = 0,
     ) -> Ints:
         first, capacity = sum(part.shape[1] for part in self._parts), np.round(np.clip(capacity, 0, 2 * TOTAL_UNITS))
-        self._parts.append(
-            np.array(np.broadcast_arrays(centre, tail, head, capacity, haul, handling), dtype=np.float64)
-        )
+        columns = np.broadcast_arrays(centre, tail, head, capacity, haul, handling)
+        self._parts.append(np.array(columns, dtype=np.float64))
         return first + np.arange(self._parts[-1].shape[1])
 
 
@@ -175,11 +171,10 @@ def shortfall(simplex: SimplexState, arcs: FollowerArcs) -> int:
     for arc in arcs.demands:
         short += simplex.capacity[arc] - simplex.flow[arc]
     for centre, minimum in enumerate(arcs.minimums):
-        short += (
-            simplex.capacity[minimum] - simplex.flow[minimum]
-            if arcs.design[centre]
-            else simplex.flow[minimum] + simplex.flow[minimum + 1]
-        )
+        if arcs.design[centre]:
+            short += simplex.capacity[minimum] - simplex.flow[minimum]
+        else:
+            short += simplex.flow[minimum] + simplex.flow[minimum + 1]
     return short
 
 

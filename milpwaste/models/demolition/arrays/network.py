@@ -26,8 +26,8 @@ class LegRoutes:
     most: Floats
 
     def only(self, kept: Flags) -> "LegRoutes":
-        arrays = self.origin, self.destination, self.haul_cost, self.handling_cost, self.most
-        return LegRoutes(self.leg, [self.pairs[at] for at in flagged(kept)], *(array[kept] for array in arrays))
+        pairs, ends = [self.pairs[at] for at in flagged(kept)], (self.origin[kept], self.destination[kept])
+        return LegRoutes(self.leg, pairs, *ends, self.haul_cost[kept], self.handling_cost[kept], self.most[kept])
 
     def flows(self, amounts: Floats) -> list[Flow]:
         (origins, destinations), material = self.leg, MATERIALS[self.leg]

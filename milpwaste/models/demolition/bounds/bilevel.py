@@ -91,7 +91,7 @@ class _CompiledDesigns:
         self._free = np.array([key not in compiled.constants for key in keys])
         self._columns = [compiled.position.get(key, -1) for key in keys if key not in compiled.constants]
         if -1 in self._columns or not compiled.program.integer[self._columns].all():
-            raise InputError("Each `open` variable must stay binary and in the model: the follower answers designs.")
+            raise InputError("Each `open` variable must stay binary and in the model: a centre is open or closed.")
         self.has_choice = bool(self._columns)
         self._responses: dict[bytes, tuple[FollowerResponse, bool]] = {}
 

@@ -74,10 +74,10 @@ class NearestDepotCuts:
 def _entry_costs(instance: Demolition, network: DemolitionNetwork) -> tuple[Floats, Floats]:
     """By depot, per unit that leaves it: the cheapest haul to it, and the cheapest that could fill it alone."""
     routes = network.routes[TO_DEPOT]
-    assured = has_waste_to_spare(instance, routes) & (routes.most >= network.depot_room[routes.destination])
+    can_fill = has_waste_to_spare(instance, routes) & (routes.most >= network.depot_room[routes.destination])
     least, assured = np.full((2, len(instance.depots)), np.inf)
     np.minimum.at(least, routes.destination, routes.haul_cost)
-    np.minimum.at(assured, routes.destination[assured], routes.haul_cost[assured])
+    np.minimum.at(assured, routes.destination[can_fill], routes.haul_cost[can_fill])
     return least / instance.depot_yield, assured / instance.depot_yield
 
 
