@@ -18,7 +18,10 @@ NODES, ARCS = 7, 25
 @lean_kernel
 def solve_with_cost(simplex, arc, cost):
     change_cost(simplex, arc, cost)
-    while (entering := entering_arc(simplex, 0, len(simplex.cost))) != NONE:
+    while True:
+        entering = entering_arc(simplex, 0, len(simplex.cost))
+        if entering == NONE:
+            return
         pivot(simplex, entering)
 
 
