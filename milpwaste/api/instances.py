@@ -10,7 +10,7 @@ from milpwaste.io import assembly, changes, examples, files
 from milpwaste.io import generating as generators
 from milpwaste.io.cells.findings import Hints
 from milpwaste.io.importing import building as importing
-from milpwaste.io.importing.orders import Orders
+from milpwaste.io.importing.options import ImportOptions
 
 
 def read(
@@ -119,7 +119,7 @@ def import_tables(
         >>> mw.solve(instance).plan.flows["amount"].tolist()
         [90.0]
     """
-    orders = Orders(
+    options = ImportOptions(
         model,
         tables,
         sheets=sheets or {},
@@ -132,7 +132,7 @@ def import_tables(
         skip_unlocated=skip_unlocated,
         settings=settings or {},
     )
-    return importing.import_tables(orders, title, Hints(decimal, encoding))
+    return importing.import_tables(options, title, Hints(decimal, encoding))
 
 
 def example(name: str = "collection") -> Instance:

@@ -53,9 +53,9 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="milpwaste")
     except (InputError, SolveError, OSError) as error:
-        from milpwaste.cli.output import tell
+        from milpwaste.cli.output import show_message
 
-        tell(str(error), "red")
+        show_message(str(error), "red")
         sys.exit(1 if isinstance(error, SolveError) else 2)
     except MemoryError:
         sys.stderr.write("There is not enough memory for this input.\n")

@@ -67,11 +67,13 @@ def check_output(output: Path, *inputs: Path) -> None:
             raise InputError(f"{output} is the input itself. Choose another path for -o.")
 
 
-def check_answer_output(output: Path, *inputs: Path) -> None:
-    from milpwaste.cli.output import tell
+def check_result_output(output: Path, *inputs: Path) -> None:
+    from milpwaste.cli.output import show_message
     from milpwaste.io.files import refuse_to_replace_instance
 
     check_output(output, *inputs)
     refuse_to_replace_instance(output)
     if is_in_use(output):
-        tell(f"{output} seems to be open in another program. Close it now, or the answer gets another name.", "yellow")
+        show_message(
+            f"{output} seems to be open in another program. Close it now, or the answer gets another name.", "yellow"
+        )

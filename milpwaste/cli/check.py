@@ -67,28 +67,28 @@ def _check_data(instance: "Instance", as_json: bool) -> bool:
 
 def _with_flows(instance: "Instance", saved: "SavedPlan", time_limit: float, as_json: bool) -> "SavedPlan":
     """A list of open sites is priced with the best flows through them."""
-    from milpwaste.cli.output import show_json, tell
-    from milpwaste.studies.common import routed
+    from milpwaste.cli.output import show_json, show_message
+    from milpwaste.studies.common import with_best_flows
 
-    result = routed(instance, saved.plan, mw.solve, time_limit)
+    result = with_best_flows(instance, saved.plan, mw.solve, time_limit)
     if result.plan is None:
         reasons = [f"No flows through these sites keep the rules ({result.status}).", *result.messages]
         if as_json:
             violations = [{"rule": "design", "message": each, "actual": None, "limit": None} for each in reasons]
             show_json({"feasible": False, "objective": None, "costs": {}, "violations": violations})
-        tell("\n".join(reasons), "red")
+        show_message("\n".join(reasons), "red")
         raise typer.Exit(1)
     note = "The table lists sites alone, so it is priced with the best flows found through them."
     return saved._replace(plan=result.plan, warnings=(*saved.warnings, note))
 
 
 def _check_plan(instance: "Instance", saved: "SavedPlan", saving: bool, time_limit: float, as_json: bool) -> bool:
-    from milpwaste.cli.output import show, show_json, tell
+    from milpwaste.cli.output import show, show_json, show_message
     from milpwaste.reports.terminal import show_sheets, show_verdict
 
     verdict = mw.check(instance, saved.plan, seed=saved.seed)
     for warning in (*instance.warnings, *saved.warnings):
-        tell(warning)
+        show_message(warning)
     if not as_json:
         show(show_verdict(verdict))
     against = mw.against_optimum(instance, saved.plan, time_limit=time_limit, seed=saved.seed) if saving else None

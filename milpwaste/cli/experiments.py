@@ -16,7 +16,7 @@ from milpwaste.cli.arguments import (
     Seed,
     Settings,
     Solver,
-    check_answer_output,
+    check_result_output,
     load,
     pairs,
 )
@@ -57,12 +57,12 @@ def compare(
     outputs: Outputs = None,
 ) -> None:
     """Compare methods by Gap and RI."""
-    from milpwaste.cli.output import tell
+    from milpwaste.cli.output import show_message
 
     check_outputs(outputs or [], paths)
     instances = [load(path, layout, settings, decimal, encoding) for path in paths]
     for warning in (warning for instance in instances for warning in instance.warnings):
-        tell(warning)
+        show_message(warning)
 
     def experiment(on_progress: Callable[[int, int], None]) -> "Report":
         comparison = mw.compare(
@@ -81,10 +81,10 @@ def compare(
             on_progress=on_progress,
         )
         for message in comparison.messages:
-            tell(message)
+            show_message(message)
         return comparison
 
-    report = conduct(experiment, as_json, outputs or [])
+    report = run_and_report(experiment, as_json, outputs or [])
     raise typer.Exit(0 if any(row["plans"] for row in report.to_dict()["rows"]) else 1)
 
 
@@ -110,31 +110,31 @@ def reproduce(
         with Bench(scheduler, journal, jobs, on_progress) as bench:
             return papers.reproduce(model, "quick" if quick else "full" if full else "subset", bench)
 
-    conduct(experiment, as_json, outputs or [])
+    run_and_report(experiment, as_json, outputs or [])
 
 
 def check_outputs(outputs: list[Path], inputs: list[Path], has_charts: bool = True) -> None:
     from milpwaste.reports.files import check_report_path
 
     for output in outputs:
-        check_answer_output(output, *inputs)
+        check_result_output(output, *inputs)
         check_report_path(output, has_charts)
 
 
-def conduct(
+def run_and_report(
     experiment: Callable[[Callable[[int, int], None]], "Report"],
     as_json: bool,
     outputs: list[Path],
     interrupted: str = RESUMABLE,
 ) -> "Report":
-    from milpwaste.cli.output import counted_progress, show, show_json, tell, write_all
+    from milpwaste.cli.output import counted_progress, show, show_json, show_message, write_all
     from milpwaste.reports.terminal import show_sheets
 
     try:
         with counted_progress() as on_progress:
             report = experiment(on_progress)
     except KeyboardInterrupt:
-        tell(interrupted)
+        show_message(interrupted)
         raise typer.Exit(1) from None
     try:
         write_all(report, outputs)

@@ -85,11 +85,11 @@ def export(
 
 
 def write(instance: "Instance", output: Path, force: bool) -> None:
-    from milpwaste.cli.output import tell
+    from milpwaste.cli.output import show_message
 
     mw.export(instance, output, overwrite=force)
     for message in (*instance.warnings, f"Wrote {output}."):
-        tell(message)
+        show_message(message)
 
 
 def _recipe(words: list[str]) -> dict[str, str]:

@@ -22,11 +22,11 @@ from milpwaste.reports.sheets import Report
 from milpwaste.reports.terminal import plain, show_progress
 
 
-def show(answer: RenderableType) -> None:
+def show(content: RenderableType) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A letter that the code page lacks is shown by its number. As a question mark, two names could read the same.
         sys.stdout.reconfigure(errors="backslashreplace")
-    Console(width=page_width()).print(answer)
+    Console(width=page_width()).print(content)
 
 
 def page_width() -> int:
@@ -42,33 +42,33 @@ def show_json(content: dict[str, Any]) -> None:
     sys.stdout.write(text)
 
 
-def write_all(answer: "Result | Report", outputs: Sequence[Path]) -> None:
+def write_all(content: "Result | Report", outputs: Sequence[Path]) -> None:
     """One that cannot be written does not cost the others."""
     faults: list[str] = []
     for output in outputs:
         try:
-            mw.export(answer, output)
+            mw.export(content, output)
         except ProtectedFileError as error:
-            faults.append(f"{error} {_write_beside(answer, output)}")
+            faults.append(f"{error} {_write_beside(content, output)}")
         except (InputError, OSError) as error:
             faults.append(str(error))
     if faults:  # even if all is saved: a script must not go on to read the old file
         raise InputError(*faults)
 
 
-def _write_beside(answer: "Result | Report", output: Path) -> str:
+def _write_beside(content: "Result | Report", output: Path) -> str:
     """Saves the answer under another name, and returns a sentence that says so."""
     other = free_name(output)
     try:
         if output.is_dir():
             other.mkdir()
-        mw.export(answer, other)
+        mw.export(content, other)
     except (InputError, OSError) as error:
         return f"Another name did not help: {error}"
     return f"The answer is saved as {other} instead."
 
 
-def tell(message: str, style: str = "") -> None:
+def show_message(message: str, style: str = "") -> None:
     Console(stderr=True, soft_wrap=True).print(plain(message, style))
 
 
@@ -94,6 +94,6 @@ def counted_progress() -> Iterator[Callable[[int, int], None]]:
         def count(done: int, known: int) -> None:
             bar.update(task, completed=done, total=known)
             if not console.is_terminal and done and done % max(1, known // 10) == 0:
-                tell(f"{done} of {known} runs done.")
+                show_message(f"{done} of {known} runs done.")
 
         yield count

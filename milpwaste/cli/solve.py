@@ -22,7 +22,7 @@ from milpwaste.cli.arguments import (
     Settings,
     Solver,
     Threads,
-    check_answer_output,
+    check_result_output,
     load,
     pairs,
 )
@@ -71,7 +71,7 @@ def solve(
 
     start_early()
 
-    from milpwaste.cli.output import live_progress, show, show_json, tell, write_all
+    from milpwaste.cli.output import live_progress, show, show_json, show_message, write_all
     from milpwaste.reports.terminal import show_result
 
     _check_outputs(outputs or [], path)
@@ -99,7 +99,7 @@ def solve(
         if as_json:
             show_json(result.to_dict())
             for message in result.messages:
-                tell(message)
+                show_message(message)
         else:
             show(show_result(result))
     raise typer.Exit(0 if result.plan else 1)
@@ -109,7 +109,7 @@ def _check_outputs(outputs: list[Path], instance: Path) -> None:
     from milpwaste.reports.files import writer_for
 
     for output in outputs:
-        check_answer_output(output, instance)
+        check_result_output(output, instance)
         writer_for(output)
         if output.is_dir():
             raise InputError(f"{output} is a folder. Give -o the name of a file.")

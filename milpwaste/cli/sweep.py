@@ -22,7 +22,7 @@ from milpwaste.cli.arguments import (
     Threads,
     load,
 )
-from milpwaste.cli.experiments import Outputs, check_outputs, conduct
+from milpwaste.cli.experiments import Outputs, check_outputs, run_and_report
 from milpwaste.errors import InputError
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def sweep(
     outputs: Outputs = None,
 ) -> None:
     """Solve for several values of a setting, or factors on a column."""
-    from milpwaste.cli.output import tell
+    from milpwaste.cli.output import show_message
 
     target, equals, values = what.partition("=")
     if not equals or not values:
@@ -56,7 +56,7 @@ def sweep(
     check_outputs(outputs or [], [path])
     instance = load(path, layout, settings, decimal, encoding, opened, closed)
     for warning in instance.warnings:
-        tell(warning)
+        show_message(warning)
 
     def study(on_progress: Callable[[int, int], None]) -> "Report":
         return mw.sweep(
@@ -72,5 +72,5 @@ def sweep(
             on_progress=on_progress,
         )
 
-    report = conduct(study, as_json, outputs or [], interrupted="Interrupted.")
+    report = run_and_report(study, as_json, outputs or [], interrupted="Interrupted.")
     raise typer.Exit(0 if any(row["objective"] is not None for row in report.to_dict()["rows"]) else 1)

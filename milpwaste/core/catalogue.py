@@ -1,14 +1,16 @@
 """The models by name. They are plug-ins: shared code names none, and loads a file of one when it needs it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.estimate import CostEstimate
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
+from milpwaste.core.schema import TableSpec
 from milpwaste.errors import unknown
 
 MODELS: tuple[str, ...] = import_module("milpwaste.models").NAMES
@@ -18,6 +20,8 @@ MODELS: tuple[str, ...] = import_module("milpwaste.models").NAMES
 class Problem:
     instance: type[Instance]
     check: Callable[[Any, Plan], Verdict]
+    cost_estimate: Callable[[Mapping[str, Any]], CostEstimate | None] | None = None
+    """For a model that samples random data: finds the estimate in a result's details."""
 
 
 def module_of(model: str, name: str = "") -> ModuleType:
@@ -30,6 +34,16 @@ def module_of(model: str, name: str = "") -> ModuleType:
 def problem(model: str) -> Problem:
     found: Problem = module_of(model).PROBLEM
     return found
+
+
+def all_table_specs() -> list[TableSpec]:
+    return [spec for model in MODELS for spec in problem(model).instance.schema.tables.values()]
+
+
+def cost_estimate(model: str, details: Mapping[str, Any]) -> CostEstimate | None:
+    """None unless the solve that reported these details sampled random data."""
+    find = problem(model).cost_estimate if model in MODELS else None
+    return find(details) if find else None
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:

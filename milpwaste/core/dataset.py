@@ -20,7 +20,9 @@ class Table:
     origin: str
     row_numbers: Sequence[int]
     ignored: tuple[str, ...] = ()
-    """The headings that are no column of ours."""
+    """The file's headings that are not read."""
+    headings: Mapping[str, str] = field(default_factory=dict)
+    """What the file calls each column that is read."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -44,9 +46,12 @@ class Table:
         index = {name: position for position, name in enumerate(names)}
         return np.array([index[cell] for cell in self.texts(column)], dtype=np.int64)
 
+    def heading(self, column: str) -> str:
+        return self.headings.get(column, column)
+
     def where(self, row: int, column: str) -> str:
         """A cell's address, for a message."""
-        return f"{self.origin}, row {self.row_numbers[row]}, column {column}"
+        return f"{self.origin}, row {self.row_numbers[row]}, column {self.heading(column)}"
 
 
 @dataclass(frozen=True)

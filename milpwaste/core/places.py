@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from milpwaste.core.dataset import Dataset
-from milpwaste.core.records import Cell, read_rows
+from milpwaste.core.records import RecordField, read_rows
 from milpwaste.core.schema import STATUS
 
 _NUMBERS = ("x", "y", "lat", "lon", "capacity")
@@ -35,6 +35,6 @@ def places_of(data: Dataset) -> Iterator[Place]:
 
 
 def places_from(rows: Any) -> tuple[Place, ...]:
-    cells = (Cell("table"), Cell("id"), Cell("opened_in", needed=False))
-    numbers = (Cell(name, numeric=True, needed=False) for name in _NUMBERS)
+    cells = (RecordField("table"), RecordField("id"), RecordField("opened_in", needed=False))
+    numbers = (RecordField(name, numeric=True, needed=False) for name in _NUMBERS)
     return tuple(Place(*row) for row in read_rows("places", rows, (*cells, *numbers)))

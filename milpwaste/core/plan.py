@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from milpwaste.core.arrays import Flags
 from milpwaste.core.instance import Facilities
-from milpwaste.core.records import Cell, read_rows
+from milpwaste.core.records import RecordField, read_rows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -15,18 +15,18 @@ OPENED_KEYS = ("table", "id", "option", "load", "capacity")
 FLOW_KEYS = ("from_table", "from", "to_table", "to", "material", "amount", "scenario", "option")
 
 _OPENED_CELLS = (
-    Cell("table"),
-    Cell("id"),
-    Cell("option", needed=False),
-    Cell("load", numeric=True, needed=False),
-    Cell("capacity", numeric=True, needed=False),
+    RecordField("table"),
+    RecordField("id"),
+    RecordField("option", needed=False),
+    RecordField("load", numeric=True, needed=False),
+    RecordField("capacity", numeric=True, needed=False),
 )
 _FLOW_CELLS = (
-    *map(Cell, FLOW_KEYS[:4]),
-    Cell("material", needed=False, default="waste"),
-    Cell("amount", numeric=True),
-    Cell("scenario", needed=False),
-    Cell("option", needed=False),
+    *map(RecordField, FLOW_KEYS[:4]),
+    RecordField("material", needed=False, default="waste"),
+    RecordField("amount", numeric=True),
+    RecordField("scenario", needed=False),
+    RecordField("option", needed=False),
 )
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from milpwaste.errors import InputError
 
 
-class Cell(NamedTuple):
+class RecordField(NamedTuple):
     key: str
     numeric: bool = False
     needed: bool = True
@@ -31,11 +31,11 @@ def as_text(value: object) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
-def read_rows(name: str, table: Any, cells: Sequence[Cell]) -> list[list[Any]]:
+def read_rows(name: str, table: Any, cells: Sequence[RecordField]) -> list[list[Any]]:
     """Each row's cells in order. All faults are raised together."""
     faults: list[str] = []
 
-    def read(number: int, row: Mapping[str, Any], cell: Cell) -> str | float | None:
+    def read(number: int, row: Mapping[str, Any], cell: RecordField) -> str | float | None:
         try:
             return _read_cell(row.get(cell.key), cell)
         except (ValueError, OverflowError) as fault:
@@ -48,7 +48,7 @@ def read_rows(name: str, table: Any, cells: Sequence[Cell]) -> list[list[Any]]:
     return rows
 
 
-def _read_cell(value: object, cell: Cell) -> str | float | None:
+def _read_cell(value: object, cell: RecordField) -> str | float | None:
     if value is None:
         if cell.needed:
             raise ValueError("a value is needed")

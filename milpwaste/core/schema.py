@@ -28,6 +28,8 @@ class Column:
     """The table whose `id` a cell must be."""
     measure: Literal["mass", "ratio", ""] = ""
     """Masses must share a unit, and can be added up. A ratio may be written as a percentage."""
+    lifted_by: str | None = None
+    """For a setting that restricts plans, the value that lifts the restriction. It is tried when no plan exists."""
 
     @property
     def is_numeric(self) -> bool:
@@ -47,6 +49,8 @@ class TableSpec:
     key: tuple[str, ...] = ("id",)
     """The columns that no two rows may share."""
     optional: bool = False
+    route_column: str | None = None
+    """In a table with a row for each route, the column of its distance or cost. The first two are its ends."""
 
     @property
     def holds_places(self) -> bool:
@@ -104,13 +108,13 @@ def text(name: str, meaning: str, refers_to: str | None = None) -> Column:
     return Column(name, "text", meaning, refers_to=refers_to)
 
 
-def choice(name: str, meaning: str, *choices: str) -> Column:
-    return Column(name, "text", meaning, choices=choices)
+def choice(name: str, meaning: str, *choices: str, lifted_by: str | None = None) -> Column:
+    return Column(name, "text", meaning, choices=choices, lifted_by=lifted_by)
 
 
 def most(name: str, meaning: str) -> Column:
     """An optional limit on a count."""
-    return optional(Column(name, "whole", meaning))
+    return optional(Column(name, "whole", meaning, lifted_by=""))
 
 
 ID = text("id", "Its name, unique in the table.")
@@ -141,7 +145,7 @@ COMMON_SETTINGS = (
     optional(text("name", "A title for reports.")),
     optional(number("transport_cost", "Per unit of amount and of distance."), 1.0),
     optional(choice("metric", "Blank: `euclidean` with `x,y`, `haversine` with `lat,lon`.", *METRICS)),
-    optional(number("max_distance", "No longer route is used."), math.inf),
+    optional(Column("max_distance", "number", "A route that is longer than this is not used.", lifted_by=""), math.inf),
     optional(Column("symmetric", "flag", "A distance holds both ways, and an id is at 0 from itself."), False),
     optional(number("no_route", "A listed distance or cost of this or more is no route. With 0, only zeros are.")),
     optional(Column("distance_scale", "number", "Multiplies every distance: 0.001 turns m into km.", low=1e-9), 1.0),
@@ -160,6 +164,7 @@ DISTANCES = TableSpec(
     ),
     key=("from", "to", "from_table", "to_table"),
     optional=True,
+    route_column="distance",
 )
 
 ROADS = TableSpec(
@@ -172,4 +177,5 @@ ROADS = TableSpec(
     ),
     key=(),
     optional=True,
+    route_column="distance",
 )

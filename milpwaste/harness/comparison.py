@@ -12,7 +12,7 @@ from milpwaste.core.parameters import filled
 from milpwaste.core.runtime.options import Options, limit_for
 from milpwaste.errors import InputError, unknown
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.performing import method_name
+from milpwaste.harness.running import method_name
 from milpwaste.harness.warm_starts import warm_start_rows, warm_start_trials
 from milpwaste.reports.comparisons import Comparison
 

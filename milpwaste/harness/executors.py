@@ -9,7 +9,7 @@ from contextlib import suppress
 from milpwaste.core.experiments.trials import Outcome, Trial
 from milpwaste.core.result import Progress
 from milpwaste.errors import InputError, SolveError
-from milpwaste.harness.performing import perform
+from milpwaste.harness.running import run_trial
 
 Finished = Generator[tuple[int, Outcome], None, None]
 
@@ -20,17 +20,17 @@ def locally(trials: Mapping[int, Trial], jobs: int) -> Finished:
     """Threads are enough, as each solve has a process of its own."""
     cancelled = threading.Event()
 
-    def heed_cancellation(_: Progress) -> None:
+    def stop_if_cancelled(_: Progress) -> None:
         if cancelled.is_set():
             raise KeyboardInterrupt
 
     ours = {position: trial for position, trial in trials.items() if isinstance(trial.method, str)}
     # A user's function runs in this process, where two at once would slow each other. It goes first, so that a
     # fault in it shows at once.
-    yield from ((position, perform(trial)) for position, trial in trials.items() if position not in ours)
+    yield from ((position, run_trial(trial)) for position, trial in trials.items() if position not in ours)
     pool = ThreadPoolExecutor(jobs)
     try:
-        futures = {pool.submit(perform, trial, heed_cancellation): position for position, trial in ours.items()}
+        futures = {pool.submit(run_trial, trial, stop_if_cancelled): position for position, trial in ours.items()}
         yield from ((futures[future], future.result()) for future in _as_completed(futures))
     finally:
         cancelled.set()
@@ -60,7 +60,7 @@ def on_cluster(trials: Mapping[int, Trial], address: str) -> Finished:
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
     with client:
-        futures = {client.submit(perform, trial, pure=False): position for position, trial in trials.items()}
+        futures = {client.submit(run_trial, trial, pure=False): position for position, trial in trials.items()}
         try:
             for future in distributed.as_completed(futures, loop=client.loop):
                 yield futures[future], future.result()

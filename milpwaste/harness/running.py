@@ -17,9 +17,9 @@ from milpwaste.modelling.request import Request
 from milpwaste.solving.supervisor import Supervisor
 
 
-def perform(trial: Trial, on_progress: Callable[[Progress], None] | None = None) -> Outcome:
+def run_trial(trial: Trial, on_progress: Callable[[Progress], None] | None = None) -> Outcome:
     if not isinstance(trial.method, str):
-        return _perform_own(trial, trial.method)
+        return _run_own_method(trial, trial.method)
     time_limit = limit_for(trial.method, trial.time_limit)
     options = Options(trial.method, trial.solver, time_limit, trial.gap, trial.seed, 1, trial.params)
     result = Supervisor(Request(trial.instance, options, trial.warm_start, counts_loading=False), on_progress).solve()
@@ -36,6 +36,7 @@ def perform(trial: Trial, on_progress: Callable[[Progress], None] | None = None)
         _opened(result.plan),
         result.details,
         list(result.messages),
+        result.model,
     )
 
 
@@ -43,15 +44,15 @@ def method_name(method: str | OwnMethod) -> str:
     return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
 
 
-def _perform_own(trial: Trial, function: OwnMethod) -> Outcome:
+def _run_own_method(trial: Trial, function: OwnMethod) -> Outcome:
     """Its plan is priced by the checker, like any other."""
     instance = trial.instance
     offered = {"seed": trial.seed, "rng": np.random.default_rng(trial.seed), "time_limit": trial.time_limit}
     wanted = inspect.signature(function).parameters
     started = time.perf_counter()
-    answer = function(instance, **{name: value for name, value in offered.items() if name in wanted})
+    returned = function(instance, **{name: value for name, value in offered.items() if name in wanted})
     seconds = time.perf_counter() - started
-    plan = answer.plan if isinstance(answer, Result) else answer
+    plan = returned.plan if isinstance(returned, Result) else returned
     if plan is None:
         return Outcome("unknown", None, seconds)
     if not isinstance(plan, Plan):

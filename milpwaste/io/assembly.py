@@ -17,21 +17,22 @@ from milpwaste.io.distances.legs import leg_distances, within_reach, without_unp
 from milpwaste.io.distances.matrix import read_pairs
 from milpwaste.io.distances.no_route import free_assignments, placeholders
 from milpwaste.io.limits import MOST_ROUTES, refuse_over
-from milpwaste.io.tables.frames import handed_over
-from milpwaste.io.tables.reading import Adaptation, framed_as, read_table, repeats, unknown_references
+from milpwaste.io.tables.frames import raw_from_python
+from milpwaste.io.tables.reading import ColumnMapping, read_table, repeats, unknown_references, with_header_for
 from milpwaste.io.tables.settings import read_settings
 from milpwaste.io.warnings.implausible import misplaced
+from milpwaste.io.warnings.labels import similar_labels
 from milpwaste.io.warnings.length_units import length_conflicts
 from milpwaste.io.warnings.unused import unused_columns, unused_settings, unused_tables
 
 
 def from_tables(tables: Mapping[str, object]) -> Instance:
     """From DataFrames or lists of dictionaries, by table name."""
-    return from_raw([handed_over(name, table) for name, table in tables.items()], "tables", {}, Findings())
+    return from_raw([raw_from_python(name, table) for name, table in tables.items()], "tables", {}, Findings())
 
 
 def from_raw(raws: Sequence[RawTable], title: str, overrides: Mapping[str, object], findings: Findings) -> Instance:
-    findings.company, by_name = raws, defaultdict[str, list[RawTable]](list)
+    findings.all_tables, by_name = raws, defaultdict[str, list[RawTable]](list)
     for raw in raws:
         by_name[plain_name(raw.name)].append(raw)
     if "settings" not in by_name:
@@ -58,14 +59,14 @@ def read_next(
     schema: Schema,
     earlier: Mapping[str, Table],
     findings: Findings,
-    adaptation: Adaptation | None = None,
+    mapping: ColumnMapping | None = None,
 ) -> Table | None:
     """None if it has no rows. The tables of places come before the distances, which may rely on their order."""
     if spec.name in (DISTANCES.name, schema.priced_by) and raw.rows:
         places = {name: table.texts("id") for name, table in earlier.items() if table.spec.holds_places}
-        table = read_pairs(raw, spec, places, schema.legs, findings, adaptation)
+        table = read_pairs(raw, spec, places, schema.legs, findings, mapping)
     else:
-        table = read_table(framed_as(raw, spec, adaptation), spec, findings, adaptation)
+        table = read_table(with_header_for(raw, spec, mapping), spec, findings, mapping)
     if not len(table) and not spec.optional:
         findings.faults.append(f"{raw.origin}: the table has no rows.")
     elif not len(table) and not findings.faults:
@@ -87,8 +88,13 @@ def from_read(
     findings.warnings.extend(mass_conflicts(findings))
     findings.raise_faults()
     data = Dataset(schema, settings, tables, title)
-    doubts = (*unused_columns(data), *misplaced(data), *length_conflicts(data, findings.lengths))
-    return from_dataset(replace(data, warnings=(*findings.warnings, *doubts)))
+    warnings = (
+        *unused_columns(data),
+        *similar_labels(data),
+        *misplaced(data),
+        *length_conflicts(data, findings.lengths),
+    )
+    return from_dataset(replace(data, warnings=(*findings.warnings, *warnings)))
 
 
 def from_dataset(data: Dataset) -> Instance:
@@ -106,9 +112,9 @@ def from_dataset(data: Dataset) -> Instance:
 
 
 def _one_of(namesakes: Sequence[RawTable], findings: Findings) -> RawTable:
-    chosen, *rivals = (namesakes[position] for position in likeliest([raw.name for raw in namesakes]))
-    if rivals:
-        raise InputError(f"{chosen.origin} and {rivals[0].origin} are the same table: keep one.")
+    chosen, *duplicates = (namesakes[position] for position in likeliest([raw.name for raw in namesakes]))
+    if duplicates:
+        raise InputError(f"{chosen.origin} and {duplicates[0].origin} are the same table: keep one.")
     findings.warnings.extend(
         f"{raw.origin} is ignored beside {chosen.origin}." for raw in namesakes if raw is not chosen
     )

@@ -33,7 +33,7 @@ def changed(
     for target, typed in (columns or {}).items():
         data = _with_column(data, target, typed, findings)
     findings.raise_faults()
-    data = replace(data, warnings=(*_unsettled(data.warnings, settings or {}), *findings.warnings))
+    data = replace(data, warnings=(*_still_relevant(data.warnings, settings or {}), *findings.warnings))
     statuses = {find_facility(data, name): "open" for name in opened}
     for name in closed:
         if statuses.setdefault(find_facility(data, name), "closed") == "open":
@@ -41,7 +41,7 @@ def changed(
     return instance.rebuilt(from_dataset(_with_statuses(data, statuses)))
 
 
-def _unsettled(warnings: Iterable[str], settings: Iterable[str]) -> list[str]:
+def _still_relevant(warnings: Iterable[str], settings: Iterable[str]) -> list[str]:
     """Without those that name one of these settings as their remedy. One that still holds is found again."""
     remedies = [form.format(plain_name(name)) for name in settings for form in (" {}=", "a {} below")]
     return [warning for warning in warnings if not any(remedy in warning for remedy in remedies)]
@@ -106,6 +106,6 @@ def _cells(table: Table, column: Column, typed: object, findings: Findings) -> t
         return (value,) * len(table)
     if all(cell is None for cell in table.cells.get(column.name, ())):
         raise InputError(f"{table.origin} has no {column.name} to multiply. Give it a value instead of a factor.")
-    style, heading = Style(factor=factor_of(typed, column)), f"{column.name} ({typed})"
+    style, heading = Style(factor=factor_of(typed, column)), f"{table.heading(column.name)} ({typed})"
     cells = zip(table.cells[column.name], table.row_numbers)
     return tuple(findings.cell(cell, column, table.origin, row, heading, style) for cell, row in cells)

@@ -6,7 +6,7 @@ from milpwaste.core.dataset import Dataset
 from milpwaste.core.instance import Facilities
 from milpwaste.core.schema import STATUS
 from milpwaste.errors import InputError, did_you_mean
-from milpwaste.io.cells.names import composed
+from milpwaste.io.cells.names import normalised
 
 
 class FacilityRow(NamedTuple):
@@ -29,7 +29,7 @@ def facility_rows(data: Dataset) -> list[FacilityRow]:
 
 def find_facility(data: Dataset, name: str) -> FacilityRow:
     """Ids may hold colons, so nothing is split."""
-    rows, name = facility_rows(data), composed(name)
+    rows, name = facility_rows(data), normalised(name)
     matches = [row for row in rows if name in _spellings(data, row)]
     if not matches:  # a site that is only a place stands for the options there
         matches = [row for row in rows if any(spelling.startswith(f"{name}:") for spelling in _spellings(data, row))]

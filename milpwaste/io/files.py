@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from milpwaste.core.catalogue import MODELS, problem
+from milpwaste.core.catalogue import all_table_specs
 from milpwaste.core.dataset import Dataset
 from milpwaste.core.instance import Instance
 from milpwaste.core.schema import FORMAT, Value
@@ -70,8 +70,7 @@ def _holds_instance(path: Path) -> bool:
                     plain_name, re.findall(r'name="([^"]*)"', part.read(2**20).decode(errors="replace"))
                 )
         if suffix == ".csv" and "settings" in (plain_name(each.stem) for each in csv_folder.files(path.parent)):
-            tables = (name for model in MODELS for name in problem(model).instance.schema.tables)
-            return plain_name(path.stem) in ("settings", *tables)
+            return plain_name(path.stem) in ("settings", *(spec.name for spec in all_table_specs()))
     return False
 
 

@@ -26,7 +26,7 @@ class SavedPlan(NamedTuple):
 
 def read_result(path: Path) -> Result:
     content, _ = read_json_object(path)
-    with _naming(path):
+    with _with_path_in_errors(path):
         return Result.from_dict(content)
 
 
@@ -43,7 +43,7 @@ def read_plan(path: Path, instance: Instance, hints: Hints = NO_HINTS) -> SavedP
 
 def _json_plan(path: Path, model: str) -> SavedPlan:
     content, warnings = read_json_object(path)
-    with _naming(path):
+    with _with_path_in_errors(path):
         version, seed = content.get("format", FORMAT), content.get("seed", 0)
         if not isinstance(version, int) or not isinstance(seed, int) or seed < 0:
             raise InputError("`format` and `seed` must be whole numbers.")
@@ -57,7 +57,7 @@ def _json_plan(path: Path, model: str) -> SavedPlan:
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _with_path_in_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -14,7 +14,7 @@ from milpwaste.io.cells.findings import Findings
 from milpwaste.io.cells.names import plain_name
 from milpwaste.io.cells.raw import RawTable
 from milpwaste.io.facility_names import facility_rows, find_facility
-from milpwaste.io.tables.layout import framed
+from milpwaste.io.tables.layout import with_header
 from milpwaste.io.tables.reading import read_table
 
 _FLOW_TEXTS = ("from_table", "to_table", "material", "scenario", "option")
@@ -35,10 +35,10 @@ _KNOWN = {*_ORIGINS, "site", "destination", "tier", *(column.name for column in 
 
 def typed_plan(raws: Sequence[RawTable], instance: Instance, findings: Findings) -> Plan:
     """With no table of flows, the plan has none. With no table of sites, it opens what its flows need."""
-    findings.company, tables = raws, dict[str, Table]()
+    findings.all_tables, tables = raws, dict[str, Table]()
     ours = [raw for raw in raws if plain_name(raw.name) in ("sites", "opened", "flows")]  # as in a result's workbook
     for raw in (
-        _with_our_names(framed(raw.readable(), _KNOWN, (*_ORIGINS, "site", "from", "to", "id")))
+        _with_standard_headings(with_header(raw.readable(), _KNOWN, (*_ORIGINS, "site", "from", "to", "id")))
         for raw in (ours if len(ours) > 1 else raws)
     ):
         names = set(map(plain_name, raw.header))
@@ -63,18 +63,16 @@ def typed_plan(raws: Sequence[RawTable], instance: Instance, findings: Findings)
     return Plan.of(_needed(instance, flows) if opened is None else opened, flows)
 
 
-def _with_our_names(raw: RawTable) -> RawTable:
+def _with_standard_headings(raw: RawTable) -> RawTable:
     names = set(map(plain_name, raw.header))
     ours = dict.fromkeys(_ORIGINS, "from") | {"destination": "to", "tier": "table", "selected": "open"}
-    if names.isdisjoint((*_ORIGINS, "from")):
-        ours["site"] = "id"
-    else:
-        ours["site"] = "to"
-    ours = {theirs: name for theirs, name in ours.items() if name not in names}
-    return replace(raw, header=[ours.get(plain_name(heading), heading) for heading in raw.header])
+    ours["site"] = "id" if names.isdisjoint((*_ORIGINS, "from")) else "to"
+    # The user's word stays in brackets, so that a message points to a column that they can find.
+    renamed = {theirs: f"{name} ({theirs})" for theirs, name in ours.items() if name not in names}
+    return replace(raw, header=[renamed.get(plain_name(heading), heading) for heading in raw.header])
 
 
-def _unguarded(name: str) -> str:
+def _without_apostrophe(name: str) -> str:
     """Our own CSV files put an apostrophe before what a spreadsheet would run."""
     return name[1:] if name.startswith(("'=", "'+", "'-", "'@")) else name
 
@@ -83,7 +81,7 @@ def _opened(table: Table, instance: Instance, findings: Findings) -> Iterator[Op
     known = {row.key for row in facility_rows(instance.data)}
     always = set(instance.data.tables) - {tier for tier, _, _ in known}
     for row, (tier, site, option) in enumerate(zip(*map(table.texts, ("table", "id", "option")))):
-        key = (plain_name(tier), _unguarded(site), _unguarded(option) or None)
+        key = (plain_name(tier), _without_apostrophe(site), _without_apostrophe(option) or None)
         if key[0] in always:
             continue
         try:
@@ -97,7 +95,7 @@ def _opened(table: Table, instance: Instance, findings: Findings) -> Iterator[Op
 def _flows(table: Table, instance: Instance, findings: Findings) -> Iterator[Flow]:
     data = instance.data
     ids = {name: {id_: at for at, id_ in enumerate(data[name].texts("id"))} for leg in data.schema.legs for name in leg}
-    columns = (map(_unguarded, table.texts(name)) for name in ("from", "to", *_FLOW_TEXTS))
+    columns = (map(_without_apostrophe, table.texts(name)) for name in ("from", "to", *_FLOW_TEXTS))
     for row, (amount, start, end, *named, material, scenario, option) in enumerate(
         zip(table.values("amount"), *columns)
     ):

@@ -18,8 +18,6 @@ from milpwaste.solvers.pyomo.parts import Formulation, Model, Values
 
 MOST_SECONDS, BRIEF_SECONDS = 20, 3
 FEW_ROUTES = 5000
-LIFTED = {"single_source": "no", "separation": "mixed", "route_limit": ""}
-"""With the `max_` and `min_` settings, the rules that a planner may lift; each with the value that lifts it."""
 
 
 def diagnose(run: Run[Any], formulation: Formulation[Any], is_explained: bool) -> None:
@@ -67,11 +65,11 @@ def _remedy(values: Values, is_least: bool) -> str:
 
 
 def _liftings(instance: Instance) -> Iterator[tuple[str, Instance]]:
-    for name in instance.schema.settings:
-        if name in LIFTED or name.startswith(("max_", "min_")):
-            value = LIFTED.get(name, "")
-            if (lifted := changed(instance, {name: value})).data.setting(name) != instance.data.setting(name):
-                yield f"with {name}={value}" if value else f"without {name}", lifted
+    for name, column in instance.schema.settings.items():
+        if (value := column.lifted_by) is None:
+            continue
+        if (lifted := changed(instance, {name: value})).data.setting(name) != instance.data.setting(name):
+            yield f"with {name}={value}" if value else f"without {name}", lifted
     if any(any(table.cells.get("status", ())) for table in instance.data.tables.values()):
         yield "if no facility is forced open or closed", without_columns(instance, "status")
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.reports.network import Key, Link, Network, Node
+from milpwaste.reports.plan_graph import Key, Link, PlaceNode, PlanGraph
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#444444")
 """Okabe and Ito's, which stay apart under each kind of colour blindness. Past the last, lines are dashed."""
@@ -23,7 +23,7 @@ SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 Point = tuple[float, float]
 
 
-class Marks(NamedTuple):
+class MarkerGroup(NamedTuple):
     """The places of one tier that look alike."""
 
     tier: str
@@ -31,12 +31,12 @@ class Marks(NamedTuple):
     colour: str
     is_used: bool
     is_source: bool
-    nodes: list[Node]
+    nodes: list[PlaceNode]
     points: list[Point]
     sizes: list[float]
 
 
-class Strokes(NamedTuple):
+class LineGroup(NamedTuple):
     """The links of one leg and material that are about as heavy."""
 
     tiers: tuple[str, str]
@@ -47,9 +47,9 @@ class Strokes(NamedTuple):
 
 
 class Drawing:
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        self.axes, self.position = _positions(network)
+    def __init__(self, graph: PlanGraph) -> None:
+        self.graph = graph
+        self.axes, self.position = _positions(graph)
         """The names of the coordinates; None for a diagram of tiers."""
         latitudes = [north for _, north in self.position.values()]
         is_globe = self.axes == ("lon", "lat")
@@ -58,17 +58,17 @@ class Drawing:
         self._scale = min(1.0, max(0.35, (60 / max(1, len(self.position))) ** 0.25))
 
     def colour(self, material: str) -> str:
-        return COLOURS[self.network.materials.index(material) % len(COLOURS)]
+        return COLOURS[self.graph.materials.index(material) % len(COLOURS)]
 
     def is_dashed(self, material: str) -> bool:
-        return self.network.materials.index(material) >= len(COLOURS)
+        return self.graph.materials.index(material) >= len(COLOURS)
 
-    def marks(self) -> Iterator[Marks]:
+    def marks(self) -> Iterator[MarkerGroup]:
         """In the order of drawing: what the plan does not use, sources, then the rest."""
         groups = defaultdict(list)
         for key in self.position:
-            node = self.network.nodes[key]
-            rank = self.network.tiers.index(key[0])
+            node = self.graph.nodes[key]
+            rank = self.graph.tiers.index(key[0])
             groups[bool(rank == 0 or node.openings or node.received), rank].append(node)
         for (is_used, rank), nodes in sorted(groups.items(), key=lambda group: group[0]):
             points = [self.position[node.place[:2]] for node in nodes]
@@ -82,11 +82,11 @@ class Drawing:
                 look = (SHAPES[(rank - 1) % len(SHAPES)], INK if is_used else IDLE_GREY)
                 sizes = [(13 if is_used else 8) * self._scale**-0.3] * len(nodes)
             sizes = [size * self._scale for size in sizes]
-            yield Marks(self.network.tiers[rank], *look, is_used, rank == 0, nodes, points, sizes)
+            yield MarkerGroup(self.graph.tiers[rank], *look, is_used, rank == 0, nodes, points, sizes)
 
-    def strokes(self) -> Iterator[Strokes]:
+    def strokes(self) -> Iterator[LineGroup]:
         """The heaviest first, so that the light ones stay visible."""
-        links = self.network.links
+        links = self.graph.links
         most, seen = max((link.amount.mean for link in links), default=1.0), Counter[frozenset[Key]]()
         groups: dict[tuple[int, tuple[str, str], str], list[tuple[Link, list[Point]]]] = defaultdict(list)
         for link in links:
@@ -97,11 +97,11 @@ class Drawing:
             seen[ends] += 1
         for (weight, tiers, material), members in sorted(groups.items(), key=lambda group: group[0][0]):
             width = (1.1 - 0.9 * weight) * self._scale**0.7
-            yield Strokes(tiers, material, width, [link for link, _ in members], [path for _, path in members])
+            yield LineGroup(tiers, material, width, [link for link, _ in members], [path for _, path in members])
 
     def sides(self, key: Key) -> list[tuple[int, int]]:
         """For a place's name, those clear of its own links first."""
-        if self.axes is None and key[0] == self.network.tiers[0]:
+        if self.axes is None and key[0] == self.graph.tiers[0]:
             return [(-1, 0)]
         away = np.array(self._neighbours[key][:40]).reshape(-1, 2) - self.position[key]
         bearings = np.arctan2(away[:, 1] * self.aspect, away[:, 0])[away.any(axis=1)]
@@ -112,7 +112,7 @@ class Drawing:
     @cached_property
     def _neighbours(self) -> defaultdict[Key, list[Point]]:
         found = defaultdict(list)
-        for origin, destination, _, _ in self.network.links:
+        for origin, destination, _, _ in self.graph.links:
             found[origin].append(self.position[destination])
             found[destination].append(self.position[origin])
         return found
@@ -130,15 +130,15 @@ class Drawing:
         ]
 
 
-def _positions(network: Network) -> tuple[tuple[str, str] | None, dict[Key, Point]]:
+def _positions(graph: PlanGraph) -> tuple[tuple[str, str] | None, dict[Key, Point]]:
     """By coordinates, if every place that takes part has them."""
-    needed = {key for link in network.links for key in link[:2]}
+    needed = {key for link in graph.links for key in link[:2]}
     for axes in (("lon", "lat"), ("x", "y")):
-        given = {key: tuple(getattr(node.place, axis) for axis in axes) for key, node in network.nodes.items()}
+        given = {key: tuple(getattr(node.place, axis) for axis in axes) for key, node in graph.nodes.items()}
         found = {key: (east, north) for key, (east, north) in given.items() if None not in (east, north)}
         if found and needed <= found.keys():
             return axes, _across_the_date_line(found) if axes[0] == "lon" else found
-    return None, _columns(network)
+    return None, _columns(graph)
 
 
 def _across_the_date_line(points: dict[Key, Point]) -> dict[Key, Point]:
@@ -147,20 +147,20 @@ def _across_the_date_line(points: dict[Key, Point]) -> dict[Key, Point]:
     return shifted if spans[1] < spans[0] - 1 else points
 
 
-def _columns(network: Network) -> dict[Key, Point]:
+def _columns(graph: PlanGraph) -> dict[Key, Point]:
     """A column a tier. Each place stands near those that it sends to, so that few links cross."""
     heights: dict[Key, float] = {}
     outgoing = defaultdict(list)
-    for link in network.links:
+    for link in graph.links:
         outgoing[link.origin].append(link)
-    for tier in reversed(network.tiers):
-        members = [key for key, node in network.nodes.items() if key[0] == tier and (node.is_used or not network.links)]
+    for tier in reversed(graph.tiers):
+        members = [key for key, node in graph.nodes.items() if key[0] == tier and (node.is_used or not graph.links)]
         members.sort(key=lambda key: -_mean_height(outgoing[key], heights))
         heights |= {key: 1 - (rank + 0.5) / len(members) for rank, key in enumerate(members)}
-    if any(link.destination[0] == network.tiers[0] for link in network.links):  # what returns passes under the middle
-        ends = (network.tiers[0], network.tiers[-1])
+    if any(link.destination[0] == graph.tiers[0] for link in graph.links):  # what returns passes under the middle
+        ends = (graph.tiers[0], graph.tiers[-1])
         heights = {key: 0.62 * height if key[0] in ends else 0.62 + 0.38 * height for key, height in heights.items()}
-    return {key: (float(network.tiers.index(key[0])), heights[key]) for key in network.nodes if key in heights}
+    return {key: (float(graph.tiers.index(key[0])), heights[key]) for key in graph.nodes if key in heights}
 
 
 def _mean_height(links: Sequence[Link], heights: dict[Key, float]) -> float:

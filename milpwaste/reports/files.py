@@ -11,7 +11,7 @@ from milpwaste.errors import InputError
 from milpwaste.io.saving import json_text, refuse_if_in_use, save_text
 from milpwaste.reports import result_sheets as tables
 from milpwaste.reports.geojson import write_geojson
-from milpwaste.reports.network import Network
+from milpwaste.reports.plan_graph import PlanGraph
 from milpwaste.reports.savings import study_sheets
 from milpwaste.reports.sheets import FORMATS, Report, comma_separated
 
@@ -38,9 +38,9 @@ def _write_page(result: Result, path: Path) -> None:
 def _write_workbook(result: Result, path: Path) -> None:
     from milpwaste.reports.workbook import write_workbook
 
-    network = Network(result)
-    sheets = [tables.summary_sheet(result), tables.sites_sheet(network), tables.flows_sheet(result)]
-    expected = [tables.expected_flows_sheet(network)] if network.scenarios else []
+    graph = PlanGraph(result)
+    sheets = [tables.summary_sheet(result), tables.sites_sheet(graph), tables.flows_sheet(result)]
+    expected = [tables.expected_flows_sheet(graph)] if graph.scenarios else []
     write_workbook([*sheets, *expected, *study_sheets(result)], path)
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from milpwaste.core.catalogue import cost_estimate
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result
 from milpwaste.core.wording import counted, figure, listing
@@ -35,19 +36,19 @@ def printable(words: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], words)
 
 
-def spoken(name: str) -> str:
+def readable_name(name: str) -> str:
     return name.replace("_", " ")
 
 
 def tier_title(table: str) -> str:
-    return spoken(table).capitalize()
+    return readable_name(table).capitalize()
 
 
 def axis_title(axis: str) -> str:
     return {"lon": "Longitude (°)", "lat": "Latitude (°)"}.get(axis, axis)
 
 
-def answer(result: Result) -> str:
+def summary_sentence(result: Result) -> str:
     """What to build, what it costs and how much cheaper any plan could be, in a sentence."""
     return f"{_to_build(result.plan)}, at {_price(result)}." if result.plan else headline(result)
 
@@ -57,11 +58,11 @@ def cost_and_proof(result: Result) -> str:
 
 
 def _price(result: Result) -> str:
-    gap, sampling = result.gap_percent, result.details.get("sampling") or {}
-    if expected := sampling.get("upper"):
-        apart = sampling["gap_percent"]
-        proof = "" if apart is None else f"; by sampling, the best design is about {percent(apart)} cheaper at most"
-        return f"an expected cost of about {expected['mean']:,.0f}{proof}"
+    gap, estimate = result.gap_percent, cost_estimate(result.model, result.details)
+    if estimate and estimate.cost:
+        apart = estimate.gap_percent
+        proof = "" if apart is None else f"; sampling suggests that no design is more than {percent(apart)} cheaper"
+        return f"an expected cost of about {estimate.cost.value:,.0f}{proof}"
     if gap is None:
         proof = "how much cheaper another plan could be is not proven"
     else:
@@ -74,9 +75,12 @@ def _to_build(plan: Plan) -> str:
     names = list(dict.fromkeys(site.id for site in plan.openings))
     if len(names) > 8:
         counts = Counter(site.table for site in plan.openings)
-        return "Open " + listing(counted(count, spoken(table).removesuffix("s")) for table, count in counts.items())
+        return "Open " + listing(
+            counted(count, readable_name(table).removesuffix("s")) for table, count in counts.items()
+        )
     options = {
-        name: [spoken(site.option) for site in plan.openings if site.id == name and site.option] for name in names
+        name: [readable_name(site.option) for site in plan.openings if site.id == name and site.option]
+        for name in names
     }
     sites = (f"{name} ({', '.join(options[name])})" if options[name] else name for name in names)
     return f"Open {listing(sites) or 'nothing'}"

@@ -29,7 +29,7 @@ class Link(NamedTuple):
 
 
 @dataclass
-class Node:
+class PlaceNode:
     place: Place
     received: float = 0.0
     sent: float = 0.0
@@ -54,7 +54,7 @@ class Load(NamedTuple):
         return self.amount.mean / self.site.capacity if self.site.capacity else None
 
 
-class Network:
+class PlanGraph:
     """With scenarios, its amounts are the expected ones."""
 
     def __init__(self, result: Result) -> None:
@@ -62,19 +62,19 @@ class Network:
         self._flows = [flow for flow in result.plan.movements if flow.amount] if result.plan else []
         self.scenarios = result.scenarios or tuple(dict.fromkeys(filter(None, (f.scenario for f in self._flows))))
         self.links = list(self._links())
-        self.nodes = {(place.table, place.id): Node(place) for place in result.places}
+        self.nodes = {(place.table, place.id): PlaceNode(place) for place in result.places}
         for link in self.links:
             self._node(link.origin).sent += link.amount.mean
             self._node(link.destination).received += link.amount.mean
-        homes = {(place.opened_in, place.id): (place.table, place.id) for place in result.places}
+        place_of = {(place.opened_in, place.id): (place.table, place.id) for place in result.places}
         for site in self._openings:
-            self._node(homes.get(site[:2], site[:2])).openings.append(site)
+            self._node(place_of.get(site[:2], site[:2])).openings.append(site)
         self.tiers = list(dict.fromkeys(table for table, _ in self.nodes))
         self.materials = list(dict.fromkeys(link.material for link in self.links))
 
-    def _node(self, key: Key) -> Node:
+    def _node(self, key: Key) -> PlaceNode:
         """A result that was put together by hand may list no places."""
-        return self.nodes.setdefault(key, Node(Place(*key)))
+        return self.nodes.setdefault(key, PlaceNode(Place(*key)))
 
     def _links(self) -> Iterator[Link]:
         groups = defaultdict(list)

@@ -8,15 +8,15 @@ from milpwaste.core.result import Result
 from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.core.wording import figure
 from milpwaste.reports.bars import decimals_for
-from milpwaste.reports.network import Network
-from milpwaste.reports.phrases import answer, start_note
+from milpwaste.reports.phrases import start_note, summary_sentence
+from milpwaste.reports.plan_graph import PlanGraph
 from milpwaste.reports.savings import STUDIES
 
 
 def summary_sheet(result: Result) -> Sheet:
     rows: list[tuple[str, Cell]] = [
         ("Study", result.instance),
-        ("Answer", answer(result)),
+        ("Answer", summary_sentence(result)),
         ("Status", result.status),
         ("Cost", result.objective),
         *((f"of which {part}", cost) for part, cost in result.costs.items()),
@@ -37,17 +37,17 @@ def costs_sheet(result: Result) -> Sheet:
     return Sheet("Cost by part", [Field("Part"), Field("Cost", 6 if abs(result.objective or 1) < 0.1 else 2)], rows)
 
 
-def sites_sheet(network: Network) -> Sheet:
-    loads = list(network.loads())
+def sites_sheet(graph: PlanGraph) -> Sheet:
+    loads = list(graph.loads())
     decimals = decimals_for([load.amount.mean / 10 for load in loads])
     fields = {"table": Field("Table"), "id": Field("Id"), "option": Field("Option"), "mean": Field("Load", decimals)}
     if not any(load.site.option for load in loads):
         del fields["option"]
-    if network.scenarios:
+    if graph.scenarios:
         fields |= {"low": Field("Least", decimals), "high": Field("Most", decimals)}
     fields |= {"capacity": Field("Capacity", decimals), "used": Field("Used %", 0)}
     rows = ({**load.site._asdict(), **load.amount._asdict(), "used": load.share and 100 * load.share} for load in loads)
-    return Sheet.of("Sites", fields, rows, _over_scenarios(network, "Load"))
+    return Sheet.of("Sites", fields, rows, _over_scenarios(graph, "Load"))
 
 
 def flows_sheet(result: Result) -> Sheet:
@@ -59,12 +59,12 @@ def flows_sheet(result: Result) -> Sheet:
     return Sheet("Flows", [fields[at] for at in kept], [[flow[at] for at in kept] for flow in flows])
 
 
-def expected_flows_sheet(network: Network) -> Sheet:
-    decimals = max(1, decimals_for([link.amount.mean / 10 for link in network.links]))
+def expected_flows_sheet(graph: PlanGraph) -> Sheet:
+    decimals = max(1, decimals_for([link.amount.mean / 10 for link in graph.links]))
     fields = [*map(Field, ("From table", "From", "To table", "To", "Material"))]
     fields += [Field(heading, decimals) for heading in ("Amount", "Least", "Most")]
-    rows = [(*link.origin, *link.destination, link.material, *link.amount) for link in network.links]
-    return Sheet("Expected flows", fields, rows, _over_scenarios(network, "Amount"))
+    rows = [(*link.origin, *link.destination, link.material, *link.amount) for link in graph.links]
+    return Sheet("Expected flows", fields, rows, _over_scenarios(graph, "Amount"))
 
 
 def details(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Cell]]:
@@ -80,5 +80,5 @@ def details(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield label.capitalize(), figure(value) if is_brief else value
 
 
-def _over_scenarios(network: Network, heading: str) -> str:
-    return f"{heading} is the mean over {len(network.scenarios):,} scenarios." if network.scenarios else ""
+def _over_scenarios(graph: PlanGraph, heading: str) -> str:
+    return f"{heading} is the mean over {len(graph.scenarios):,} scenarios." if graph.scenarios else ""

@@ -28,7 +28,7 @@ class Saving(Report):
         self.amount: float | None = content["saving"]
         self.opens: list[str] = content["opens"]
         self.closes: list[str] = content["closes"]
-        super().__init__(saving_sheets(content), f"{best.instance}: today against the optimum", _verdict(content))
+        super().__init__(saving_sheets(content), f"{best.instance}: today against the optimum", _conclusion(content))
 
     def to_dict(self) -> dict[str, Any]:
         return dict(self._content)
@@ -49,7 +49,7 @@ def saving_sheets(content: Mapping[str, Any]) -> list[Sheet]:
         for row in parts
     ]
     fields = [Field("Cost"), Field("This plan", 2), Field("Best plan", 2), Field("Saving", 2)]
-    sheets = [Sheet("Against the optimum", fields, rows, _verdict(content))]
+    sheets = [Sheet("Against the optimum", fields, rows, _conclusion(content))]
     if moves := [[row["id"], listing(row["today"]), listing(row["best"])] for row in content["rerouted"]]:
         sheets.append(
             Sheet("Waste that goes elsewhere", [Field("From"), Field("This plan"), Field("Best plan")], moves)
@@ -57,7 +57,7 @@ def saving_sheets(content: Mapping[str, Any]) -> list[Sheet]:
     return sheets
 
 
-def _verdict(content: Mapping[str, Any]) -> str:
+def _conclusion(content: Mapping[str, Any]) -> str:
     if content["best"] is None:
         return f"There is no best plan to compare with: the solve ended as {content['status']}."
     which = (

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from milpwaste.core.catalogue import cost_estimate
 from milpwaste.core.places import places_of
 from milpwaste.core.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
 from milpwaste.core.runtime.clock import Stopwatch
@@ -138,7 +139,8 @@ class Supervisor:
             return ["No bound is reported: it was above the cost of a checked plan, so it cannot be trusted."]
         if state.infeasible and not state.messages:
             return ["It is proven that no plan keeps all the rules."]
-        seeks_proof = self.request.options.method in EXACT_METHODS and "sampling" not in state.details
+        is_sampled = cost_estimate(self.request.instance.model, state.details) is not None
+        seeks_proof = self.request.options.method in EXACT_METHODS and not is_sampled
         if seeks_proof and self._stopped_by() == "iterations":
             return [ENDED_EARLY]
         if state.best is None and self._stopped_by() == "iterations" and not state.messages:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from milpwaste.core.catalogue import cost_estimate
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result
@@ -32,10 +33,10 @@ def changes(before: Plan | None, after: Plan | None) -> Row:
 
 def expected_cost(result: Result) -> float | None:
     """With random data, the estimate: the objective is then only the first sample's."""
-    estimate = (result.details.get("sampling") or {}).get("upper")
-    return float(estimate["mean"]) if estimate else result.objective
+    estimate = cost_estimate(result.model, result.details)
+    return estimate.cost.value if estimate and estimate.cost else result.objective
 
 
-def routed(instance: Instance, design: Plan, solve: Solve, seconds: float) -> Result:
+def with_best_flows(instance: Instance, design: Plan, solve: Solve, seconds: float) -> Result:
     """The best flows through what a plan opens."""
     return solve(with_design(instance, design.openings), method="auto", time_limit=seconds)

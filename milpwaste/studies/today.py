@@ -9,7 +9,7 @@ from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result
 from milpwaste.errors import InputError
 from milpwaste.reports.savings import Saving
-from milpwaste.studies.common import Row, Solve, changes, expected_cost, routed
+from milpwaste.studies.common import Row, Solve, changes, expected_cost, with_best_flows
 
 
 def against_optimum(instance: Instance, today: Plan | Result, solve: Solve, seed: int, seconds: float) -> Saving:
@@ -17,7 +17,7 @@ def against_optimum(instance: Instance, today: Plan | Result, solve: Solve, seed
     is_random, plan = sample is not instance, today.plan if isinstance(today, Result) else today
     assert plan is not None
     if isinstance(today, Plan) and (is_random or not plan.movements):
-        today = routed(instance, plan, solve, seconds)
+        today = with_best_flows(instance, plan, solve, seconds)
         if today.plan is None:
             raise InputError(f"No flows through these sites keep the rules ({today.status}).", *today.messages)
         plan = today.plan

@@ -21,9 +21,9 @@ def test_resumes_after_an_interrupt_without_repeating(monkeypatch, tmp_path):
         bench.run(TRIALS)
     assert len(list(tmp_path.rglob("*.json"))) == 3
 
-    performed, perform = [], executors.perform
+    performed, run_trial = [], executors.run_trial
     monkeypatch.setattr(
-        executors, "perform", lambda trial, *rest: performed.append(trial.seed) or perform(trial, *rest)
+        executors, "run_trial", lambda trial, *rest: performed.append(trial.seed) or run_trial(trial, *rest)
     )
     with Bench() as bench:
         assert len(bench.run(TRIALS)) == 8

@@ -1,5 +1,7 @@
 import math
+import random
 
+import networkx as nx
 import pandas as pd
 import pytest
 
@@ -72,6 +74,21 @@ def test_roads_give_shortest_paths():
 def test_faults(tables, words):
     with pytest.raises(mw.InputError, match=words):
         collection(SOURCES, SITES, **tables)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_roads_agree_with_networkx(seed, monkeypatch):
+    """With roads of no length, parallel and one-way roads, places that are cut off, and several batches."""
+    monkeypatch.setattr("milpwaste.io.distances.roads.BATCH_CELLS", 16)
+    draw, graph = random.Random(seed), nx.MultiDiGraph()
+    roads = [(*draw.choices("ABCDEFJK", k=2), draw.choice([0, 1, 2, 7]), draw.random() < 0.5) for _ in range(12)]
+    graph.add_nodes_from("ABCDEF")
+    graph.add_weighted_edges_from(road[:3] for road in roads)
+    graph.add_weighted_edges_from((end, start, length) for start, end, length, one_way in roads if not one_way)
+    lengths = dict(nx.all_pairs_dijkstra_path_length(graph))
+    table = " / ".join(["from,to,distance,one_way", *(",".join(map(str, road)) for road in roads)])
+    instance = collection("id,amount / A,1 / B,1 / C,1 / D,1", "id,fixed_cost / D,1 / E,1 / F,1", roads=table)
+    assert matrix(instance) == [[lengths[start].get(end, math.inf) for end in "DEF"] for start in "ABCD"]
 
 
 def test_a_place_on_no_road_is_warned_of():

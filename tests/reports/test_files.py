@@ -10,7 +10,7 @@ from matplotlib.text import Annotation
 import milpwaste as mw
 from milpwaste.core.catalogue import MODELS
 from milpwaste.reports.files import WRITERS
-from milpwaste.reports.network import Network
+from milpwaste.reports.plan_graph import PlanGraph
 from tests.support import collection, instance_of, solved
 
 matplotlib.use("agg")
@@ -52,9 +52,9 @@ def test_expected_flows_count_the_scenarios_with_no_waste():
         options="site,procedure,fixed_cost,capacity / S,wood,1,10",
         scenarios="scenario,point,procedure,amount / a,P,wood,9 / b,P,wood,3 / c,P,wood,0",
     )
-    network = Network(mw.solve(instance))
-    assert [link.amount for link in network.links] == [(4, 0, 9)]
-    assert [load.amount for load in network.loads()] == [(4, 0, 9)] * 2
+    graph = PlanGraph(mw.solve(instance))
+    assert [link.amount for link in graph.links] == [(4, 0, 9)]
+    assert [load.amount for load in graph.loads()] == [(4, 0, 9)] * 2
 
 
 def test_figures_are_of_their_format_and_keep_text_as_text(tmp_path):

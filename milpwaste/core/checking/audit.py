@@ -96,7 +96,7 @@ class Audit:
         flows = [
             flow
             for flow in self._unread_flows.pop(leg, [])
-            if self._is_sound(flow, (origins, destinations, materials, scenarios))
+            if self._is_valid(flow, (origins, destinations, materials, scenarios))
         ]
         origin = np.array([origins[flow.origin] for flow in flows], dtype=np.int64)
         destination = np.array([destinations[flow.destination] for flow in flows], dtype=np.int64)
@@ -107,7 +107,7 @@ class Audit:
         distance = np.where(np.isinf(distance), 0.0, distance)
         return Hauls(flows, origin, destination, amount, distance, origin_ids, destination_ids)
 
-    def _is_sound(self, flow: Flow, known: Sequence[Collection[str | None]]) -> bool:
+    def _is_valid(self, flow: Flow, known: Sequence[Collection[str | None]]) -> bool:
         names = (flow.origin, flow.destination, flow.material, flow.scenario)
         for kind, name, choices in zip(("place", "place", "material", "scenario"), names, known):
             if name not in choices:

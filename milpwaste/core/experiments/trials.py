@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol, TypeVar
 
+from milpwaste.core.catalogue import cost_estimate
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result, gap_percent
@@ -43,13 +44,14 @@ class Outcome:
     """Each is [table, id, option]."""
     details: Mapping[str, Any] = field(default_factory=dict)
     messages: list[str] = field(default_factory=list)
+    model: str = ""
+    """The model that reported the details."""
 
     @property
     def value(self) -> float | None:
         """What methods are compared by: the cost; with random data, the estimate of the expected cost."""
-        if "sampling" in self.details:
-            upper = self.details["sampling"]["upper"]
-            return float(upper["mean"]) if upper else None
+        if estimate := cost_estimate(self.model, self.details):
+            return estimate.cost.value if estimate.cost else None
         return self.objective
 
     @property

@@ -20,14 +20,14 @@ _SUGGESTIVE = re.compile(r"[ck]oord|gps|lo[ck]ali[zs]|location|position|ubicaci|
 _SIDE = re.compile(r"^[EWOL](?= ?\d)|(?<=[\d °º'\"′″’”])[EWOL]$")
 
 
-def with_pairs_split(raw: RawTable, told: Mapping[str, int | None], findings: Findings) -> RawTable | None:
+def with_pairs_split(raw: RawTable, chosen: Mapping[str, int | None], findings: Findings) -> RawTable | None:
     """With the columns lat and lon in place of one that holds both. None if there is no such column.
 
-    `told` has the positions that the user gave for our columns.
+    `chosen` has the positions that the user gave for our columns.
     """
-    names, position = {*map(plain_name, raw.header), *told}, None
-    if given := {told[axis] for axis in GLOBE if axis in told}:
-        if len(given) == 1 and (set(GLOBE) <= set(told) or not set(GLOBE) <= names):
+    names, position = {*map(plain_name, raw.header), *chosen}, None
+    if given := {chosen[axis] for axis in GLOBE if axis in chosen}:
+        if len(given) == 1 and (set(GLOBE) <= set(chosen) or not set(GLOBE) <= names):
             position = next((at for at in given if at is not None and _holds_pairs(raw, at)), None)
     elif not set(GLOBE) <= names:
         named = [at for at, heading in enumerate(raw.header) if len(_axes_in(heading)) == 2]

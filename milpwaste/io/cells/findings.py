@@ -41,7 +41,7 @@ class Findings:
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     hints: Hints = NO_HINTS
-    company: Sequence[RawTable] = ()
+    all_tables: Sequence[RawTable] = ()
     """All the tables that are read together."""
     masses: dict[str, str] = field(default_factory=dict)
     """Each unit of mass that was stated, with where it was first."""

@@ -32,7 +32,7 @@ def unit_in(heading: str) -> str:
     return found[1].strip() if found else ""
 
 
-def composed(text: str) -> str:
+def normalised(text: str) -> str:
     """An id with the differences removed that no eye can see: accents stored apart, and no-break spaces."""
     if text.isascii():
         return text
@@ -46,7 +46,7 @@ def likeliest(candidates: Sequence[str]) -> list[int]:
     return bare or list(range(len(candidates)))
 
 
-def slip_for(name: str, headings: Sequence[str]) -> str | None:
+def misspelling_of(name: str, headings: Sequence[str]) -> str | None:
     """A misspelling of it, or a longer form such as `capacity_t`."""
     longer = (heading for heading in headings if len(name) > 2 and name in plain_name(heading).split("_"))
     starting = (heading for heading in headings if len(name) > 3 and plain_name(heading).startswith(name))
@@ -56,7 +56,7 @@ def slip_for(name: str, headings: Sequence[str]) -> str | None:
 def best_guess(name: str, headings: Sequence[str]) -> str | None:
     """The heading that most likely stands for a column."""
     hinted = (heading for hint in _HINTS.get(name, "").split() for heading in headings if hint in _words(heading))
-    return slip_for(name, headings) or next(hinted, None)
+    return misspelling_of(name, headings) or next(hinted, None)
 
 
 def _words(heading: str) -> Iterable[str]:

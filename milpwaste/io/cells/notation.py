@@ -47,28 +47,32 @@ class Notation:
         self._read = set(columns)
         self._raw, self._numeric, self._findings = raw, numeric, findings
         self._texts = {position: _joined(raw.column(position)) for position in numeric}
-        self._has_spoken = False
+        self._has_warned = False
 
     def decimal_mark(self, position: int) -> str:
         """Notes a fault if the column needs one, and nothing tells it."""
-        doubtful = _EITHER_WAY.findall(self._texts[position])
-        if not doubtful or self._numeric[position].is_small:
+        ambiguous = _EITHER_WAY.findall(self._texts[position])
+        if not ambiguous or self._numeric[position].is_small:
             return POINT
         own = self._own_marks[position]
         if len(own) == 1:
-            return self._announced(position, doubtful, min(own), is_sure=True)
+            return self._warn_if_unclear(position, ambiguous, min(own), is_sure=True)
         if self._findings.hints.mark:
             return self._findings.hints.mark
-        for distance, marks in enumerate(self._evidence(any(COMMA in cell for cell in doubtful))):
+        for distance, marks in enumerate(self._evidence(any(COMMA in cell for cell in ambiguous))):
             if len(marks) == 1:
-                return self._announced(position, doubtful, min(marks), is_sure=distance == 0 and marks == {COMMA})
+                return self._warn_if_unclear(
+                    position, ambiguous, min(marks), is_sure=distance == 0 and marks == {COMMA}
+                )
             if marks:
-                return self._refuse(position, doubtful[0])
+                return self._refuse(position, ambiguous[0])
         # Where semicolons part the cells, the comma is probably the decimal mark, though no number shows it.
-        in_doubt = self._raw.dialect == ";"
-        if any(COMMA in cell for cell in doubtful) or (in_doubt and any(self._signs_of_thousands(position, doubtful))):
-            return self._refuse(position, doubtful[0])
-        return self._announced(position, doubtful, POINT, is_sure=False, must_speak=in_doubt)
+        has_semicolons = self._raw.dialect == ";"
+        if any(COMMA in cell for cell in ambiguous) or (
+            has_semicolons and any(self._signs_of_thousands(position, ambiguous))
+        ):
+            return self._refuse(position, ambiguous[0])
+        return self._warn_if_unclear(position, ambiguous, POINT, is_sure=False, must_warn=has_semicolons)
 
     @cached_property
     def _own_marks(self) -> dict[int, set[str]]:
@@ -85,21 +89,23 @@ class Notation:
         unread = [position for position in range(len(raw.header)) if position not in self._read]
         yield _marks_in(_joined(cell for position in unread for cell in raw.column(position)))
         if has_commas or raw.dialect not in (COMMA, ""):  # in a plain CSV file a point needs no witness from outside
-            alike = [other for other in self._findings.company if other.dialect == raw.dialect]
+            alike = [other for other in self._findings.all_tables if other.dialect == raw.dialect]
             rows = (row for other in alike for row in other.rows if row[0] != "name")
             yield _marks_in(_joined(cell for row in rows for cell in row[1:]))
 
-    def _signs_of_thousands(self, position: int, doubtful: Sequence[str]) -> tuple[bool, bool]:
+    def _signs_of_thousands(self, position: int, ambiguous: Sequence[str]) -> tuple[bool, bool]:
         """Decimals seldom end in 0, unless every number has three of them."""
-        return any(cell.endswith("0") for cell in doubtful), bool(_BARE.search(self._texts[position]))
+        return any(cell.endswith("0") for cell in ambiguous), bool(_BARE.search(self._texts[position]))
 
-    def _announced(
-        self, position: int, doubtful: Sequence[str], mark: str, is_sure: bool, must_speak: bool = False
+    def _warn_if_unclear(
+        self, position: int, ambiguous: Sequence[str], mark: str, is_sure: bool, must_warn: bool = False
     ) -> str:
-        grouped = [cell for cell in doubtful if mark not in cell]
-        is_odd = all(self._signs_of_thousands(position, doubtful)) or all(cell.endswith("00") for cell in doubtful)
-        if not self._has_spoken and (grouped or must_speak or (not is_sure and (is_odd or mark == COMMA))):
-            self._has_spoken, cell = True, (grouped or doubtful)[0]
+        grouped = [cell for cell in ambiguous if mark not in cell]
+        looks_like_thousands = all(self._signs_of_thousands(position, ambiguous)) or all(
+            cell.endswith("00") for cell in ambiguous
+        )
+        if not self._has_warned and (grouped or must_warn or (not is_sure and (looks_like_thousands or mark == COMMA))):
+            self._has_warned, cell = True, (grouped or ambiguous)[0]
             value = float(cell.replace(OTHER[mark], "").replace(mark, POINT))
             self._findings.warnings.append(
                 f"{self._where(position, cell)}: '{cell}' is read as {value:g}, with the {_NAMES[mark]} as the "

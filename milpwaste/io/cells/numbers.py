@@ -13,7 +13,7 @@ MASSES = {"t": "t", "kg": "kg", "kt": "kt", "lb": "lb", "lbs": "lb"} | dict.from
 MONEY = r"[€£¥₹₩]|[A-Z]{0,2}\$|EUR|USD|GBP|BRL|CHF|CNY|JPY|INR|AUD|CAD"
 # Nothing that multiplies, such as k or M: to drop that would change the number.
 _UNIT = rf"(?:{MONEY}|(?i:tonnes?|tons?|t|kg|lbs?|km|mi|miles)|m3?)(?: ?/ ?[A-Za-z. ]{{1,12}})*|%"
-_DRESSED = re.compile(
+_WITH_UNIT = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{MONEY})? ?(?P<digits>.*?\d[.,]?) ?(?P<after>{_UNIT})?(?P<minus>-?)"
 )
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?!\d)")
@@ -34,7 +34,7 @@ _ANGLE = re.compile(
 _TYPOGRAPHY = str.maketrans("−–′’´″”", "--'''\"\"")
 
 
-class Written(NamedTuple):
+class NumberText(NamedTuple):
     digits: str
     """With its sign and its marks."""
     unit: str
@@ -44,23 +44,23 @@ def _normal(text: str) -> str:
     return unicodedata.normalize("NFKC", text[:100].translate(_TYPOGRAPHY)).strip()
 
 
-def undressed(text: str) -> Written:
+def split_unit(text: str) -> NumberText:
     """`(€ 1 200,5)` is -1200,5 in euros."""
     if len(text) > 100 or re.search(r"\d[²³¹⁰-⁹¼-¾]", text):
-        return Written(text, "")
+        return NumberText(text, "")
     text = re.sub(r"(?<=\d)([.,])--?$", r"\g<1>00", _normal(text))  # 1.200,-
     text = re.sub(rf"^({MONEY}) *-$", r"\g<1>0", text)  # an accountant's zero
     if is_bracketed := text.startswith("(") and text.endswith(")"):
         text = text[1:-1].strip()
-    if not (parts := _DRESSED.fullmatch(text)):
-        return Written(text, "")
+    if not (parts := _WITH_UNIT.fullmatch(text)):
+        return NumberText(text, "")
     if parts["before"] and parts["after"]:  # €1.5m
-        return Written(text, "")
+        return NumberText(text, "")
     digits = parts["digits"]
     if spaced := _SPACED.match(digits):
         digits = re.sub("[ ']", "", spaced[0]) + digits[spaced.end() :]
     sign = "-" * is_bracketed + parts["sign"] + parts["minus"]
-    return Written(sign + digits, parts["before"] or parts["after"] or "")
+    return NumberText(sign + digits, parts["before"] or parts["after"] or "")
 
 
 def value_of(digits: str, mark: str) -> float | None:
@@ -76,8 +76,8 @@ def degrees(text: str, hemispheres: str) -> float | None:
         return None
     before, sign, *numbers, after = parts.groups()
     given, side = [float(number.replace(",", ".")) for number in numbers if number], before + after
-    is_sound = all(part < 60 for part in given[1:]) and all(part.is_integer() for part in given[:-1])
-    if not is_sound or len(side) > 1 or side not in hemispheres or (sign == "-" and side == hemispheres[0]):
+    is_valid = all(part < 60 for part in given[1:]) and all(part.is_integer() for part in given[:-1])
+    if not is_valid or len(side) > 1 or side not in hemispheres or (sign == "-" and side == hemispheres[0]):
         return None
     angle = sum(part / 60**place for place, part in enumerate(given))
     return float(-angle if sign == "-" or side == hemispheres[1] else angle)

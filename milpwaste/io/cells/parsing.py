@@ -8,8 +8,8 @@ from typing import NamedTuple
 from milpwaste.core.records import as_text
 from milpwaste.core.schema import Column, Value
 from milpwaste.errors import did_you_mean
-from milpwaste.io.cells.names import composed, plain_name
-from milpwaste.io.cells.numbers import COMMA, POINT, degrees, rescaled, undressed, value_of
+from milpwaste.io.cells.names import normalised, plain_name
+from milpwaste.io.cells.numbers import COMMA, POINT, degrees, rescaled, split_unit, value_of
 from milpwaste.io.cells.raw import Unreadable, is_blank
 
 LARGEST = 1e15
@@ -65,7 +65,7 @@ def _read_text(text: str, column: Column) -> str:
     if not column.choices:
         if not text.isascii() and re.search("[\ud800-\udfff]", text):
             raise BadCell("it holds a broken character.")
-        return composed(text)
+        return normalised(text)
     if plain_name(text) not in column.choices:
         raise BadCell(f"'{text}' is not one of {', '.join(column.choices)}.{did_you_mean(text, column.choices)}")
     return plain_name(text)
@@ -90,7 +90,7 @@ def _read_number(cell: object, column: Column, decimal: str | None) -> float:
 
 
 def _read_written(text: str, column: Column, decimal: str | None) -> float:
-    digits, unit = undressed(text)
+    digits, unit = split_unit(text)
     readings = {mark: value for mark in (POINT, COMMA) if (value := value_of(digits, mark)) is not None}
     if not readings:
         return _read_angle(text, column)

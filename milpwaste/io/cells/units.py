@@ -8,7 +8,7 @@ from milpwaste.core.schema import Column
 from milpwaste.core.wording import listing
 from milpwaste.io.cells.findings import Findings
 from milpwaste.io.cells.names import unit_in
-from milpwaste.io.cells.numbers import COMMA, MASSES, MONEY, POINT, undressed, value_of
+from milpwaste.io.cells.numbers import COMMA, MASSES, MONEY, POINT, split_unit, value_of
 from milpwaste.io.cells.raw import RawTable, is_blank
 from milpwaste.io.warnings.length_units import length_unit
 
@@ -68,7 +68,7 @@ def _units_in_cells(raw: RawTable, position: int) -> dict[str, int]:
     if not _DIGITS_ALONE.fullmatch("".join(cell for cell in cells if isinstance(cell, str))):
         for number, cell in zip(raw.row_numbers, cells):
             if not is_blank(cell):
-                unit = undressed(str(cell)).unit
+                unit = split_unit(str(cell)).unit
                 units.setdefault(_mass(unit) or unit, number)
     return units if any(units) else {}
 

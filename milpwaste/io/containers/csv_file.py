@@ -10,7 +10,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from milpwaste.core.catalogue import MODELS, problem
+from milpwaste.core.catalogue import all_table_specs
 from milpwaste.errors import InputError
 from milpwaste.io.cells.raw import RawTable
 from milpwaste.io.containers.text import decode, read_bytes
@@ -67,14 +67,13 @@ def _separator(text: str) -> str:
     samples = {separator: _first_rows(text, separator) for separator in SEPARATORS if separator in text}
     if len(samples) < 2:
         return next(iter(samples), ",")
-    specs = [spec for model in MODELS for spec in problem(model).instance.schema.tables.values()]
-    ours = {"setting", "value", *(column.name for spec in specs for column in spec.columns)}
+    ours = {"setting", "value", *(column.name for spec in all_table_specs() for column in spec.columns)}
 
-    def merit(separator: str) -> tuple[int, int]:
+    def score(separator: str) -> tuple[int, int]:
         rows = samples[separator]
         return max((1, *(known_headings(row, ours) for row in rows))), sum(len(row) > 1 for row in rows)
 
-    return max(samples, key=merit)
+    return max(samples, key=score)
 
 
 def _first_rows(text: str, separator: str) -> list[list[str]]:

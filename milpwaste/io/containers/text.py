@@ -48,8 +48,8 @@ def read_text(path: Path, encoding: str | None = None) -> Decoded:
     return decode(content, path, encoding, [content])
 
 
-def decode(content: bytes, path: Path | str, encoding: str | None, company: Sequence[bytes]) -> Decoded:
-    """Unicode tells itself. A code page does not: it is `encoding`, or a guess from all the files in `company`."""
+def decode(content: bytes, path: Path | str, encoding: str | None, all_files: Sequence[bytes]) -> Decoded:
+    """Unicode tells itself. A code page does not: it is `encoding`, or a guess from all the files in `all_files`."""
     if wide := _wide_encoding(content):
         return Decoded(_strictly(content, wide, path))
     content = content.removeprefix(codecs.BOM_UTF8)
@@ -65,7 +65,7 @@ def decode(content: bytes, path: Path | str, encoding: str | None, company: Sequ
             _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode(WESTERN, "replace"), text),
         )
     else:
-        page = _guess(company)
+        page = _guess(all_files)
         text = content.decode(page, "replace")
     cell = next((cell for cell in re.split('[,;\t"]', text.split("\n", row + 1)[row]) if not cell.isascii()), "")
     warning = (
@@ -97,11 +97,11 @@ def _is_mostly_utf8(text: str) -> bool:
     return len(re.findall("[\xc0-\u017f]", text)) >= stray or len(re.findall("[^\0-\x7f]", text)) > 10 * stray
 
 
-def _guess(company: Sequence[bytes]) -> str:
+def _guess(all_files: Sequence[bytes]) -> str:
     """One page for all the files, so that a name is spelt alike in each."""
     legacy: dict[bytes, None] = {}
     known: set[str] = set()
-    for content in (each for each in company if not each.isascii() and not _wide_encoding(each)):
+    for content in (each for each in all_files if not each.isascii() and not _wide_encoding(each)):
         words = [word.strip() for word in re.split(b'[,;\t\r\n"]', content[: 2**20]) if not word.isascii()]
         try:
             known.update([word.decode() for word in words])

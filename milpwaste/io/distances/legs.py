@@ -11,7 +11,7 @@ from milpwaste.io.distances.listed import listed_distances
 from milpwaste.io.distances.no_route import given_values
 from milpwaste.io.distances.places import FLAT, GLOBE, metric_of, place_tables, points
 from milpwaste.io.distances.roads import road_distances
-from milpwaste.io.warnings.implausible import doubtful_axes
+from milpwaste.io.warnings.implausible import axis_warnings
 
 
 def leg_distances(data: Dataset, findings: Findings) -> Distances:
@@ -59,7 +59,7 @@ def _measured(data: Dataset, findings: Findings) -> Distances:
     name = metric_of(data)
     located = {table.spec.name: _located(data, table, name, findings) for table in place_tables(data)}
     if "metric" not in data.settings and name == "euclidean" and not findings.faults:
-        findings.warnings.extend(doubtful_axes(data))
+        findings.warnings.extend(axis_warnings(data))
     metric, nowhere = metrics.BY_NAME[name], np.empty((0, 2))
     return {leg: metric(*(located.get(table, nowhere) for table in leg)) for leg in data.schema.legs}
 

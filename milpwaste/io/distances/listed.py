@@ -14,7 +14,7 @@ from milpwaste.io.cells.findings import Findings
 from milpwaste.io.distances.pairs import Pairs
 from milpwaste.io.distances.places import namesake_faults, namesakes, place_tables, same_ids
 from milpwaste.io.tables.reading import unknown_ids
-from milpwaste.io.warnings.distances import listed_doubts
+from milpwaste.io.warnings.distances import distance_warnings
 
 
 def listed_distances(data: Dataset, findings: Findings) -> Distances:
@@ -24,7 +24,7 @@ def listed_distances(data: Dataset, findings: Findings) -> Distances:
         findings.faults.extend(namesake_faults(data, "symmetric=yes"))
     findings.faults.extend(_ambiguous_rows(data, pairs))
     if not findings.faults:
-        findings.warnings.extend(listed_doubts(data, pairs))
+        findings.warnings.extend(distance_warnings(data, pairs))
     return {leg: _matrix(data, pairs, leg) for leg in data.schema.legs}
 
 

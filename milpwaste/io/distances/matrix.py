@@ -9,7 +9,7 @@ from numbers import Real
 from milpwaste.core.dataset import Table
 from milpwaste.core.schema import Leg, TableSpec, Value
 from milpwaste.io.cells.findings import Findings
-from milpwaste.io.cells.names import composed
+from milpwaste.io.cells.names import normalised
 from milpwaste.io.cells.notation import Notation
 from milpwaste.io.cells.parsing import Style
 from milpwaste.io.cells.raw import RawTable, is_blank, text_of
@@ -17,7 +17,7 @@ from milpwaste.io.cells.units import unit_factor
 from milpwaste.io.distances.no_route import blanked, says_no_route
 from milpwaste.io.limits import MOST_CELLS, refuse_over
 from milpwaste.io.tables.layout import SEARCHED_ROWS, filled, is_number, known_headings, trimmed, under_header, without
-from milpwaste.io.tables.reading import Adaptation, framed_as, read_table
+from milpwaste.io.tables.reading import ColumnMapping, read_table, with_header_for
 from milpwaste.io.tables.totals import label_in
 from milpwaste.io.warnings.length_units import length_unit
 
@@ -28,13 +28,13 @@ MOST_LABEL_COLUMNS = 4
 
 
 @dataclass(frozen=True)
-class _Reading:
+class _MatrixContext:
     spec: TableSpec
     """Its first three columns are the start, the end and the value."""
     places: Mapping[str, Ids]
     legs: Sequence[Leg]
     findings: Findings
-    told: Adaptation
+    mapping: ColumnMapping
 
     @cached_property
     def known(self) -> set[str]:
@@ -62,34 +62,34 @@ def read_pairs(
     places: Mapping[str, Ids],
     legs: Sequence[Leg],
     findings: Findings,
-    adaptation: Adaptation | None,
+    mapping: ColumnMapping | None,
 ) -> Table:
     """`places` has the ids of each table of places."""
-    reading = _Reading(spec, places, legs, findings, adaptation or Adaptation())
+    reading = _MatrixContext(spec, places, legs, findings, mapping or ColumnMapping())
     top_rows = [raw.header] if raw.header else raw.rows[:SEARCHED_ROWS]
-    is_long = reading.told.headings or any(_is_long_header(row, reading) for row in top_rows)
-    matrix = None if is_long else _from_program(raw, reading) if raw.header else _from_page(raw, reading)
+    is_long = reading.mapping.headings or any(_is_long_header(row, reading) for row in top_rows)
+    matrix = None if is_long else _from_dataframe(raw, reading) if raw.header else _from_grid(raw, reading)
     if matrix is not None:
         return matrix
-    return read_table(framed_as(raw, spec, adaptation), spec, findings, adaptation)
+    return read_table(with_header_for(raw, spec, mapping), spec, findings, mapping)
 
 
-def _from_program(raw: RawTable, reading: _Reading) -> Table | None:
+def _from_dataframe(raw: RawTable, reading: _MatrixContext) -> Table | None:
     """A DataFrame numbers its rows and its columns from 0, unless it was given ids."""
     known, numbered = reading.known, [str(row) for row in range(len(raw.rows))]
-    rows_are_ids, ends = set(numbered) <= reading.senders, dict(enumerate(map(composed, raw.header)))
+    rows_are_ids, ends = set(numbered) <= reading.senders, dict(enumerate(map(normalised, raw.header)))
     columns_are_ids = set(ends.values()) <= known
     if list(raw.header) == [str(at) for at in ends] and not (rows_are_ids and columns_are_ids):
         return _bare(raw, reading.shape_of(len(raw.rows), len(ends)), reading)
     if not columns_are_ids:
         return _with_ids(raw, reading) if _ids_in(raw.header[1:], known) else None
     if rows_are_ids:
-        return _unrolled(raw, numbered, ends, reading)
+        return _as_long_table(raw, numbered, ends, reading)
     starts = next((ids for ids, _ in reading.shapes if len(ids) == len(raw.rows)), None)
     return _bare(raw, (starts, list(ends.values())) if starts else None, reading)
 
 
-def _from_page(raw: RawTable, reading: _Reading) -> Table | None:
+def _from_grid(raw: RawTable, reading: _MatrixContext) -> Table | None:
     if not raw.dialect and all(cell is None or isinstance(cell, Real) for cell in raw.rows[0]):  # an array
         widths = set(map(len, raw.rows))
         return _bare(raw, reading.shape_of(len(raw.rows), max(widths)) if len(widths) == 1 else None, reading)
@@ -115,10 +115,10 @@ def _is_value(cell: object) -> bool:
 
 
 def _ids_in(cells: Sequence[object], known: Collection[str]) -> int:
-    return sum(composed(text_of(cell)) in known for cell in cells)
+    return sum(normalised(text_of(cell)) in known for cell in cells)
 
 
-def _is_long_header(row: Sequence[object], reading: _Reading) -> bool:
+def _is_long_header(row: Sequence[object], reading: _MatrixContext) -> bool:
     ours = known_headings(row, [column.name for column in reading.spec.columns[:3]])
     return ours == 3 or (ours == 2 and not _ids_in(row, reading.known))
 
@@ -144,18 +144,18 @@ def _corner(raw: RawTable, known: Collection[str]) -> tuple[int, int] | None:
 def _label_columns(raw: RawTable, known: Collection[str]) -> range:
     """The first column, and any others before the first heading that is an id."""
     headings = raw.header[1 : MOST_LABEL_COLUMNS + 1]
-    return range(next((at for at, heading in enumerate(headings, 1) if composed(heading) in known), 1))
+    return range(next((at for at, heading in enumerate(headings, 1) if normalised(heading) in known), 1))
 
 
-def _id_column(raw: RawTable, reading: _Reading) -> int:
+def _id_column(raw: RawTable, reading: _MatrixContext) -> int:
     """Of the label columns, the one with the most ids. A count of the rows may look like ids, so it loses a tie."""
 
-    def merit(position: int) -> tuple[int, int, bool]:
-        cells = [composed(text_of(cell)) for cell in raw.column(position)]
+    def score(position: int) -> tuple[int, int, bool]:
+        cells = [normalised(text_of(cell)) for cell in raw.column(position)]
         is_count = any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
         return len(reading.senders.intersection(cells)), len(reading.known.intersection(cells)), not is_count
 
-    return max(_label_columns(raw, reading.known), key=merit)
+    return max(_label_columns(raw, reading.known), key=score)
 
 
 def _from_column(raw: RawTable, left: int) -> RawTable:
@@ -187,7 +187,7 @@ def _width(raw: RawTable) -> int:
     return max(max((at for at, cell in enumerate(row) if not is_blank(cell)), default=0) for row in raw.rows) + 1
 
 
-def _bare(raw: RawTable, shape: tuple[Ids, Ids] | None, reading: _Reading) -> Table:
+def _bare(raw: RawTable, shape: tuple[Ids, Ids] | None, reading: _MatrixContext) -> Table:
     if shape is None:
         counts = ", ".join(f"{len(ids):,} {table}" for table, ids in reading.places.items())
         reading.findings.faults.append(
@@ -201,10 +201,10 @@ def _bare(raw: RawTable, shape: tuple[Ids, Ids] | None, reading: _Reading) -> Ta
         f"and its columns from '{ends[0]}' to '{ends[-1]}'."
     )
     numbered = replace(raw, header=[str(position + 1) for position in range(len(ends))])
-    return _unrolled(numbered, starts, dict(enumerate(ends)), reading)
+    return _as_long_table(numbered, starts, dict(enumerate(ends)), reading)
 
 
-def _with_ids(raw: RawTable, reading: _Reading) -> Table:
+def _with_ids(raw: RawTable, reading: _MatrixContext) -> Table:
     findings, known, label = reading.findings, reading.known, _id_column(raw, reading)
     findings.faults.extend(raw.overlong_rows())
     labels = zip(raw.column(label), raw.row_numbers)
@@ -212,19 +212,19 @@ def _with_ids(raw: RawTable, reading: _Reading) -> Table:
     # Numbers to the right of the ids are no labels: their heading may be a misspelt id.
     names = [at for at in _label_columns(raw, known) if not any(map(is_number, raw.column(at)))]
     ends = {
-        at: composed(heading) for at, heading in enumerate(raw.header) if at > label and heading and at not in names
+        at: normalised(heading) for at, heading in enumerate(raw.header) if at > label and heading and at not in names
     }
     for position in [position for position, heading in ends.items() if heading not in known and label_in([heading])]:
         findings.warnings.append(f"{raw.origin}: the column '{ends.pop(position)}' is skipped as totals.")
-    if (unit := length_unit(raw.header[label])) and reading.spec.columns[2].name not in reading.told.factors:
+    if (unit := length_unit(raw.header[label])) and reading.spec.columns[2].name not in reading.mapping.factors:
         findings.lengths[reading.spec.name] = unit
-    return _unrolled(raw, starts, ends, reading)
+    return _as_long_table(raw, starts, ends, reading)
 
 
-def _unrolled(raw: RawTable, starts: Sequence[Value], ends: Mapping[int, str], reading: _Reading) -> Table:
+def _as_long_table(raw: RawTable, starts: Sequence[Value], ends: Mapping[int, str], reading: _MatrixContext) -> Table:
     """As the long table that says the same."""
     refuse_over(MOST_CELLS, len(starts) * len(ends), "cells", raw.origin)
-    spec, findings, factors = reading.spec, reading.findings, reading.told.factors
+    spec, findings, factors = reading.spec, reading.findings, reading.mapping.factors
     findings.warnings.extend(raw.warnings)
     (start, end, column), numbers = spec.columns[:3], [number for number in raw.row_numbers for _ in ends]
     typed = [row[at] if at < len(row) else None for row in raw.rows for at in ends]

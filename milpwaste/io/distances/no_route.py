@@ -13,8 +13,6 @@ from milpwaste.io.cells.findings import Findings
 from milpwaste.io.cells.parsing import LARGEST
 from milpwaste.io.cells.raw import Unreadable
 
-VALUE_COLUMNS = {"distances": "distance", "roads": "distance", "assignment_costs": "cost"}
-
 _WORD = re.compile(
     r"<?null>?|none|nil|nan|<?n[./ ]?a\.?>?|#n/[ad]|#nv|\\n|\+?inf(inity)?|∞|[-–—]+|no[ _]route|unreachable",
     re.IGNORECASE,
@@ -57,7 +55,7 @@ def _is_plain(cell: object) -> bool:
 
 def given_values(data: Dataset, name: str) -> Floats:
     """A table's distances or costs. Infinite where the cell is blank, or is what the setting `no_route` names."""
-    values = np.nan_to_num(data[name].numbers(VALUE_COLUMNS[name]), nan=np.inf)
+    values = np.nan_to_num(data[name].numbers(str(data[name].spec.route_column)), nan=np.inf)
     if (mark := data.number("no_route")) > 0:
         return np.where(values >= mark, np.inf, values)
     return np.where((values == 0) & between_two_ids(data[name]), np.inf, values)
@@ -70,14 +68,16 @@ def between_two_ids(table: Table) -> Flags:
 
 def placeholders(data: Dataset) -> Iterator[str]:
     """Numbers such as 99999, which a solver takes at their word."""
-    for name in (name for name in VALUE_COLUMNS if name in data.tables):
-        values, column = given_values(data, name), VALUE_COLUMNS[name]
+    for name, table in data.tables.items():
+        if (column := table.spec.route_column) is None:
+            continue
+        values = given_values(data, name)
         limit = data.number("max_distance") if column == "distance" else np.inf
         in_use = np.isfinite(values) & (values * data.number("distance_scale") <= limit)
         if (mark := _placeholder(values[in_use & (values > 0)])) is not None:
             rows = np.flatnonzero(in_use & (values >= mark))
             yield (
-                f"{data[name].origin}, row {data[name].row_numbers[rows[0]]}: {figure(mark)} looks like a mark for "
+                f"{table.origin}, row {table.row_numbers[rows[0]]}: {figure(mark)} looks like a mark for "
                 f"'no route', but is taken as a real {column}, on {counted(len(rows), 'route')}. A plan that pays it "
                 f"may be far from the best on the others. If there is no route, set no_route={mark:.15g}"
                 f"{', or a max_distance below it' * (column == 'distance')}."

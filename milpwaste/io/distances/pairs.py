@@ -12,7 +12,7 @@ from milpwaste.io.distances.no_route import given_values
 ENDS = ("from", "to")
 
 
-class _Coded:
+class _CategoricalColumn:
     """A long column with few distinct cells, so that each is looked up once."""
 
     def __init__(self, cells: Sequence[Value], length: int) -> None:
@@ -30,8 +30,8 @@ class Pairs:
     def __init__(self, data: Dataset) -> None:
         listed = data["distances"]
         self._data = data
-        self._ids = [_Coded(listed.cells.get(end, ()), len(listed)) for end in ENDS]
-        self._tables = [_Coded(listed.cells.get(f"{end}_table", ()), len(listed)) for end in ENDS]
+        self._ids = [_CategoricalColumn(listed.cells.get(end, ()), len(listed)) for end in ENDS]
+        self._tables = [_CategoricalColumn(listed.cells.get(f"{end}_table", ()), len(listed)) for end in ENDS]
         self._tables_named = np.sum([column.positions([None]) < 0 for column in self._tables], axis=0)
         self.lengths = given_values(data, "distances")
         self.place_count = len({*self._ids[0].names, *self._ids[1].names})

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from milpwaste.core.arrays import Floats
+from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.dataset import Dataset
 from milpwaste.core.instance import Distances
 from milpwaste.errors import did_you_mean
@@ -13,32 +13,47 @@ from milpwaste.io.cells.findings import Findings
 from milpwaste.io.distances.no_route import given_values
 from milpwaste.io.distances.places import namesake_faults, place_tables
 
+BATCH_CELLS = 4_000_000
+"""A search gives the distance to every junction. Destinations go in batches, so that this takes 32 MB at most."""
+
 
 def road_distances(data: Dataset, findings: Findings) -> Distances:
-    import networkx as nx  # slow to import, and most instances have no roads
-
     findings.faults.extend(namesake_faults(data, "a table of roads"))
-    backwards = nx.DiGraph()  # one search a destination: there are fewer of those than of origins
-    backwards.add_nodes_from(name for table in place_tables(data) for name in table.texts("id"))
-    roads = data["roads"]
-    edges = zip(roads.texts("from"), roads.texts("to"), given_values(data, "roads"), roads.values("one_way"))
-    for start, end, length, one_way in edges:
-        if length == np.inf:
-            continue
-        _add_shortest(backwards, end, start, length)
-        if not one_way:
-            _add_shortest(backwards, start, end, length)
-
     findings.warnings.extend(_off_road(data))
+    places = (name for table in place_tables(data) for name in table.texts("id"))
+    nodes = list(dict.fromkeys((*places, *data["roads"].texts("from"), *data["roads"].texts("to"))))
+    graph = _reversed_graph(data, nodes)
+    return {
+        (start, end): _shortest_paths(graph, data[start].positions("id", nodes), data[end].positions("id", nodes))
+        for start, end in data.schema.legs
+    }
 
-    def matrix(starts: tuple[str, ...], ends: tuple[str, ...]) -> Floats:
-        lengths = np.empty((len(starts), len(ends)))
-        for column, end in enumerate(ends):
-            reached = nx.single_source_dijkstra_path_length(backwards, end)
-            lengths[:, column] = [reached.get(start, np.inf) for start in starts]
-        return lengths
 
-    return {(start, end): matrix(data[start].texts("id"), data[end].texts("id")) for start, end in data.schema.legs}
+def _reversed_graph(data: Dataset, nodes: list[str]) -> Any:
+    """Each road points backwards, so that searches start from the destinations: there are fewer of those."""
+    from scipy.sparse import csr_array  # slow to import, and most instances have no roads
+
+    roads, lengths = data["roads"], given_values(data, "roads")
+    starts, ends, is_two_way = (
+        roads.positions("from", nodes),
+        roads.positions("to", nodes),
+        roads.numbers("one_way") == 0,
+    )
+    edges = np.hstack([[ends, starts], [starts[is_two_way], ends[is_two_way]]])
+    lengths = np.concatenate([lengths, lengths[is_two_way]])
+    # scipy would add up parallel roads, so only the shortest is kept. It takes a stored 0 as a road of no length.
+    by_length = np.argsort(lengths)[: np.isfinite(lengths).sum()]
+    kept = by_length[np.unique(edges[0, by_length] * len(nodes) + edges[1, by_length], return_index=True)[1]]
+    return csr_array((lengths[kept], tuple(edges[:, kept].astype(np.int32))), shape=(len(nodes), len(nodes)))
+
+
+def _shortest_paths(graph: Any, starts: Ints, ends: Ints) -> Floats:
+    from scipy.sparse.csgraph import dijkstra
+
+    lengths, size = np.empty((len(starts), len(ends))), max(1, BATCH_CELLS // graph.shape[0])
+    for first in range(0, len(ends), size):
+        lengths[:, first : first + size] = dijkstra(graph, indices=ends[first : first + size])[:, starts].T
+    return lengths
 
 
 def _off_road(data: Dataset) -> Iterator[str]:
@@ -51,9 +66,3 @@ def _off_road(data: Dataset) -> Iterator[str]:
             yield f"{table.where(row, 'id')}: no road leads to or from '{name}'.{did_you_mean(name, junctions)}"
         if len(missing) > 10:
             yield f"{table.origin}: {len(missing) - 10:,} more places are on no road."
-
-
-def _add_shortest(graph: Any, start: str, end: str, length: float) -> None:
-    """Of two roads between the same ends, the shorter counts."""
-    known = graph.get_edge_data(start, end, default={"weight": np.inf})["weight"]
-    graph.add_edge(start, end, weight=min(known, length))

@@ -1,7 +1,7 @@
 """An instance from files with other column names, other units, or several rows a place."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from milpwaste.core.catalogue import problem
 from milpwaste.core.dataset import Table
@@ -10,39 +10,29 @@ from milpwaste.core.schema import DISTANCES, STATUS, Schema, TableSpec, Value
 from milpwaste.errors import InputError
 from milpwaste.io.assembly import from_read, missing_tables, read_next
 from milpwaste.io.cells.findings import Findings, Hints
-from milpwaste.io.cells.names import composed, plain_name
+from milpwaste.io.cells.names import normalised, plain_name
 from milpwaste.io.cells.raw import RawTable, is_blank, text_of
 from milpwaste.io.importing import coordinates, repeated_rows
-from milpwaste.io.importing.orders import Orders, adaptations, by_table, selected, targets
+from milpwaste.io.importing.options import ImportOptions, by_table, column_mappings, selected, targets
 from milpwaste.io.importing.row_selection import without_mentions
-from milpwaste.io.importing.source_files import read_foreign
-from milpwaste.io.tables.reading import Adaptation, framed_as, position_of, repeats
+from milpwaste.io.importing.source_files import read_source_files
+from milpwaste.io.tables.reading import ColumnMapping, position_of, repeats, with_header_for
 from milpwaste.io.tables.settings import read_settings
 
 
-@dataclass(frozen=True)
-class _ImportedTable(Table):
-    """Its messages name each column as the file does."""
-
-    headings: Mapping[str, str] = field(default_factory=dict)
-
-    def where(self, row: int, column: str) -> str:
-        return super().where(row, self.headings.get(column, column))
-
-
-def import_tables(orders: Orders, title: str, hints: Hints) -> Instance:
-    schema = problem(orders.model).instance.schema
+def import_tables(options: ImportOptions, title: str, hints: Hints) -> Instance:
+    schema = problem(options.model).instance.schema
     known = ["settings", *schema.tables]
-    raws = read_foreign(by_table(orders.tables, known), by_table(orders.sheets, known), hints.encoding)
-    findings = Findings(hints=hints, company=list(raws.values()))
-    stated = raws.pop("settings", RawTable.from_records("settings", "--set", {"model": orders.model}))
-    given, settings = read_settings(stated, orders.settings, findings)
+    raws = read_source_files(by_table(options.tables, known), by_table(options.sheets, known), hints.encoding)
+    findings = Findings(hints=hints, all_tables=list(raws.values()))
+    stated = raws.pop("settings", RawTable.from_records("settings", "--set", {"model": options.model}))
+    given, settings = read_settings(stated, options.settings, findings)
     if given is not schema:
         raise InputError(f"{stated.origin} is for the {given.model} model, not for {schema.model}.")
     findings.faults.extend(f"{fault} Give it with --table." for fault in missing_tables(schema, list(raws), title))
-    tables = _read_tables(orders, schema, raws, findings)
-    findings.faults.extend(_idle_factors(orders, [schema.tables[name] for name in raws], tables))
-    named = [plain_name(target.rpartition(".")[2]) for target, heading in orders.headings.items() if heading]
+    tables = _read_tables(options, schema, raws, findings)
+    findings.faults.extend(_unused_factors(options, [schema.tables[name] for name in raws], tables))
+    named = [plain_name(target.rpartition(".")[2]) for target, heading in options.headings.items() if heading]
     tables = coordinates.with_one_kind(tables, settings.get("metric"), named, findings)
     try:
         return from_read(schema, settings, tables, title, findings)
@@ -53,37 +43,35 @@ def import_tables(orders: Orders, title: str, hints: Hints) -> Instance:
         raise
 
 
-def _read_tables(orders: Orders, schema: Schema, raws: Mapping[str, RawTable], findings: Findings) -> dict[str, Table]:
+def _read_tables(
+    options: ImportOptions, schema: Schema, raws: Mapping[str, RawTable], findings: Findings
+) -> dict[str, Table]:
     specs = [spec for spec in schema.tables.values() if spec.name in raws]
-    summed = by_table(dict.fromkeys(orders.summed), ["settings", *raws])
-    told = adaptations(orders, specs, raws, findings)
-    wanted = selected(orders, specs, raws, told, findings)
+    summed = by_table(dict.fromkeys(options.summed), ["settings", *raws])
+    mappings = column_mappings(options, specs, raws, findings)
+    wanted = selected(options, specs, raws, mappings, findings)
     tables: dict[str, Table] = {}
     whole: dict[str, Table] = {}  # with the ids of the rows that are left out, which other tables may still mention
     for spec in specs:
         name = spec.name
-        findings.warnings.extend(_forced_by_status(wanted[name], spec, told[name]))
-        if not (table := read_next(wanted[name], spec, schema, whole, findings, told[name])):
+        findings.warnings.extend(_forced_by_status(wanted[name], spec, mappings[name]))
+        if not (table := read_next(wanted[name], spec, schema, whole, findings, mappings[name])):
             continue
-        framed = framed_as(raws[name], spec, told[name])
-        positions = {column: position_of(told[name].headings.get(column, column), framed) for column in table.cells}
-        headings = {column: framed.header[at] for column, at in positions.items() if at is not None}
-        table = without_mentions(
-            _ImportedTable(**vars(table), headings=headings), _left_out(spec, whole, tables), findings
-        )
+        table = without_mentions(table, _left_out(spec, whole, tables), findings)
         table = repeated_rows.without_copies(table, findings)
-        table = _filled(repeated_rows.summed(table, findings) if name in summed else table, told[name].fills)
-        tables[name] = coordinates.without_unlocated(table, findings) if orders.skip_unlocated else table
+        table = _filled(repeated_rows.summed(table, findings) if name in summed else table, mappings[name].fills)
+        tables[name] = coordinates.without_unlocated(table, findings) if options.skip_unlocated else table
         findings.faults.extend(repeats(tables[name], repeated_rows.advice(spec)))
         if "id" in table.cells:
-            whole[name] = _all_ids(framed, positions["id"], table)
+            whole[name] = _all_ids(with_header_for(raws[name], spec, mappings[name]), table)
     return tables
 
 
-def _all_ids(raw: RawTable, position: int | None, kept: Table) -> Table:
+def _all_ids(raw: RawTable, kept: Table) -> Table:
     """The distinct ids of all the file's rows, in its order."""
+    position = position_of(kept.heading("id"), raw)
     cells = kept.texts("id") if position is None else raw.column(position)
-    ids = tuple(dict.fromkeys(composed(text_of(cell)) for cell in (*cells, *kept.texts("id")) if not is_blank(cell)))
+    ids = tuple(dict.fromkeys(normalised(text_of(cell)) for cell in (*cells, *kept.texts("id")) if not is_blank(cell)))
     return Table(kept.spec, {"id": ids}, raw.origin, range(len(ids)))
 
 
@@ -99,13 +87,13 @@ def _left_out(spec: TableSpec, whole: Mapping[str, Table], kept: Mapping[str, Ta
     return {each.name: lost([each.refers_to]) for each in spec.columns if each.refers_to and each.refers_to in whole}
 
 
-def _forced_by_status(raw: RawTable, spec: TableSpec, told: Adaptation) -> Iterator[str]:
+def _forced_by_status(raw: RawTable, spec: TableSpec, mapping: ColumnMapping) -> Iterator[str]:
     """In a register, a status tells how things are today. In an instance it takes the decision away."""
-    if STATUS not in spec.columns or STATUS.name in told.headings:
+    if STATUS not in spec.columns or STATUS.name in mapping.headings:
         return
-    raw = framed_as(raw, spec, told)
+    raw = with_header_for(raw, spec, mapping)
     position = position_of(STATUS.name, raw)
-    if position is None or position in (position_of(heading, raw) for heading in told.headings.values()):
+    if position is None or position in (position_of(heading, raw) for heading in mapping.headings.values()):
         return
     if not all(map(is_blank, raw.column(position))):
         yield (
@@ -114,8 +102,8 @@ def _forced_by_status(raw: RawTable, spec: TableSpec, told: Adaptation) -> Itera
         )
 
 
-def _idle_factors(orders: Orders, specs: Sequence[TableSpec], tables: Mapping[str, Table]) -> Iterator[str]:
-    for target in orders.factors:
+def _unused_factors(options: ImportOptions, specs: Sequence[TableSpec], tables: Mapping[str, Table]) -> Iterator[str]:
+    for target in options.factors:
         columns = [(spec.name, column.name) for spec, column in targets(target, specs)]
         if not any(table in tables and column in tables[table].cells for table, column in columns):
             yield f"--scale {target}: no file has that column. Name it with --column."

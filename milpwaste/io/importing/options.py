@@ -11,13 +11,13 @@ from milpwaste.io.cells.names import plain_name
 from milpwaste.io.cells.raw import RawTable, text_of
 from milpwaste.io.changes import factor_of
 from milpwaste.io.importing.row_selection import conditions, passing
-from milpwaste.io.tables.reading import Adaptation, framed_as, position_of
+from milpwaste.io.tables.reading import ColumnMapping, position_of, with_header_for
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Orders:
+class ImportOptions:
     """As `milpwaste.import_tables` describes them."""
 
     model: str
@@ -40,13 +40,13 @@ def by_table(typed: Mapping[str, T], known: Sequence[str]) -> dict[str, T]:
     return {plain_name(name): value for name, value in typed.items()}
 
 
-def adaptations(
-    orders: Orders, specs: Sequence[TableSpec], raws: Mapping[str, RawTable], findings: Findings
-) -> dict[str, Adaptation]:
-    headings = _by_column(orders.headings, specs)
-    fills, factors = (_by_column(typed, specs) for typed in (orders.fills, orders.factors))
-    told = {
-        name: Adaptation(
+def column_mappings(
+    options: ImportOptions, specs: Sequence[TableSpec], raws: Mapping[str, RawTable], findings: Findings
+) -> dict[str, ColumnMapping]:
+    headings = _by_column(options.headings, specs)
+    fills, factors = (_by_column(typed, specs) for typed in (options.fills, options.factors))
+    mappings = {
+        name: ColumnMapping(
             {column.name: heading for column, heading in headings[name].items() if heading},
             {
                 column.name: findings.cell(typed, column, "--fill", None, f"{name}.{column.name}")
@@ -56,43 +56,43 @@ def adaptations(
         )
         for name in raws
     }
-    framed = {spec.name: framed_as(raws[spec.name], spec, told[spec.name]) for spec in specs}
-    for target, heading in orders.headings.items():
-        searched = [framed[spec.name] for spec, _ in targets(target, specs)]
+    with_header = {spec.name: with_header_for(raws[spec.name], spec, mappings[spec.name]) for spec in specs}
+    for target, heading in options.headings.items():
+        searched = [with_header[spec.name] for spec, _ in targets(target, specs)]
         if text_of(heading) and all(position_of(text_of(heading), raw) is None for raw in searched):
             findings.faults.extend(dict.fromkeys(_no_such_heading(raw, text_of(heading), target) for raw in searched))
-    return told
+    return mappings
 
 
 def selected(
-    orders: Orders,
+    options: ImportOptions,
     specs: Sequence[TableSpec],
     raws: Mapping[str, RawTable],
-    told: Mapping[str, Adaptation],
+    mappings: Mapping[str, ColumnMapping],
     findings: Findings,
 ) -> dict[str, RawTable]:
     """The tables with only the rows and columns that are wanted. One that loses none stays as it came."""
     tables = dict(raws)
 
-    def framed(spec: TableSpec) -> RawTable:
-        return framed_as(tables[spec.name], spec, told[spec.name])
+    def with_header(spec: TableSpec) -> RawTable:
+        return with_header_for(tables[spec.name], spec, mappings[spec.name])
 
-    for condition in (*conditions(orders.where, raws, False), *conditions(orders.where_not, raws, True)):
-        searched = {spec.name: framed(spec) for spec in specs if condition.table in (None, spec.name)}
+    for condition in (*conditions(options.where, raws, False), *conditions(options.where_not, raws, True)):
+        searched = {spec.name: with_header(spec) for spec in specs if condition.table in (None, spec.name)}
         found = {name: raw for name, raw in searched.items() if position_of(condition.heading, raw) is not None}
         tables |= {name: passing(raw, condition, findings) for name, raw in found.items()}
         if not found:
             findings.faults.extend(_no_such_heading(raw, condition.heading, "--where") for raw in searched.values())
-    headings = _by_column(orders.headings, specs)
+    headings = _by_column(options.headings, specs)
     for spec in specs:
         for column in (column for column, heading in headings[spec.name].items() if not heading):
-            tables[spec.name] = _without_column(framed(spec), column.name, told[spec.name])
+            tables[spec.name] = _without_column(with_header(spec), column.name, mappings[spec.name])
     return tables
 
 
-def _without_column(raw: RawTable, name: str, told: Adaptation) -> RawTable:
+def _without_column(raw: RawTable, name: str, mapping: ColumnMapping) -> RawTable:
     """It stays if it serves as another column of ours."""
-    serving = {position_of(heading, raw) for heading in told.headings.values()}
+    serving = {position_of(heading, raw) for heading in mapping.headings.values()}
     unwanted = {at for at, heading in enumerate(raw.header) if plain_name(heading) == name} - serving
     header, *rows = ([cell for at, cell in enumerate(row) if at not in unwanted] for row in (raw.header, *raw.rows))
     return replace(raw, header=header, rows=rows)

@@ -9,7 +9,7 @@ from milpwaste.core.dataset import Table
 from milpwaste.core.wording import listing
 from milpwaste.errors import did_you_mean
 from milpwaste.io.cells.findings import Findings
-from milpwaste.io.cells.names import composed, plain_name
+from milpwaste.io.cells.names import normalised, plain_name
 from milpwaste.io.cells.raw import RawTable, Unreadable, text_of
 from milpwaste.io.tables.reading import position_of
 
@@ -82,4 +82,4 @@ def without_mentions(table: Table, left_out: Mapping[str, set[str]], findings: F
 
 def _comparable(cell: object) -> str:
     """As a person would type it: in any case, 2024 for 2024.0, and a day with no time."""
-    return re.sub(r"(?<=\d)(\.0+| 00:00:00)$", "", composed(text_of(cell)).casefold())
+    return re.sub(r"(?<=\d)(\.0+| 00:00:00)$", "", normalised(text_of(cell)).casefold())

@@ -11,7 +11,7 @@ from milpwaste.io.containers.csv_file import read_files
 from milpwaste.io.containers.maps.geojson import read_geojson
 from milpwaste.io.containers.maps.gis_file import GIS_FILES, read_layers
 from milpwaste.io.containers.workbooks.reading import WORKBOOKS, read_sheets
-from milpwaste.io.tables.frames import handed_over
+from milpwaste.io.tables.frames import raw_from_python
 
 GEOJSON = (".geojson", ".json")
 _NOT_READ = {
@@ -21,7 +21,9 @@ _NOT_READ = {
 }
 
 
-def read_foreign(given: Mapping[str, object], sheets: Mapping[str, str], encoding: str | None) -> dict[str, RawTable]:
+def read_source_files(
+    given: Mapping[str, object], sheets: Mapping[str, str], encoding: str | None
+) -> dict[str, RawTable]:
     """`given` has a path or the rows of each table; `sheets` has the sheet or the layer of some."""
     paths = {table: Path(file) for table, file in given.items() if isinstance(file, str | PathLike)}
     for table in sheets:
@@ -34,7 +36,7 @@ def read_foreign(given: Mapping[str, object], sheets: Mapping[str, str], encodin
     return {
         table: _chosen(found[paths[table]], table, sheets.get(table), paths[table]).readable()
         if table in paths
-        else handed_over(table, rows)
+        else raw_from_python(table, rows)
         for table, rows in given.items()
     }
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from milpwaste.core.wording import listing
 from milpwaste.io.cells.names import plain_name, unit_in
-from milpwaste.io.cells.numbers import COMMA, MASSES, POINT, undressed, value_of
+from milpwaste.io.cells.numbers import COMMA, MASSES, POINT, split_unit, value_of
 from milpwaste.io.cells.raw import RawTable, is_blank, text_of
 from milpwaste.io.tables.totals import label_in, totals_rows
 
@@ -21,7 +21,7 @@ _CREDIT = re.compile(r"(source|note|fonte|quelle|fuente|nota)s?\s*:", re.IGNOREC
 
 
 def is_number(cell: object) -> bool:
-    digits = undressed(text_of(cell)).digits
+    digits = split_unit(text_of(cell)).digits
     return any(value_of(digits, mark) is not None for mark in (POINT, COMMA))
 
 
@@ -33,7 +33,7 @@ def known_headings(row: Sequence[Any], known: Collection[str]) -> int:
     return len({plain_name(cell) for cell in row[:200] if isinstance(cell, str)}.intersection(known))
 
 
-def framed(raw: RawTable, known: Collection[str], identifying: Collection[str] = ()) -> RawTable:
+def with_header(raw: RawTable, known: Collection[str], identifying: Collection[str] = ()) -> RawTable:
     """With its header and its data alone.
 
     `known` has the plain names that the header may hold; `identifying`, those of them that are keys or coordinates.
@@ -57,8 +57,8 @@ def trimmed(raw: RawTable, identifying: Sequence[int]) -> RawTable:
     repeats = [at for at, row in enumerate(raw.rows) if row == header and len(filled(header)) > 1]
     raw = _with_units_in_header(without(raw, repeats, "as a repeat of the header"))
     raw = without(raw, _notes(raw), "as notes under the table")
-    totals, doubts = totals_rows(raw, identifying or [next(at for at, heading in enumerate(header) if heading)])
-    return without(replace(raw, warnings=(*raw.warnings, *doubts)), totals, "as totals")
+    totals, warnings = totals_rows(raw, identifying or [next(at for at, heading in enumerate(header) if heading)])
+    return without(replace(raw, warnings=(*raw.warnings, *warnings)), totals, "as totals")
 
 
 def without(raw: RawTable, positions: Sequence[int], why: str) -> RawTable:

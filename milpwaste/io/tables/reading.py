@@ -8,18 +8,18 @@ from milpwaste.core.schema import ROADS, Column, TableSpec, Value
 from milpwaste.errors import did_you_mean
 from milpwaste.io.cells.coordinate_cells import in_english, with_pairs_split
 from milpwaste.io.cells.findings import Findings
-from milpwaste.io.cells.names import best_guess, composed, likeliest, plain_name, slip_for, unit_in
+from milpwaste.io.cells.names import best_guess, likeliest, misspelling_of, normalised, plain_name, unit_in
 from milpwaste.io.cells.notation import Notation
 from milpwaste.io.cells.parsing import Style, says_no_limit
 from milpwaste.io.cells.raw import RawTable, is_blank
 from milpwaste.io.cells.units import unit_factor
-from milpwaste.io.distances.no_route import VALUE_COLUMNS, blanked
+from milpwaste.io.distances.no_route import blanked
 from milpwaste.io.distances.places import FLAT, GLOBE
-from milpwaste.io.tables.layout import framed, is_number
+from milpwaste.io.tables.layout import is_number, with_header
 
 
 @dataclass(frozen=True)
-class Adaptation:
+class ColumnMapping:
     """What `import` was told about a table. Each part is by our column."""
 
     headings: Mapping[str, str] = field(default_factory=dict)
@@ -27,31 +27,31 @@ class Adaptation:
     factors: Mapping[str, float] = field(default_factory=dict)
 
 
-def framed_as(raw: RawTable, spec: TableSpec, adaptation: Adaptation | None = None) -> RawTable:
+def with_header_for(raw: RawTable, spec: TableSpec, mapping: ColumnMapping | None = None) -> RawTable:
     def with_theirs(ours: set[str]) -> set[str]:
         return ours | {plain_name(heading) for name, heading in headings.items() if name in ours}
 
-    headings, names = adaptation.headings if adaptation else {}, {column.name for column in spec.columns}
-    return framed(raw, with_theirs(names), with_theirs(names & {*spec.key, "from", "to", *FLAT, *GLOBE}))
+    headings, names = mapping.headings if mapping else {}, {column.name for column in spec.columns}
+    return with_header(raw, with_theirs(names), with_theirs(names & {*spec.key, "from", "to", *FLAT, *GLOBE}))
 
 
-def read_table(raw: RawTable, spec: TableSpec, findings: Findings, adaptation: Adaptation | None = None) -> Table:
+def read_table(raw: RawTable, spec: TableSpec, findings: Findings, mapping: ColumnMapping | None = None) -> Table:
     """`raw` is framed. Fills are left to the caller, but a cell that is to be filled may be blank."""
     findings.faults.extend(shifted := list(raw.overlong_rows()))
     findings.warnings.extend((*raw.warnings, *(() if shifted else raw.ragged_rows())))
     if spec.holds_places:
-        raw, adaptation = _with_lat_and_lon(raw, findings, adaptation)
-    positions, told = _find_columns(raw, spec, findings, adaptation), adaptation or Adaptation()
+        raw, mapping = _with_lat_and_lon(raw, findings, mapping)
+    positions, given = _find_columns(raw, spec, findings, mapping), mapping or ColumnMapping()
     found = [column for column in spec.columns if column.name in positions]
-    raw = _in_our_words(raw, spec, positions, findings)
+    raw = _with_standard_cells(raw, spec, positions, findings)
     notation = Notation(raw, {positions[column.name]: column for column in found}, findings)
 
     def read(column: Column) -> tuple[Value, ...]:
         position, style = positions[column.name], Style()
         if column.is_numeric:
-            factor = unit_factor(raw, position, spec.name, column, findings, is_scaled=column.name in told.factors)
-            style = Style(notation.decimal_mark(position), factor * told.factors.get(column.name, 1.0))
-        heading, is_filled = raw.header[position], column.name in told.fills
+            factor = unit_factor(raw, position, spec.name, column, findings, is_scaled=column.name in given.factors)
+            style = Style(notation.decimal_mark(position), factor * given.factors.get(column.name, 1.0))
+        heading, is_filled = raw.header[position], column.name in given.fills
         if is_filled and any(says_no_limit(cell, column) for cell in raw.column(position)):
             findings.warnings.append(f"{raw.origin}, column {heading}: cells that say 'no limit' are filled as blanks.")
         return tuple(
@@ -60,23 +60,24 @@ def read_table(raw: RawTable, spec: TableSpec, findings: Findings, adaptation: A
         )
 
     ignored = tuple(heading for at, heading in enumerate(raw.header) if heading and at not in positions.values())
-    return Table(spec, {column.name: read(column) for column in found}, raw.origin, raw.row_numbers, ignored)
+    headings = {name: raw.header[at] for name, at in positions.items()}
+    return Table(spec, {column.name: read(column) for column in found}, raw.origin, raw.row_numbers, ignored, headings)
 
 
 def _with_lat_and_lon(
-    raw: RawTable, findings: Findings, adaptation: Adaptation | None
-) -> tuple[RawTable, Adaptation | None]:
+    raw: RawTable, findings: Findings, mapping: ColumnMapping | None
+) -> tuple[RawTable, ColumnMapping | None]:
     """Each in a column of its own."""
-    headings = adaptation.headings if adaptation else {}
+    headings = mapping.headings if mapping else {}
     split = with_pairs_split(raw, {name: position_of(heading, raw) for name, heading in headings.items()}, findings)
-    if split and adaptation:
-        adaptation = replace(adaptation, headings={name: headings[name] for name in headings if name not in GLOBE})
-    return split or raw, adaptation
+    if split and mapping:
+        mapping = replace(mapping, headings={name: headings[name] for name in headings if name not in GLOBE})
+    return split or raw, mapping
 
 
-def _in_our_words(raw: RawTable, spec: TableSpec, positions: Mapping[str, int], findings: Findings) -> RawTable:
+def _with_standard_cells(raw: RawTable, spec: TableSpec, positions: Mapping[str, int], findings: Findings) -> RawTable:
     """With W for west, and a blank for no route. A road that says that there is none is left out."""
-    name = VALUE_COLUMNS.get(spec.name, "lon")
+    name = spec.route_column or "lon"
     if (position := positions.get(name)) is None:
         return raw
     typed = raw.column(position)
@@ -97,7 +98,7 @@ def _in_our_words(raw: RawTable, spec: TableSpec, positions: Mapping[str, int], 
 
 def position_of(heading: str, raw: RawTable) -> int | None:
     """Of a heading that the user typed: as it stands, or else in another case or without its unit."""
-    spellings = (composed, lambda name: composed(name).casefold(), lambda name: plain_name(composed(name)))
+    spellings = (normalised, lambda name: normalised(name).casefold(), lambda name: plain_name(normalised(name)))
     for spelling in spellings[: 2 if unit_in(heading) else 3]:  # `Waste (2023)` is not `Waste (2022)`
         matches = [position for position, each in enumerate(raw.header) if spelling(each) == spelling(heading.strip())]
         if len(matches) == 1:
@@ -140,30 +141,30 @@ def unknown_ids(table: Table, column: str, known: set[str], of: str) -> Iterator
             yield f"{table.where(row, column)}: '{cell}' is not an id of {of}.{hint}"
 
 
-def _find_columns(raw: RawTable, spec: TableSpec, findings: Findings, adaptation: Adaptation | None) -> dict[str, int]:
-    told, names = adaptation or Adaptation(), [plain_name(heading) for heading in raw.header]
-    positions = {name: at for name, heading in told.headings.items() if (at := position_of(heading, raw)) is not None}
+def _find_columns(raw: RawTable, spec: TableSpec, findings: Findings, mapping: ColumnMapping | None) -> dict[str, int]:
+    given, names = mapping or ColumnMapping(), [plain_name(heading) for heading in raw.header]
+    positions = {name: at for name, heading in given.headings.items() if (at := position_of(heading, raw)) is not None}
     for column in spec.columns:
         alike = [at for at, name in enumerate(names) if name == column.name and at not in positions.values()]
         if alike and column.name not in positions:
             positions[column.name] = _one_of(raw, alike, findings)
-    strangers = [heading for at, heading in enumerate(raw.header) if heading and at not in positions.values()]
+    unread = [heading for at, heading in enumerate(raw.header) if heading and at not in positions.values()]
     for column in spec.columns:
-        if column.name in positions or column.name in told.fills or not raw.rows:
+        if column.name in positions or column.name in given.fills or not raw.rows:
             continue
         if not column.optional:
-            findings.faults.append(_missing(raw, spec, column, strangers, is_import=adaptation is not None))
-        elif guess := slip_for(column.name, [each for each in strangers if plain_name(each) not in positions]):
+            findings.faults.append(_missing(raw, spec, column, unread, is_import=mapping is not None))
+        elif guess := misspelling_of(column.name, [each for each in unread if plain_name(each) not in positions]):
             findings.warnings.append(f"{raw.origin}: the column '{guess}' is ignored. Did you mean '{column.name}'?")
     return positions
 
 
 def _one_of(raw: RawTable, alike: list[int], findings: Findings) -> int:
     headings = [raw.header[position] for position in alike]
-    chosen, *rivals = likeliest(headings)
-    if rivals:
+    chosen, *duplicates = likeliest(headings)
+    if duplicates:
         findings.faults.append(
-            f"{raw.origin}: the columns '{headings[chosen]}' and '{headings[rivals[0]]}' are the same."
+            f"{raw.origin}: the columns '{headings[chosen]}' and '{headings[duplicates[0]]}' are the same."
         )
     elif len(alike) > 1:
         findings.warnings.append(
@@ -172,11 +173,11 @@ def _one_of(raw: RawTable, alike: list[int], findings: Findings) -> int:
     return alike[chosen]
 
 
-def _missing(raw: RawTable, spec: TableSpec, column: Column, strangers: list[str], is_import: bool) -> str:
+def _missing(raw: RawTable, spec: TableSpec, column: Column, unread: list[str], is_import: bool) -> str:
     first_cells = dict(zip(raw.header, raw.rows[0]))
-    fitting = [heading for heading in strangers if is_number(first_cells.get(heading)) == column.is_numeric]
+    fitting = [heading for heading in unread if is_number(first_cells.get(heading)) == column.is_numeric]
     sole = fitting[0] if fitting and (column.name == "id" or (len(fitting) == 1 and column.measure)) else None
-    guess = best_guess(column.name, fitting) or best_guess(column.name, strangers) or sole
+    guess = best_guess(column.name, fitting) or best_guess(column.name, unread) or sole
     name, advice = f"{spec.name}.{column.name}", ""
     if is_import:
         advice = f' Give --column "{name}={guess or "HEADER"}"' + f", or --fill {name}=VALUE" * column.is_numeric + "."

@@ -11,10 +11,10 @@ from milpwaste.errors import InputError, did_you_mean, unknown
 from milpwaste.io.cells.findings import Findings
 from milpwaste.io.cells.names import plain_name, unit_in
 from milpwaste.io.cells.notation import Notation
-from milpwaste.io.cells.numbers import undressed
+from milpwaste.io.cells.numbers import split_unit
 from milpwaste.io.cells.parsing import Style
 from milpwaste.io.cells.raw import RawTable, is_blank, text_of
-from milpwaste.io.tables.layout import framed
+from milpwaste.io.tables.layout import with_header
 from milpwaste.io.warnings.length_units import length_unit
 
 
@@ -28,7 +28,7 @@ class _Entry(NamedTuple):
 def read_settings(
     raw: RawTable, overrides: Mapping[str, object], findings: Findings
 ) -> tuple[Schema, dict[str, Value]]:
-    raw = framed(raw, ("setting", "value"))
+    raw = with_header(raw, ("setting", "value"))
     entries = _entries(raw, findings)
     schema = _schema(raw, entries, findings)
     numeric = [entry for name, entry in entries.items() if name in schema.settings and schema.settings[name].is_numeric]
@@ -79,7 +79,7 @@ def _entries(raw: RawTable, findings: Findings) -> dict[str, _Entry]:
         if name in entries:
             where = f"{raw.origin}, row {row}, column setting"
             findings.faults.append(f"{where}: '{name}' is already set in row {entries[name].row}.")
-        entries[name] = _Entry(cell, row, unit_in(text_of(typed)) or undressed(text_of(cell)).unit or text_of(unit))
+        entries[name] = _Entry(cell, row, unit_in(text_of(typed)) or split_unit(text_of(cell)).unit or text_of(unit))
     findings.faults.extend(raw.overlong_rows())
     findings.warnings.extend(raw.warnings)
     return entries

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import accumulate
 from typing import Any
 
-from milpwaste.io.cells.numbers import COMMA, POINT, undressed, value_of
+from milpwaste.io.cells.numbers import COMMA, POINT, split_unit, value_of
 from milpwaste.io.cells.raw import RawTable, Unreadable, is_blank, text_of
 
 _WORDS = r"(grand |sub[ -]?)?tota(l|ls|le|les|li|is|al)|sum|summe|somme|suma|soma|(ins)?gesamt|итого|合计|合計|합계"
@@ -30,22 +30,22 @@ def totals_rows(raw: RawTable, identifying: Collection[int]) -> tuple[list[int],
     labels = {at: label for at, row in enumerate(raw.rows) if last and (label := label_in(row))}
     if last > 1 and last not in labels and all(not _has(raw.rows[last], position) for position in identifying):
         labels[last] = ""
-    sums, totals, doubts = _Sums(raw, labels), list[int](), []
+    sums, totals, warnings = _Sums(raw, labels), list[int](), []
     for at, label in labels.items():
         row, start = raw.rows[at], totals[-1] if totals else 0
         others = [each for each in identifying if sums.is_always_filled(each) and not (label and _is(row, each, label))]
-        figures = [each for each in range(len(row)) if each not in identifying and _value(row[each], POINT, COMMA)]
-        adding = sum(sums.adds_up(position, start, at) for position in figures)
+        numbers = [each for each in range(len(row)) if each not in identifying and _value(row[each], POINT, COMMA)]
+        adding = sum(sums.adds_up(position, start, at) for position in numbers)
         is_alone, has_holes = bool(_LABEL_ALONE.fullmatch(label)), not all(_has(row, each) for each in others)
         is_somewhere = bool(others) and not has_holes and not all(sums.sums_up(each, at) for each in others)
-        is_sum = adding >= len(figures) / (2 if label else 1) if figures else is_alone and bool(others)
+        is_sum = adding >= len(numbers) / (2 if label else 1) if numbers else is_alone and bool(others)
         is_unsaved = any(isinstance(cell, Unreadable) for cell in row)
         if not is_somewhere and (is_sum or (is_alone and (has_holes or is_unsaved))):
             totals.append(at)
         elif label and (is_alone or not is_somewhere):
             where = f"{raw.origin}, row {raw.row_numbers[at]}"
-            doubts.append(f"{where}: '{label}' is read as data, not as a total. If it is one, delete it.")
-    return totals, doubts
+            warnings.append(f"{where}: '{label}' is read as data, not as a total. If it is one, delete it.")
+    return totals, warnings
 
 
 class _Sums:
@@ -97,5 +97,5 @@ def _is(row: Sequence[Any], position: int, label: str) -> bool:
 
 def _value(cell: object, *marks: str) -> float:
     """0 for what is no number."""
-    digits = undressed(text_of(cell)).digits
+    digits = split_unit(text_of(cell)).digits
     return next(filter(None, (value_of(digits, mark if isinstance(cell, str) else POINT) for mark in marks)), 0.0)

@@ -14,14 +14,14 @@ from milpwaste.io.distances.pairs import Pairs
 from milpwaste.io.distances.places import FLAT, GLOBE, namesakes, place_tables, points, same_ids
 
 
-def listed_doubts(data: Dataset, pairs: Pairs) -> Iterator[str]:
+def distance_warnings(data: Dataset, pairs: Pairs) -> Iterator[str]:
     legs = [leg for leg in data.schema.legs if len(data[leg[0]]) and len(data[leg[1]])]
     given = np.isfinite(pairs.lengths) & between_two_ids(data["distances"])
     spare = given & ~np.any([pairs.on(leg) for leg in data.schema.legs], axis=0)
     # A routing program gives every pair of places, whether or not it is needed.
     has_all_pairs = given.sum() >= 0.9 * pairs.place_count * (pairs.place_count - 1) / 2
     for leg in legs:
-        routes = _Routes(data, pairs, leg)
+        routes = _LegCheck(data, pairs, leg)
         yield from routes.zeros()
         if not data.setting("symmetric"):
             yield from routes.one_way(spare & ~has_all_pairs)
@@ -30,7 +30,7 @@ def listed_doubts(data: Dataset, pairs: Pairs) -> Iterator[str]:
     yield from _on_no_leg(data, pairs, spare & ~is_way_back, has_all_pairs)
 
 
-class _Routes:
+class _LegCheck:
     """Of one leg."""
 
     def __init__(self, data: Dataset, pairs: Pairs, leg: Leg) -> None:

@@ -44,7 +44,7 @@ def misplaced(data: Dataset) -> Iterator[str]:
                 yield f"{table.where(row, 'lat')}: '{name}' lies {distance[row]:,.0f} km from the other places. {hint}"
 
 
-def doubtful_axes(data: Dataset) -> Iterator[str]:
+def axis_warnings(data: Dataset) -> Iterator[str]:
     """For places that are measured on x and y, though no metric was named."""
     flat, globe, origin = all_points(data, FLAT), all_points(data, GLOBE), place_tables(data)[0].origin
     if np.isfinite(globe).all():

@@ -9,7 +9,6 @@ from milpwaste.core.wording import listing
 from milpwaste.errors import near_miss
 from milpwaste.io.cells.names import plain_name
 from milpwaste.io.cells.raw import RawTable
-from milpwaste.io.distances.no_route import VALUE_COLUMNS
 from milpwaste.io.tables.layout import SEARCHED_ROWS, known_headings
 
 _DESCRIPTIVE = {"name", "format", "model", "source", "from_table", "to_table", *(column.name for column in PLACE)}
@@ -24,11 +23,11 @@ _ADVICE = {
 def unused_tables(raws: Sequence[RawTable], schema: Schema) -> Iterator[str]:
     """Those that are misspelt, belong to another model, or have the columns of one of ours. Notes pass in silence."""
     names = [plain_name(raw.name) for raw in raws]
-    strangers = {name: raw for name, raw in zip(names, raws) if name not in ("settings", *schema.tables)}
+    unknown = {name: raw for name, raw in zip(names, raws) if name not in ("settings", *schema.tables)}
     for name in (name for name in schema.tables if name not in names):
-        if guess := near_miss(name, list(strangers)):
-            yield f"{strangers.pop(guess).origin} is ignored. Did you mean '{name}'?"
-    for name, raw in strangers.items():
+        if guess := near_miss(name, list(unknown)):
+            yield f"{unknown.pop(guess).origin} is ignored. Did you mean '{name}'?"
+    for name, raw in unknown.items():
         if not raw.rows:
             continue
         if models := [model for model in MODELS if name in problem(model).instance.schema.tables]:
@@ -55,11 +54,22 @@ def unused_columns(data: Dataset) -> Iterator[str]:
     for table in data.tables.values():
         for heading in table.ignored:
             name = plain_name(heading)
-            homes = [spec.name for spec in schema.tables.values() if name in (each.name for each in spec.columns)]
-            is_known = homes or name in schema.settings or name in _IN_ANY_MODEL
-            if not is_known or name in _DESCRIPTIVE or table.spec.name in homes or _is_read_too(data, table, heading):
+            tables_with_it = [
+                spec.name for spec in schema.tables.values() if name in (each.name for each in spec.columns)
+            ]
+            is_known = tables_with_it or name in schema.settings or name in _IN_ANY_MODEL
+            if (
+                not is_known
+                or name in _DESCRIPTIVE
+                or table.spec.name in tables_with_it
+                or _is_read_too(data, table, heading)
+            ):
                 continue
-            home = f"It is read in {listing(homes)}." if homes else "It is a setting." * (name in schema.settings)
+            home = (
+                f"It is read in {listing(tables_with_it)}."
+                if tables_with_it
+                else "It is a setting." * (name in schema.settings)
+            )
             advice = f"{_ADVICE.get(name, home)} If it is only a note, give it another heading.".strip()
             yield f"{table.origin}: the column '{heading}' is ignored, as {table.spec.name} has no {name}. {advice}"
 
@@ -83,7 +93,7 @@ def unused_settings(data: Dataset) -> Iterator[str]:
         reasons["metric"] = f"the table {listed} gives the distances"
     if listed != "distances" and data.setting("symmetric"):
         reasons["symmetric"] = "there is no table distances"
-    if not any(name in data.tables for name in VALUE_COLUMNS):
+    if not any(table.spec.route_column for table in data.tables.values()):
         reasons["no_route"] = "no table lists routes"
     if (priced := data.schema.priced_by) in data.tables:
         if data.setting("transport_cost") != 1:

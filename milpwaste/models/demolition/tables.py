@@ -61,7 +61,7 @@ SCHEMA = Schema(
         share("possibility", "How possible it must be that a delivery meets its demand."),
         share("probability", "How probable it must be that this holds. Above 0 and under 1."),
         most("max_centres", "The most centres that may be open."),
-        optional(number("route_limit", "The most that moves on any one route."), float("inf")),
+        optional(Column("route_limit", "number", "The most that moves on any one route.", lifted_by=""), float("inf")),
         optional(
             Column(
                 "simulation_draws",

@@ -72,7 +72,10 @@ SCHEMA = Schema(
     (
         optional(ratio("transport_penalty", "Added for each unit of money spent on transport."), 0.0),
         optional(ratio("operating_penalty", "Added for each unit of money spent on operating."), 0.0),
-        optional(choice("separation", "Where debris may be sorted.", "mixed", "on_site", "off_site"), "mixed"),
+        optional(
+            choice("separation", "Where debris may be sorted.", "mixed", "on_site", "off_site", lifted_by="mixed"),
+            "mixed",
+        ),
         most("max_collection_sites", "The most collection sites that may be open."),
         most("max_processing_sites", "The most processing sites that may be open."),
         most("max_landfills", "The most landfills that may be open."),

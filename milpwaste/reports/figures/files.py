@@ -16,13 +16,13 @@ from milpwaste.reports.bars import Bars
 from milpwaste.reports.drawing import Drawing
 from milpwaste.reports.figures.bars import draw_bars
 from milpwaste.reports.figures.maps import WIDTH, draw_map, figure_size
-from milpwaste.reports.network import Network
+from milpwaste.reports.plan_graph import PlanGraph
 
 DPI = 220
 
 
 def write_map(result: Result, path: Path) -> None:
-    drawing = Drawing(Network(result))
+    drawing = Drawing(PlanGraph(result))
     with _saving(path, figure_size(drawing)) as figure:
         draw_map(result, drawing, figure.subplots())
 

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
-from milpwaste.reports.drawing import INK, Drawing, Marks
+from milpwaste.reports.drawing import INK, Drawing, MarkerGroup
 from milpwaste.reports.phrases import printable
 
 MOST_SITES, MOST_SOURCES = 60, 60
@@ -17,7 +17,7 @@ CLEARING = 2.5
 _ACROSS, _UP = {1: "left", 0: "center", -1: "right"}, {1: "bottom", 0: "center", -1: "top"}
 
 
-def place_labels(axes: Axes, groups: Sequence[Marks], drawing: Drawing) -> None:
+def place_labels(axes: Axes, groups: Sequence[MarkerGroup], drawing: Drawing) -> None:
     """Open sites choose first, the busiest before the rest. A name that finds no room is left out."""
     figure: Any = axes.figure
     figure.draw_without_rendering()  # settles the layout, and with it where the points fall

@@ -10,22 +10,22 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from milpwaste.core.result import Result
-from milpwaste.reports.drawing import IDLE_GREY, INK, Drawing, Marks
+from milpwaste.reports.drawing import IDLE_GREY, INK, Drawing, MarkerGroup
 from milpwaste.reports.figures.labels import place_labels
-from milpwaste.reports.network import Network
-from milpwaste.reports.phrases import axis_title, cost_and_proof, printable, spoken, tier_title
+from milpwaste.reports.phrases import axis_title, cost_and_proof, printable, readable_name, tier_title
+from milpwaste.reports.plan_graph import PlanGraph
 
 WIDTH = 7.2
 """In inches."""
 KM_A_DEGREE = 111.2
 MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "hexagon": "h", "star": "*", "cross": "P"}
 POINTS_A_PIXEL = 0.68
-_EVENED = {"triangle": 1.15, "diamond": 0.85, "hexagon": 1.15, "star": 1.5, "cross": 1.15}
+_SIZE_FACTORS = {"triangle": 1.15, "diamond": 0.85, "hexagon": 1.15, "star": 1.5, "cross": 1.15}
 """So that the shapes look equally large."""
 
 
 def plot(result: Result, axes: Axes | None = None) -> Axes:
-    drawing = Drawing(Network(result))
+    drawing = Drawing(PlanGraph(result))
     if axes is None:
         from matplotlib import pyplot
 
@@ -61,11 +61,11 @@ def draw_map(result: Result, drawing: Drawing, axes: Axes) -> None:
     place_labels(axes, groups, drawing)
 
 
-def _size(marks: Marks, size: float) -> float:
-    return POINTS_A_PIXEL * size * _EVENED.get(marks.shape, 1.0)
+def _size(marks: MarkerGroup, size: float) -> float:
+    return POINTS_A_PIXEL * size * _SIZE_FACTORS.get(marks.shape, 1.0)
 
 
-def _look(marks: Marks) -> dict[str, Any]:
+def _look(marks: MarkerGroup) -> dict[str, Any]:
     face, edge = (marks.colour, "white") if marks.is_used else ("white", marks.colour)
     return {"marker": MARKERS[marks.shape], "facecolors": face, "edgecolors": edge}
 
@@ -75,8 +75,8 @@ def _frame(drawing: Drawing, axes: Axes) -> None:
     for spine in axes.spines.values():
         spine.set(color=IDLE_GREY, visible=drawing.axes is not None)
     if drawing.axes is None:
-        tiers = drawing.network.tiers
-        axes.set_xticks(range(len(tiers)), [spoken(tier).replace(" ", "\n") for tier in tiers], size=9)
+        tiers = drawing.graph.tiers
+        axes.set_xticks(range(len(tiers)), [readable_name(tier).replace(" ", "\n") for tier in tiers], size=9)
         axes.set(yticks=[], xlim=(-0.55, len(tiers) - 0.45), ylim=(-0.02, 1.02))
         axes.tick_params(length=0)
         return
@@ -108,8 +108,8 @@ def _caption(result: Result, axes: Axes) -> None:
     axes.set_title(title, loc="left", size=11, weight="bold", color=INK, pad=10 + 10 * len(lines), parse_math=False)
 
 
-def _legend(drawing: Drawing, groups: list[Marks], axes: Axes) -> None:
-    def mark(marks: Marks) -> Line2D:
+def _legend(drawing: Drawing, groups: list[MarkerGroup], axes: Axes) -> None:
+    def mark(marks: MarkerGroup) -> Line2D:
         look = _look(marks)
         colours = {"markerfacecolor": look["facecolors"], "markeredgecolor": look["edgecolors"]}
         return Line2D([], [], linestyle="", marker=look["marker"], markersize=_size(marks, 11), **colours)
@@ -118,10 +118,10 @@ def _legend(drawing: Drawing, groups: list[Marks], axes: Axes) -> None:
     if groups and not groups[0].is_used:
         entries["Not used"] = mark(groups[0])
     handles, names = list(entries.values()), list(entries)
-    for material in drawing.network.materials:
+    for material in drawing.graph.materials:
         style: Any = "--" if drawing.is_dashed(material) else "-"
         handles.append(Line2D([], [], color=drawing.colour(material), linestyle=style, linewidth=2))
-        names.append(printable(spoken(material))[:28])
+        names.append(printable(readable_name(material))[:28])
     if handles:
         below = axes.transAxes + _down(axes, 0.42)
         look = {"frameon": False, "fontsize": 8, "ncols": min(len(handles), 4), "borderaxespad": 0}

@@ -42,7 +42,7 @@ def category_axis(names: Sequence[str]) -> dict[str, Any]:
     return {**ticks, "range": [len(names) - 0.5, -0.5], "showgrid": False, "zeroline": False, "ticklabelstandoff": 8}
 
 
-def figures_beside(x: Sequence[float], y: Sequence[float], words: Sequence[str]) -> Trace:
+def labels_beside(x: Sequence[float], y: Sequence[float], words: Sequence[str]) -> Trace:
     """At the right of these points, even past the chart's edge."""
     look = {"textposition": "middle right", "textfont": {"color": INK}, "cliponaxis": False, "showlegend": False}
     return {"mode": "text", "x": x, "y": y, "text": [f"\xa0{each}" for each in words], "hoverinfo": "skip", **look}
@@ -76,5 +76,5 @@ def bar_chart(bars: Bars) -> Chart:
         "yaxis": category_axis(bars.categories),
     }
     rows, lanes_of, ends, words = zip(*bars.labels() or [(0, 0, 0.0, "")])
-    figures = figures_beside(ends, [row + offsets[at] for row, at in zip(rows, lanes_of)], words)
-    return Chart(bars.title, [*traces, figures], layout, bars.note)
+    labels = labels_beside(ends, [row + offsets[at] for row, at in zip(rows, lanes_of)], words)
+    return Chart(bars.title, [*traces, labels], layout, bars.note)

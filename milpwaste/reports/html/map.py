@@ -3,22 +3,22 @@
 from collections.abc import Iterator
 
 from milpwaste.core.wording import figure, listing
-from milpwaste.reports.drawing import IDLE_GREY, Drawing, Marks, Strokes
+from milpwaste.reports.drawing import IDLE_GREY, Drawing, LineGroup, MarkerGroup
 from milpwaste.reports.html.charts import Chart, Switch, Trace, safe
-from milpwaste.reports.network import Link, Node
-from milpwaste.reports.phrases import amount_words, axis_title, spoken, tier_title
+from milpwaste.reports.phrases import amount_words, axis_title, readable_name, tier_title
+from milpwaste.reports.plan_graph import Link, PlaceNode
 
 MOST_HOVERING_LINKS = 1500
 """Each is an element of the page. The heaviest get one; the table has them all."""
 SYMBOLS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "hexagon": "⬢", "star": "★", "cross": "✚"}
-LARGER = {"triangle": 1.35, "hexagon": 1.1, "star": 1.2}
+SIZE_FACTORS = {"triangle": 1.35, "hexagon": 1.1, "star": 1.2}
 """So that the shapes look equally large."""
 CLOSED = "closed"
 
 
 def map_chart(drawing: Drawing) -> Chart:
-    strokes, marks, network = list(drawing.strokes()), list(drawing.marks()), drawing.network
-    amounts = sorted(link.amount.mean for link in network.links)[-MOST_HOVERING_LINKS:]
+    strokes, marks, graph = list(drawing.strokes()), list(drawing.marks()), drawing.graph
+    amounts = sorted(link.amount.mean for link in graph.links)[-MOST_HOVERING_LINKS:]
     traces = [
         *(_points(each, drawing) for each in marks if not each.is_used),
         *(_lines(each, drawing) for each in strokes),
@@ -26,8 +26,8 @@ def map_chart(drawing: Drawing) -> Chart:
         *(_points(each, drawing) for each in marks if each.is_used),
     ]
     note = "Drag to pan, scroll to zoom, and point at a place or a line for its figures. Wider lines carry more."
-    if network.scenarios:
-        note += f" They show the mean over {len(network.scenarios):,} scenarios."
+    if graph.scenarios:
+        note += f" They show the mean over {len(graph.scenarios):,} scenarios."
     layout = {"height": 640, "dragmode": "pan", "showlegend": False, "hovermode": "closest", **_axes(drawing)}
     layout["margin"] = {"l": 64, "r": 10, "t": 10, "b": 52} if drawing.axes else {"l": 10, "r": 10, "t": 60, "b": 10}
     switches = [list(_tier_switches(marks)), list(_material_switches(drawing))]
@@ -36,7 +36,7 @@ def map_chart(drawing: Drawing) -> Chart:
 
 def _axes(drawing: Drawing) -> dict[str, object]:
     if drawing.axes is None:
-        tiers = drawing.network.tiers
+        tiers = drawing.graph.tiers
         names = {"tickvals": list(range(len(tiers))), "ticktext": [safe(tier_title(tier)) for tier in tiers]}
         across = {**names, "side": "top", "showgrid": False, "zeroline": False, "range": [-0.5, len(tiers) - 0.5]}
         return {"xaxis": across, "yaxis": {"visible": False, "range": [-0.03, 1.03]}}
@@ -46,7 +46,7 @@ def _axes(drawing: Drawing) -> dict[str, object]:
     return {"xaxis": across, "yaxis": {**up, "scaleanchor": "x", "scaleratio": drawing.aspect}}
 
 
-def _tier_switches(groups: list[Marks]) -> Iterator[Switch]:
+def _tier_switches(groups: list[MarkerGroup]) -> Iterator[Switch]:
     looks = {marks.tier: marks for marks in sorted(groups, key=lambda marks: not marks.is_used)}
     for tier, marks in looks.items():
         colour = next((each.colour for each in groups if each.tier == tier and each.is_used), marks.colour)
@@ -56,15 +56,17 @@ def _tier_switches(groups: list[Marks]) -> Iterator[Switch]:
 
 
 def _material_switches(drawing: Drawing) -> Iterator[Switch]:
-    for name in drawing.network.materials:
-        yield Switch(f"material:{name}", spoken(name), "╍╍" if drawing.is_dashed(name) else "━━", drawing.colour(name))
+    for name in drawing.graph.materials:
+        yield Switch(
+            f"material:{name}", readable_name(name), "╍╍" if drawing.is_dashed(name) else "━━", drawing.colour(name)
+        )
 
 
-def _needs(strokes: Strokes) -> dict[str, list[str]]:
+def _needs(strokes: LineGroup) -> dict[str, list[str]]:
     return {"needs": [f"material:{strokes.material}", *(f"tier:{tier}" for tier in strokes.tiers)]}
 
 
-def _lines(strokes: Strokes, drawing: Drawing) -> Trace:
+def _lines(strokes: LineGroup, drawing: Drawing) -> Trace:
     """One trace, broken between its links: a trace for each would not stay usable with thousands."""
     points = [point for path in strokes.paths for point in (*path, (None, None))]
     dash = "dash" if drawing.is_dashed(strokes.material) else "solid"
@@ -79,7 +81,7 @@ def _lines(strokes: Strokes, drawing: Drawing) -> Trace:
     }
 
 
-def _midpoints(strokes: Strokes, drawing: Drawing, least: float) -> Trace:
+def _midpoints(strokes: LineGroup, drawing: Drawing, least: float) -> Trace:
     kept = [(link, path) for link, path in zip(strokes.links, strokes.paths) if link.amount.mean >= least]
     middles = [(path[(len(path) - 1) // 2], path[len(path) // 2]) for _, path in kept[:MOST_HOVERING_LINKS]]
     return {
@@ -93,7 +95,7 @@ def _midpoints(strokes: Strokes, drawing: Drawing, least: float) -> Trace:
     }
 
 
-def _points(marks: Marks, drawing: Drawing) -> Trace:
+def _points(marks: MarkerGroup, drawing: Drawing) -> Trace:
     face, edge = (marks.colour, "white") if marks.is_used else ("white", marks.colour)
     names = [node.place.id[:40] for node in marks.nodes]
     labels = {
@@ -109,7 +111,7 @@ def _points(marks: Marks, drawing: Drawing) -> Trace:
         "y": [y for _, y in marks.points],
         "marker": {
             "symbol": "triangle-up" if marks.shape == "triangle" else marks.shape,
-            "size": [round(size * LARGER.get(marks.shape, 1), 1) for size in marks.sizes],
+            "size": [round(size * SIZE_FACTORS.get(marks.shape, 1), 1) for size in marks.sizes],
             "color": face,
             "opacity": 1,
             "line": {"color": edge, "width": 1},
@@ -122,10 +124,10 @@ def _points(marks: Marks, drawing: Drawing) -> Trace:
 
 def _link_words(link: Link) -> str:
     ends = f"{safe(link.origin[1])} → {safe(link.destination[1])}"
-    return f"<b>{ends}</b><br>{safe(spoken(link.material))}: {amount_words(*link.amount)}"
+    return f"<b>{ends}</b><br>{safe(readable_name(link.material))}: {amount_words(*link.amount)}"
 
 
-def _node_words(node: Node) -> str:
+def _node_words(node: PlaceNode) -> str:
     capacity = f" of {figure(node.place.capacity)}" if node.place.capacity else ""
     lines = [
         tier_title(node.place.table) + ", not opened" * (not node.is_used),

@@ -7,6 +7,7 @@ from typing import Any
 
 import jinja2
 
+from milpwaste.core.catalogue import cost_estimate
 from milpwaste.core.instance import Instance
 from milpwaste.core.result import Result
 from milpwaste.core.sheets import Field, Sheet
@@ -17,9 +18,9 @@ from milpwaste.reports.html import result_charts
 from milpwaste.reports.html.charts import Chart, bar_chart
 from milpwaste.reports.html.map import map_chart
 from milpwaste.reports.html.sankey import sankey_chart
-from milpwaste.reports.network import Network
 from milpwaste.reports.overview import overview
-from milpwaste.reports.phrases import answer, money, percent, start_note
+from milpwaste.reports.phrases import money, percent, start_note, summary_sentence
+from milpwaste.reports.plan_graph import PlanGraph
 from milpwaste.reports.savings import study_sheets
 from milpwaste.reports.sheets import Report
 
@@ -27,23 +28,29 @@ PAGE_ROWS, NOTEBOOK_ROWS = 12_000, 30
 
 
 def result_page(result: Result) -> str:
-    network = Network(result)
-    drawing, sheets = Drawing(network), study_sheets(result)
+    graph = PlanGraph(result)
+    drawing, sheets = Drawing(graph), study_sheets(result)
     charts = [map_chart(drawing)] if drawing.position else []
-    if network.links:
+    if graph.links:
         charts.append(sankey_chart(drawing))
     if result.plan:
-        charts += [result_charts.cost_chart(result), *result_charts.load_charts(network)]
-        charts += [result_charts.scenario_chart(network)] if network.scenarios and network.links else []
+        charts += [result_charts.cost_chart(result), *result_charts.load_charts(graph)]
+        charts += [result_charts.scenario_chart(graph)] if graph.scenarios and graph.links else []
         charts += [result_charts.progress_chart(result)] if result.history else []
-        flows = tables.expected_flows_sheet(network) if network.scenarios else tables.flows_sheet(result)
-        sheets += [tables.sites_sheet(network), flows]
+        flows = tables.expected_flows_sheet(graph) if graph.scenarios else tables.flows_sheet(result)
+        sheets += [tables.sites_sheet(graph), flows]
     if details := list(tables.details(result.details)):
         sheets.append(Sheet("More figures", [Field("Item"), Field("Value", 2)], details))
     start = f" {start_note(result)}".rstrip()
     footer = f"The {result.model} model, method {result.method}, seed {result.seed}, {result.seconds:.1f} s.{start}"
     return _page(
-        result.instance, answer(result), charts, sheets, facts=_facts(result), notes=result.messages, footer=footer
+        result.instance,
+        summary_sentence(result),
+        charts,
+        sheets,
+        facts=_facts(result),
+        notes=result.messages,
+        footer=footer,
     )
 
 
@@ -52,8 +59,8 @@ def report_page(report: Report) -> str:
 
 
 def result_summary(result: Result) -> str:
-    sheets = [tables.sites_sheet(Network(result)), tables.costs_sheet(result)] if result.plan else []
-    return _summary(result.instance, answer(result), [*sheets, *study_sheets(result)], result.messages)
+    sheets = [tables.sites_sheet(PlanGraph(result)), tables.costs_sheet(result)] if result.plan else []
+    return _summary(result.instance, summary_sentence(result), [*sheets, *study_sheets(result)], result.messages)
 
 
 def instance_summary(instance: Instance) -> str:
@@ -68,14 +75,11 @@ def report_summary(report: Report) -> str:
 def _facts(result: Result) -> dict[str, str]:
     if result.plan is None or result.objective is None:
         return {}
-    if (sampling := result.details.get("sampling")) and sampling["upper"]:
-        means = {"Expected cost, sampled": sampling["upper"], "Lower bound, sampled": sampling["lower"]}
-        estimates = {
-            name: f"{mean['mean']:,.0f} ± {mean['high'] - mean['mean']:,.0f}" for name, mean in means.items() if mean
-        }
+    if (estimate := cost_estimate(result.model, result.details)) and estimate.cost:
+        means = {"Expected cost, sampled": estimate.cost, "Lower bound, sampled": estimate.lower_bound}
         return {
-            **estimates,
-            "Confidence": f"{sampling['confidence']:.0%}",
+            **{name: f"{mean.value:,.0f} ± {mean.margin:,.0f}" for name, mean in means.items() if mean},
+            "Confidence": f"{estimate.confidence:.0%}",
             "Cost on the sample shown": money(result.objective),
         }
     return {

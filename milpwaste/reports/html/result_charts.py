@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from milpwaste.core.result import Result
 from milpwaste.reports.bars import Bars, decimals_for
 from milpwaste.reports.drawing import COLOURS, INK
-from milpwaste.reports.html.charts import ROW_PIXELS, Chart, bar_chart, category_axis, figures_beside, safe
-from milpwaste.reports.network import Load, Network
-from milpwaste.reports.phrases import amount_words, spoken
+from milpwaste.reports.html.charts import ROW_PIXELS, Chart, bar_chart, category_axis, labels_beside, safe
+from milpwaste.reports.phrases import amount_words, readable_name
+from milpwaste.reports.plan_graph import Load, PlanGraph
 
 MOST_ROWS = 60
 
@@ -17,24 +17,28 @@ def cost_chart(result: Result) -> Chart:
     return bar_chart(Bars("Cost by part", "", list(result.costs), {"cost": costs}, decimals=decimals_for(costs)))
 
 
-def load_charts(network: Network) -> Iterator[Chart]:
-    loads = list(network.loads())
+def load_charts(graph: PlanGraph) -> Iterator[Chart]:
+    loads = list(graph.loads())
     limited = [load for load in loads if load.site.capacity]
     if limited:
-        yield _fill_chart(limited, bool(network.scenarios))
+        yield _fill_chart(limited, bool(graph.scenarios))
     # A site with options has no capacity of its own, and theirs are shown.
-    hosts = {node.place[:2] for node in network.nodes.values() if node.options}
+    hosts = {node.place[:2] for node in graph.nodes.values() if node.options}
     if unlimited := [load for load in loads if not load.site.capacity and load.site[:2] not in hosts][:MOST_ROWS]:
         amounts = [load.amount.mean for load in unlimited]
         names = [_name(load, loads) for load in unlimited]
         yield bar_chart(Bars("Loads with no limit", "", names, {"load": amounts}, decimals=decimals_for(amounts)))
 
 
-def _name(load: Load, company: list[Load]) -> str:
+def _name(load: Load, all_loads: list[Load]) -> str:
     site = load.site
     if site.option:
-        return f"{site.id}: {spoken(site.option)}"
-    return site.id if all(other.site.table == site.table for other in company) else f"{site.id} ({spoken(site.table)})"
+        return f"{site.id}: {readable_name(site.option)}"
+    return (
+        site.id
+        if all(other.site.table == site.table for other in all_loads)
+        else f"{site.id} ({readable_name(site.table)})"
+    )
 
 
 def _fill_chart(loads: list[Load], has_scenarios: bool) -> Chart:
@@ -58,7 +62,7 @@ def _fill_chart(loads: list[Load], has_scenarios: bool) -> Chart:
         },
     ]
     edge, ticks = max(100, *high), {"tickvals": [0, 50, 100], "ticktext": ["0%", "50%", "100%"]}
-    traces.append(figures_beside([edge] * len(rows), rows, words))
+    traces.append(labels_beside([edge] * len(rows), rows, words))
     layout = {
         "barmode": "overlay",
         "showlegend": False,
@@ -71,13 +75,15 @@ def _fill_chart(loads: list[Load], has_scenarios: bool) -> Chart:
     )
 
 
-def scenario_chart(network: Network) -> Chart:
-    arising = network.arising()
-    totals = {name: sum(amounts.get(name, 0.0) for amounts in arising.values()) for name in network.scenarios}
+def scenario_chart(graph: PlanGraph) -> Chart:
+    arising = graph.arising()
+    totals = {name: sum(amounts.get(name, 0.0) for amounts in arising.values()) for name in graph.scenarios}
     ranked = sorted(totals, key=totals.__getitem__)
     count = min(len(ranked), 11)
     shown = [ranked[round(at * (len(ranked) - 1) / max(count - 1, 1))] for at in range(count)]
-    series = {spoken(material): [amounts.get(name, 0.0) for name in shown] for material, amounts in arising.items()}
+    series = {
+        readable_name(material): [amounts.get(name, 0.0) for name in shown] for material, amounts in arising.items()
+    }
     note = f"{count} of the {len(ranked):,} scenarios, in even steps from the quietest to the busiest."
     names = [f"scenario {name}" if name.isdigit() else name for name in shown]
     decimals = decimals_for(list(totals.values()))

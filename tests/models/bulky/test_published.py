@@ -109,7 +109,7 @@ def test_reproduce_gives_whole_sheets():
     def shrunk(trial):
         params = {"samples": 2, "scenarios": 2, "evaluation": 20, "rounds": 1}
         state = solved(trial.instance, trial.method.replace("auto", "search"), **params)
-        outcome = Outcome("feasible", state.objective, 1.0, details=state.details)
+        outcome = Outcome("feasible", state.objective, 1.0, details=state.details, model="bulky")
         return replace(outcome, opened=[list(row[:3]) for row in state.best.plan.openings])
 
     class SmallBench:

@@ -14,8 +14,8 @@ from milpwaste.io.containers.workbooks.sheets import Merge, as_shown, error_cell
 
 
 def read_xls(content: bytes, path: Path) -> list[RawTable]:
-    chatter = io.StringIO()  # xlrd would print it
-    with xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=chatter) as book:
+    log = io.StringIO()  # xlrd would print it
+    with xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=log) as book:
         return [_read_sheet(sheet, book, path) for sheet in book.sheets()]
 
 
