@@ -18,7 +18,9 @@ InstancePath = Annotated[
     typer.Argument(metavar="INSTANCE", help="A folder of CSV files, an .xlsx, a .json or a benchmark file."),
 ]
 Format = Annotated[str | None, typer.Option("--format", metavar="orlib|holmberg", help="A benchmark file's layout.")]
-Settings = Annotated[list[str] | None, typer.Option("--set", metavar="SETTING=VALUE", help="Overrule a setting.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="SETTING=VALUE", help="Change a setting for this run.")
+]
 Opened = Annotated[list[str] | None, typer.Option("--open", metavar="ID", help="Force [TABLE:]ID[:OPTION] open.")]
 Closed = Annotated[list[str] | None, typer.Option("--close", metavar="ID", help="Keep [TABLE:]ID[:OPTION] closed.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same random choices.")]
@@ -29,9 +31,12 @@ Method = Annotated[str, typer.Option(metavar="NAME", help="auto, milp, search or
 Gap = Annotated[float, typer.Option(metavar="PERCENT", help="Stop once this gap is proven.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="[default: all cores]")]
 Decimal = Annotated[
-    str | None, typer.Option(metavar="point|comma", help="The decimal mark, where a file does not tell.")
+    str | None,
+    typer.Option(metavar="point|comma", help="The decimal mark, for numbers such as 1,250 that are ambiguous."),
 ]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The code page of files that are not Unicode.")]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The text encoding of files that are not Unicode, e.g. cp1250.")
+]
 Force = Annotated[bool, typer.Option("--force", help="Replace an instance that is there already.")]
 
 
@@ -60,7 +65,7 @@ def load(
 
 
 def check_output(output: Path, *inputs: Path) -> None:
-    """Say before the work, not after it, that its outcome cannot go there."""
+    """Refuse a bad output path before the work is done, not after it."""
     check_destination(output)
     for source in (each for path in inputs for each in (path, *path.glob("*.[cC][sS][vV]"))):
         if output.exists() and source.exists() and output.samefile(source):
@@ -75,5 +80,5 @@ def check_result_output(output: Path, *inputs: Path) -> None:
     refuse_to_replace_instance(output)
     if is_in_use(output):
         show_message(
-            f"{output} seems to be open in another program. Close it now, or the answer gets another name.", "yellow"
+            f"{output} seems to be open in another program. Close it now, or another name will be used.", "yellow"
         )

@@ -25,7 +25,7 @@ def check(
             "--saving/--no-saving", help="Solve too, and show what the optimum saves.  [default: for a table]"
         ),
     ] = None,
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each solve that a plan needs.")] = 60,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="The limit for each solve that is needed.")] = 60,
     settings: Settings = None,
     opened: Opened = None,
     closed: Closed = None,
@@ -34,7 +34,7 @@ def check(
     encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check and sum up the data, or price a plan against it."""
+    """Check and summarise the data, or check a plan and work out its cost."""
     from milpwaste.io.cells.findings import Hints
     from milpwaste.io.results import read_plan
 
@@ -78,7 +78,7 @@ def _with_flows(instance: "Instance", saved: "SavedPlan", time_limit: float, as_
             show_json({"feasible": False, "objective": None, "costs": {}, "violations": violations})
         show_message("\n".join(reasons), "red")
         raise typer.Exit(1)
-    note = "The table lists sites alone, so it is priced with the best flows found through them."
+    note = "The table lists sites but no flows, so its cost is that of the best flows found for these sites."
     return saved._replace(plan=result.plan, warnings=(*saved.warnings, note))
 
 

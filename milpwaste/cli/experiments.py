@@ -25,7 +25,7 @@ from milpwaste.errors import InputError
 if TYPE_CHECKING:
     from milpwaste.reports.sheets import Report
 
-RESUMABLE = "Interrupted. The finished runs are saved: the same command goes on from there."
+RESUMABLE = "Interrupted. The finished runs are saved: run the same command again to continue."
 
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Journal = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Keep the finished runs here, and reuse them.")]
@@ -43,7 +43,9 @@ def compare(
     seed: Seed = 0,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each run of a method.")] = None,
     exact_time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each exact solve.")] = 60,
-    warm_starts: Annotated[bool, typer.Option("--warm-starts", help="Also run the MILP cold and from each.")] = False,
+    warm_starts: Annotated[
+        bool, typer.Option("--warm-starts", help="Also solve the MILP with each as a warm start, and with none.")
+    ] = False,
     params: Params = None,
     solver: Solver = "highs",
     settings: Settings = None,
@@ -56,7 +58,7 @@ def compare(
     as_json: AsJson = False,
     outputs: Outputs = None,
 ) -> None:
-    """Compare methods by Gap and RI."""
+    """Compare methods: their gap to the optimum, and their improvement over each other."""
     from milpwaste.cli.output import show_message
 
     check_outputs(outputs or [], paths)
@@ -90,15 +92,15 @@ def compare(
 
 def reproduce(
     model: Annotated[str, typer.Argument(metavar="MODEL")],
-    quick: Annotated[bool, typer.Option("--quick", help="A sample, in under two minutes.")] = False,
-    full: Annotated[bool, typer.Option("--full", help="The paper's whole grid. It takes hours.")] = False,
+    quick: Annotated[bool, typer.Option("--quick", help="A few of them, in under two minutes.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="All of them. It takes hours.")] = False,
     scheduler: Scheduler = None,
     journal: Journal = None,
     jobs: Jobs = None,
     as_json: AsJson = False,
     outputs: Outputs = None,
 ) -> None:
-    """Rerun a paper's experiments, beside its figures."""
+    """Rerun a paper's experiments, and show the results beside the published ones."""
     from milpwaste.harness import papers
     from milpwaste.harness.bench import Bench
 

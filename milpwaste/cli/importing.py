@@ -25,14 +25,16 @@ def import_(
         typer.Option(
             "--column",
             metavar="[TABLE.]COLUMN=HEADER",
-            help="Your header for a column of ours. With none, that column is left out.",
+            help="Read COLUMN from your column HEADER. An empty HEADER leaves it out.",
         ),
     ] = None,
     fills: Annotated[
-        Pairs, typer.Option("--fill", metavar="TABLE.COLUMN=VALUE", help="For a missing column, or its blank cells.")
+        Pairs,
+        typer.Option("--fill", metavar="TABLE.COLUMN=VALUE", help="The value for a missing column or blank cells."),
     ] = None,
     factors: Annotated[
-        Pairs, typer.Option("--scale", metavar="[TABLE.]COLUMN=FACTOR", help="0.001 turns kg into tonnes.")
+        Pairs,
+        typer.Option("--scale", metavar="[TABLE.]COLUMN=FACTOR", help="Multiply a column: 0.001 turns kg into t."),
     ] = None,
     summed: Annotated[Pairs, typer.Option("--sum", metavar="TABLE", help="Add up the rows that share an id.")] = None,
     sheets: Annotated[

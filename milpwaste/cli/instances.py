@@ -49,12 +49,14 @@ def example(
 
 def generate(
     context: typer.Context,
-    model: Annotated[str, typer.Argument(metavar="MODEL [--OPTION VALUE]...", help="Alone, lists its options.")],
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL [--OPTION VALUE]...", help="With no -o, its options are listed.")
+    ],
     output: Destination = None,
     seed: Seed = 0,
     force: Force = False,
 ) -> None:
-    """Draw a test instance by a paper's recipe."""
+    """Generate a random test instance, as the model's paper did."""
     from milpwaste.io.generating import generate
 
     if output is not None:
@@ -79,7 +81,7 @@ def export(
     encoding: Encoding = None,
     force: Force = False,
 ) -> None:
-    """Write the MILP for another solver, or the instance in another container."""
+    """Write the MILP for another solver, or the instance in another file format."""
     check_output(output, path)
     write(load(path, layout, settings, decimal, encoding, opened, closed), output, force)
 
@@ -103,7 +105,7 @@ def _recipe(words: list[str]) -> dict[str, str]:
         elif awaiting:
             recipe[awaiting], awaiting = word, None
         else:
-            raise InputError(f"'{word}' follows no option. Write, for example, --size {word}.")
+            raise InputError(f"'{word}' needs the name of an option before it, such as --size {word}.")
     return recipe
 
 

@@ -1,4 +1,4 @@
-"""Printing. Answers go to standard output; progress and messages to standard error."""
+"""Printing. Results go to standard output; progress and messages to standard error."""
 
 import codecs
 import io
@@ -43,7 +43,7 @@ def show_json(content: dict[str, Any]) -> None:
 
 
 def write_all(content: "Result | Report", outputs: Sequence[Path]) -> None:
-    """One that cannot be written does not cost the others."""
+    """If one file cannot be written, the others still are."""
     faults: list[str] = []
     for output in outputs:
         try:
@@ -57,15 +57,15 @@ def write_all(content: "Result | Report", outputs: Sequence[Path]) -> None:
 
 
 def _write_beside(content: "Result | Report", output: Path) -> str:
-    """Saves the answer under another name, and returns a sentence that says so."""
+    """Saves it under another name, and returns a sentence that says so."""
     other = free_name(output)
     try:
         if output.is_dir():
             other.mkdir()
         mw.export(content, other)
     except (InputError, OSError) as error:
-        return f"Another name did not help: {error}"
-    return f"The answer is saved as {other} instead."
+        return f"Saving under another name failed too: {error}"
+    return f"It is saved as {other} instead."
 
 
 def show_message(message: str, style: str = "") -> None:

@@ -44,7 +44,7 @@ def solve(
     ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="In all.  [default: 60; none for a paper's method]"),
+        typer.Option(metavar="SECONDS", help="For the whole run.  [default: 60; none for a paper's method]"),
     ] = None,
     gap: Gap = 0.01,
     seed: Seed = 0,
@@ -53,7 +53,10 @@ def solve(
     opened: Opened = None,
     closed: Closed = None,
     saving: Annotated[
-        bool, typer.Option("--saving/--no-saving", help="After --open or --close, show what the free optimum saves.")
+        bool,
+        typer.Option(
+            "--saving/--no-saving", help="After --open or --close, also compare with the unrestricted optimum."
+        ),
     ] = True,
     designs: Annotated[int, typer.Option(metavar="N", help="Also rank the N best distinct designs.")] = 1,
     params: Params = None,
@@ -95,7 +98,7 @@ def solve(
             result = _with_saving(result, free, time_limit, solver, threads)
     try:
         write_all(result, outputs or [])
-    finally:  # a full disk must not lose the answer, nor a closed pipe the file
+    finally:  # a full disk must not lose the printed result, nor a closed pipe the file
         if as_json:
             show_json(result.to_dict())
             for message in result.messages:

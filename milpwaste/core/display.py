@@ -1,4 +1,4 @@
-"""How an object draws itself, as a notebook asks it to. The drawing is done far above, and attached from there."""
+"""How an object draws itself, as a notebook asks it to. `core` cannot import the reports, so they register here."""
 
 from collections.abc import Callable
 from typing import Any

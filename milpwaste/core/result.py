@@ -150,7 +150,7 @@ class Result:
         except InputError:
             raise
         except KeyError as key:
-            raise InputError(f"This is not a whole result: the key {key} is missing.") from None
+            raise InputError(f"This result is incomplete: the key {key} is missing.") from None
         except (AttributeError, TypeError, ValueError) as fault:
             raise InputError(f"This is not a result as milpwaste writes it: {fault}.") from None
 

@@ -1,4 +1,4 @@
-"""A table of figures with its title and note, as reports and experiments hand it on."""
+"""A table of numbers with its title and note, as reports and experiments hand it on."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Sheet:
     fields: Sequence[Field]
     rows: Sequence[Sequence[Cell]]
     note: str = ""
-    """How the figures were got, and why they can differ from any that stand beside them."""
+    """How the numbers were obtained, and why they can differ from any published ones beside them."""
 
     @classmethod
     def of(cls, title: str, fields: Mapping[str, Field], records: Iterable[Mapping[str, Cell]], note: str = "") -> Self:

@@ -14,11 +14,11 @@ from milpwaste.core.arrays import Flags, Floats
 Limit = TypeVar("Limit", float, Floats)
 
 ROUNDING = 1e-9
-"""As a share of the limit. A linear program whose amounts span six orders is not solved more exactly than this."""
+"""As a share of the limit. A linear program whose amounts differ a millionfold is not solved more exactly."""
 SUM_ROUNDING = 1e-12
 """What adding up the same amounts in another order can change, as a share of their sum."""
 TYPED_ROUNDING = 1e-6
-"""`check` lets this much pass in a plan that a user brings, whose figures may be rounded, and says so."""
+"""`check` lets this much pass in a plan that a user brings, whose numbers may be rounded, and says so."""
 COST_ROUNDING = 1e-6
 """How far a solver's cost of a plan may be from the checker's, as a share of it."""
 

@@ -124,8 +124,8 @@ def _refuse_misuse(request: ComparisonRequest) -> None:
     has_own = not all(isinstance(method, str) for method in request.methods)
     if (has_own or request.warm_starts) and any(each.drawn(0) is not each for each in request.instances):
         raise InputError(
-            "On random data each method runs inside the sampling loop, which has no place for a function of your own "
-            "and no cold start. Give the instance `scenarios`, not `levels`."
+            "This instance's scenarios are drawn at random, so your own functions and warm starts cannot be compared "
+            "on it. Give the instance a fixed list of `scenarios` instead."
         )
     known = [
         name
@@ -142,7 +142,7 @@ def _refuse_misuse(request: ComparisonRequest) -> None:
 
 
 def _distinct(names: list[str]) -> list[str]:
-    """Rows are told apart by name, so namesakes are numbered."""
+    """Rows are told apart by name, so equal names are numbered."""
     return [
         name if names.count(name) == 1 else f"{name} #{names[: at + 1].count(name)}" for at, name in enumerate(names)
     ]

@@ -116,6 +116,6 @@ def _one_of(namesakes: Sequence[RawTable], findings: Findings) -> RawTable:
     if duplicates:
         raise InputError(f"{chosen.origin} and {duplicates[0].origin} are the same table: keep one.")
     findings.warnings.extend(
-        f"{raw.origin} is ignored beside {chosen.origin}." for raw in namesakes if raw is not chosen
+        f"{raw.origin} is ignored, because {chosen.origin} is read instead." for raw in namesakes if raw is not chosen
     )
     return chosen.readable()

@@ -1,4 +1,4 @@
-"""A copy of an instance with other settings or figures, or with facilities forced open or closed."""
+"""A copy of an instance with other settings or numbers, or with facilities forced open or closed."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -68,7 +68,7 @@ def without_columns(instance: Instance, *names: str) -> Instance:
 def factor_of(typed: object, column: Column) -> float:
     """`1.2` or `x1.2`."""
     if not column.is_numeric:
-        raise InputError(f"The column {column.name} holds no numbers, so it takes no factor.")
+        raise InputError(f"The column {column.name} holds no numbers, so it cannot be multiplied.")
     findings, text = Findings(), str(typed).strip()
     factor = findings.cell(text[text.startswith(TIMES) :], number("factor", ""), "The factor of", None, column.name)
     findings.raise_faults()

@@ -43,5 +43,5 @@ def find_facility(data: Dataset, name: str) -> FacilityRow:
 
 
 def _spellings(data: Dataset, row: FacilityRow) -> list[str]:
-    """An option answers to its own table, and to that of its site."""
+    """An option may be named with its own table, or with that of its site."""
     return [row.label, *(f"{table}:{row.label}" for table in (row.table, data[row.table].spec.site_table) if table)]

@@ -54,7 +54,7 @@ def write_instance(instance: Instance, path: Path, overwrite: bool) -> None:
 
 
 def refuse_to_replace_instance(path: Path) -> None:
-    """An answer may replace an earlier answer, but never a study."""
+    """A result may replace an earlier result, but never an instance."""
     if path.is_file() and _holds_instance(path):
         raise InputError(f"{path} holds an instance, which would be lost. Choose another path.")
 

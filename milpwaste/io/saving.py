@@ -18,7 +18,7 @@ from typing import Any
 from milpwaste.errors import InputError
 
 _HELD = (errno.EACCES, errno.EBUSY, errno.ETXTBSY)
-"""What Windows, and its shared folders on other systems, answer while another program holds a file."""
+"""What Windows, and its shared folders on other systems, report while another program holds a file."""
 _PAUSES = (0.05, 0.1, 0.2, 0.4)
 """Seconds between tries. A virus scanner holds a file for a moment after it is written."""
 

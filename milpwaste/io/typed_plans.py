@@ -110,7 +110,7 @@ def _flows(table: Table, instance: Instance, findings: Findings) -> Iterator[Flo
         origins = data[legs[0][0]]
         if amount is None and "amount" not in origins.cells:
             findings.faults.append(
-                f"{table.where(row, 'amount')}: it is blank, and '{start}' has no amount of its own."
+                f"{table.where(row, 'amount')}: it is blank, and the instance gives no amount for '{start}'."
             )
             continue
         moved = origins.cells["amount"][ids[legs[0][0]][start]] if amount is None else amount

@@ -1,4 +1,4 @@
-"""Bar charts, as figures alone. The page and the figure files each draw them in their own way."""
+"""Bar charts, as numbers alone. The page and the figure files each draw them in their own way."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -15,7 +15,7 @@ class Bars(NamedTuple):
     note: str = ""
 
     def labels(self) -> list[tuple[int, int, float, str]]:
-        """The figure at the end of each bar, or of each stack: with its category, its series and where it stands."""
+        """The number at the end of each bar, or of each stack: with its category, its series and where it stands."""
         columns = list(zip(*self.series.values()))
         if not self.is_stacked:
             found = [(row, at, value, value) for row, each in enumerate(columns) for at, value in enumerate(each)]

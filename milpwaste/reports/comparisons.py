@@ -68,7 +68,7 @@ def _lead(rows: list[Row]) -> str:
         gaps[row["method"]].append(row["gap_mean_percent"])
     ranked = sorted((fmean(each), method) for method, each in gaps.items() if None not in each)
     if not ranked:
-        return "No method has a Gap on every instance."
+        return "The methods cannot be ranked, because none has a Gap for every instance."
     last = f", and {ranked[-1][1]} furthest, at {ranked[-1][0]:z.2f}%" if ranked[-1][0] - ranked[0][0] > 0.005 else ""
     return f"On average {ranked[0][1]} ends nearest to the exact value, with a Gap of {ranked[0][0]:z.2f}%{last}."
 
@@ -92,7 +92,9 @@ def _methods_sheet(rows: list[Row]) -> Sheet:
         columns["bound"] = Field("Bound", 2)
         columns["gap_best_to_bound_percent"] = Field("Best to bound %", 2)
         columns["gap_mean_to_bound_percent"] = Field("Mean to bound %", 2)
-        note += " Where the exact value is not proven, the true Gap lies between that and the one to the bound."
+        note += (
+            " Where the exact value is not proven optimal, the true Gap is between this Gap and the one to the bound."
+        )
     return Sheet.of("Methods", columns, rows, note)
 
 
@@ -119,4 +121,4 @@ def warm_start_sheet(rows: list[dict[str, Any]]) -> Sheet:
         "objective": Field("Final plan", 2),
         "gap_percent": Field("Final gap %", 2),
     }
-    return Sheet.of("What a warm start buys", columns, rows, "One run each. Times include the heuristic's own.")
+    return Sheet.of("The effect of a warm start", columns, rows, "One run each. Times include the heuristic's own.")

@@ -32,7 +32,7 @@ def overview(instance: Instance) -> list[Sheet]:
             "Distances",
             legs,
             ({**row, "leg": f"{row['from']} to {row['to']}"} for row in leg_rows(instance)),
-            "Median and worst are of the way from each place to its nearest.",
+            "Median and Worst refer to the distance from each place to its nearest destination.",
         ),
     ]
 

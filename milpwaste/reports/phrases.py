@@ -1,4 +1,4 @@
-"""The words and figures that every report of a result uses."""
+"""The words and numbers that every report of a result uses."""
 
 import re
 from collections import Counter
@@ -87,12 +87,12 @@ def _to_build(plan: Plan) -> str:
 
 
 def headline(result: Result) -> str:
-    """The answer and its proof, in a sentence or two."""
+    """The cost and what is proven about it, in a sentence or two."""
     if result.status == "infeasible":
         return "Infeasible: no plan can keep all the rules."
     ending = _ENDINGS.get(result.stopped_by, "")
     if result.objective is None:
-        return f"No plan was found, and none is ruled out. {ending}".strip()
+        return f"No plan was found, but one may exist. {ending}".strip()
     cost, gap = money(result.objective), result.gap_percent
     if gap is None or result.bound is None:
         return f"A checked plan that costs {cost}, with no bound on how much cheaper another could be. {ending}".strip()

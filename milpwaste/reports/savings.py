@@ -61,7 +61,7 @@ def _conclusion(content: Mapping[str, Any]) -> str:
     if content["best"] is None:
         return f"There is no best plan to compare with: the solve ended as {content['status']}."
     which = (
-        "By sampling, the best design"
+        "Estimated by sampling, the best design"
         if content["estimated"]
         else "The optimum"
         if content["status"] == "optimal"
@@ -92,4 +92,4 @@ def _designs_sheet(rows: Sequence[Mapping[str, Any]]) -> Sheet:
         "change": Field("Against the plan"),
     }
     shown = ({**row, "change": change_words(row["opens"], row["closes"])} for row in rows)
-    return Sheet.of("The best designs", fields, shown, "Proven: no other design belongs at this rank.")
+    return Sheet.of("The best designs", fields, shown, "Proven means that no cheaper design is missing from the list.")

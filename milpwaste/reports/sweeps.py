@@ -86,7 +86,7 @@ def _sheet(target: str, rows: list[dict[str, Any]], skipped: list[str]) -> Sheet
         "count": Field("Open", 0),
         "design": Field("Design"),
     }
-    note = "+% is over the first plan; a design is told by its change from the one above."
+    note = "+% compares the cost with the first plan's. Design shows what changes from the plan above."
     if any(row["expected"] != row["objective"] for row in rows):
         note += " Costs are estimated by sampling; a chart shows those of the first sample."
     if skipped:

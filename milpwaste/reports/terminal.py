@@ -31,7 +31,7 @@ def plain(words: str, style: str = "") -> Text:
 
 
 def table(names: Sequence[str], numbers: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
-    """Columns of text, then columns of figures."""
+    """Columns of text, then columns of numbers."""
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for heading in names:
         grid.add_column(plain(heading), overflow="fold")
@@ -70,7 +70,9 @@ def show_instance(instance: Instance, obstacles: Sequence[str], warnings: Sequen
     if obstacles:
         summary = plain("Infeasible: no plan can keep all the rules.", "bold red")
     else:
-        summary = plain("The data is sound, and no sum rules out a plan.", "bold green")
+        summary = plain(
+            "The data has no errors, and the quick checks found nothing that rules out a plan.", "bold green"
+        )
     notes = [*map(plain, obstacles), *(plain(warning, "yellow") for warning in warnings)]
     return Group(
         plain(f"{instance.name} ({instance.model})", "bold"), "", show_sheets(overview(instance)), summary, *notes
@@ -96,7 +98,7 @@ def show_progress(progress: Progress) -> Text:
 
 
 def _sheet(sheet: Sheet, width: int) -> Iterator[RenderableType]:
-    """A table that is too wide goes on below, rather than folding its figures; its first columns are repeated."""
+    """A table that is too wide goes on below, rather than wrapping its numbers; its first columns are repeated."""
     shown = sheet.shown()
     widths = [3 + min(max(map(len, column)), WIDEST_WORDS) for column in zip(sheet.headings, *shown)]
     labels = [column for column, field in enumerate(sheet.fields[:2]) if column == 0 or field.decimals is None]

@@ -25,7 +25,7 @@ Design = frozenset[Key]
 
 
 def with_designs(instance: Instance, first: Result, count: int, solve: Solve, deadline: float) -> Result:
-    """`first` is the answer for the instance. `deadline` is on the monotonic clock."""
+    """`first` is the result for the instance. `deadline` is on the monotonic clock."""
     if first.plan is None or first.stopped_by == "interrupt":
         return first
     sample = instance.drawn(first.seed)
@@ -40,7 +40,9 @@ def with_designs(instance: Instance, first: Result, count: int, solve: Solve, de
     rows = [_row(rank, result, first) for rank, result in enumerate(ranked, 1)]
     lack = "no other exists" if has_all else "no other was found in time"
     notes = [f"The list has {len(rows)} of the {count} designs: {lack}."] if len(rows) < count else []
-    notes += ["The designs are ranked on the first sample."] if sample is not instance else []
+    notes += (
+        ["The designs are ranked by their cost on the first sample of scenarios."] if sample is not instance else []
+    )
     return replace(first, details={**first.details, "designs": rows}, messages=(*first.messages, *notes))
 
 

@@ -165,7 +165,7 @@ class Audit:
         for origin, ends in destinations.items():
             if len(ends) > 1:
                 where = listing(place for _, place in ends)
-                self.breach(rule, f"{origin} sends{what} to {where}, but may use one only.", len(ends), 1)
+                self.breach(rule, f"{origin} sends{what} to {where}, but may send to only one place.", len(ends), 1)
 
     def count(self, setting: str, facilities: Facilities, is_open: Flags) -> None:
         """No more facilities may be open than a setting allows."""
@@ -179,7 +179,9 @@ class Audit:
             label = site if option is None else f"{site}:{option}"
             self.breach("unknown", f"The plan opens '{label}' of {table}, which the instance does not have.")
         for flow in (flow for flows in self._unread_flows.values() for flow in flows):
-            self.breach("unknown", f"{described(flow)}: nothing moves from {flow.from_table} to {flow.to_table}.")
+            self.breach(
+                "unknown", f"{described(flow)}: this model has no flows from {flow.from_table} to {flow.to_table}."
+            )
         plan = Plan(tuple(self._openings.values()), self._plan.movements)
         return Verdict(self._costs, tuple(self._violations), plan)
 

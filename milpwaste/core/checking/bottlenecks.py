@@ -17,7 +17,7 @@ MOST_GROUPS = 5
 def bottlenecks(
     ids: Sequence[str], amount: Floats, reaches: Flags, facilities: Sequence[str], capacity: Floats, what: str = "waste"
 ) -> Iterator[str]:
-    """`reaches` is by place and facility. Places that reach nothing, and a lack in all, are for arithmetic to tell."""
+    """`reaches` is by place and facility. `obstacles.py` reports places with no route, and a total shortfall."""
     places = np.flatnonzero((amount > 0) & reaches.any(axis=1))
     used = np.asarray(reaches[places].any(axis=0))
     if reaches[places][:, used].all() and used[capacity > 0].all():

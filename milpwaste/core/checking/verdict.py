@@ -19,7 +19,7 @@ class Violation:
 
     @property
     def is_slight(self) -> bool:
-        """Whether rounded figures may be all that is wrong."""
+        """Whether rounded numbers may be all that is wrong."""
         if self.actual is None or self.limit is None:
             return False
         return 0 < abs(self.actual - self.limit) <= TYPED_ROUNDING * min(abs(self.actual), abs(self.limit))
@@ -60,12 +60,12 @@ class Verdict:
     def warnings(self) -> tuple[str, ...]:
         """A sentence for each limit that is missed slightly."""
         return tuple(
-            f"{each.message} The difference, {abs((each.actual or 0) - (each.limit or 0)):.3g}, is let pass as "
-            "rounding. `solve` does not allow it."
+            f"{each.message} The difference, {abs((each.actual or 0) - (each.limit or 0)):.3g}, is accepted as "
+            "rounding. `solve` is stricter, and would not accept it."
             for each in self.tolerated
         )
 
     def lenient(self) -> "Verdict":
-        """For a plan that a user brings, whose figures may be rounded."""
+        """For a plan that a user brings, whose numbers may be rounded."""
         slight = tuple(each for each in self.violations if each.is_slight)
         return replace(self, violations=tuple(each for each in self.violations if not each.is_slight), tolerated=slight)

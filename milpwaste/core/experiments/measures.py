@@ -1,4 +1,4 @@
-"""Gap, RI and the statistics of repeated runs. A figure that cannot be had is None."""
+"""Gap, RI and the statistics of repeated runs. A value that cannot be computed is None."""
 
 import statistics
 from collections.abc import Iterable, Sequence

@@ -61,7 +61,7 @@ def _split(raw: RawTable, position: int, findings: Findings) -> RawTable:
         order = list(GLOBE)
         findings.warnings.append(
             f"{raw.origin}, column {heading}: each cell is read as the latitude, then the longitude. "
-            "To state the order, head the column 'lat, lon' or 'lon, lat'."
+            "To state the order, name the column 'lat, lon' or 'lon, lat'."
         )
     header = [*raw.header, *(f"{axis} (in {re.sub(r'[][()]', '', heading)})" for axis in order)]
     header[position] = ""

@@ -15,7 +15,7 @@ _MARKS = {"point": POINT, "comma": COMMA, POINT: POINT, COMMA: COMMA}
 
 @dataclass(frozen=True)
 class Hints:
-    """What settles a file that cannot tell."""
+    """The user's decimal mark and encoding, for files that are ambiguous."""
 
     decimal: str | None = None
     encoding: str | None = None

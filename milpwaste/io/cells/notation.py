@@ -50,7 +50,7 @@ class Notation:
         self._has_warned = False
 
     def decimal_mark(self, position: int) -> str:
-        """Notes a fault if the column needs one, and nothing tells it."""
+        """Notes a fault if the column needs one, and nothing shows which it is."""
         ambiguous = _EITHER_WAY.findall(self._texts[position])
         if not ambiguous or self._numeric[position].is_small:
             return POINT
@@ -66,7 +66,7 @@ class Notation:
                 )
             if marks:
                 return self._refuse(position, ambiguous[0])
-        # Where semicolons part the cells, the comma is probably the decimal mark, though no number shows it.
+        # Where semicolons separate the cells, the comma is probably the decimal mark, though no number shows it.
         has_semicolons = self._raw.dialect == ";"
         if any(COMMA in cell for cell in ambiguous) or (
             has_semicolons and any(self._signs_of_thousands(position, ambiguous))
@@ -88,7 +88,7 @@ class Notation:
         yield set().union(*self._own_marks.values())
         unread = [position for position in range(len(raw.header)) if position not in self._read]
         yield _marks_in(_joined(cell for position in unread for cell in raw.column(position)))
-        if has_commas or raw.dialect not in (COMMA, ""):  # in a plain CSV file a point needs no witness from outside
+        if has_commas or raw.dialect not in (COMMA, ""):  # in a plain CSV file a point is always the decimal mark
             alike = [other for other in self._findings.all_tables if other.dialect == raw.dialect]
             rows = (row for other in alike for row in other.rows if row[0] != "name")
             yield _marks_in(_joined(cell for row in rows for cell in row[1:]))
@@ -116,8 +116,8 @@ class Notation:
     def _refuse(self, position: int, cell: str) -> str:
         small, large = (float(re.sub("[.,]", mark, cell)) for mark in (POINT, ""))
         self._findings.faults.append(
-            f"{self._where(position, cell)}: '{cell}' may be {small:g} or {large:g}, and the file does not tell. "
-            f"Name its decimal mark with {_OPTIONS}."
+            f"{self._where(position, cell)}: '{cell}' may be {small:g} or {large:g}, and the file does not show which. "
+            f"Give its decimal mark with {_OPTIONS}."
         )
         return POINT
 

@@ -95,9 +95,9 @@ def _read_written(text: str, column: Column, decimal: str | None) -> float:
     if not readings:
         return _read_angle(text, column)
     if unit == "%" and column.measure != "ratio":
-        raise BadCell(f"'{text}' is a percentage, but this is no share.")
+        raise BadCell(f"'{text}' is a percentage, but this column does not hold shares.")
     if unit == "m" and column.name not in ("x", "y", "distance", "max_distance"):
-        raise BadCell(f"'{text}' is not a number. Write millions out.")
+        raise BadCell(f"'{text}' is not a number. If m means million, write the number in full.")
     if len(set(readings.values())) == 1 or column.is_small:
         value = min(readings.values(), key=abs)
     elif decimal is None and COMMA in digits:
@@ -112,7 +112,7 @@ def _read_angle(text: str, column: Column) -> float:
         if (angle := degrees(text, _HEMISPHERES[column.name])) is not None:
             return angle
         if any(degrees(text, sides) is not None for sides in _HEMISPHERES.values()):
-            raise BadCell(f"'{text}' names the other axis. Are lat and lon swapped?")
+            raise BadCell(f"'{text}' has the compass letter of the other coordinate. Are lat and lon swapped?")
     hint = " Leave it blank for no limit." if column.default == math.inf and not re.search(r"\d", text) else ""
     raise BadCell(f"'{text[:100]}' is not a number.{hint}")
 

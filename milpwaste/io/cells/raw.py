@@ -37,7 +37,7 @@ class RawTable:
     name: str
     origin: str
     header: Sequence[str]
-    """Empty until `layout.framed` has found it among the rows."""
+    """Empty until `layout.with_header` has found it among the rows."""
     rows: Sequence[Sequence[Any]]
     row_numbers: Sequence[int]
     dialect: str = ""
@@ -102,7 +102,10 @@ class RawTable:
             return
         usual = Counter(map(len, (self.header, *self.rows))).most_common(1)[0][0]
         for number, row in islice(((n, row) for n, row in zip(self.row_numbers, self.rows) if len(row) != usual), 1):
-            yield f"{self.origin}, row {number}: it has {len(row)} cells, not {usual}. Is each under its heading?"
+            yield (
+                f"{self.origin}, row {number}: it has {len(row)} cells, not {usual}. "
+                "Check that each cell is under the right heading."
+            )
 
 
 def _with_index(name: str, table: Any) -> Any:

@@ -36,9 +36,11 @@ def unit_factor(raw: RawTable, position: int, table: str, column: Column, findin
             f"{raw.origin}, row {max(named.values())}, column {heading}: the column mixes {listing(named)}. Use one."
         )
     elif named and column.measure != "ratio":
-        findings.warnings.append(f"{where}: the unit {listing(named)} in its cells is dropped, not converted.")
+        findings.warnings.append(
+            f"{where}: the unit {listing(named)} in its cells is ignored. The numbers are not converted."
+        )
     if not is_scaled and _CHANGES_THE_NUMBER.search(stated):
-        findings.warnings.append(f"{where}: its numbers are read as they stand, whatever '{stated}' says.")
+        findings.warnings.append(f"{where}: '{stated}' is ignored, and the numbers are read as they stand.")
     if column.measure == "mass" and not is_scaled and (mass := _mass(next(iter(named), stated))):
         findings.masses.setdefault(mass, where)
     if column.name in ("distance", "x") and not is_scaled and (length := length_unit(next(iter(named), stated))):

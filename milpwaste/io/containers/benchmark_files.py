@@ -74,6 +74,6 @@ def _numbers(path: Path, tokens: list[_Token], capacity: object, findings: Findi
         if capacity is not None:
             tokens[at] = tokens[at]._replace(text=str(capacity))
         elif tokens[at].text.lower() == "capacity":
-            raise InputError(f"{path} leaves the sites' capacity open: give it with --set capacity=N.")
+            raise InputError(f"{path} does not state the sites' capacity. Give it with --set capacity=N.")
     any_number = number("number", "")
     return sites, sources, [read(token, any_number) for token in islice(tokens, 2, needed)]

@@ -1,4 +1,4 @@
-"""Reading CSV files, whatever parts their cells."""
+"""Reading CSV files, whatever separates their cells."""
 
 import csv
 import io
@@ -63,7 +63,7 @@ def _parse(text: str, path: Path) -> RawTable:
 
 
 def _separator(text: str) -> str:
-    """The one that gives a header of ours; or else the one that parts the most rows."""
+    """The one that gives a header of ours; or else the one that splits the most rows."""
     samples = {separator: _first_rows(text, separator) for separator in SEPARATORS if separator in text}
     if len(samples) < 2:
         return next(iter(samples), ",")

@@ -49,7 +49,7 @@ def read_text(path: Path, encoding: str | None = None) -> Decoded:
 
 
 def decode(content: bytes, path: Path | str, encoding: str | None, all_files: Sequence[bytes]) -> Decoded:
-    """Unicode tells itself. A code page does not: it is `encoding`, or a guess from all the files in `all_files`."""
+    """Unicode is recognised. Anything else is read with `encoding`, or with one that is guessed from `all_files`."""
     if wide := _wide_encoding(content):
         return Decoded(_strictly(content, wide, path))
     content = content.removeprefix(codecs.BOM_UTF8)
@@ -70,7 +70,7 @@ def decode(content: bytes, path: Path | str, encoding: str | None, all_files: Se
     cell = next((cell for cell in re.split('[,;\t"]', text.split("\n", row + 1)[row]) if not cell.isascii()), "")
     warning = (
         f"{path}, row {row + 1}: this is not UTF-8, so it is read as {page}, which gives '{cell.strip()[:60]}'. "
-        "If that is misspelt, name the code page with --encoding."
+        "If that is misspelt, give the right encoding with --encoding."
     )
     return Decoded(text, (warning,))
 

@@ -43,13 +43,13 @@ def blanked(cells: Sequence[object], rows: Sequence[int], origin: str, findings:
         words = ("#N/A" if isinstance(cells[at], Unreadable) else str(cells[at]).strip()[:30] for at in said)
         findings.warnings.append(
             f"{origin}, row {rows[said[0]]}: {' or '.join(list(dict.fromkeys(map(repr, words)))[:6])} is read as no "
-            f"route, in {counted(len(said), 'cell')}. A blank cell or a row left out says so without this warning."
+            f"route, in {counted(len(said), 'cell')}. To avoid this warning, leave such cells blank."
         )
     return plain
 
 
 def _is_plain(cell: object) -> bool:
-    """A quick answer for nearly every cell of a large matrix."""
+    """A quick test for nearly every cell of a large matrix."""
     return cell is None or (isinstance(cell, str) and len(cell) < 16 and cell.replace(".", "").isdigit())
 
 
@@ -78,8 +78,8 @@ def placeholders(data: Dataset) -> Iterator[str]:
             rows = np.flatnonzero(in_use & (values >= mark))
             yield (
                 f"{table.origin}, row {table.row_numbers[rows[0]]}: {figure(mark)} looks like a mark for "
-                f"'no route', but is taken as a real {column}, on {counted(len(rows), 'route')}. A plan that pays it "
-                f"may be far from the best on the others. If there is no route, set no_route={mark:.15g}"
+                f"'no route', but is taken as a real {column}, on {counted(len(rows), 'route')}. A plan that uses such "
+                f"a route may be a poor one. If there is no route, set no_route={mark:.15g}"
                 f"{', or a max_distance below it' * (column == 'distance')}."
             )
 

@@ -58,5 +58,5 @@ def namesake_faults(data: Dataset, why: str) -> Iterator[str]:
         for row in namesakes(one, other):
             yield (
                 f"{other.where(row, 'id')}: '{other.cells['id'][row]}' has other coordinates in {one.origin}, "
-                f"but {why} takes one id for one place. Rename one of them."
+                f"but {why} requires each id to mean one place. Rename one of them."
             )

@@ -1,4 +1,4 @@
-"""What `import` is told, and what that means for each table."""
+"""The options of `import`, and what they mean for each table."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -100,8 +100,8 @@ def _without_column(raw: RawTable, name: str, mapping: ColumnMapping) -> RawTabl
 
 def _no_such_heading(raw: RawTable, heading: str, target: str) -> str:
     return (
-        f"{raw.origin}: there is no single column '{heading}' for {target}.{did_you_mean(heading, raw.header)} "
-        f"The header has: {', '.join(filter(None, raw.header[:60]))}."
+        f"{raw.origin}: there is no column '{heading}' for {target}, or more than one."
+        f"{did_you_mean(heading, raw.header)} The header has: {', '.join(filter(None, raw.header[:60]))}."
     )
 
 

@@ -31,7 +31,7 @@ def without_copies(table: Table, findings: Findings) -> Table:
     numbers = listing((str(table.row_numbers[row]) for row in sorted(copies)), 4)
     findings.warnings.append(
         f"{table.origin}, row{'s' * (len(copies) > 1)} {numbers}: skipped, because an earlier row is the same in "
-        "every column that is read. Nothing of it is added."
+        "every column that is read. Its numbers are counted only once."
     )
     return only_rows(table, [row for row in range(len(table)) if row not in copies])
 
@@ -76,7 +76,7 @@ def _merged(table: Table, column: Column, groups: Sequence[Sequence[int]], findi
             for row in [row for row in given if cells[row] != first][:1]:
                 shown = figure(first) if isinstance(first, float) else first
                 findings.faults.append(
-                    f"{table.where(row, column.name)}: row {table.row_numbers[given[0]]} has the same id, but {shown} "
-                    "here. Only amounts are added up. Are these two places?"
+                    f"{table.where(row, column.name)}: row {table.row_numbers[given[0]]} has the same id, but has "
+                    f"{shown} in this column. Only amounts are added up. Are these two places?"
                 )
             yield first

@@ -36,7 +36,7 @@ def conditions(typed: Mapping[str, object], tables: Collection[str], is_negated:
 
 
 def passing(raw: RawTable, condition: Condition, findings: Findings) -> RawTable:
-    """The rows that pass. `raw` is framed, and has the condition's heading."""
+    """The rows that pass. `raw` has the condition's heading in its header."""
     position = position_of(condition.heading, raw)
     assert position is not None
     cells, wanted = raw.column(position), {_comparable(value) for value in condition.values}

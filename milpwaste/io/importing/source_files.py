@@ -28,7 +28,7 @@ def read_source_files(
     paths = {table: Path(file) for table, file in given.items() if isinstance(file, str | PathLike)}
     for table in sheets:
         if table not in paths or paths[table].suffix.lower() not in (*WORKBOOKS, *GIS_FILES):
-            raise InputError(f"--sheet names a sheet for {table}, but --table gives it no workbook and no layers.")
+            raise InputError(f"--sheet names a sheet for {table}, but its file in --table has no sheets or layers.")
     distinct = list(dict.fromkeys(paths.values()))
     texts = [path for path in distinct if path.suffix.lower() not in (*WORKBOOKS, *GIS_FILES, *GEOJSON, *_NOT_READ)]
     found = {path: [raw] for path, raw in zip(texts, read_files(texts, encoding))}

@@ -20,7 +20,7 @@ from milpwaste.io.tables.layout import is_number, with_header
 
 @dataclass(frozen=True)
 class ColumnMapping:
-    """What `import` was told about a table. Each part is by our column."""
+    """The options of `import` for one table, each by the name of our column."""
 
     headings: Mapping[str, str] = field(default_factory=dict)
     fills: Mapping[str, Value] = field(default_factory=dict)
@@ -36,7 +36,7 @@ def with_header_for(raw: RawTable, spec: TableSpec, mapping: ColumnMapping | Non
 
 
 def read_table(raw: RawTable, spec: TableSpec, findings: Findings, mapping: ColumnMapping | None = None) -> Table:
-    """`raw` is framed. Fills are left to the caller, but a cell that is to be filled may be blank."""
+    """`raw` has its header. Fills are left to the caller, but a cell that is to be filled may be blank."""
     findings.faults.extend(shifted := list(raw.overlong_rows()))
     findings.warnings.extend((*raw.warnings, *(() if shifted else raw.ragged_rows())))
     if spec.holds_places:
@@ -53,7 +53,9 @@ def read_table(raw: RawTable, spec: TableSpec, findings: Findings, mapping: Colu
             style = Style(notation.decimal_mark(position), factor * given.factors.get(column.name, 1.0))
         heading, is_filled = raw.header[position], column.name in given.fills
         if is_filled and any(says_no_limit(cell, column) for cell in raw.column(position)):
-            findings.warnings.append(f"{raw.origin}, column {heading}: cells that say 'no limit' are filled as blanks.")
+            findings.warnings.append(
+                f"{raw.origin}, column {heading}: --fill also replaces the cells that say 'no limit'."
+            )
         return tuple(
             None if is_filled and is_blank(cell) else findings.cell(cell, column, raw.origin, row, heading, style)
             for cell, row in zip(raw.column(position), raw.row_numbers)
@@ -164,7 +166,7 @@ def _one_of(raw: RawTable, alike: list[int], findings: Findings) -> int:
     chosen, *duplicates = likeliest(headings)
     if duplicates:
         findings.faults.append(
-            f"{raw.origin}: the columns '{headings[chosen]}' and '{headings[duplicates[0]]}' are the same."
+            f"{raw.origin}: the columns '{headings[chosen]}' and '{headings[duplicates[0]]}' are the same. Keep one."
         )
     elif len(alike) > 1:
         findings.warnings.append(

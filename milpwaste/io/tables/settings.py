@@ -101,7 +101,7 @@ def _schema(raw: RawTable, entries: Mapping[str, _Entry], findings: Findings) ->
 
 
 def _note_unknown(where: str, name: str, schema: Schema, findings: Findings) -> None:
-    # A slip in a setting's name would silently change the answer, so it stops the reading.
+    # A typo in a setting's name would silently change the result, so it stops the reading.
     if hint := did_you_mean(name, schema.settings):
         findings.faults.append(f"{where}: there is no setting '{name}'.{hint}")
     else:

@@ -12,7 +12,7 @@ from milpwaste.io.cells.raw import RawTable, Unreadable, is_blank, text_of
 _WORDS = r"(grand |sub[ -]?)?tota(l|ls|le|les|li|is|al)|sum|summe|somme|suma|soma|(ins)?gesamt|итого|合计|合計|합계"
 _LABEL, _LABEL_ALONE = re.compile(rf"\b({_WORDS})\b", re.IGNORECASE), re.compile(rf"({_WORDS}):?", re.IGNORECASE)
 ROUNDING = 2e-3
-"""Shown figures are rounded, so their sum may differ from the total by this share."""
+"""Shown numbers are rounded, so their sum may differ from the total by this share."""
 
 
 def label_in(row: Sequence[Any]) -> str:
@@ -22,7 +22,7 @@ def label_in(row: Sequence[Any]) -> str:
 
 
 def totals_rows(raw: RawTable, identifying: Collection[int]) -> tuple[list[int], list[str]]:
-    """Their positions, and a warning for each doubtful row that is kept.
+    """Their positions, and a warning for each row that may be a total, but is kept.
 
     `identifying` are the columns that say which place or pair a row is about: its key and its coordinates.
     """

@@ -1,4 +1,4 @@
-"""What is allowed, but probably a slip."""
+"""What is allowed, but probably a mistake."""
 
 from collections.abc import Iterator
 
@@ -56,7 +56,9 @@ def axis_warnings(data: Dataset) -> Iterator[str]:
     elif _look_like_degrees(flat):
         is_lon_lat = (np.abs(flat[:, 1]) <= 90).all()
         advice = (
-            "x is the longitude and y the latitude, set metric=haversine" if is_lon_lat else "so, head them lat and lon"
+            "x is the longitude and y the latitude, set metric=haversine"
+            if is_lon_lat
+            else "so, rename them lat and lon"
         )
         yield (
             f"{origin}: x and y look like degrees, but are measured as on a flat map, so distances are not in km. "
@@ -75,7 +77,7 @@ def _look_like_degrees(flat: Floats) -> bool:
 
 
 def implausible(data: Dataset) -> Iterator[str]:
-    """Figures that are out of scale. `check` warns of these."""
+    """Numbers that are out of scale. `check` warns of these."""
     waste = sum(float(table.numbers("amount").sum()) for table in place_tables(data) if "amount" in table.cells)
     for table in data.tables.values():
         for column in table.spec.columns:
@@ -98,7 +100,7 @@ def _outliers(table: Table, column: str) -> Iterator[str]:
     if len(sizes) > 3 and len(steps) and 2 * (steps[-1] + 1) > len(sizes):
         for row in flagged(np.isfinite(values) & (values > sizes[steps[-1]]))[:MOST_NAMED]:
             yield (
-                f"{table.where(row, column)}: {figure(values[row])} is far above the rest, which end at "
+                f"{table.where(row, column)}: {figure(values[row])} is far above the rest, which go up to "
                 f"{figure(sizes[steps[-1]])}. Is it in another unit?"
             )
 
@@ -109,7 +111,7 @@ def _odd_capacities(table: Table, waste: float) -> Iterator[str]:
         for row in flagged(table.numbers("minimum") > capacity)[:MOST_NAMED]:
             yield f"{table.where(row, 'minimum')}: it is above the capacity, {figure(capacity[row])}."
     for row in flagged(capacity == 0)[:MOST_NAMED]:
-        yield f"{table.where(row, 'capacity')}: 0 lets nothing in. For no limit, leave it blank."
+        yield f"{table.where(row, 'capacity')}: 0 means that it takes nothing. For no limit, leave it blank."
     if waste and np.isfinite(capacity).all() and capacity.sum() > OUT_OF_SCALE * waste:
         yield (
             f"{table.origin}: the capacities add up to {figure(capacity.sum())}, for {figure(waste)} of waste. "

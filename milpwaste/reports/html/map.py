@@ -25,7 +25,7 @@ def map_chart(drawing: Drawing) -> Chart:
         *(_midpoints(each, drawing, amounts[0]) for each in strokes),
         *(_points(each, drawing) for each in marks if each.is_used),
     ]
-    note = "Drag to pan, scroll to zoom, and point at a place or a line for its figures. Wider lines carry more."
+    note = "Drag to pan, scroll to zoom, and point at a place or a line for its amounts. Wider lines carry more."
     if graph.scenarios:
         note += f" They show the mean over {len(graph.scenarios):,} scenarios."
     layout = {"height": 640, "dragmode": "pan", "showlegend": False, "hovermode": "closest", **_axes(drawing)}

@@ -40,7 +40,7 @@ def result_page(result: Result) -> str:
         flows = tables.expected_flows_sheet(graph) if graph.scenarios else tables.flows_sheet(result)
         sheets += [tables.sites_sheet(graph), flows]
     if details := list(tables.details(result.details)):
-        sheets.append(Sheet("More figures", [Field("Item"), Field("Value", 2)], details))
+        sheets.append(Sheet("More details", [Field("Item"), Field("Value", 2)], details))
     start = f" {start_note(result)}".rstrip()
     footer = f"The {result.model} model, method {result.method}, seed {result.seed}, {result.seconds:.1f} s.{start}"
     return _page(
@@ -122,5 +122,5 @@ def _summary(title: str, lead: str, sheets: Sequence[Sheet], notes: Sequence[str
 def _cut(sheet: Sheet, most: int) -> Sheet:
     if len(sheet.rows) <= most:
         return sheet
-    note = f"{sheet.note} It has {counted(len(sheet.rows) - most, 'more row')}, which an .xlsx file holds."
+    note = f"{sheet.note} It has {counted(len(sheet.rows) - most, 'more row')}. Write an .xlsx file to see them all."
     return replace(sheet, rows=sheet.rows[:most], note=note.strip())

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 from milpwaste.reports.drawing import INK, SOURCE_GREY, Drawing
 from milpwaste.reports.html.charts import Chart, safe
-from milpwaste.reports.phrases import amount_words
+from milpwaste.reports.phrases import amount_words, readable_name
 from milpwaste.reports.plan_graph import Key
 
 MOST_NAMED = 14

@@ -46,7 +46,7 @@ def feature_table(name: str, origin: str, features: Sequence[Feature], crs: str 
     east, north = np.array([feature.point or (np.nan, np.nan) for feature in features]).reshape(-1, 2).T
     axes, warnings = _axes(east, north, crs, origin)
     if areas := sum(feature.is_area for feature in features):
-        warnings.append(f"{origin}: each polygon stands at its centroid ({areas:,} of {len(features):,} rows).")
+        warnings.append(f"{origin}: each polygon is replaced by its centroid ({areas:,} of {len(features):,} rows).")
     rows = [_row(feature, zip(axes, point)) for feature, *point in zip(features, *axes.values())]
     return replace(RawTable.from_records(name, origin, rows), warnings=warnings)
 

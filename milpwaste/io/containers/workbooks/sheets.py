@@ -64,5 +64,8 @@ def _with_merges(table: RawTable, merges: Iterable[Merge]) -> RawTable:
         count += at - position[top]
         refuse_over(MOST_ROWS, count, "merged cells or more", table.origin)
         spread += [merge] * (at > position[top] + 1)
-    notes = [f"{table.origin}: a merged cell, such as {merge}, counts in each of its rows." for merge in spread[:1]]
+    notes = [
+        f"{table.origin}: a merged cell, such as {merge}, is read once for each row that it covers."
+        for merge in spread[:1]
+    ]
     return replace(table, warnings=notes)

@@ -25,7 +25,9 @@ def write(tables: Mapping[str, Grid], path: Path) -> None:
         try:
             _fill(book.create_sheet(name), grid)
         except IllegalCharacterError:
-            raise InputError(f"{path}: the table {name} has a control character, which no sheet holds.") from None
+            raise InputError(
+                f"{path}: the table {name} has a control character, which a workbook cannot store."
+            ) from None
     with replacing(path) as draft:
         book.save(draft)
 
