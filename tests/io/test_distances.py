@@ -46,7 +46,7 @@ def test_symmetric_fills_the_way_back_and_the_diagonal():
 def test_source_1_is_not_site_1():
     places = "id,x,y,amount / 1,0,0,1", "id,x,y,fixed_cost / 1,5,5,1 / 2,9,9,1"
     assert matrix(collection(*places, distances="from,to,distance / 1,2,3")) == [[NONE, 3]]
-    with pytest.raises(mw.InputError, match="one id for one place"):
+    with pytest.raises(mw.InputError, match="each id to mean one place"):
         collection(*places, {"symmetric": "yes"}, distances="from,to,distance / 1,2,3")
 
 

@@ -38,7 +38,7 @@ def test_a_missing_column_lists_the_headers_with_a_guess(run, tmp_path):
     failed = run(f"--table sources=towns.csv {SITES}")
     assert failed.code == 2
     assert all(words in failed.err for words in ("city, people, trash", '"sources.id=city"', '"sources.amount=trash"'))
-    assert "no single column" in run(f"--table sources=towns.csv {SITES} --column 'amount=trash (2023)'").err
+    assert "there is no column" in run(f"--table sources=towns.csv {SITES} --column 'amount=trash (2023)'").err
     assert "Did you mean 'trash'" in run(f"--table sources=towns.csv {SITES} --column amount=trashh").err
 
 
