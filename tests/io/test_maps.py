@@ -145,7 +145,7 @@ def test_without_the_extra_the_message_says_what_to_install(tmp_path, request):
     shapefile = write_map(tmp_path / "yards.shp", {"P": point(-93, 45)}, "EPSG:4326")
     request.getfixturevalue("without_geo")
     for path in (shapefile, write_geojson(tmp_path / "nad27.geojson", "EPSG:4267", P=[-93, 45])):
-        with pytest.raises(mw.InputError, match=r'pip install "milpwaste\[geo\]"'):
+        with pytest.raises(mw.InputError, match=r"Install milpwaste\[geo\]"):
             imported(path)
 
 

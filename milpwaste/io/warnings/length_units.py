@@ -57,7 +57,7 @@ def _against_the_settings(data: Dataset, stated: Mapping[str, str]) -> Iterator[
 
 
 def _has_rate_for_km(data: Dataset, stated: Mapping[str, str]) -> bool:
-    """As far as can be told. Who has both kinds of coordinates, and names a metric, has chosen between them."""
+    """A guess. A user who gives both kinds of coordinates, and names a metric, has chosen the unit on purpose."""
     has_chosen = "metric" in data.settings and measures_on(data) == FLAT and np.isfinite(all_points(data, GLOBE)).all()
     return data.number("transport_cost") >= SMALLEST_RATE_PER_KM and not has_chosen
 
