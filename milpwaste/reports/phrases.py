@@ -121,8 +121,15 @@ def change_words(opens: Sequence[str], closes: Sequence[str]) -> str:
 
 def start_note(result: Result) -> str:
     """Where the solver started from, and what proved the bound."""
+    start = result.warm_start
+    own_bound = result.bound is not None and result.bound_by and result.bound_by not in SOLVER_TITLES
+    if result.method == "auto" and own_bound and not (start and start.accepted):
+        proof = f"milpwaste proved the bound itself, by {result.bound_by}."
+        # While a gap is open, the solver might yet have helped.
+        finished = result.status == "optimal" or result.stopped_by == "gap"
+        return f"The solver was not needed: {proof}" if finished else proof
     notes = []
-    if (start := result.warm_start) and start.accepted:
+    if start and start.accepted:
         notes.append(f"Warm start from {start.method} at {money(start.objective)}: accepted by the solver.")
     elif start:
         notes.append(f"The plan from {start.method}, at {money(start.objective)}, was not used by the solver.")

@@ -23,8 +23,7 @@ def test_solve_prints_sites_costs_and_proof(cli, study):
         "fixed",
         "248,000.00",
         "Proven optimal",
-        "not used by the solver",
-        "branch and bound",
+        "The solver was not needed: milpwaste proved the bound itself, by branch and bound.",
     ):
         assert words in printed.out
 
