@@ -10,7 +10,7 @@ from milpwaste.core.arrays import Floats
 from milpwaste.core.instance import Facilities
 from milpwaste.core.plan import Flow, Opening, Plan
 from milpwaste.models.municipal import Municipal
-from milpwaste.models.municipal.network import STREAMS, Network, network_of, plan_of
+from milpwaste.models.municipal.network import STREAMS, MunicipalNetwork, network_of, plan_of
 from milpwaste.solvers.pyomo.parts import (
     FacilityTerms,
     Formulation,
@@ -33,8 +33,8 @@ TIERS = {
 }
 """By table: what its components are named after, and the variables that load it."""
 
-SMALL = 1e-4
-"""A route under this share of a facility's room could slip through a binary that is 0 only within tolerance."""
+SMALL_FLOW = 1e-4
+"""A flow under this share of a facility's room gets a row of its own: a binary that is nearly 0 would let it in."""
 
 
 def build(instance: Municipal) -> Model:
@@ -55,7 +55,7 @@ def build(instance: Municipal) -> Model:
     return model
 
 
-def _add_tier(model: Model, tier: Facilities, network: Network) -> list[Any]:
+def _add_tier(model: Model, tier: Facilities, network: MunicipalNetwork) -> list[Any]:
     """Its binaries, loads and limits. Returns the terms of its cost."""
     (noun, inflows), keys = TIERS[tier.table], facility_keys(tier)
     room, minimum = (dict(zip(keys, limit.tolist())) for limit in (network.room[tier.table], tier.minimum))
@@ -68,7 +68,7 @@ def _add_tier(model: Model, tier: Facilities, network: Network) -> list[Any]:
         for route, flow in model.component(name).items():
             key = route[1:] if name == "treated" else route[1]
             arriving[key].append(flow)
-            if flow.ub < SMALL * room[key]:
+            if flow.ub < SMALL_FLOW * room[key]:
                 small[(name, *route)] = flow <= flow.ub * is_open[key]
     rules = {
         "received": {key: total(arriving[key]) == load[key] for key in keys},
@@ -151,7 +151,7 @@ def encode(instance: Municipal, plan: Plan) -> Values:
 
 
 def _technology(instance: Municipal, flow: Flow, opened: Iterable[Opening]) -> str | None:
-    """A checked flow that names none has just one to go to."""
+    """Of a flow that names none. The checker has made sure that just one open technology can treat it."""
     fits = instance.compatible[instance.waste_types.index(flow.material)]
     installed = (row.option for row in opened if row.option and row.id == flow.destination)
     return next(name for name in installed if fits[instance.options.index[flow.destination, name]])

@@ -9,7 +9,7 @@ from milpwaste.core.parameters import parameter
 from milpwaste.modelling.random_places import places, rows
 
 
-class Counts(NamedTuple):
+class TierCounts(NamedTuple):
     sources: int
     stations: int
     recycling_centres: int
@@ -19,16 +19,16 @@ class Counts(NamedTuple):
 
 
 SIZES = {
-    "1": Counts(14, 7, 7, 6, 6, 6),
-    "2": Counts(16, 8, 8, 7, 6, 6),
-    "3": Counts(18, 10, 9, 8, 7, 7),
-    "4": Counts(20, 12, 9, 8, 8, 8),
-    "5": Counts(21, 16, 15, 13, 12, 12),
-    "6": Counts(22, 19, 19, 16, 15, 15),
-    "7": Counts(23, 21, 21, 19, 18, 18),
-    "8": Counts(24, 23, 23, 22, 22, 22),
-    "x4": Counts(100, 60, 40, 30, 30, 20),
-    "x10": Counts(240, 100, 60, 40, 40, 30),
+    "1": TierCounts(14, 7, 7, 6, 6, 6),
+    "2": TierCounts(16, 8, 8, 7, 6, 6),
+    "3": TierCounts(18, 10, 9, 8, 7, 7),
+    "4": TierCounts(20, 12, 9, 8, 8, 8),
+    "5": TierCounts(21, 16, 15, 13, 12, 12),
+    "6": TierCounts(22, 19, 19, 16, 15, 15),
+    "7": TierCounts(23, 21, 21, 19, 18, 18),
+    "8": TierCounts(24, 23, 23, 22, 22, 22),
+    "x4": TierCounts(100, 60, 40, 30, 30, 20),
+    "x10": TierCounts(240, 100, 60, 40, 40, 30),
 }
 WASTE_TYPES = ("flammable", "corrosive", "mixed")
 TECHNOLOGIES = ("incineration", "chemical")
@@ -52,7 +52,7 @@ class MunicipalRecipe:
 
 
 def draw(recipe: MunicipalRecipe, rng: np.random.Generator) -> dict[str, object]:
-    given = {name: count for name in Counts._fields if (count := getattr(recipe, name)) is not None}
+    given = {name: count for name in TierCounts._fields if (count := getattr(recipe, name)) is not None}
     counts = SIZES[recipe.size]._replace(**given)
     sources = places("G", counts.sources, rng)
     amounts = rng.integers(200, 1000, counts.sources, endpoint=True)
@@ -75,7 +75,9 @@ def draw(recipe: MunicipalRecipe, rng: np.random.Generator) -> dict[str, object]
     return {**tables, "transfer_stations": rows(**stations)}
 
 
-def _hazardous_tables(counts: Counts, stations: list[str], waste: float, rng: np.random.Generator) -> dict[str, object]:
+def _hazardous_tables(
+    counts: TierCounts, stations: list[str], waste: float, rng: np.random.Generator
+) -> dict[str, object]:
     count = counts.treatment_sites
     sites = places("T", count, rng)
     return {

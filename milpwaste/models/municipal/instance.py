@@ -120,7 +120,7 @@ def _treatments(data: Dataset, waste_types: tuple[str, ...], options: Facilities
 
 
 def _unmatched_names(data: Dataset) -> Iterator[str]:
-    """A name that only one of two tables has is allowed; more often it is a slip."""
+    """A name that only one of two tables has is allowed; but more often it is a typing mistake."""
     for own, other, column, effect in (
         ("hazardous_shares", "treatments", "waste_type", "nothing can treat it"),
         ("treatment_options", "treatments", "technology", "it can treat nothing"),

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.core.arrays import Floats
+from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.instance import Facilities
 from milpwaste.core.plan import Flow, Opening, Plan
 from milpwaste.core.schema import Leg
 from milpwaste.models.municipal import tables
 from milpwaste.models.municipal.instance import Municipal
-from milpwaste.models.municipal.tonnage import tier_spans
+from milpwaste.models.municipal.tonnage import tier_ranges
 
 Amounts = Mapping[str, Mapping[tuple[str, ...], float]]
 """By the name of a stream and its route. `treated` is by waste type, site and technology."""
 
 
-class Stream(NamedTuple):
+class WasteStream(NamedTuple):
     leg: Leg
     material: str | None
     """None for hazardous waste, whose routes start with the waste type."""
@@ -27,40 +27,37 @@ class Stream(NamedTuple):
 
 
 STREAMS = {
-    "waste": Stream(tables.TO_STATIONS, "waste"),
-    "hazardous": Stream(tables.TO_TREATMENT, None, hazardous=True),
-    "recyclables": Stream(tables.TO_RECYCLING, "recyclables"),
-    "garbage": Stream(tables.TO_LANDFILLS, "garbage"),
-    "recovered": Stream(tables.TREATED_TO_RECYCLING, "recyclables"),
-    "hazardous_residue": Stream(tables.TREATED_TO_LANDFILLS, "hazardous_residue", hazardous=True),
-    "residue": Stream(tables.RESIDUE_TO_LANDFILLS, "residue"),
+    "waste": WasteStream(tables.TO_STATIONS, "waste"),
+    "hazardous": WasteStream(tables.TO_TREATMENT, None, hazardous=True),
+    "recyclables": WasteStream(tables.TO_RECYCLING, "recyclables"),
+    "garbage": WasteStream(tables.TO_LANDFILLS, "garbage"),
+    "recovered": WasteStream(tables.TREATED_TO_RECYCLING, "recyclables"),
+    "hazardous_residue": WasteStream(tables.TREATED_TO_LANDFILLS, "hazardous_residue", hazardous=True),
+    "residue": WasteStream(tables.RESIDUE_TO_LANDFILLS, "residue"),
 }
 
 
 @dataclass(frozen=True)
-class Routes:
-    """The usable routes of a stream, in the order of `np.nonzero(most)`."""
+class StreamRoutes:
+    """The usable routes of a stream."""
 
-    most: Floats
-    """By origin and destination, after the waste type if it has one. 0 on a route that no plan uses."""
     keys: list[tuple[str, ...]]
+    """Origin and destination, after the waste type if it has one."""
+    limit: Floats
+    """The most that a plan can haul."""
     cost: Floats
     """Of hauling a unit."""
 
-    @property
-    def limit(self) -> Floats:
-        return self.most[self.most > 0]
-
 
 @dataclass(frozen=True)
-class Network:
-    routes: dict[str, Routes]
+class MunicipalNetwork:
+    routes: dict[str, StreamRoutes]
     """By stream; and `treated`, from a waste type to an option."""
     room: dict[str, Floats]
     """By table: each facility's capacity, or what can reach it if that is less."""
 
 
-def network_of(instance: Municipal) -> Network:
+def network_of(instance: Municipal) -> MunicipalNetwork:
     most, room = limits_of(instance)
     routes = {name: _routes(instance, name, most[name]) for name in STREAMS}
     options = instance.options
@@ -68,12 +65,13 @@ def network_of(instance: Municipal) -> Network:
     keys: list[tuple[str, ...]] = [
         (instance.waste_types[kind], options.ids[at], str(options.options[at])) for kind, at in pairs
     ]
-    return Network({**routes, "treated": Routes(most["treated"], keys, np.zeros(len(keys)))}, room)
+    treated = StreamRoutes(keys, most["treated"][most["treated"] > 0], np.zeros(len(keys)))
+    return MunicipalNetwork({**routes, "treated": treated}, room)
 
 
 def limits_of(instance: Municipal) -> tuple[dict[str, Floats], dict[str, Floats]]:
-    """`Routes.most` by stream, and `Network.room`."""
-    tier_most = {tier.table: span.most for tier, span in zip(instance.tiers, tier_spans(instance))}
+    """By stream, the most that each route can carry (0 if no plan uses it); and by table, each facility's room."""
+    tier_most = {tier.table: tonnage.most for tier, tonnage in zip(instance.tiers, tier_ranges(instance))}
     most: dict[str, Floats] = {}
     room: dict[str, Floats] = {}
 
@@ -94,14 +92,21 @@ def limits_of(instance: Municipal) -> tuple[dict[str, Floats], dict[str, Floats]
     at_site = np.eye(len(instance.site_ids))[instance.option_site]
     enter(instance.options, {"treated": hazardous.sum(axis=1)[:, instance.option_site] * instance.compatible})
     most["hazardous"] = np.minimum(hazardous, (most["treated"] @ at_site)[:, None, :])
-    recovered, burnt_out = (
+    recovered, hazardous_residue = (
         (most["treated"] * share).sum(axis=0) @ at_site
         for share in (instance.recovered_share, instance.hazardous_residue_share)
     )
     recycling = supply(instance.centres, recyclables=instance.recyclable_share * sorting, recovered=recovered)
     supply(instance.landfills, garbage=instance.garbage_share * sorting, residue=instance.residue_share * recycling)
-    supply(instance.hazardous_landfills, hazardous_residue=burnt_out)
+    supply(instance.hazardous_landfills, hazardous_residue=hazardous_residue)
     return most, room
+
+
+def families_of(instance: Municipal) -> Ints:
+    """A number for each facility, tier after tier. It is the same for those of one tier and technology."""
+    names = [(tier.table, option) for tier in instance.tiers for option in tier.options]
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+    return np.array([numbers[name] for name in names], dtype=np.int64)
 
 
 def haul_rates(instance: Municipal, name: str) -> Floats:
@@ -111,15 +116,15 @@ def haul_rates(instance: Municipal, name: str) -> Floats:
     return rate * np.nan_to_num(instance.distances[stream.leg], posinf=0.0)
 
 
-def _routes(instance: Municipal, name: str, most: Floats) -> Routes:
+def _routes(instance: Municipal, name: str, most: Floats) -> StreamRoutes:
     data, stream, used = instance.data, STREAMS[name], np.nonzero(most)
     axes = [instance.waste_types, *(data[table].texts("id") for table in stream.leg)][-most.ndim :]
     keys = list(zip(*([names[at] for at in positions.tolist()] for names, positions in zip(axes, used))))
-    return Routes(most, keys, haul_rates(instance, name)[used[-2:]])
+    return StreamRoutes(keys, most[used], haul_rates(instance, name)[used[-2:]])
 
 
 def plan_of(opened: list[Opening], amounts: Amounts) -> Plan:
-    """A sliver that a solver's tolerance lets through a closed facility is no flow."""
+    """Leaves out the tiny flows that a solver's tolerance lets through closed facilities."""
     is_open = {row[:3] for row in opened}
     in_use = {("treatment_sites" if row.option else row.table, row.id) for row in opened}
     treated: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
@@ -137,9 +142,9 @@ def plan_of(opened: list[Opening], amounts: Amounts) -> Plan:
 
 
 def _flows(
-    stream: Stream, route: tuple[str, ...], amount: float, treated: Mapping[tuple[str, str], Mapping[str, float]]
+    stream: WasteStream, route: tuple[str, ...], amount: float, treated: Mapping[tuple[str, str], Mapping[str, float]]
 ) -> Iterator[Flow]:
-    """A site's technologies share each haul of a waste type as they share all of it."""
+    """A haul of hazardous waste is split among the site's technologies, in proportion to what each treats."""
     ends = stream.leg[0], route[-2], stream.leg[1], route[-1]
     if stream.material:
         yield Flow(*ends, stream.material, amount)

@@ -13,37 +13,40 @@ if TYPE_CHECKING:
     from milpwaste.models.municipal.instance import Municipal
 
 
-class Span(NamedTuple):
+class TonnageRange(NamedTuple):
     least: float
     most: float
 
 
-def tier_spans(instance: "Municipal") -> list[Span]:
+def tier_ranges(instance: "Municipal") -> list[TonnageRange]:
     """In the order of `instance.tiers`."""
-    return [Span(*ends) for ends in zip(_extremes(instance, most=False), _extremes(instance, most=True))]
+    return [TonnageRange(*ends) for ends in zip(_extremes(instance, most=False), _extremes(instance, most=True))]
 
 
-def waste_type_spans(instance: "Municipal") -> list[Span]:
-    return [Span(*(_sorted_out(instance, share, most) for most in (False, True))) for share in instance.hazardous_share]
+def waste_type_ranges(instance: "Municipal") -> list[TonnageRange]:
+    return [
+        TonnageRange(*(_sorted_out(instance, share, most) for most in (False, True)))
+        for share in instance.hazardous_share
+    ]
 
 
 def tonnage_obstacles(instance: "Municipal") -> Iterator[str]:
-    for tier, span in zip(instance.tiers, tier_spans(instance)):
-        yield from obstacles.shortfalls(span.least, tier)
-        yield from obstacles.unmet_minimums(span.most, tier)
+    for tier, tonnage in zip(instance.tiers, tier_ranges(instance)):
+        yield from obstacles.shortfalls(tonnage.least, tier)
+        yield from obstacles.unmet_minimums(tonnage.most, tier)
     options = instance.options
-    for name, fits, span in zip(instance.waste_types, instance.compatible, waste_type_spans(instance)):
+    for name, fits, tonnage in zip(instance.waste_types, instance.compatible, waste_type_ranges(instance)):
         able = replace(
             options,
             table=f"treatment_options for {name} waste",
             may_open=options.may_open & fits,
             must_open=options.must_open & fits,
         )
-        yield from obstacles.shortfalls(span.least, able)
+        yield from obstacles.shortfalls(tonnage.least, able)
 
 
 def _extremes(instance: "Municipal", most: bool) -> list[float]:
-    """Each tier's load, were every share on the way to it the smallest on offer, or the largest."""
+    """Each tier's load, if every share on the way to it is the smallest possible, or the largest."""
 
     def extreme(shares: Floats, on_offer: Flags) -> float:
         return float((np.max if most else np.min)(shares[on_offer])) if on_offer.any() else 0.0
@@ -63,7 +66,7 @@ def _extremes(instance: "Municipal", most: bool) -> list[float]:
 
 
 def _sorted_out(instance: "Municipal", share: Floats, most: bool) -> float:
-    """What comes of a share by station, when the stations with the smallest, or the largest, fill up first."""
+    """The least, or the most, that the stations sort out: those with the smallest, or largest, share fill first."""
     waste, order = instance.amount.sum(), np.argsort(-share if most else share)
     room = np.where(instance.stations.may_open, instance.stations.capacity, 0.0)[order]
     return float(np.diff(np.minimum(np.cumsum(room), waste), prepend=0.0) @ share[order])

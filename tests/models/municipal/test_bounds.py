@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 import milpwaste as mw
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
-from milpwaste.models.municipal.arrays.arcs import Arcs
+from milpwaste.models.municipal.arrays.arcs import ArcProgram
 from milpwaste.models.municipal.bounds import core, relaxation, tree
-from milpwaste.models.municipal.bounds.core import Whole
-from milpwaste.models.municipal.bounds.relaxation import Relaxation
-from milpwaste.models.municipal.search.estimate import estimate, look_ahead, new_desk, new_sketch
+from milpwaste.models.municipal.bounds.core import FullProgram
+from milpwaste.models.municipal.bounds.relaxation import CoreRelaxation
+from milpwaste.models.municipal.search.estimate import estimate, look_ahead, new_estimate, new_workspace
 from milpwaste.solvers.linear import LinearProgram
 from tests.models.municipal.tiny import brute_force, tiny_tables
 
@@ -27,7 +27,7 @@ def as_on_a_large_instance():
     """One arc a stock, nothing spare kept, and cores shared: all that a node lacks must be priced."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(core, "NEAREST", 1)
-        patch.setattr(relaxation, "KEPT", 0.0)
+        patch.setattr(relaxation, "KEPT_REDUCED_COST", 0.0)
         patch.setattr(tree, "MOST_CORES", 2)
         yield
 
@@ -46,9 +46,9 @@ def designs(arcs):
 
 
 def grown_from_a_poor_plan(instance):
-    run, arcs = Run(instance, Options(gap=0, time_limit=600)), Arcs(instance)
+    run, arcs = Run(instance, Options(gap=0, time_limit=600)), ArcProgram(instance)
     assume(any(arcs.price(run, design) < math.inf for design in itertools.islice(designs(arcs), 60)))
-    tree.Tree(run, arcs).grow(run)
+    tree.MunicipalTree(run, arcs).grow(run)
     return run.state
 
 
@@ -66,17 +66,17 @@ def test_the_tree_agrees_with_the_papers_milp(seed):
 
 
 def root_of(arcs):
-    whole = Whole(arcs)
-    low, high = (limit[: whole.choices] for limit in (arcs.program.low, arcs.program.high))
-    return Relaxation(whole, whole.first_core(arcs.candidates.must_open), low, high)
+    full = FullProgram(arcs)
+    low, high = (limit[: full.integers] for limit in (arcs.program.low, arcs.program.high))
+    return CoreRelaxation(full, full.first_core(arcs.candidates.must_open), low, high)
 
 
 @settings(max_examples=8)
 @given(seed=seeds)
 def test_no_plan_breaks_a_cut_or_beats_a_bound_or_a_fixing(seed):
-    arcs, rng = Arcs(small(seed)), np.random.default_rng(seed)
+    arcs, rng = ArcProgram(small(seed)), np.random.default_rng(seed)
     root = root_of(arcs)
-    bounds = list(root.rounds(1e12, 0.0, lambda: 60, deep=True))
+    bounds = list(root.rounds(1e12, 0.0, lambda: 60, catchments=True))
     cuts, program = root.trim().cuts, LinearProgram(arcs.program)
     assert cuts.shape[0]
     for design in rng.random((30, len(arcs.open))) < 0.7:
@@ -84,23 +84,23 @@ def test_no_plan_breaks_a_cut_or_beats_a_bound_or_a_fixing(seed):
         if (cost := program.solve(60)) < math.inf:
             values = program.values
             assert (cuts[:, : len(values)] @ values).max() < 1e-6
-            cheapest = np.where(root.worth > 0, root.low, root.high)
-            assert max(bounds) + root.worth @ (values[: len(cheapest)] - cheapest) <= cost * (1 + 1e-7)
+            cheapest = np.where(root.reduced_costs > 0, root.low, root.high)
+            assert max(bounds) + root.reduced_costs @ (values[: len(cheapest)] - cheapest) <= cost * (1 + 1e-7)
 
 
 def test_catchment_cuts_raise_the_bound_past_the_links():
-    arcs = Arcs(mw.generate("municipal", size=3))
-    links, both = (max(root_of(arcs).rounds(1e12, 0.0, lambda: 60, deep)) for deep in (False, True))
+    arcs = ArcProgram(mw.generate("municipal", size=3))
+    links, both = (max(root_of(arcs).rounds(1e12, 0.0, lambda: 60, catchments)) for catchments in (False, True))
     assert LinearProgram(arcs.program).solve(60) < links < both
 
 
 @given(tables=tiny_tables())
-def test_an_estimate_without_fines_is_the_cost_of_some_plan(tables):
+def test_an_estimate_without_a_penalty_is_the_cost_of_some_plan(tables):
     run = Run(mw.from_tables(tables), Options())
-    arcs = Arcs(run.instance)
-    desk = new_desk(arcs.candidates, arcs.stocks)
+    arcs = ArcProgram(run.instance)
+    work = new_workspace(arcs.candidates, arcs.stocks)
     for design in itertools.islice(designs(arcs), 8):
-        sketch = new_sketch(design, arcs.intake.shape[1])
-        look_ahead(arcs.candidates, arcs.stocks, desk, sketch, design, 0)
-        cost = estimate(arcs.candidates, arcs.stocks, desk, sketch, 0)
-        assert sketch.fines.any() or arcs.price(run, design) <= cost * (1 + 1e-7) + 1e-9
+        solution = new_estimate(design, arcs.intake.shape[1])
+        look_ahead(arcs.candidates, arcs.stocks, work, solution, design, 0)
+        cost = estimate(arcs.candidates, arcs.stocks, work, solution, 0)
+        assert solution.penalty.any() or arcs.price(run, design) <= cost * (1 + 1e-7) + 1e-9

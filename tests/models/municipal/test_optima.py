@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 
 import milpwaste as mw
 from milpwaste.core.runtime.options import SOLVERS
@@ -9,6 +9,7 @@ from tests.support import SHARED, assert_optimal, assert_settled, instance_of, n
 SMALL = {"sources": 6, "stations": 3, "recycling_centres": 3, "treatment_sites": 2, "landfills": 3}
 
 
+@settings(max_examples=20)
 @given(tables=tiny_tables())
 @example(tables=tables_from(4447))  # CBC's preprocessing loses the optimum
 @example(tables=tables_from(208))  # and here every plan

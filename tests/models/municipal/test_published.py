@@ -12,9 +12,9 @@ from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.municipal.published.decoder import blank_allocation, decode
 from milpwaste.models.municipal.published.experiments import reproduce
-from milpwaste.models.municipal.published.layout import layout_of, lots_of, plan_from
-from milpwaste.models.municipal.published.sa import Parameters, sa
-from milpwaste.models.municipal.published.siting import draw_design, relocate, wheel_of
+from milpwaste.models.municipal.published.lots import lots_of, network_of_lots, plan_from
+from milpwaste.models.municipal.published.methods import RelocationParameters, sa
+from milpwaste.models.municipal.published.roulette import draw_design, relocate, wheel_of
 from tests.models.municipal.tiny import brute_force, tiny_tables
 from tests.support import instance_of
 
@@ -31,14 +31,14 @@ def on_a_line(stations):
 
 def decoded(instance, design):
     lots = lots_of(instance)
-    layout = layout_of(instance, lots)
-    allocation, design = blank_allocation(layout), np.array(design, dtype=bool)
-    return decode(layout, design, allocation), allocation.flow, plan_from(instance, lots, design, allocation.flow)
+    network = network_of_lots(instance, lots)
+    allocation, design = blank_allocation(network), np.array(design, dtype=bool)
+    return decode(network, design, allocation), allocation.flow, plan_from(instance, lots, design, allocation.flow)
 
 
 def annealed(instance, **parameters):
     run = Run(instance, Options("sa"))
-    sa(run, Parameters(**parameters))
+    sa(run, RelocationParameters(**parameters))
     return run
 
 
@@ -63,8 +63,8 @@ def test_the_start_opens_no_more_than_it_needs_and_favours_the_cheap():
         on_a_line("K,0,0,1,,, / M,9,0,3,,, / N,5,0,1,,,closed"),
         new_random_state(np.random.default_rng(0)),
     )
-    layout, wheel = layout_of(instance, lots_of(instance)), wheel_of(instance)
-    drawn = Counter(tuple(draw_design(layout, wheel, blank_allocation(layout), random)) for _ in range(2000))
+    network, wheel = network_of_lots(instance, lots_of(instance)), wheel_of(instance)
+    drawn = Counter(tuple(draw_design(network, wheel, blank_allocation(network), random)) for _ in range(2000))
     assert set(drawn) == {(1, 0, 0, 1), (0, 1, 0, 1)}
     assert drawn[1, 0, 0, 1] / 2000 == pytest.approx(0.75, abs=0.03)
 

@@ -10,7 +10,7 @@ from milpwaste.core.plan import Opening, Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.tolerance import SUM_ROUNDING
 from milpwaste.models.municipal import Municipal
-from milpwaste.models.municipal.arrays.stocks import OPTIONS, survey
+from milpwaste.models.municipal.arrays.stocks import OPTIONS, stocks_of
 from milpwaste.models.municipal.network import plan_of
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.highs import STRICT
@@ -19,11 +19,11 @@ from milpwaste.solvers.linear import LinearProgram
 NOISE = 1e-9
 
 
-class Arcs:
-    """The program, and where its parts are. An intake or an arc is a share of the most that it can be."""
+class ArcProgram:
+    """The program, and the numbers of its columns. Intakes and arcs run from 0 to 1, as shares of their limits."""
 
     def __init__(self, instance: Municipal) -> None:
-        self.candidates, self.stocks, self._stock_names = survey(instance)
+        self.candidates, self.stocks, self._stock_names = stocks_of(instance)
         self._openings = [Opening(tier.table, *key) for tier in instance.tiers for key in tier.index]
         self.stock, self.facility = np.nonzero(self.stocks.most)
         self.most = self.stocks.most[self.stock, self.facility]
@@ -46,11 +46,11 @@ class Arcs:
         builder.put(counted[candidates.family], self.open)
         self._limit_loads(builder, takes)
         self.sent = self._send_stocks(builder)
-        """The row of each stock, in shares of the most that it can be."""
+        """By stock: the row that sends all of it on, scaled by the most that can arise."""
         self.program = builder.program()
 
     def price(self, run: Run[Municipal], design: Flags, least_seconds: float = 0.0) -> float | None:
-        """As `LinearProgram.solve`, for a design's cheapest flows. A plan that is the best so far goes to the run."""
+        """The design's least cost: infinity if it has no flows, None if unsolved. Offers a new best plan to the run."""
         arises = (self.stocks.origin < 0) | design[self.stocks.origin]
         arcs = self.arc[arises[self.stock] & design[self.facility]]
         columns = np.concatenate([self.open[design], self.count, self.intake[design].ravel(), arcs])

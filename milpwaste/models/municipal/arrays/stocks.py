@@ -8,11 +8,11 @@ import numpy as np
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.tolerance import capacity_for_bound
 from milpwaste.models.municipal import Municipal
-from milpwaste.models.municipal.network import STREAMS, haul_rates, limits_of
+from milpwaste.models.municipal.network import STREAMS, families_of, haul_rates, limits_of
 
 STATIONS, OPTIONS, CENTRES, LANDFILLS, HAZARDOUS_LANDFILLS = range(5)
 ORDINARY = 0
-"""The kind of all waste but that on its way to treatment, whose types are the kinds from 1 on."""
+"""Waste has a kind. The hazardous waste types are the kinds from 1 on; everything else is of this one."""
 
 
 class Candidates(NamedTuple):
@@ -27,6 +27,7 @@ class Candidates(NamedTuple):
     minimum: Floats
     must_open: Flags
     free: Flags
+    """A design may open it or not."""
 
 
 class Stocks(NamedTuple):
@@ -43,10 +44,11 @@ class Stocks(NamedTuple):
     haul: Floats
     """By stock and facility: the cost of a unit; infinity where there is no route."""
     most: Floats
+    """By stock and facility: the most that a plan can haul."""
 
 
 @dataclass(frozen=True)
-class _Stream:
+class _StreamStocks:
     """The stocks of one stream of the model."""
 
     name: str
@@ -59,8 +61,8 @@ class _Stream:
     kind: int = ORDINARY
 
 
-def survey(instance: Municipal) -> tuple[Candidates, Stocks, list[tuple[str, ...]]]:
-    """With each stock's name: its stream, then the start of its routes' keys."""
+def stocks_of(instance: Municipal) -> tuple[Candidates, Stocks, list[tuple[str, ...]]]:
+    """The facilities, the stocks, and each stock's name: its stream, then the start of its routes' keys."""
     most, room = limits_of(instance)
     candidates = _candidates(instance, room)
     streams = _streams(instance, candidates, most)
@@ -88,11 +90,9 @@ def _candidates(instance: Municipal, rooms: dict[str, Floats]) -> Candidates:
         for name in ("fixed_cost", "unit_cost", "minimum", "must_open")
     )
     room = np.concatenate([rooms[tier.table] for tier in tiers])
-    names = [(tier.table, option) for tier in tiers for option in tier.options]
-    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
     return Candidates(
         tier=np.repeat(np.arange(len(tiers)), [len(tier) for tier in tiers]),
-        family=np.array([numbers[name] for name in names], dtype=np.int64),
+        family=families_of(instance),
         fixed_cost=fixed_cost,
         unit_cost=unit_cost,
         room=room,
@@ -102,32 +102,32 @@ def _candidates(instance: Municipal, rooms: dict[str, Floats]) -> Candidates:
     )
 
 
-def _streams(instance: Municipal, candidates: Candidates, most: dict[str, Floats]) -> list[_Stream]:
+def _streams(instance: Municipal, candidates: Candidates, most: dict[str, Floats]) -> list[_StreamStocks]:
     kinds, site = np.eye(1 + len(instance.waste_types)), instance.option_site
     haul = {name: haul_rates(instance, name) for name in STREAMS}
 
     def leaving(tier: int) -> tuple[Ints, list[tuple[str, ...]]]:
         return np.flatnonzero(candidates.tier == tier), [(name,) for name in instance.tiers[tier].ids]
 
-    def sorted_out(name: str, start: int, end: int, share: Floats) -> _Stream:
-        return _Stream(name, end, *leaving(start), np.outer(share, kinds[ORDINARY]), most[name], haul[name])
+    def sorted_out(name: str, start: int, end: int, share: Floats) -> _StreamStocks:
+        return _StreamStocks(name, end, *leaving(start), np.outer(share, kinds[ORDINARY]), most[name], haul[name])
 
-    def hazardous(at: int) -> _Stream:
+    def hazardous(at: int) -> _StreamStocks:
         origins, keys = leaving(STATIONS)
         keys = [(instance.waste_types[at], *key) for key in keys]
         share = np.outer(instance.hazardous_share[at], kinds[ORDINARY])
         limit = np.minimum(most["hazardous"][at][:, site], most["treated"][at])
-        return _Stream("hazardous", OPTIONS, origins, keys, share, limit, haul["hazardous"][:, site], 1 + at)
+        return _StreamStocks("hazardous", OPTIONS, origins, keys, share, limit, haul["hazardous"][:, site], 1 + at)
 
-    def treated(name: str, end: int, share: Floats) -> _Stream:
+    def treated(name: str, end: int, share: Floats) -> _StreamStocks:
         output = share.max(axis=0, initial=0) * candidates.room[candidates.tier == OPTIONS]
         limit = np.minimum(most[name][site], output[:, None])
-        return _Stream(name, end, *leaving(OPTIONS), share.T @ kinds[1:], limit, haul[name][site])
+        return _StreamStocks(name, end, *leaving(OPTIONS), share.T @ kinds[1:], limit, haul[name][site])
 
     sources: list[tuple[str, ...]] = [(name,) for name in instance.source_ids]
     nowhere, nothing = np.full(len(sources), -1), np.zeros((len(sources), len(kinds)))
     return [
-        _Stream("waste", STATIONS, nowhere, sources, nothing, most["waste"], haul["waste"]),
+        _StreamStocks("waste", STATIONS, nowhere, sources, nothing, most["waste"], haul["waste"]),
         *map(hazardous, range(len(instance.waste_types))),
         sorted_out("recyclables", STATIONS, CENTRES, instance.recyclable_share),
         treated("recovered", CENTRES, instance.recovered_share),

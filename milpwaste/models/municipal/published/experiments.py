@@ -1,42 +1,16 @@
 """Table 2 of Asefi, Lim and Maghrebi (2017): annealing against the exact solution, at eight sizes."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from milpwaste.core.experiments.measures import gap, summarise
 from milpwaste.core.experiments.trials import Outcome, Scope, Trial, TrialRunner
 from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.io.generating import generate
+from milpwaste.models.municipal.published.printed import TABLE_2
 
 INSTANCE_SEED = 1
-
-
-class Printed(NamedTuple):
-    exact: float
-    exact_seconds: float
-    sa: float
-    sa_seconds: float
-    gap: float
-
-
-TABLE_2 = {
-    "1": Printed(816, 0.85, 843, 0.03, 3.3),
-    "2": Printed(781, 1.019, 808, 0.04, 3.5),
-    "3": Printed(852, 17.324, 882, 0.05, 3.5),
-    "4": Printed(920, 453.66, 954, 0.05, 3.7),
-    "5": Printed(958, 561.12, 994, 0.14, 3.8),
-    "6": Printed(953, 1909.25, 997, 0.22, 4.6),
-    "7": Printed(918, 14290.02, 963, 0.22, 4.9),
-    "8": Printed(1070, 18427, 1120, 0.23, 5.3),
-}
-
-
-class Effort(NamedTuple):
-    runs: int
-    exact_seconds: float
-
-
-EFFORTS = {"quick": Effort(2, 2), "subset": Effort(10, 30), "full": Effort(30, 3600)}
+RUNS_AND_SECONDS = {"quick": (2, 2), "subset": (10, 30), "full": (30, 3600)}
+"""By scope: the runs of sa on each instance, and the time limit of auto."""
 GAP_FIELDS = (
     Field("Size"),
     Field("auto", 0),
@@ -62,18 +36,16 @@ TIME_FIELDS = (
 
 
 def reproduce(bench: TrialRunner, scope: Scope) -> list[Sheet]:
-    effort = EFFORTS[scope]
+    runs, seconds = RUNS_AND_SECONDS[scope]
     instances = {size: generate("municipal", INSTANCE_SEED, {"size": size}) for size in TABLE_2}
     # The longest runs go first, so that no core waits for them at the end.
-    groups = {
-        (size, "auto"): [Trial(instances[size], "auto", time_limit=effort.exact_seconds)] for size in reversed(TABLE_2)
-    }
-    groups |= {(size, "sa"): [Trial(instances[size], "sa", seed) for seed in range(effort.runs)] for size in TABLE_2}
+    groups = {(size, "auto"): [Trial(instances[size], "auto", time_limit=seconds)] for size in reversed(TABLE_2)}
+    groups |= {(size, "sa"): [Trial(instances[size], "sa", seed) for seed in range(runs)] for size in TABLE_2}
     done = bench.run_groups(groups)
     results = [(size, done[size, "auto"][0], done[size, "sa"]) for size in TABLE_2]
     setting = (
-        f"One instance of each size (seed {INSTANCE_SEED}), {effort.runs} runs of sa at its defaults, "
-        f"and auto for at most {effort.exact_seconds:g} s on one thread."
+        f"One instance of each size (seed {INSTANCE_SEED}), {runs} runs of sa at its defaults, "
+        f"and auto for at most {seconds:g} s on one thread."
     )
     gap_note = (
         f"{setting} Gap is to auto's plan and to its bound; the true Gap lies between. The paper prints its best "

@@ -15,7 +15,7 @@ SOURCE = -1
 """The parent of a lot that comes from no facility."""
 
 
-class Lot(NamedTuple):
+class WasteLot(NamedTuple):
     """All of one material that leaves one source or facility."""
 
     stream: str
@@ -23,16 +23,16 @@ class Lot(NamedTuple):
     """In the table that the stream leaves."""
     parent: int
     share: Floats
-    """Of the parent's intake, by kind. A source's is its amount."""
+    """Of the parent's intake, by kind. For a source, its amount."""
     kind: int = 0
     """The waste type, on the way to treatment."""
 
 
-class Layout(NamedTuple):
+class LotNetwork(NamedTuple):
     """Facilities and lots are numbered through all the tiers."""
 
     first_facility: Ints
-    """By tier, and one beyond the last, like the next."""
+    """By tier, with one more entry for the end. So is `first_lot`."""
     first_lot: Ints
     fixed_cost: Floats
     unit_cost: Floats
@@ -47,21 +47,23 @@ class Layout(NamedTuple):
     """By lot and position in its tier. Infinite where it may not go."""
 
 
-def lots_of(instance: Municipal) -> list[list[Lot]]:
+def lots_of(instance: Municipal) -> list[list[WasteLot]]:
     """By the tier that takes them, in the order in which they are allocated."""
     kinds = max(1, len(instance.waste_types))
     stations, options, centres, *_ = np.cumsum([0, *map(len, instance.tiers)]).tolist()
 
-    def leaving(stream: str, first: int, shares: Floats, kind: int = 0) -> list[Lot]:
-        return [Lot(stream, at, first + at, np.full(kinds, share), kind) for at, share in enumerate(shares) if share]
+    def leaving(stream: str, first: int, shares: Floats, kind: int = 0) -> list[WasteLot]:
+        return [
+            WasteLot(stream, at, first + at, np.full(kinds, share), kind) for at, share in enumerate(shares) if share
+        ]
 
-    def treated(stream: str, shares: Floats) -> list[Lot]:
+    def treated(stream: str, shares: Floats) -> list[WasteLot]:
         sites = enumerate(instance.option_site.tolist())
-        return [Lot(stream, site, options + at, shares[:, at]) for at, site in sites if shares[:, at].any()]
+        return [WasteLot(stream, site, options + at, shares[:, at]) for at, site in sites if shares[:, at].any()]
 
     least_choice_first = np.argsort(instance.compatible.sum(axis=1), kind="stable").tolist()
     return [
-        [Lot("waste", at, SOURCE, np.full(kinds, amount)) for at, amount in enumerate(instance.amount)],
+        [WasteLot("waste", at, SOURCE, np.full(kinds, amount)) for at, amount in enumerate(instance.amount)],
         [
             lot
             for kind in least_choice_first
@@ -73,7 +75,7 @@ def lots_of(instance: Municipal) -> list[list[Lot]]:
     ]
 
 
-def layout_of(instance: Municipal, lots: list[list[Lot]]) -> Layout:
+def network_of_lots(instance: Municipal, lots: list[list[WasteLot]]) -> LotNetwork:
     tiers, every = instance.tiers, [lot for tier in lots for lot in tier]
     distance = np.full((len(every), max(map(len, tiers))), np.inf)
     for row, lot in zip(distance, every):
@@ -82,7 +84,7 @@ def layout_of(instance: Municipal, lots: list[list[Lot]]) -> Layout:
             reach = np.where(instance.compatible[lot.kind], reach[instance.option_site], np.inf)
         row[: len(reach)] = reach
     rate, hazard = instance.data.number("transport_cost"), instance.data.number("hazard_factor")
-    return Layout(
+    return LotNetwork(
         first_facility=np.cumsum([0, *map(len, tiers)], dtype=np.int64),
         first_lot=np.cumsum([0, *map(len, lots)], dtype=np.int64),
         fixed_cost=np.concatenate([tier.fixed_cost for tier in tiers]),
@@ -97,14 +99,14 @@ def layout_of(instance: Municipal, lots: list[list[Lot]]) -> Layout:
     )
 
 
-def plan_from(instance: Municipal, lots: list[list[Lot]], design: Flags, flow: Floats) -> Plan:
-    """`flow` is shaped like `Layout.distance`."""
+def plan_from(instance: Municipal, lots: list[list[WasteLot]], design: Flags, flow: Floats) -> Plan:
+    """`flow` is shaped like `LotNetwork.distance`."""
     parts = np.split(design, np.cumsum([len(tier) for tier in instance.tiers])[:-1])
     opened = [row for tier, part in zip(instance.tiers, parts) for row in openings(tier, part)]
     return Plan.of(opened, _hauls(instance, lots, flow))
 
 
-def _hauls(instance: Municipal, lots: list[list[Lot]], flow: Floats) -> Iterator[Flow]:
+def _hauls(instance: Municipal, lots: list[list[WasteLot]], flow: Floats) -> Iterator[Flow]:
     """What leaves the technologies of one site travels together."""
     ids = {table: instance.data[table].texts("id") for stream in STREAMS.values() for table in stream.leg}
     every = [(tier, lot) for tier, members in zip(instance.tiers, lots) for lot in members]

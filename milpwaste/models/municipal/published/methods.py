@@ -12,15 +12,15 @@ from milpwaste.core.parameters import parameter
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.municipal import Municipal
-from milpwaste.models.municipal.published.decoder import Allocation, blank_allocation, decode
-from milpwaste.models.municipal.published.layout import Layout, layout_of, lots_of, plan_from
-from milpwaste.models.municipal.published.siting import Wheel, draw_design, relocate, wheel_of
+from milpwaste.models.municipal.published.decoder import LotAllocation, blank_allocation, decode
+from milpwaste.models.municipal.published.lots import LotNetwork, lots_of, network_of_lots, plan_from
+from milpwaste.models.municipal.published.roulette import RouletteWheel, draw_design, relocate, wheel_of
 
-MOVES_A_STEP = 50
+MOVES_PER_STEP = 50
 
 
 @dataclass(frozen=True)
-class Parameters:
+class RelocationParameters:
     first_temperature: float = parameter(1000.0, "T0, in the units of cost.", low=1e-12)
     final_temperature: float = parameter(0.001, "It stops once it is this cold.", low=1e-12)
     cooling: float = parameter(0.97, "Each temperature as a share of the last.", high=0.999999)
@@ -29,26 +29,26 @@ class Parameters:
     draws: int = parameter(1000, "The most tries at a feasible first solution.", low=1)
 
 
-class State(NamedTuple):
-    layout: Layout
-    wheel: Wheel
-    allocation: Allocation
+class RelocationState(NamedTuple):
+    network: LotNetwork
+    wheel: RouletteWheel
+    allocation: LotAllocation
     current: Flags
     neighbour: Flags
     best: Flags
 
 
-def sa(run: Run[Municipal], parameters: Parameters) -> None:
+def sa(run: Run[Municipal], parameters: RelocationParameters) -> None:
     lots = lots_of(run.instance)
-    layout, wheel = layout_of(run.instance, lots), wheel_of(run.instance)
-    allocation = blank_allocation(layout)
-    start = _first_design(run, layout, wheel, parameters.draws)
+    network, wheel = network_of_lots(run.instance, lots), wheel_of(run.instance)
+    allocation = blank_allocation(network)
+    start = _first_design(run, network, wheel, parameters.draws)
     if start is None:
         run.say("The method sa drew no feasible first solution. That does not prove that there is no plan.")
         return
 
     def plan_of(design: Flags) -> Plan:
-        decode(layout, design, allocation)
+        decode(network, design, allocation)
         return plan_from(run.instance, lots, design, allocation.flow)
 
     schedule = Schedule(
@@ -58,38 +58,38 @@ def sa(run: Run[Municipal], parameters: Parameters) -> None:
         parameters.boltzmann,
         parameters.final_temperature,
     )
-    state = State(layout, wheel, allocation, start, start.copy(), start.copy())
-    cost = decode(layout, start, allocation)
-    follow(run, anneal(schedule, _advance, state, cost, state.best, run.rng(1), MOVES_A_STEP), plan_of)
+    state = RelocationState(network, wheel, allocation, start, start.copy(), start.copy())
+    cost = decode(network, start, allocation)
+    follow(run, anneal(schedule, _advance, state, cost, state.best, run.rng(1), MOVES_PER_STEP), plan_of)
 
 
-def _first_design(run: Run[Municipal], layout: Layout, wheel: Wheel, draws: int) -> Flags | None:
-    allocation, random = blank_allocation(layout), new_random_state(run.rng())
+def _first_design(run: Run[Municipal], network: LotNetwork, wheel: RouletteWheel, draws: int) -> Flags | None:
+    allocation, random = blank_allocation(network), new_random_state(run.rng())
     for _ in range(draws):
-        design = draw_design(layout, wheel, allocation, random)
+        design = draw_design(network, wheel, allocation, random)
         if design is not None or run.seconds_left == 0:
             return design
     return None
 
 
 @kernel
-def _propose(state: State, random: RandomState) -> float:
+def _propose(state: RelocationState, random: RandomState) -> float:
     copy_into(state.current, state.neighbour)
     if not relocate(state.wheel, state.neighbour, random):
         return math.inf
-    return decode(state.layout, state.neighbour, state.allocation)
+    return decode(state.network, state.neighbour, state.allocation)
 
 
 @lean_kernel
-def _accept(state: State) -> None:
+def _accept(state: RelocationState) -> None:
     copy_into(state.neighbour, state.current)
 
 
 @lean_kernel
-def _keep(state: State) -> None:
+def _keep(state: RelocationState) -> None:
     copy_into(state.current, state.best)
 
 
 @kernel
-def _advance(state: State, schedule: Schedule, progress: Floats, random: RandomState, moves: int) -> bool:
+def _advance(state: RelocationState, schedule: Schedule, progress: Floats, random: RandomState, moves: int) -> bool:
     return make_moves(state, _propose, _accept, _keep, schedule, progress, random, moves)

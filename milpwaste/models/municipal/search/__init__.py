@@ -1,1 +1,1 @@
-"""Heuristics for the municipal model."""
+"""Our own heuristic for the municipal model. heuristics/municipal-search.md describes it."""

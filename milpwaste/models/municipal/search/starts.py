@@ -7,16 +7,16 @@ import numpy as np
 from milpwaste.core.arrays import Flags, flagged
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.municipal import Municipal
-from milpwaste.models.municipal.arrays.arcs import NOISE, Arcs
+from milpwaste.models.municipal.arrays.arcs import NOISE, ArcProgram
 from milpwaste.models.municipal.arrays.stocks import Candidates
-from milpwaste.models.municipal.tonnage import tier_spans, waste_type_spans
+from milpwaste.models.municipal.tonnage import tier_ranges, waste_type_ranges
 from milpwaste.solvers.linear import LinearProgram
 
-STEPS_A_FACILITY = 4
+STEPS_PER_FACILITY = 4
 
 
 def cheapest_cover(instance: Municipal, candidates: Candidates) -> Flags:
-    """Room for the most that each tier and waste type can need, cheapest room first. It ignores the map."""
+    """Open the cheapest capacity until each tier and waste type has the most that it can need. Ignores distances."""
     design, spare = candidates.must_open.copy(), candidates.room.copy()
     price = np.divide(candidates.fixed_cost, candidates.room, out=np.full(len(spare), np.inf), where=candidates.free)
 
@@ -27,24 +27,24 @@ def cheapest_cover(instance: Municipal, candidates: Candidates) -> Flags:
             taken = min(need, spare[at])
             design[at], spare[at], need = True, spare[at] - taken, need - taken
 
-    for tier, (facilities, span) in enumerate(zip(instance.tiers, tier_spans(instance))):
+    for tier, (facilities, tonnage) in enumerate(zip(instance.tiers, tier_ranges(instance))):
         members = candidates.tier == tier
         if facilities is not instance.options:
-            cover(span.most, members)
+            cover(tonnage.most, members)
             continue
         # The waste types with the least choice go first.
-        for fits, kind in sorted(zip(instance.compatible, waste_type_spans(instance)), key=lambda pair: pair[0].sum()):
+        for fits, kind in sorted(zip(instance.compatible, waste_type_ranges(instance)), key=lambda pair: pair[0].sum()):
             able = members.copy()
             able[members] = fits
             cover(kind.most, able)
     return design
 
 
-def dive(run: Run[Municipal], arcs: Arcs) -> Flags | None:
-    """Let facilities open in part, and settle the fullest in turn; back up where that leaves no flows."""
+def dive(run: Run[Municipal], arcs: ArcProgram) -> Flags | None:
+    """Diving: in the linear relaxation, open the fullest facility in turn, and backtrack where that is infeasible."""
     program, candidates = LinearProgram(arcs.program), arcs.candidates
     pending = [(candidates.must_open, candidates.must_open | candidates.free)]
-    for _ in range(STEPS_A_FACILITY * len(arcs.open)):
+    for _ in range(STEPS_PER_FACILITY * len(arcs.open)):
         if not pending or run.should_stop:
             break
         low, high = pending.pop()
