@@ -17,7 +17,7 @@ from milpwaste.models.disaster.instance import Disaster
 from milpwaste.models.disaster.tables import RECOVERED, RESIDUE, SORTING, WASTE
 
 
-class _Shares(NamedTuple):
+class _TechnologyShares(NamedTuple):
     """By technology."""
 
     treated: dict[str, float]
@@ -51,7 +51,7 @@ def check(instance: Disaster, plan: Plan) -> Verdict:
     return audit.verdict()
 
 
-def _shares(instance: Disaster) -> _Shares:
+def _shares(instance: Disaster) -> _TechnologyShares:
     table = instance.data["technologies"]
     treated, landfill, sale = (
         dict(zip(table.texts("id"), table.numbers(column).tolist()))
@@ -59,7 +59,7 @@ def _shares(instance: Disaster) -> _Shares:
     )
     del treated[SORTING]
     rest = 1 - math.fsum(treated.values())
-    return _Shares(treated, landfill, sale, rest if rest > ROUNDING else 0.0)
+    return _TechnologyShares(treated, landfill, sale, rest if rest > ROUNDING else 0.0)
 
 
 def _check_zones(audit: Audit, instance: Disaster, on_site: Hauls, off_site: Hauls) -> None:
@@ -70,7 +70,7 @@ def _check_zones(audit: Audit, instance: Disaster, on_site: Hauls, off_site: Hau
 
 
 def _check_collection(
-    audit: Audit, shares: _Shares, load: Floats, treatment: Hauls, residue: Hauls, sale: Hauls
+    audit: Audit, shares: _TechnologyShares, load: Floats, treatment: Hauls, residue: Hauls, sale: Hauls
 ) -> None:
     sites = treatment.origin_ids
     for technology, share in shares.treated.items():
@@ -87,13 +87,15 @@ def _part(treatment: Hauls, technology: str) -> Hauls:
     return treatment.only(lambda flow: flow.material == technology)
 
 
-def _technology_loads(shares: _Shares, direct: Floats, treatment: Hauls) -> dict[str, Floats]:
+def _technology_loads(shares: _TechnologyShares, direct: Floats, treatment: Hauls) -> dict[str, Floats]:
     """What passes each technology at each processing site, installed or not."""
     loads = {name: share * direct + _part(treatment, name).received for name, share in shares.treated.items()}
     return {SORTING: direct, **loads}
 
 
-def _check_processing(audit: Audit, shares: _Shares, loads: dict[str, Floats], residue: Hauls, sale: Hauls) -> None:
+def _check_processing(
+    audit: Audit, shares: _TechnologyShares, loads: dict[str, Floats], residue: Hauls, sale: Hauls
+) -> None:
     handled = {**loads, SORTING: shares.rest * loads[SORTING]}
     for rule, hauls, share in (("landfilled", residue, shares.landfill), ("sold", sale, shares.sale)):
         due = np.sum([share[name] * load for name, load in handled.items()], axis=0)

@@ -11,7 +11,7 @@ from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.instance import Facilities
 from milpwaste.core.schema import Leg
 from milpwaste.models.disaster import Disaster, tables
-from milpwaste.models.disaster.limits import Limits, limits
+from milpwaste.models.disaster.limits import FlowLimits, limits
 from milpwaste.models.disaster.values import ASSIGNMENTS, FLOWS, OPENINGS, decode, encode
 from milpwaste.solvers.pyomo.parts import (
     FacilityTerms,
@@ -29,12 +29,12 @@ from milpwaste.solvers.pyomo.parts import (
 def build(instance: Disaster) -> Model:
     model, most = pyo.ConcreteModel("disaster"), limits(instance)
     _declare(model, instance, most)
-    _clear_zones(model, instance)
-    _measure_loads(model, instance)
-    _pass_everything_on(model, instance)
+    _assign_zones(model, instance)
+    _define_loads(model, instance)
+    _balance_flows(model, instance)
     _choose_destinations(model)
     _limit_facilities(model, instance)
-    _price(model, instance)
+    _state_objective(model, instance)
     return model
 
 
@@ -51,7 +51,7 @@ def _amounts(most: Mapping[Any, float]) -> Any:
     return pyo.Var(list(most), bounds={key: (0.0, float(limit)) for key, limit in most.items()})
 
 
-def _declare(model: Model, instance: Disaster, most: Limits) -> None:
+def _declare(model: Model, instance: Disaster, most: FlowLimits) -> None:
     for tier in _tiers(instance):
         model.add_component(OPENINGS[tier.table], opening_variables(tier))
     for (leg, name), usable in zip(ASSIGNMENTS.items(), (instance.reach.on_site, instance.reach.off_site)):
@@ -91,7 +91,7 @@ def _summed(variable: Any, end: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda key: total(variable[route] for route in routes[key])
 
 
-def _clear_zones(model: Model, instance: Disaster) -> None:
+def _assign_zones(model: Model, instance: Disaster) -> None:
     on_site, off_site = _summed(model.on_site, _sender), _summed(model.off_site, _sender)
     zones = [zone for zone, amount in zip(instance.zone_ids, instance.amount) if amount]
     model.one_site = for_each(zones, lambda zone: on_site(zone) + off_site(zone) == 1)
@@ -108,7 +108,7 @@ def _clear_zones(model: Model, instance: Disaster) -> None:
     )
 
 
-def _measure_loads(model: Model, instance: Disaster) -> None:
+def _define_loads(model: Model, instance: Disaster) -> None:
     amount = dict(zip(instance.zone_ids, instance.amount.tolist()))
     share = dict(zip(instance.technologies.ids, instance.technologies.share.tolist()))
 
@@ -127,7 +127,7 @@ def _measure_loads(model: Model, instance: Disaster) -> None:
     model.landfill_load = for_each(model.buried, lambda site: model.buried[site] == rest(site) + residue(site))
 
 
-def _pass_everything_on(model: Model, instance: Disaster) -> None:
+def _balance_flows(model: Model, instance: Disaster) -> None:
     technologies, options = instance.technologies, grouped(model.processed, lambda option: option[0])
     share = dict(zip(technologies.ids[1:], technologies.share[1:].tolist()))
 
@@ -202,7 +202,7 @@ def _limit_loads(model: Model, name: str, tier: Facilities, load: Any) -> None:
     model.add_component(f"{name}_minimum", for_each(minimum, lambda key: load[key] >= minimum[key] * is_open[key]))
 
 
-def _price(model: Model, instance: Disaster) -> None:
+def _state_objective(model: Model, instance: Disaster) -> None:
     setting = instance.data.number
     amount = dict(zip(instance.zone_ids, instance.amount.tolist()))
     price = dict(zip(instance.market_ids, instance.price.tolist()))

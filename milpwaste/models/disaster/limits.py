@@ -8,7 +8,7 @@ from milpwaste.core.arrays import Floats
 from milpwaste.models.disaster import Disaster
 
 
-class Limits(NamedTuple):
+class FlowLimits(NamedTuple):
     collected: Floats
     direct: Floats
     processed: Floats
@@ -22,7 +22,7 @@ class Limits(NamedTuple):
     processing_sale: Floats
 
 
-def limits(instance: Disaster) -> Limits:
+def limits(instance: Disaster) -> FlowLimits:
     reach, technologies, amount = instance.reach, instance.technologies, instance.amount
     arriving = amount @ np.hstack([reach.on_site, reach.off_site])
     collected, direct = np.split(np.minimum(arriving, reach.intake_capacity), [len(instance.collection_sites)])
@@ -33,7 +33,7 @@ def limits(instance: Disaster) -> Limits:
     room = np.minimum(instance.landfills.capacity, amount.sum() * (technologies.share @ technologies.residue))
     collection_residue = np.minimum(technologies.residue[0] * collected[:, None], room) * reach.collection_residue
     processing_residue = np.minimum((technologies.residue @ processed)[:, None], room) * reach.processing_residue
-    return Limits(
+    return FlowLimits(
         collected,
         direct,
         processed,

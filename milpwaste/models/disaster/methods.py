@@ -1,13 +1,17 @@
 """The methods of the disaster model."""
 
 from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
-from milpwaste.models.disaster.auto import auto, search
+from milpwaste.models.disaster.auto import auto
 from milpwaste.models.disaster.formulation import FORMULATION
-from milpwaste.models.disaster.published.methods import EvolutionParameters, SwarmParameters, de, pso
+from milpwaste.models.disaster.published.methods import DisasterEvolutionParameters, DisasterSwarmParameters, de, pso
+from milpwaste.models.disaster.search.method import search
 
 MODEL = ModelDefinition(
     FORMULATION,
     search,
     auto=auto,
-    published={"pso": PublishedMethod(pso, SwarmParameters), "de": PublishedMethod(de, EvolutionParameters)},
+    published={
+        "pso": PublishedMethod(pso, DisasterSwarmParameters),
+        "de": PublishedMethod(de, DisasterEvolutionParameters),
+    },
 )

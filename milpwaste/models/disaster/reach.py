@@ -1,4 +1,4 @@
-"""The routes that some plan could use. A site that cannot pass on all that it must is a dead end."""
+"""The routes that some plan could use. None leads to a site that cannot pass on its output."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING

@@ -9,7 +9,7 @@ from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.plan import Opening, Plan
 from milpwaste.core.schema import Leg
 from milpwaste.models.disaster import Disaster, tables
-from milpwaste.models.disaster.routing import Routing, plan_of
+from milpwaste.models.disaster.arrays.routing import DebrisRouting, plan_of
 from milpwaste.solvers.pyomo.parts import Values
 
 FLOWS = {
@@ -69,7 +69,7 @@ def decode(instance: Disaster, values: Values) -> Plan:
         return np.asarray(grid(leg, f"{FLOWS[leg]}_route", *technology).argmax(axis=1))
 
     is_open = np.array([name in values.get("open_landfill", {}) for name in instance.landfills.ids])
-    routing = Routing(
+    routing = DebrisRouting(
         intake=np.hstack([grid(leg, name) for leg, name in ASSIGNMENTS.items()]).argmax(axis=1),
         treatment=np.array([chosen(tables.TREATMENT, name) for name in instance.technologies.ids[1:]]),
         collection_landfill=chosen(tables.COLLECTION_RESIDUE),

@@ -8,22 +8,23 @@ from hypothesis import strategies as st
 
 import milpwaste as mw
 from milpwaste.harness.bench import Bench
-from milpwaste.models.disaster.published import figures
+from milpwaste.models.disaster.arrays.graph import DebrisGraph
+from milpwaste.models.disaster.arrays.routing import plan_of
+from milpwaste.models.disaster.published import printed
 from milpwaste.models.disaster.published.decoder import INFEASIBLE, ascending, decode
+from milpwaste.models.disaster.published.decoder_arrays import blank_allocation, decoder_arrays, key_count, routing_of
 from milpwaste.models.disaster.published.experiments import reproduce
-from milpwaste.models.disaster.published.layout import blank_allocation, key_count, layout_of, routing_of
-from milpwaste.models.disaster.published.pricing import Pricer, cut_capacities
-from milpwaste.models.disaster.routing import plan_of
+from milpwaste.models.disaster.published.fitness import RandomKeyFitness, cut_capacities
 from tests.models.disaster.tiny import tiny_cases, tiny_tables
 from tests.support import instance_of
 
 
-def line(capacity=10, rent=1, **settings):
+def line(capacity=10, fixed_cost=1, **settings):
     """Both zones are nearest to C1, and all sites are nearest to L1."""
     return instance_of(
         {"model": "disaster", **settings},
         zones="id,x,y,amount / Z1,0,0,10 / Z2,1,0,10",
-        collection_sites=f"id,x,y,fixed_cost,capacity / C1,2,0,{rent},{capacity} / C2,5,0,1,{capacity}",
+        collection_sites=f"id,x,y,fixed_cost,capacity / C1,2,0,{fixed_cost},{capacity} / C2,5,0,1,{capacity}",
         processing_sites="id,x,y,fixed_cost / P,20,0,1",
         technologies="id,share,landfill_share,sale_share / sorting,,0.4,0.6 / burn,0.5,0.5,0",
         processing_options="site,technology,fixed_cost,capacity / P,sorting,1,100 / P,burn,1,50",
@@ -33,10 +34,10 @@ def line(capacity=10, rent=1, **settings):
 
 
 def decoded(instance, counts=(1, 1, 1), sites=(0, 0), zones=(0, 0), burials=(0, 0, 0)):
-    layout = layout_of(instance)
-    keys, work = np.array([*counts, *sites, 0, 0, 0, *zones, 0, 0, *burials], float), blank_allocation(layout)
-    assert len(keys) == key_count(layout)
-    return decode(layout, keys, layout.capacity, work), work
+    arrays = decoder_arrays(DebrisGraph(instance))
+    keys, work = np.array([*counts, *sites, 0, 0, 0, *zones, 0, 0, *burials], float), blank_allocation(arrays)
+    assert len(keys) == key_count(arrays)
+    return decode(arrays, keys, arrays.capacity, work), work
 
 
 @pytest.mark.parametrize(("key", "selected"), [(0.3, [0, 0]), (0.41, [0, 1]), (0.7, [1, 1]), (1, [1, 1])])
@@ -79,24 +80,24 @@ def test_the_decoders_cost_is_the_checkers(seed):
     instance = mw.from_tables(tiny_tables(seed))
     if any(instance.obstacles()):
         return
-    layout = layout_of(instance)
-    work = blank_allocation(layout)
-    for keys in np.random.default_rng(seed).random((40, key_count(layout))):
-        if (cost := decode(layout, keys, layout.capacity, work)) < INFEASIBLE:
-            verdict = mw.check(instance, plan_of(instance, routing_of(instance, work)))
+    arrays = decoder_arrays(DebrisGraph(instance))
+    work = blank_allocation(arrays)
+    for keys in np.random.default_rng(seed).random((40, key_count(arrays))):
+        if (cost := decode(arrays, keys, arrays.capacity, work)) < INFEASIBLE:
+            verdict = mw.check(instance, plan_of(instance, routing_of(DebrisGraph(instance), work)))
             assert verdict.feasible, verdict.violations
             assert verdict.objective == pytest.approx(cost)
 
 
 def test_capacities_are_cut_in_fifths():
-    capacity = cut_capacities(layout_of(line()), np.array([0.73, 0.41, 0.98, 0.34]))
+    capacity = cut_capacities(decoder_arrays(DebrisGraph(line())), np.array([0.73, 0.41, 0.98, 0.34]))
     assert capacity.tolist() == pytest.approx([8, 6, math.inf, 5, 50, 100, 20])
 
 
 def test_the_local_search_keeps_cut_capacities_that_pay():
-    instance = line(capacity=20, rent=500)  # the greedy choice, C1, is blind to fixed costs
-    rows = np.ones((30, key_count(layout_of(instance))))
-    plain, searching = (Pricer(instance, searches, np.random.default_rng(0)) for searches in (0, 30))
+    instance = line(capacity=20, fixed_cost=500)  # the greedy choice, C1, is blind to fixed costs
+    rows = np.ones((30, key_count(decoder_arrays(DebrisGraph(instance)))))
+    plain, searching = (RandomKeyFitness(instance, searches, np.random.default_rng(0)) for searches in (0, 30))
     before, after = plain.price(rows), searching.price(rows)
     assert (after <= before).all()
     assert mw.check(instance, searching.best_plan()).objective == pytest.approx(after.min())
@@ -132,10 +133,10 @@ class HastyBench(Bench):
         return super().run([replace(trial, params={"iterations": 2}) for trial in trials])
 
 
-def test_reproduce_sets_our_figures_beside_the_papers():
+def test_reproduce_sets_our_results_beside_the_papers():
     with HastyBench(jobs=1) as bench:
         free, limited, improvements, modes = sheets = reproduce(bench, "quick")
     assert [len(sheet.shown()) for sheet in sheets] == [2, 2, 4, 3]
     assert (free.rows[1][5], limited.rows[1][8], improvements.rows[3][3]) == (0.37, 2.67, 2.608)
     assert [row[-1] for row in modes.shown()] == ["0.00", "0.08", "4.21"]
-    assert {len(row) for row in (*figures.GAP.values(), *figures.RI.values())} == {20}
+    assert {len(row) for row in (*printed.GAP.values(), *printed.RI.values())} == {20}

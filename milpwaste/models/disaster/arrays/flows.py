@@ -1,4 +1,4 @@
-"""The compact model that `auto` and `search` use: arrays, over chosen routes, at one of four levels of strictness."""
+"""The compact model that `auto` and `search` use. It has only the routes given, and one of four levels of rules."""
 
 import math
 from enum import IntEnum, auto
@@ -8,16 +8,17 @@ import numpy as np
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.plan import Plan
 from milpwaste.core.tolerance import minimum_for_bound
-from milpwaste.models.disaster.arrays.graph import Graph
-from milpwaste.models.disaster.arrays.prices import Prices, Routes
+from milpwaste.models.disaster.arrays.graph import DebrisGraph
+from milpwaste.models.disaster.arrays.prices import DebrisRoutes, PathPrices
+from milpwaste.models.disaster.arrays.routing import plan_of
 from milpwaste.models.disaster.arrays.shipments import Shipments, shipments_of
-from milpwaste.models.disaster.routing import plan_of
 from milpwaste.solvers.builder import ProgramBuilder
 
 NOISE = 1e-9
+"""A smaller flow is the solver's rounding."""
 
 
-class Level(IntEnum):
+class RuleLevel(IntEnum):
     """Each adds rules to the one before."""
 
     LOOSE = auto()
@@ -30,10 +31,10 @@ class Level(IntEnum):
     """So has each zone: these are all the rules."""
 
 
-class FlowModel:
-    """Loads and flows are shares of the most that they can be. The routes are as `united` leaves them."""
+class DebrisFlowModel:
+    """Loads and flows are scaled to run from 0 to 1. The routes must be sorted, as `united` returns them."""
 
-    def __init__(self, graph: Graph, routes: Routes, level: Level) -> None:
+    def __init__(self, graph: DebrisGraph, routes: DebrisRoutes, level: RuleLevel) -> None:
         self.graph, self.routes, self.builder = graph, routes, ProgramBuilder()
         from_zone = routes.sender < len(graph.zones)
         sent = graph.most_sent[routes.sender]
@@ -41,13 +42,13 @@ class FlowModel:
         self.opened = self.builder.columns(graph.fixed_cost, graph.must_open, graph.may_open, integer=True)
         self.load = self.builder.columns(graph.unit_cost * graph.most_load)
         cost = routes.rate * self.most
-        assigned = self.builder.columns(cost[from_zone], integer=level == Level.WHOLE)
+        assigned = self.builder.columns(cost[from_zone], integer=level == RuleLevel.WHOLE)
         self.flow = np.concatenate([assigned, self.builder.columns(cost[~from_zone])])
         self._balance()
         self._limit_facilities()
-        self._single = ~from_zone & (routes.sender < graph.heaps[0]) & (level >= Level.STREAMS)
+        self._single = ~from_zone & (routes.sender < graph.heaps[0]) & (level >= RuleLevel.STREAMS)
         self._chosen = self._choose_destinations()
-        if level >= Level.SPLIT:
+        if level >= RuleLevel.SPLIT:
             tied = ~self._single & (self.most < graph.most_load[routes.receiver])
             self._at_most(self.flow[tied], self.opened[routes.receiver[tied]])
             self._cover_demand()
@@ -95,15 +96,15 @@ class FlowModel:
         return chosen
 
     def _cover_demand(self) -> None:
-        """Sums of other rows, from which the solver draws its cuts on the number of sites."""
+        """Each tier's open capacity covers its demand. This is redundant, but the solver derives cuts from it."""
         graph = self.graph
         passing = graph.supply.sum() * graph.instance.technologies.share
         tiers = (graph.stages[-1].receivers, *graph.options[1:], graph.landfills)
         for tier, demand in zip(tiers, (*passing, graph.residue)):
             self.builder.put(self.builder.rows(low=minimum_for_bound(demand)), self.opened[tier], graph.most_load[tier])
 
-    def prices(self, duals: Floats) -> Prices:
-        return Prices(-duals[self.received], duals[self.sent])
+    def prices(self, duals: Floats) -> PathPrices:
+        return PathPrices(-duals[self.received], duals[self.sent])
 
     def shipments(self, values: Floats) -> Shipments:
         """Without the solver's rounding, which could open a facility."""

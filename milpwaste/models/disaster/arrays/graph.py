@@ -15,7 +15,7 @@ from milpwaste.core.schema import Leg
 from milpwaste.models.disaster import Disaster, tables
 
 
-class Stage(NamedTuple):
+class HaulStage(NamedTuple):
     """Senders of one material, and the facilities that take it."""
 
     senders: Ints
@@ -30,7 +30,7 @@ def haul_rate(instance: Disaster, leg: Leg, usable: Flags) -> Floats:
     return np.where(usable, rate * np.where(usable, instance.distances[leg], 0.0), np.inf)
 
 
-class Graph:
+class DebrisGraph:
     def __init__(self, instance: Disaster) -> None:
         self.instance = instance
         kinds, sites, plants = (
@@ -45,7 +45,7 @@ class Graph:
         self.options, self.streams = options.reshape(kinds, plants), streams.reshape(kinds, sites)
         self.facility_count, self.sender_count = int(self.plants[-1]) + 1, int(self.heaps[-1]) + 1
         self.site = np.arange(self.facility_count)
-        """The facility that stands for each one's whole site."""
+        """For a technology, its processing site. For any other facility, itself."""
         self.site[self.options] = self.plants
         self.tables = (
             (instance.collection_sites, self.collection),
@@ -59,7 +59,7 @@ class Graph:
         self._read_facilities()
         self._choose_markets()
         self._relate_loads()
-        self._lay_stages()
+        self._build_stages()
         self._limit_loads()
 
     def _read_facilities(self) -> None:
@@ -89,14 +89,14 @@ class Graph:
         """By sender and facility: what the one must send for each unit of the other's load."""
         self.output += self._matrix(self.sender_count, self.heaps, self.options, residue)
         self.passing = self._matrix(self.facility_count, self.options[1:], self.options[0], share[1:])
-        """Likewise, what a technology gets from `sorting` at its own site."""
+        """By facility and facility: what a technology gets for each unit that `sorting` takes at the same site."""
 
     def _matrix(self, height: int, rows: Ints, facilities: Ints, by_kind: Floats) -> csr_array:
         row, column, value = (part.ravel() for part in np.broadcast_arrays(rows, facilities, by_kind[:, None]))
         real = value > 0  # a stored 0 would meet the infinite price of a dead end
         return csr_array((value[real], (row[real], column[real])), shape=(height, self.facility_count))
 
-    def _lay_stages(self) -> None:
+    def _build_stages(self) -> None:
         """Downstream first, and the zones last. The technologies share one matrix, which may be large."""
         instance, reach = self.instance, self.instance.reach
         treatment = haul_rate(instance, tables.TREATMENT, np.asarray(reach.treatment.any(axis=0)))
@@ -105,14 +105,16 @@ class Graph:
             haul_rate(instance, tables.OFF_SITE, reach.off_site),
         )
         self.stages = [
-            Stage(self.heaps, self.landfills, haul_rate(instance, tables.PROCESSING_RESIDUE, reach.processing_residue)),
-            Stage(
+            HaulStage(
+                self.heaps, self.landfills, haul_rate(instance, tables.PROCESSING_RESIDUE, reach.processing_residue)
+            ),
+            HaulStage(
                 self.streams[0],
                 self.landfills,
                 haul_rate(instance, tables.COLLECTION_RESIDUE, reach.collection_residue),
             ),
-            *(Stage(streams, options, treatment) for streams, options in zip(self.streams[1:], self.options[1:])),
-            Stage(self.zones, np.concatenate([self.collection, self.options[0]]), np.hstack(intake)),
+            *(HaulStage(streams, options, treatment) for streams, options in zip(self.streams[1:], self.options[1:])),
+            HaulStage(self.zones, np.concatenate([self.collection, self.options[0]]), np.hstack(intake)),
         ]
 
     def _limit_loads(self) -> None:

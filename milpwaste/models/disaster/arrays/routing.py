@@ -1,4 +1,4 @@
-"""Who sends to whom. All of a plan's amounts follow from that."""
+"""Each origin's destination, and the plan that follows from those choices."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from milpwaste.models.disaster.tables import RECOVERED, RESIDUE, WASTE
 
 
 @dataclass(frozen=True)
-class Routing:
+class DebrisRouting:
     """Each origin's destination, as a position in its table. It means nothing for an origin with nothing to send."""
 
     intake: Ints
@@ -28,7 +28,7 @@ class Routing:
     """By processing site and landfill: the proportions in which its residue is divided."""
 
 
-def loads(instance: Disaster, routing: Routing) -> tuple[Floats, Floats]:
+def loads(instance: Disaster, routing: DebrisRouting) -> tuple[Floats, Floats]:
     """The load of each collection site; and of each technology at each processing site."""
     first_tier, second_tier = len(instance.collection_sites), len(instance.processing_sites)
     collected, direct = np.split(totals(routing.intake, instance.amount, first_tier + second_tier), [first_tier])
@@ -36,8 +36,8 @@ def loads(instance: Disaster, routing: Routing) -> tuple[Floats, Floats]:
     return collected, instance.technologies.share[:, None] * arriving
 
 
-def plan_of(instance: Disaster, routing: Routing) -> Plan:
-    """The plan that opens what it uses or must."""
+def plan_of(instance: Disaster, routing: DebrisRouting) -> Plan:
+    """It opens the facilities that get a load, and those that must open."""
     collected, processed = loads(instance, routing)
     technologies = instance.technologies
     weight = routing.processing_residue.sum(axis=1, keepdims=True)

@@ -7,27 +7,27 @@ import numpy as np
 from milpwaste.core.arrays import Flags, Floats, totals
 from milpwaste.core.plan import Plan
 from milpwaste.models.disaster import tables
-from milpwaste.models.disaster.arrays.graph import Graph
-from milpwaste.models.disaster.arrays.prices import Routes
-from milpwaste.models.disaster.routing import Routing
+from milpwaste.models.disaster.arrays.graph import DebrisGraph
+from milpwaste.models.disaster.arrays.prices import DebrisRoutes
+from milpwaste.models.disaster.arrays.routing import DebrisRouting
 
 
 class Shipments(NamedTuple):
-    routes: Routes
+    routes: DebrisRoutes
     amount: Floats
 
-    def loads(self, graph: Graph) -> Floats:
+    def loads(self, graph: DebrisGraph) -> Floats:
         received = totals(self.routes.receiver, self.amount, graph.facility_count)
         return np.asarray(received + graph.passing @ received)
 
-    def design(self, graph: Graph) -> Flags:
+    def design(self, graph: DebrisGraph) -> Flags:
         """The facilities that have a load, or must open."""
         is_open = (self.loads(graph) > 0) | graph.must_open
         is_open[graph.plants] |= is_open[graph.options].any(axis=0)
         return is_open
 
-    def routing(self, graph: Graph) -> Routing:
-        """A sender that may use only one route takes its busiest."""
+    def routing(self, graph: DebrisGraph) -> DebrisRouting:
+        """A sender that is allowed only one destination gets the one to which it ships most."""
         sender, receiver, _ = self.routes
         position = np.zeros(graph.facility_count, dtype=np.int64)
         for stage in graph.stages:
@@ -39,12 +39,12 @@ class Shipments(NamedTuple):
         heap, residue = sender >= graph.heaps[0], np.zeros((len(graph.heaps), len(graph.landfills)))
         np.add.at(residue, (sender[heap] - graph.heaps[0], position[receiver[heap]]), self.amount[heap])
         streams = choice[graph.streams]
-        return Routing(
+        return DebrisRouting(
             choice[graph.zones], streams[1:], streams[0], graph.collection_market, graph.processing_market, residue
         )
 
 
-def shipments_of(graph: Graph, plan: Plan) -> Shipments:
+def shipments_of(graph: DebrisGraph, plan: Plan) -> Shipments:
     """Those of a plan that has passed the checker. Its sales are left out."""
     instance = graph.instance
     places = {table for leg in instance.schema.legs for table in leg}
@@ -65,4 +65,4 @@ def shipments_of(graph: Graph, plan: Plan) -> Shipments:
             column += len(graph.collection) * (leg == tables.OFF_SITE)
             found.append((stage.senders[row], stage.receivers[column], stage.rate[row, column], flow.amount))
     sender, receiver, rate, amount = np.array(found, dtype=np.float64).reshape(-1, 4).T
-    return Shipments(Routes(sender.astype(np.int64), receiver.astype(np.int64), rate), amount)
+    return Shipments(DebrisRoutes(sender.astype(np.int64), receiver.astype(np.int64), rate), amount)

@@ -6,36 +6,37 @@ from typing import NamedTuple
 import numpy as np
 
 from milpwaste.core.arrays import Floats
-from milpwaste.models.disaster.arrays.flows import FlowModel, Level
-from milpwaste.models.disaster.arrays.graph import Graph
-from milpwaste.models.disaster.arrays.prices import Prices, Routes, cheapest_paths, favoured
+from milpwaste.models.disaster.arrays.flows import DebrisFlowModel, RuleLevel
+from milpwaste.models.disaster.arrays.graph import DebrisGraph
+from milpwaste.models.disaster.arrays.prices import DebrisRoutes, PathPrices, cheapest_paths, favoured
 from milpwaste.solvers.linear import LinearProgram
 
 
-class Root(NamedTuple):
+class DebrisRelaxation(NamedTuple):
     """The solution of a linear relaxation."""
 
     bound: float
-    prices: Prices
+    prices: PathPrices
     openness: Floats
+    """How far each facility is open, from 0 to 1."""
 
 
-def relaxed(graph: Graph, routes: Routes, prices: Prices, level: Level) -> FlowModel:
+def relaxed(graph: DebrisGraph, routes: DebrisRoutes, prices: PathPrices, level: RuleLevel) -> DebrisFlowModel:
     """In each stage, what leaves by the bypass may arrive anywhere.
 
-    Leaving costs the least that a missing route costs with its receiver's price, and arriving refunds that price. So no
-    missing route is cheaper than the bypass, whatever the prices; but only dead ends may have infinite ones.
+    Leaving costs as much as the sender's cheapest missing route plus its receiver's price. Arriving refunds the price.
+    So no missing route is cheaper than the bypass. Any prices will do, if they are infinite only at dead ends.
     """
-    model = FlowModel(graph, routes, level)
+    model = DebrisFlowModel(graph, routes, level)
     builder = model.builder
     for senders, receivers, rate in graph.stages:
-        outlook = rate + prices.arrival[receivers]
+        path_cost = rate + prices.arrival[receivers]
         own = np.isin(routes.sender, senders)
-        outlook[routes.sender[own] - senders[0], np.searchsorted(receivers, routes.receiver[own])] = np.inf
-        fare = outlook.min(axis=1)
-        leaves = np.isfinite(fare) & (graph.most_sent[senders] > 0)
-        sources, ends = senders[leaves], receivers[np.isfinite(outlook[leaves]).any(axis=0)]
-        leaving = builder.columns(fare[leaves] * graph.most_sent[sources])
+        path_cost[routes.sender[own] - senders[0], np.searchsorted(receivers, routes.receiver[own])] = np.inf
+        bypass_cost = path_cost.min(axis=1)
+        leaves = np.isfinite(bypass_cost) & (graph.most_sent[senders] > 0)
+        sources, ends = senders[leaves], receivers[np.isfinite(path_cost[leaves]).any(axis=0)]
+        leaving = builder.columns(bypass_cost[leaves] * graph.most_sent[sources])
         arriving = builder.columns(-prices.arrival[ends] * graph.most_load[ends])
         bypass = builder.rows(0, 0)
         for rows in (model.sent[sources], bypass):
@@ -45,7 +46,9 @@ def relaxed(graph: Graph, routes: Routes, prices: Prices, level: Level) -> FlowM
     return model
 
 
-def solved_root(graph: Graph, prices: Prices, spare: int, level: Level, seconds: float) -> Root | None:
+def solved_root(
+    graph: DebrisGraph, prices: PathPrices, spare: int, level: RuleLevel, seconds: float
+) -> DebrisRelaxation | None:
     """On the routes that the prices favour. None if the time ran out."""
     model = relaxed(graph, favoured(graph, prices, spare), prices, level)
     program = LinearProgram(model.builder.program())
@@ -53,7 +56,7 @@ def solved_root(graph: Graph, prices: Prices, spare: int, level: Level, seconds:
     if bound is None:
         return None
     if bound == math.inf:
-        return Root(bound, prices, np.zeros(graph.facility_count))
-    # The duals of an idle facility are arbitrary: its cheapest path makes them sensible.
+        return DebrisRelaxation(bound, prices, np.zeros(graph.facility_count))
+    # The duals of an idle facility are arbitrary: raise them to the cost of its cheapest path.
     prices, _ = cheapest_paths(graph, floor=model.prices(program.duals))
-    return Root(bound, prices, program.values[model.opened])
+    return DebrisRelaxation(bound, prices, program.values[model.opened])

@@ -1,6 +1,6 @@
 """A disaster instance as the arrays that the decoder reads and writes.
 
-Facilities are numbered in one run: collection sites, processing sites, landfills, then each technology at each site.
+Facilities are numbered in turn: collection sites, processing sites, landfills, then each technology at each site.
 """
 
 from typing import NamedTuple
@@ -8,16 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from milpwaste.core.arrays import Flags, Floats, Ints
-from milpwaste.core.schema import Leg
-from milpwaste.models.disaster import Disaster, tables
-from milpwaste.models.disaster.arrays.graph import haul_rate
-from milpwaste.models.disaster.routing import Routing
+from milpwaste.models.disaster import tables
+from milpwaste.models.disaster.arrays.graph import DebrisGraph, haul_rate
+from milpwaste.models.disaster.arrays.routing import DebrisRouting
 
 END = -1
-"""Closes each ranking."""
+"""Marks the end of a ranking."""
 
 
-class Layout(NamedTuple):
+class RandomKeyArrays(NamedTuple):
     tiers: Ints
     """Where the collection sites, processing sites, landfills and technologies begin."""
     most_open: Ints
@@ -43,8 +42,8 @@ class Layout(NamedTuple):
     burial_ranking: Ints
 
 
-class Allocation(NamedTuple):
-    """What one decoding leaves behind, and its working space."""
+class DebrisAllocation(NamedTuple):
+    """The result of one decoding, and its workspace."""
 
     selected: Flags
     load: Floats
@@ -56,81 +55,67 @@ class Allocation(NamedTuple):
     buckets: Ints
 
 
-def layout_of(instance: Disaster) -> Layout:
+def decoder_arrays(graph: DebrisGraph) -> RandomKeyArrays:
+    instance = graph.instance
     tiers = (instance.collection_sites, instance.processing_sites, instance.landfills)
-    collection, _, landfills = tiers
-    reach, technologies, setting = instance.reach, instance.technologies, instance.data.number
-
-    def by_facility(column: str) -> Floats:
-        options = instance.by_technology_and_site(getattr(instance.options, column))
-        return np.concatenate([*(getattr(tier, column) for tier in tiers), options.ravel()])
+    setting = instance.data.number
+    facilities = np.concatenate([graph.collection, graph.plants, graph.landfills, graph.options.ravel()])
 
     def ranking(rate: Floats, operating: Floats) -> Ints:
         return _ranking(rate / (1 + setting("transport_penalty")) + operating)
 
-    def rates(*legs: tuple[Leg, Flags]) -> list[Floats]:
-        return [haul_rate(instance, leg, usable) for leg, usable in legs]
-
-    intake = np.hstack(rates((tables.ON_SITE, reach.on_site), (tables.OFF_SITE, reach.off_site)))
-    treatment = haul_rate(instance, tables.TREATMENT, reach.treatment)
-    burial = np.vstack(
-        rates(
-            (tables.COLLECTION_RESIDUE, reach.collection_residue), (tables.PROCESSING_RESIDUE, reach.processing_residue)
-        )
-    )
+    processing_residue, collection_residue, *_, intake = (stage.rate for stage in graph.stages)
+    treatment = haul_rate(instance, tables.TREATMENT, instance.reach.treatment)
+    burial = np.vstack([collection_residue, processing_residue])
     operating = instance.by_technology_and_site(instance.options.unit_cost)
-    starts = np.cumsum([0, *map(len, tiers)])
-    must_open, capacity = by_facility("must_open") > 0, by_facility("capacity")
-    must_open[len(collection) + instance.forced_processing_sites] = True
-    return Layout(
-        tiers=starts,
+    return RandomKeyArrays(
+        tiers=np.cumsum([0, *map(len, tiers)]),
         most_open=np.array([int(min(setting(f"max_{tier.table}"), tier.may_open.sum())) for tier in tiers]),
         amount=instance.amount.copy(),
-        share=technologies.share.copy(),
-        residue=technologies.residue.copy(),
-        fixed_cost=by_facility("fixed_cost"),
-        unit_cost=(1 + setting("operating_penalty")) * by_facility("unit_cost") + _sale_costs(instance),
-        capacity=capacity,
-        minimum=by_facility("minimum"),
-        must_open=must_open,
-        may_open=by_facility("may_open") > 0,
+        share=instance.technologies.share.copy(),
+        residue=instance.technologies.residue.copy(),
+        fixed_cost=graph.fixed_cost[facilities],
+        unit_cost=graph.unit_cost[facilities],
+        capacity=graph.capacity[facilities],
+        minimum=graph.minimum[facilities],
+        must_open=graph.must_open[facilities],
+        may_open=graph.may_open[facilities],
         intake_rate=np.ascontiguousarray(intake),
-        intake_ranking=ranking(intake, np.concatenate([collection.unit_cost, operating[0]])),
+        intake_ranking=ranking(intake, np.concatenate([instance.collection_sites.unit_cost, operating[0]])),
         treatment_rate=np.ascontiguousarray(treatment),
         treatment_ranking=ranking(treatment, operating[:, None, :]),
         burial_rate=np.ascontiguousarray(burial),
-        burial_ranking=ranking(burial, landfills.unit_cost),
+        burial_ranking=ranking(burial, instance.landfills.unit_cost),
     )
 
 
-def key_count(layout: Layout) -> int:
+def key_count(arrays: RandomKeyArrays) -> int:
     """The paper's 3 + I + 3J + 2K + L."""
-    collection, processing, landfills = np.diff(layout.tiers)
-    return int(3 + len(layout.amount) + 3 * collection + 2 * processing + landfills)
+    collection, processing, landfills = np.diff(arrays.tiers)
+    return int(3 + len(arrays.amount) + 3 * collection + 2 * processing + landfills)
 
 
-def blank_allocation(layout: Layout) -> Allocation:
-    collection, processing, landfills = np.diff(layout.tiers)
-    return Allocation(
-        selected=np.zeros(layout.tiers[3], np.bool_),
-        load=np.zeros(len(layout.capacity)),
-        intake=np.zeros(len(layout.amount), np.int64),
-        treatment=np.zeros((len(layout.share), collection), np.int64),
+def blank_allocation(arrays: RandomKeyArrays) -> DebrisAllocation:
+    collection, processing, landfills = np.diff(arrays.tiers)
+    return DebrisAllocation(
+        selected=np.zeros(arrays.tiers[3], np.bool_),
+        load=np.zeros(len(arrays.capacity)),
+        intake=np.zeros(len(arrays.amount), np.int64),
+        treatment=np.zeros((len(arrays.share), collection), np.int64),
         collection_landfill=np.zeros(collection, np.int64),
         processing_residue=np.zeros((processing, landfills)),
-        order=np.zeros(key_count(layout), np.int64),
-        buckets=np.zeros(2 * key_count(layout) + 2, np.int64),
+        order=np.zeros(key_count(arrays), np.int64),
+        buckets=np.zeros(2 * key_count(arrays) + 2, np.int64),
     )
 
 
-def routing_of(instance: Disaster, allocation: Allocation) -> Routing:
-    markets = [sales.argmin(axis=1) for sales in _sales(instance)]
-    return Routing(
+def routing_of(graph: DebrisGraph, allocation: DebrisAllocation) -> DebrisRouting:
+    return DebrisRouting(
         allocation.intake,
         allocation.treatment[1:],
         allocation.collection_landfill,
-        markets[0],
-        markets[1],
+        graph.collection_market,
+        graph.processing_market,
         allocation.processing_residue,
     )
 
@@ -140,18 +125,3 @@ def _ranking(cost: Floats) -> Ints:
     ranking = np.full((*cost.shape[:-1], cost.shape[-1] + 1), END, np.int64)
     ranking[..., :-1] = np.where(np.isfinite(np.take_along_axis(cost, order, axis=-1)), order, END)
     return ranking
-
-
-def _sales(instance: Disaster) -> list[Floats]:
-    """The haul less the price, by site and market: for the collection sites, and for the processing sites."""
-    reach = instance.reach
-    legs = (tables.COLLECTION_SALE, reach.collection_sale), (tables.PROCESSING_SALE, reach.processing_sale)
-    return [haul_rate(instance, leg, usable) - instance.price for leg, usable in legs]
-
-
-def _sale_costs(instance: Disaster) -> Floats:
-    """By facility, for a unit of load. A site with no market is never sent what it would have to sell."""
-    collection, processing = (np.nan_to_num(sales.min(axis=1), posinf=0.0) for sales in _sales(instance))
-    recovered = instance.technologies.recovered
-    nothing = np.zeros(len(processing) + len(instance.landfills))
-    return np.concatenate([recovered[0] * collection, nothing, np.outer(recovered, processing).ravel()])

@@ -1,6 +1,6 @@
-"""Figures of Boonmee, Arimura and Asada (2018): Tables 6 (no limits), 7 (limits) and 8.
+"""The numbers printed in Boonmee, Arimura and Asada (2018): Tables 6 (no limits), 7 (limits) and 8.
 
-Each row runs from size 1 to 20. None is illegible, or a size at which LINGO had no plan.
+Each row runs from size 1 to 20. None stands for an illegible number, or a size at which LINGO had no plan.
 """
 
 Row = tuple[float | None, ...]

@@ -1,25 +1,26 @@
-"""Local search over what is open. A warm linear program, in which senders may split, prices each design."""
+"""Local search over designs (what is open). Each is priced by a linear program, in which senders may split."""
 
 import math
 
 import numpy as np
 
+from milpwaste.algorithms.cooling import repeat_while_improving
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.disaster import Disaster
-from milpwaste.models.disaster.arrays.flows import FlowModel, Level
-from milpwaste.models.disaster.arrays.graph import Graph
-from milpwaste.models.disaster.arrays.prices import Prices, favoured, prices_within, united
+from milpwaste.models.disaster.arrays.flows import DebrisFlowModel, RuleLevel
+from milpwaste.models.disaster.arrays.graph import DebrisGraph
+from milpwaste.models.disaster.arrays.prices import PathPrices, favoured, prices_within, united
 from milpwaste.solvers.linear import LinearProgram
 
-DOUBT = 0.003
-"""How likely a change is tried that the relaxation does not ask for, against 1 for one that it is sure of."""
+BASE_WEIGHT = 0.003
+"""A facility is drawn in proportion to this, plus how far the design differs from the relaxation there."""
 DEVEX = 1
 """HiGHS's pricing rule that costs nothing to set up after a change of basis."""
 
 
-def rounded_design(graph: Graph, openness: Floats) -> Flags:
-    """The most open sites of each tier, as many as the relaxation has; with every technology that it considers."""
+def rounded_design(graph: DebrisGraph, openness: Floats) -> Flags:
+    """In each tier, the sites that the relaxation opens furthest, with every technology that it opens at all."""
     design = graph.must_open | (openness > 1e-6)
     for tier, limit in graph.counted:
         ranking = tier[np.lexsort((-openness[tier], ~graph.must_open[tier]))]
@@ -28,12 +29,12 @@ def rounded_design(graph: Graph, openness: Floats) -> Flags:
     return np.asarray(design)
 
 
-class Designer:
-    def __init__(self, graph: Graph, prices: Prices, openness: Floats, start: Flags) -> None:
+class DebrisDesignSearch:
+    def __init__(self, graph: DebrisGraph, prices: PathPrices, openness: Floats, start: Flags) -> None:
         """`prices` and `openness` are a relaxation's."""
         self.graph, self.openness, self.design, self.cost = graph, openness, start, math.inf
         routes = united(graph, favoured(graph, prices, 5), favoured(graph, prices_within(graph, start, prices), 3))
-        self._model = FlowModel(graph, routes, Level.LOOSE)
+        self._model = DebrisFlowModel(graph, routes, RuleLevel.LOOSE)
         self._program = LinearProgram(self._model.builder.program(), simplex_dual_edge_weight_strategy=DEVEX)
         self._basis: object = None
         self._tried: set[bytes] = set()
@@ -55,14 +56,12 @@ class Designer:
 
     def improve(self, run: Run[Disaster], rng: np.random.Generator, patience: int) -> None:
         """Until so many changes in a row have failed."""
-        fruitless = 0
-        while fruitless < patience and not run.should_stop:
-            fruitless = 0 if self.consider(run, self._neighbour(rng)) else fruitless + 1
+        repeat_while_improving(run, lambda _: self.consider(run, self._neighbour(rng)), patience)
 
     def _neighbour(self, rng: np.random.Generator) -> Flags:
         """One opening, one closing or both, mostly where the design departs from the relaxation."""
         graph, design = self.graph, self.design.copy()
-        weight = (np.abs(design - self.openness) + DOUBT) * (graph.may_open & ~graph.must_open)
+        weight = (np.abs(design - self.openness) + BASE_WEIGHT) * (graph.may_open & ~graph.must_open)
 
         def flip_one(facilities: Ints) -> None:
             if (total := weight[facilities].sum()) > 0:

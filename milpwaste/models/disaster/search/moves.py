@@ -1,15 +1,15 @@
-"""The trials that the search makes."""
+"""The neighbourhoods of the annealing: ejection chains of links, and the opening and closing of sites."""
 
 from milpwaste.algorithms.kernels import RandomState, lean_kernel, random_below, small_kernel, uniform
-from milpwaste.models.disaster.search.network import Network
-from milpwaste.models.disaster.search.state import State, is_open, redirect
+from milpwaste.models.disaster.search.network import LinkNetwork
+from milpwaste.models.disaster.search.state import LinkState, is_open, redirect
 
 NOWHERE = -1
 LONGEST_CHAIN = 4
 
 
 @small_kernel
-def _has_room(network: Network, state: State, node: int, amount: float) -> bool:
+def _has_room(network: LinkNetwork, state: LinkState, node: int, amount: float) -> bool:
     """At the node, and at the technologies that its load must pass at the same site."""
     for link in range(network.links_from[node], network.links_from[node + 1]):
         after = network.node[state.choice[link]]
@@ -20,7 +20,7 @@ def _has_room(network: Network, state: State, node: int, amount: float) -> bool:
 
 
 @lean_kernel
-def _refuge(network: Network, state: State, link: int, closing: int, opening: int) -> int:
+def _best_open_choice(network: LinkNetwork, state: LinkState, link: int, closing: int, opening: int) -> int:
     """The best choice at an open site, with room if any has it."""
     amount, crowded = state.load[network.owner[link]] * network.share[link], NOWHERE
     for choice in range(network.first[link], network.first[link] + network.choices[link]):
@@ -33,7 +33,7 @@ def _refuge(network: Network, state: State, link: int, closing: int, opening: in
 
 
 @small_kernel
-def _choice_at(network: Network, link: int, site: int, end: int) -> int:
+def _choice_at(network: LinkNetwork, link: int, site: int, end: int) -> int:
     """The link's choice at a site, if that comes before `end`."""
     for choice in range(network.first[link], end):
         if network.site[network.node[choice]] == site:
@@ -42,21 +42,21 @@ def _choice_at(network: Network, link: int, site: int, end: int) -> int:
 
 
 @small_kernel
-def _another_choice(network: Network, state: State, link: int, random: RandomState) -> int:
-    """Mostly a promising one."""
+def _another_choice(network: LinkNetwork, state: LinkState, link: int, random: RandomState) -> int:
+    """A random one other than the present one. Promising choices are the likelier."""
     draw = uniform(random)
     choice = network.first[link] + int(float(network.choices[link]) ** draw) - 1
     return int(choice + (choice >= state.choice[link]))
 
 
 @small_kernel
-def shift(network: Network, state: State, random: RandomState) -> None:
-    """Lead one link elsewhere. One that is there may make way, and so on; the last may fill the first one's place."""
+def shift(network: LinkNetwork, state: LinkState, random: RandomState) -> None:
+    """An ejection chain: redirect a link, perhaps push out one that is there, and so on, back to the first site."""
     link = network.movable[random_below(random, len(network.movable))]
     vacated = network.site[network.node[state.choice[link]]]
-    idle = state.load[network.owner[link]] <= network.trace
-    if idle and uniform(random) < 0.8:  # it costs nothing anywhere: keep it fit for the day that its site opens
-        choice = _refuge(network, state, link, NOWHERE, NOWHERE)
+    idle = state.load[network.owner[link]] <= network.least_load
+    if idle and uniform(random) < 0.8:  # its owner is closed: give it a good choice for when that opens
+        choice = _best_open_choice(network, state, link, NOWHERE, NOWHERE)
     else:
         choice = _another_choice(network, state, link, random)
     for _ in range(LONGEST_CHAIN):
@@ -78,7 +78,7 @@ def shift(network: Network, state: State, random: RandomState) -> None:
 
 
 @lean_kernel
-def resite(network: Network, state: State, random: RandomState) -> None:
+def relocate(network: LinkNetwork, state: LinkState, random: RandomState) -> None:
     """Close a site, open one, or both at once."""
     closing = network.sites[random_below(random, len(network.sites))]
     opening = NOWHERE
@@ -87,14 +87,14 @@ def resite(network: Network, state: State, random: RandomState) -> None:
     if opening != NOWHERE and uniform(random) < 0.7:
         for _ in range(20):
             site = network.sites[random_below(random, len(network.sites))]
-            if network.tier[site] == network.tier[opening] and state.load[site] > network.trace:
+            if network.tier[site] == network.tier[opening] and state.load[site] > network.least_load:
                 closing = site
                 break
     for link in network.movable:
         amount, choice = state.load[network.owner[link]] * network.share[link], NOWHERE
         if network.site[network.node[state.choice[link]]] == closing:
-            choice = _refuge(network, state, link, closing, opening)
-        elif opening != NOWHERE and amount > network.trace:
+            choice = _best_open_choice(network, state, link, closing, opening)
+        elif opening != NOWHERE and amount > network.least_load:
             choice = _choice_at(network, link, opening, state.choice[link])
             choice = (
                 choice if choice != NOWHERE and _has_room(network, state, network.node[choice], amount) else NOWHERE

@@ -10,14 +10,14 @@ import numpy as np
 
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.tolerance import SUM_ROUNDING, capacity_for_search, minimum_for_search
-from milpwaste.models.disaster.arrays.graph import Graph
-from milpwaste.models.disaster.arrays.prices import Prices, Routes
+from milpwaste.models.disaster.arrays.graph import DebrisGraph
+from milpwaste.models.disaster.arrays.prices import DebrisRoutes, PathPrices
 
 RESIDUE_PIECES = np.array([4, 2, 1]) / 7
 """A processing site may use several landfills, so its residue travels in pieces."""
 
 
-class Network(NamedTuple):
+class LinkNetwork(NamedTuple):
     # By node.
     supply: Floats
     fixed_cost: Floats
@@ -26,7 +26,7 @@ class Network(NamedTuple):
     minimum: Floats
     must_open: Flags
     site: Ints
-    """The node that stands for its whole site."""
+    """For a technology, its processing site. For any other node, itself."""
     tier: Ints
     """Which limit on counts it falls under; -1 for none."""
     links_from: Ints
@@ -49,35 +49,35 @@ class Network(NamedTuple):
     sites: Ints
     """Those that a single move may open or close."""
     most_open: Floats
-    trace: float
+    least_load: float
     """A load under this is rounding."""
 
 
-def whole_network(graph: Graph, routes: Routes, prices: Prices) -> Network:
+def whole_network(graph: DebrisGraph, routes: DebrisRoutes, prices: PathPrices) -> LinkNetwork:
     heaps = graph.facility_count + np.arange(len(graph.heaps))
     residue = graph.instance.technologies.residue[:, None]
     within = [(graph.options, residue, heaps), (graph.options, 1.0, graph.plants)]
-    return Network(**_nodes(graph), **_links(graph, routes, prices, within))
+    return LinkNetwork(**_nodes(graph), **_links(graph, routes, prices, within))
 
 
-def shallow_network(graph: Graph, routes: Routes, prices: Prices) -> Network:
-    """For routes within one design, and none from heaps: room in landfills is paid for at its price instead."""
+def fixed_design_network(graph: DebrisGraph, routes: DebrisRoutes, prices: PathPrices) -> LinkNetwork:
+    """For a fixed design. It has no links from heaps: room in landfills is charged at its dual price instead."""
     nodes = _nodes(graph)
     arrival, departure = (np.nan_to_num(price, posinf=0.0) for price in prices)
     nodes["unit_cost"][graph.options] += np.outer(graph.instance.technologies.residue, departure[graph.heaps])
     nodes["unit_cost"][graph.landfills] = arrival[graph.landfills]
     nodes["fixed_cost"][graph.landfills] = nodes["minimum"][graph.landfills] = 0.0
     nodes["sites"] = nodes["sites"][:0]
-    return Network(**nodes, **_links(graph, routes, prices, []))
+    return LinkNetwork(**nodes, **_links(graph, routes, prices, []))
 
 
-def choices_by_merit(network: Network, merit: Floats | Flags) -> Ints:
+def choices_by_merit(network: LinkNetwork, merit: Floats | Flags) -> Ints:
     """For each link, the first of its choices that have the greatest merit."""
     runs = zip(network.first.tolist(), network.choices.tolist())
     return np.array([first + merit[first : first + count].argmax() for first, count in runs], dtype=np.int64)
 
 
-def _nodes(graph: Graph) -> dict[str, Any]:
+def _nodes(graph: DebrisGraph) -> dict[str, Any]:
     others = len(graph.heaps) + len(graph.zones)
     count = graph.facility_count + others
     site, tier = np.arange(count), np.full(count, -1)
@@ -93,11 +93,11 @@ def _nodes(graph: Graph) -> dict[str, Any]:
         "tier": tier,
         "sites": np.flatnonzero(tier >= 0),
         "most_open": np.array([limit for _, limit in graph.counted]),
-        "trace": SUM_ROUNDING * float(graph.supply.sum()),
+        "least_load": SUM_ROUNDING * float(graph.supply.sum()),
     }
 
 
-def _sending_links(graph: Graph) -> tuple[Any, ...]:
+def _sending_links(graph: DebrisGraph) -> tuple[Any, ...]:
     """The owner, share and sender of each."""
     heaps, zones = (
         graph.facility_count + np.arange(len(graph.heaps)),
@@ -110,7 +110,9 @@ def _sending_links(graph: Graph) -> tuple[Any, ...]:
     )
 
 
-def _links(graph: Graph, routes: Routes, prices: Prices, within: list[tuple[Any, Any, Any]]) -> dict[str, Any]:
+def _links(
+    graph: DebrisGraph, routes: DebrisRoutes, prices: PathPrices, within: list[tuple[Any, Any, Any]]
+) -> dict[str, Any]:
     """`within` has the owners, shares and ends of links that never move."""
     ranking = np.lexsort((routes.rate + prices.arrival[routes.receiver], routes.sender))
     routes = routes.only(ranking)

@@ -1,15 +1,15 @@
-"""A first set of choices: the largest zone first, each to its most promising site that has room."""
+"""A first set of choices by first-fit decreasing: the largest zone first, each to its best site that has room."""
 
 import numpy as np
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Flags, Floats, Ints, totals
-from milpwaste.models.disaster.arrays.graph import Graph
-from milpwaste.models.disaster.search.network import Network, choices_by_merit
+from milpwaste.models.disaster.arrays.graph import DebrisGraph
+from milpwaste.models.disaster.search.network import LinkNetwork, choices_by_merit
 
 
-def packed_choices(graph: Graph, network: Network) -> Ints:
-    """Direct debris needs room in every technology of one site. If that runs out, it is given its room first."""
+def packed_choices(graph: DebrisGraph, network: LinkNetwork) -> Ints:
+    """Off-site sorting needs room in every technology of one site. If zones are left over, it is tried first."""
     allowed = _largest_sites(network)[network.site]
     direct = allowed.copy()
     direct[graph.collection] = False
@@ -20,8 +20,8 @@ def packed_choices(graph: Graph, network: Network) -> Ints:
     return choice
 
 
-def _packed(graph: Graph, network: Network, passes: list[Flags]) -> tuple[Ints, int]:
-    """Each pass allows its own nodes. Also the number of zones that fit nowhere, and stay at their first choice."""
+def _packed(graph: DebrisGraph, network: LinkNetwork, passes: list[Flags]) -> tuple[Ints, int]:
+    """Each pass flags the nodes that it may use. Returns the choices, and the number of zones that fit nowhere."""
     choice, load = choices_by_merit(network, passes[-1][network.node]), network.supply.copy()
 
     def pack(senders: Ints) -> int:
@@ -37,7 +37,7 @@ def _packed(graph: Graph, network: Network, passes: list[Flags]) -> tuple[Ints, 
     return choice, left_over
 
 
-def _largest_sites(network: Network) -> Flags:
+def _largest_sites(network: LinkNetwork) -> Flags:
     """As many as the limits on counts allow."""
     usable = np.flatnonzero(np.bincount(network.node[network.route >= 0]))
     size = totals(network.site[usable], np.minimum(network.capacity[usable], network.supply.sum()), len(network.site))
@@ -50,7 +50,7 @@ def _largest_sites(network: Network) -> Flags:
 
 
 @lean_kernel
-def _pack(network: Network, links: Ints, allowed: Flags, load: Floats, choice: Ints) -> int:
+def _pack(network: LinkNetwork, links: Ints, allowed: Flags, load: Floats, choice: Ints) -> int:
     """Returns how many found no room. Those are moved to the front of `links`."""
     left_over = 0
     for link in links:
@@ -70,7 +70,7 @@ def _pack(network: Network, links: Ints, allowed: Flags, load: Floats, choice: I
 
 
 @small_kernel
-def _make_room(network: Network, node: int, amount: float, allowed: Flags, load: Floats, choice: Ints) -> bool:
+def _make_room(network: LinkNetwork, node: int, amount: float, allowed: Flags, load: Floats, choice: Ints) -> bool:
     """Whether the node and its receivers can take more. A stream that would overflow is first led elsewhere."""
     if load[node] + amount > network.capacity[node]:
         return False

@@ -9,13 +9,15 @@ from milpwaste.core.arrays import Flags, totals
 from milpwaste.core.tolerance import SUM_ROUNDING
 from milpwaste.models.disaster import Disaster, tables
 from milpwaste.models.disaster.arrays.graph import haul_rate
-from milpwaste.models.disaster.routing import Routing, loads
+from milpwaste.models.disaster.arrays.routing import DebrisRouting, loads
 from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.highs import STRICT
 from milpwaste.solvers.linear import LinearProgram
 
 
-def with_best_residue(instance: Disaster, routing: Routing, seconds: float, also: Flags | None) -> Routing | None:
+def with_best_residue(
+    instance: Disaster, routing: DebrisRouting, seconds: float, also: Flags | None
+) -> DebrisRouting | None:
     """Uses the routing's landfills, and those of `also`. None if they will not do, or there is nothing to divide."""
     landfills, yields = instance.landfills, instance.technologies.residue
     collected, processed = loads(instance, routing)

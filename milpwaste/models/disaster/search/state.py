@@ -1,4 +1,4 @@
-"""Where each link leads and the loads that follow, with a trial that is then kept or taken back."""
+"""Where each link leads, and the loads that follow. A move is made as a trial, and then kept or taken back."""
 
 from typing import NamedTuple
 
@@ -6,25 +6,27 @@ import numpy as np
 
 from milpwaste.algorithms.kernels import small_kernel
 from milpwaste.core.arrays import Flags, Floats, Ints
-from milpwaste.models.disaster.search.network import RESIDUE_PIECES, Network
+from milpwaste.models.disaster.search.network import RESIDUE_PIECES, LinkNetwork
 
 COST, TRIAL_COST = 0, 1
 BROKEN, TRIAL_BROKEN, TOUCHED, MOVED = 0, 1, 2, 3
 
 
-class State(NamedTuple):
+class LinkState(NamedTuple):
     choice: Ints
     """By link."""
     load: Floats
-    price: Floats
+    penalty_weight: Floats
     """By node, for each unit outside its limits."""
-    count_price: Floats
+    count_weight: Floats
     """By tier, for each site too many."""
     open_count: Ints
     trial_open_count: Ints
     money: Floats
+    """At COST: the cost without penalties. At TRIAL_COST: what the trial adds to it."""
     tally: Ints
-    # The movable links that lead to each node lie in a run of `members`. A trial leaves them as they were.
+    """Counts: the broken limits, how many the trial adds, and the nodes and links that it has changed."""
+    # The movable links that lead to each node are stored together in `members`. A trial leaves them as they were.
     members: Ints
     members_from: Ints
     member_count: Ints
@@ -35,23 +37,23 @@ class State(NamedTuple):
     old_load: Floats
     moved: Ints
     old_choice: Ints
-    # Scratch.
+    # Workspace.
     stack: Ints
     stacked_amount: Floats
 
 
-def new_state(network: Network, choice: Ints) -> State:
+def new_state(network: LinkNetwork, choice: Ints) -> LinkState:
     nodes, links, tiers = len(network.supply), len(choice), len(network.most_open)
     room = np.bincount(network.node, minlength=nodes) * len(RESIDUE_PIECES)
 
     def whole(size: int) -> Ints:
         return np.zeros(size, dtype=np.int64)
 
-    return State(
+    return LinkState(
         choice=choice,
         load=np.zeros(nodes),
-        price=np.zeros(nodes),
-        count_price=np.zeros(tiers),
+        penalty_weight=np.zeros(nodes),
+        count_weight=np.zeros(tiers),
         open_count=whole(tiers),
         trial_open_count=whole(tiers),
         money=np.zeros(2),
@@ -71,19 +73,19 @@ def new_state(network: Network, choice: Ints) -> State:
 
 
 @small_kernel
-def is_open(network: Network, node: int, load: float) -> bool:
-    return bool(load > network.trace or network.must_open[node])
+def is_open(network: LinkNetwork, node: int, load: float) -> bool:
+    return bool(load > network.least_load or network.must_open[node])
 
 
 @small_kernel
-def misfit(network: Network, node: int, load: float) -> float:
+def violation(network: LinkNetwork, node: int, load: float) -> float:
     """How far a load lies outside the node's limits."""
     outside = max(load - network.capacity[node], network.minimum[node] - load)
     return outside if outside > 0 and is_open(network, node, load) else 0.0
 
 
 @small_kernel
-def _pour(network: Network, state: State, node: int, amount: float) -> None:
+def _add_load(network: LinkNetwork, state: LinkState, node: int, amount: float) -> None:
     """Add to a node's load, and to all that follows from it."""
     state.stack[0], state.stacked_amount[0] = node, amount
     depth, cost = 1, 0.0
@@ -105,24 +107,24 @@ def _pour(network: Network, state: State, node: int, amount: float) -> None:
 
 
 @small_kernel
-def redirect(network: Network, state: State, link: int, choice: int) -> None:
+def redirect(network: LinkNetwork, state: LinkState, link: int, choice: int) -> None:
     """Part of a trial. No link is redirected twice in one."""
     before = state.choice[link]
     state.moved[state.tally[MOVED]], state.old_choice[state.tally[MOVED]] = link, before
     state.tally[MOVED] += 1
     state.choice[link] = choice
     load = state.load[network.owner[link]]
-    if load > network.trace:
+    if load > network.least_load:
         amount = load * network.share[link]
         state.money[TRIAL_COST] += amount * (network.rate[choice] - network.rate[before])
-        _pour(network, state, network.node[before], -amount)
-        _pour(network, state, network.node[choice], amount)
+        _add_load(network, state, network.node[before], -amount)
+        _add_load(network, state, network.node[choice], amount)
 
 
 @small_kernel
-def appraise(network: Network, state: State) -> float:
-    """Ends a trial. Returns what it adds to the cost, the prices of broken limits included."""
-    fines, broken = 0.0, 0
+def trial_cost(network: LinkNetwork, state: LinkState) -> float:
+    """Ends a trial. Returns what it adds to the cost, with the penalties for broken limits."""
+    penalty, broken = 0.0, 0
     for tier in range(len(state.open_count)):
         state.trial_open_count[tier] = state.open_count[tier]
     for at in range(state.tally[TOUCHED]):
@@ -132,20 +134,20 @@ def appraise(network: Network, state: State) -> float:
         state.money[TRIAL_COST] += opened * network.fixed_cost[node]
         if network.tier[node] >= 0:
             state.trial_open_count[network.tier[node]] += opened
-        old, new = misfit(network, node, old), misfit(network, node, new)
-        fines += state.price[node] * (new - old)
+        old, new = violation(network, node, old), violation(network, node, new)
+        penalty += state.penalty_weight[node] * (new - old)
         broken += int(new > 0) - int(old > 0)
     for tier in range(len(state.open_count)):
         old = max(0.0, state.open_count[tier] - network.most_open[tier])
         new = max(0.0, state.trial_open_count[tier] - network.most_open[tier])
-        fines += state.count_price[tier] * (new - old)
+        penalty += state.count_weight[tier] * (new - old)
         broken += int(new > 0) - int(old > 0)
     state.tally[TRIAL_BROKEN] = broken
-    return float(state.money[TRIAL_COST] + fines)
+    return float(state.money[TRIAL_COST] + penalty)
 
 
 @small_kernel
-def _enlist(network: Network, state: State, link: int) -> None:
+def _add_member(network: LinkNetwork, state: LinkState, link: int) -> None:
     node = network.node[state.choice[link]]
     state.slot[link] = state.members_from[node] + state.member_count[node]
     state.members[state.slot[link]] = link
@@ -153,42 +155,42 @@ def _enlist(network: Network, state: State, link: int) -> None:
 
 
 @small_kernel
-def _delist(state: State, link: int, node: int) -> None:
+def _remove_member(state: LinkState, link: int, node: int) -> None:
     state.member_count[node] -= 1
     last = state.members[state.members_from[node] + state.member_count[node]]
     state.members[state.slot[link]], state.slot[last] = last, state.slot[link]
 
 
 @small_kernel
-def _forget(state: State) -> None:
+def _clear_trial(state: LinkState) -> None:
     for at in range(state.tally[TOUCHED]):
         state.is_touched[state.touched[at]] = False
     state.tally[TOUCHED], state.tally[MOVED], state.money[TRIAL_COST] = 0, 0, 0.0
 
 
 @small_kernel
-def keep(network: Network, state: State) -> None:
+def keep(network: LinkNetwork, state: LinkState) -> None:
     for at in range(state.tally[MOVED]):
-        _delist(state, state.moved[at], network.node[state.old_choice[at]])
-        _enlist(network, state, state.moved[at])
+        _remove_member(state, state.moved[at], network.node[state.old_choice[at]])
+        _add_member(network, state, state.moved[at])
     for tier in range(len(state.open_count)):
         state.open_count[tier] = state.trial_open_count[tier]
     state.money[COST] += state.money[TRIAL_COST]
     state.tally[BROKEN] += state.tally[TRIAL_BROKEN]
-    _forget(state)
+    _clear_trial(state)
 
 
 @small_kernel
-def take_back(state: State) -> None:
+def take_back(state: LinkState) -> None:
     for at in range(state.tally[MOVED]):
         state.choice[state.moved[at]] = state.old_choice[at]
     for at in range(state.tally[TOUCHED]):
         state.load[state.touched[at]] = state.old_load[state.touched[at]]
-    _forget(state)
+    _clear_trial(state)
 
 
 @small_kernel
-def recount(network: Network, state: State) -> None:
+def recount(network: LinkNetwork, state: LinkState) -> None:
     """Work everything out from the choices alone, which also clears the rounding that moves leave behind."""
     state.money[COST], state.tally[BROKEN] = 0.0, 0
     for tier in range(len(state.open_count)):
@@ -197,13 +199,13 @@ def recount(network: Network, state: State) -> None:
         state.load[node], state.member_count[node] = 0.0, 0
         if network.must_open[node]:
             state.money[COST] += network.fixed_cost[node]
-            state.tally[BROKEN] += int(misfit(network, node, 0.0) > 0)
+            state.tally[BROKEN] += int(violation(network, node, 0.0) > 0)
             if network.tier[node] >= 0:
                 state.open_count[network.tier[node]] += 1
     for link in network.movable:
-        _enlist(network, state, link)
+        _add_member(network, state, link)
     for node in range(len(state.load)):
         if network.supply[node] > 0:
-            _pour(network, state, node, network.supply[node])
-    appraise(network, state)
+            _add_load(network, state, node, network.supply[node])
+    trial_cost(network, state)
     keep(network, state)
