@@ -9,7 +9,7 @@ from milpwaste.algorithms.cooling import allowed_rise
 from milpwaste.algorithms.kernels import RandomState, lean_kernel, random_below, small_kernel, uniform
 from milpwaste.core.arrays import Ints
 from milpwaste.models.municipal.arrays.stocks import Candidates, Stocks
-from milpwaste.models.municipal.search.estimate import TIERS, DesignEstimate, TierWorkspace, copy, estimate, look_ahead
+from milpwaste.models.municipal.search.estimate import TIERS, TierEstimate, TierWorkspace, copy, estimate, look_ahead
 from milpwaste.models.municipal.search.screening import least_rise
 
 MOST_TRIES = 20
@@ -25,11 +25,11 @@ class SimilarFacilities(NamedTuple):
 
 
 class TrackedDesigns(NamedTuple):
-    current: DesignEstimate
-    trial: DesignEstimate
-    best: DesignEstimate
+    current: TierEstimate
+    trial: TierEstimate
+    best: TierEstimate
     """The cheapest of the last stage."""
-    best_feasible: DesignEstimate
+    best_feasible: TierEstimate
     """The cheapest of the last stage that has no penalty."""
 
 
@@ -84,7 +84,7 @@ def anneal_stage(
 
 
 @small_kernel
-def _move(similar: SimilarFacilities, solution: DesignEstimate, random: RandomState) -> int:
+def _move(similar: SimilarFacilities, solution: TierEstimate, random: RandomState) -> int:
     """Open or close up to four facilities, each similar to the one before. Returns a facility of the tier."""
     facility, draw = similar.free[random_below(random, len(similar.free))], uniform(random)
     opens = not solution.design[facility]
@@ -101,7 +101,7 @@ def _move(similar: SimilarFacilities, solution: DesignEstimate, random: RandomSt
 
 @small_kernel
 def _flip_near(
-    similar: SimilarFacilities, solution: DesignEstimate, random: RandomState, facility: int, opens: bool
+    similar: SimilarFacilities, solution: TierEstimate, random: RandomState, facility: int, opens: bool
 ) -> int:
     for _ in range(MOST_TRIES):
         other = similar.nearest[facility, int(uniform(random) ** 2.5 * similar.size[facility])]
@@ -125,7 +125,7 @@ def _lacks_room(candidates: Candidates, work: TierWorkspace, designs: TrackedDes
 
 
 @small_kernel
-def _is_feasible(solution: DesignEstimate) -> bool:
+def _is_feasible(solution: TierEstimate) -> bool:
     total = 0.0
     for penalty in solution.penalty:
         total += penalty
@@ -133,7 +133,7 @@ def _is_feasible(solution: DesignEstimate) -> bool:
 
 
 @small_kernel
-def _cost_per_facility(candidates: Candidates, work: TierWorkspace, solution: DesignEstimate, tier: int) -> float:
+def _cost_per_facility(candidates: Candidates, work: TierWorkspace, solution: TierEstimate, tier: int) -> float:
     """It is at least the mean fixed cost, because revenues can bring a tier's cost to 0 or below."""
     count, fixed_cost = 0, 0.0
     for facility in range(work.first_facility[tier], work.first_facility[tier + 1]):

@@ -13,7 +13,7 @@ from milpwaste.models.municipal.arrays.stocks import Candidates, Stocks
 TIERS = 5
 
 
-class DesignEstimate(NamedTuple):
+class TierEstimate(NamedTuple):
     """A design, with its loads and costs."""
 
     design: Flags
@@ -48,8 +48,8 @@ class TierWorkspace(NamedTuple):
     problem: TransportationProblem
 
 
-def new_estimate(design: Flags, kinds: int) -> DesignEstimate:
-    return DesignEstimate(
+def new_estimate(design: Flags, kinds: int) -> TierEstimate:
+    return TierEstimate(
         design.copy(), np.zeros((len(design), kinds)), np.zeros(len(design)), np.zeros(TIERS), np.zeros(TIERS)
     )
 
@@ -58,12 +58,12 @@ def new_workspace(candidates: Candidates, stocks: Stocks) -> TierWorkspace:
     first_stock, first_facility = (np.searchsorted(part.tier, np.arange(TIERS + 1)) for part in (stocks, candidates))
     senders, receivers = (int(np.diff(first).max()) for first in (first_stock, first_facility))
     penalty_weight = np.array([_penalty_weight(candidates, stocks, tier) for tier in range(TIERS)])
-    dearest = np.zeros(TIERS)
-    np.maximum.at(dearest, candidates.tier, candidates.fixed_cost * candidates.free)
+    costliest = np.zeros(TIERS)
+    np.maximum.at(costliest, candidates.tier, candidates.fixed_cost * candidates.free)
     return TierWorkspace(
         penalty_weight=penalty_weight,
         no_route_cost=10 * penalty_weight.sum(),
-        least_penalty=np.array([dearest[tier:].sum() for tier in range(TIERS)]),
+        least_penalty=np.array([costliest[tier:].sum() for tier in range(TIERS)]),
         first_stock=first_stock,
         first_facility=first_facility,
         onward=np.zeros((len(candidates.tier), stocks.share.shape[1])),
@@ -87,7 +87,7 @@ def _penalty_weight(candidates: Candidates, stocks: Stocks, tier: int) -> float:
 
 @lean_kernel
 def estimate(
-    candidates: Candidates, stocks: Stocks, work: TierWorkspace, solution: DesignEstimate, first_tier: int
+    candidates: Candidates, stocks: Stocks, work: TierWorkspace, solution: TierEstimate, first_tier: int
 ) -> float:
     """Call `look_ahead` first. The flows into the tiers before `first_tier` stay as they are."""
     total = 0.0
@@ -100,7 +100,7 @@ def estimate(
 
 @lean_kernel
 def look_ahead(
-    candidates: Candidates, stocks: Stocks, work: TierWorkspace, solution: DesignEstimate, also: Flags, first_tier: int
+    candidates: Candidates, stocks: Stocks, work: TierWorkspace, solution: TierEstimate, also: Flags, first_tier: int
 ) -> None:
     """Work out `onward` for the facilities that are open or in `also`, last tier first, at the latest dual values."""
     onward = work.onward
@@ -121,7 +121,7 @@ def look_ahead(
 
 
 @small_kernel
-def list_open(work: TierWorkspace, solution: DesignEstimate, tier: int) -> int:
+def list_open(work: TierWorkspace, solution: TierEstimate, tier: int) -> int:
     """Put the tier's open facilities in `receivers`, and return their number."""
     count = 0
     for facility in range(work.first_facility[tier], work.first_facility[tier + 1]):
@@ -132,7 +132,7 @@ def list_open(work: TierWorkspace, solution: DesignEstimate, tier: int) -> int:
 
 
 @small_kernel
-def list_stocks(stocks: Stocks, work: TierWorkspace, solution: DesignEstimate, tier: int) -> int:
+def list_stocks(stocks: Stocks, work: TierWorkspace, solution: TierEstimate, tier: int) -> int:
     """Put the stocks that wait for the tier in `senders`, with their supplies, and return their number."""
     count = 0
     for stock in range(work.first_stock[tier], work.first_stock[tier + 1]):
@@ -147,9 +147,7 @@ def list_stocks(stocks: Stocks, work: TierWorkspace, solution: DesignEstimate, t
 
 
 @small_kernel
-def _solve_tier(
-    candidates: Candidates, stocks: Stocks, work: TierWorkspace, solution: DesignEstimate, tier: int
-) -> None:
+def _solve_tier(candidates: Candidates, stocks: Stocks, work: TierWorkspace, solution: TierEstimate, tier: int) -> None:
     problem, senders, receivers = (
         work.problem,
         list_stocks(stocks, work, solution, tier),
@@ -174,7 +172,7 @@ def _solve_tier(
 
 @small_kernel
 def _record_load(
-    candidates: Candidates, stocks: Stocks, work: TierWorkspace, solution: DesignEstimate, receiver: int
+    candidates: Candidates, stocks: Stocks, work: TierWorkspace, solution: TierEstimate, receiver: int
 ) -> None:
     problem, facility, load = work.problem, work.receivers[receiver], 0.0
     tier = candidates.tier[facility]
@@ -201,7 +199,7 @@ def _record_load(
 
 
 @small_kernel
-def copy(source: DesignEstimate, target: DesignEstimate) -> None:
+def copy(source: TierEstimate, target: TierEstimate) -> None:
     for facility in range(len(source.design)):
         target.design[facility], target.price[facility] = source.design[facility], source.price[facility]
         if source.design[facility]:

@@ -3,14 +3,14 @@
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Flags
 from milpwaste.models.municipal.arrays.stocks import Candidates, Stocks
-from milpwaste.models.municipal.search.estimate import DesignEstimate, TierWorkspace, list_open, list_stocks
+from milpwaste.models.municipal.search.estimate import TierEstimate, TierWorkspace, list_open, list_stocks
 
 BISECTIONS = 6
 
 
 @lean_kernel
 def least_rise(
-    candidates: Candidates, stocks: Stocks, work: TierWorkspace, current: DesignEstimate, design: Flags, tier: int
+    candidates: Candidates, stocks: Stocks, work: TierWorkspace, current: TierEstimate, design: Flags, tier: int
 ) -> float:
     """Call `look_ahead` first. The design differs from the current one in one tier."""
     senders, receivers, rise = list_stocks(stocks, work, current, tier), list_open(work, current, tier), 0.0
