@@ -121,12 +121,7 @@ def _opened(openings: Sequence[Opening]) -> Table:
     def row(site: Opening) -> list[str]:
         load = site.load or 0.0
         limits = [figure(site.capacity), f"{load / site.capacity:.0%}"] if site.capacity else ["", ""]
-        return [
-            site.table,
-            site.id if site.option is None else f"{site.id}: {site.option}",
-            figure(load),
-            *limits,
-        ]
+        return [site.table, site.id if site.option is None else f"{site.id}: {site.option}", figure(load), *limits]
 
     return table(["Tier", "Open"], ["Load", "Capacity", "Used"], [row(site) for site in openings])
 

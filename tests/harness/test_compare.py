@@ -77,5 +77,5 @@ def test_bad_options_are_exit_2(cli, arguments):
 
 
 def test_a_users_function_is_not_measured_on_one_sample_against_expected_costs():
-    with pytest.raises(mw.InputError, match="sampling loop"):
+    with pytest.raises(mw.InputError, match="drawn at random"):
         mw.compare(mw.example("bulky-sampled"), ["ga", cheating])

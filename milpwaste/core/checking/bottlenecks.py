@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from milpwaste.core.arrays import Flags, Floats, flagged
-from milpwaste.core.checking.obstacles import ROUNDING
+from milpwaste.core.tolerance import ROUNDING
 from milpwaste.core.wording import figure, listing
 
 UNITS = 2**30

@@ -8,10 +8,8 @@ from milpwaste.core.arrays import Flags, Floats, flagged
 from milpwaste.core.dataset import Dataset
 from milpwaste.core.instance import Facilities
 from milpwaste.core.schema import Leg
+from milpwaste.core.tolerance import ROUNDING
 from milpwaste.core.wording import figure, listing
-
-ROUNDING = 1e-9
-"""The relative error of a sum of floats, generously."""
 
 
 def count_conflicts(facilities: Facilities, setting: str, limit: float) -> Iterator[str]:
