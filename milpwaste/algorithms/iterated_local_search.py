@@ -10,7 +10,7 @@ from milpwaste.core.arrays import Flags, Ints
 
 
 @dataclass(frozen=True)
-class Siting:
+class SitingProblem:
     price: Callable[[Flags], float]
     """The cost of a design; infinity if it has no plan. No design is priced twice."""
     free: Flags
@@ -19,21 +19,21 @@ class Siting:
     """Facilities of one tier can take each other's place."""
 
 
-def search_designs(
-    siting: Siting, start: Flags, rng: np.random.Generator, should_stop: Callable[[], bool], patience: int = 5
+def iterated_local_search(
+    problem: SitingProblem, start: Flags, rng: np.random.Generator, should_stop: Callable[[], bool], patience: int = 5
 ) -> Flags:
-    """The best design met. Stops after `patience` descents in a row, each from a shaken best, that gain nothing."""
-    descent = _Descent(siting, rng, should_stop)
-    best, fruitless = descent.run(start), 0
-    while fruitless < patience and not should_stop():
-        found = descent.run(descent.shaken(best))
-        best, fruitless = (found, 0) if descent.is_better(found, best) else (best, fruitless + 1)
+    """The best design met. It perturbs the best and descends, until that has failed `patience` times in a row."""
+    descent = _SitingDescent(problem, rng, should_stop)
+    best, failures = descent.run(start), 0
+    while failures < patience and not should_stop():
+        found = descent.run(descent.perturbed(best))
+        best, failures = (found, 0) if descent.is_better(found, best) else (best, failures + 1)
     return best
 
 
-class _Descent:
-    def __init__(self, siting: Siting, rng: np.random.Generator, should_stop: Callable[[], bool]) -> None:
-        self._siting, self._rng, self._should_stop = siting, rng, should_stop
+class _SitingDescent:
+    def __init__(self, problem: SitingProblem, rng: np.random.Generator, should_stop: Callable[[], bool]) -> None:
+        self._siting, self._rng, self._should_stop = problem, rng, should_stop
         self._prices: dict[bytes, float] = {}
 
     def run(self, design: Flags) -> Flags:
@@ -49,7 +49,7 @@ class _Descent:
             else:
                 return design
 
-    def shaken(self, design: Flags) -> Flags:
+    def perturbed(self, design: Flags) -> Flags:
         """Open a few more, which keeps most designs feasible, and close one."""
         closed, opened = (self._rng.permutation(np.flatnonzero(self._siting.free & side)) for side in (~design, design))
         return _flipped(design, *closed[: self._rng.integers(2, 5)], *opened[:1])

@@ -1,144 +1,161 @@
-"""One procedure in one scenario, with amounts that may be split: shortest paths between the few sites."""
+"""The transportation problem with a convex penalty on each receiver's load, by shortest paths between the receivers.
+
+It stands beside `transportation.py`, which knows no minimum loads, no missing routes and no proof of infeasibility.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from milpwaste.algorithms.kernels import kernel, lean_kernel
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.tolerance import ROUNDING
-from milpwaste.models.bulky.bounds.limits import OVER, Hinges
+
+PIECES, OVER = 4, 2
+"""A penalty has four linear pieces. Those before `OVER` charge a load under their threshold, the others one over it."""
+
+
+class LoadPenalty(NamedTuple):
+    """By receiver and piece. A load pays each piece's `slope` times how far it lies beyond the `threshold`."""
+
+    threshold: Floats
+    slope: Floats
+    hard: Floats
+    """1 for a threshold that no solution may pass, else 0."""
 
 
 @kernel
-def transport(rate: Floats, amount: Floats, hinges: Hinges, price: Floats, flow: Floats) -> float:
+def solve_transportation(rate: Floats, amount: Floats, penalty: LoadPenalty, potential: Floats, flow: Floats) -> float:
     """The least cost; infinity if a hard limit must break; minus infinity if rounding kept it from ending.
 
-    `rate` and `flow` are by point and site. Any `price` by site is a start, and a good one is left in it.
+    `rate` and `flow` are by sender and receiver. The receivers' `potential` may start at any values, and is updated.
     """
-    points, sites = rate.shape
-    load, hauls, dearest = np.zeros(sites), 0.0, 0.0
-    for point in range(points):
+    senders, receivers = rate.shape
+    load, flow_cost, dearest = np.zeros(receivers), 0.0, 0.0
+    for sender in range(senders):
         best = 0
-        for site in range(sites):
-            flow[point, site] = 0.0
-            if rate[point, site] + price[site] < rate[point, best] + price[best]:
-                best = site
-        if rate[point, best] == np.inf:
+        for receiver in range(receivers):
+            flow[sender, receiver] = 0.0
+            if rate[sender, receiver] + potential[receiver] < rate[sender, best] + potential[best]:
+                best = receiver
+        if rate[sender, best] == np.inf:
             return np.inf
-        flow[point, best] = amount[point]
-        hauls += amount[point] * rate[point, best]
-        dearest = max(dearest, rate[point, best] + abs(price[best]))
-    # A saving this small is ignored. One small point with a very dear haul must not hide those of the large ones.
-    noise = 1e-11 * hauls / max(amount.sum(), 1e-300) + 1e-15 * dearest
-    detour, mover = np.zeros((sites, sites)), np.zeros((sites, sites), dtype=np.int64)
-    relief, before = np.zeros(sites), np.zeros(sites, dtype=np.int64)
-    for site in range(sites):
-        load[site] = _survey(rate, flow, site, detour, mover)
-    for _ in range(100 * (points + sites)):
-        end = _best_chain(detour, hinges, load, relief, price, before, noise)
+        flow[sender, best] = amount[sender]
+        flow_cost += amount[sender] * rate[sender, best]
+        dearest = max(dearest, rate[sender, best] + abs(potential[best]))
+    # A saving this small is ignored. One small sender with a very dear route must not hide the savings of large ones.
+    tolerance = 1e-11 * flow_cost / max(amount.sum(), 1e-300) + 1e-15 * dearest
+    arc_cost, arc_sender = np.zeros((receivers, receivers)), np.zeros((receivers, receivers), dtype=np.int64)
+    saved, previous = np.zeros(receivers), np.zeros(receivers, dtype=np.int64)
+    for receiver in range(receivers):
+        load[receiver] = _update_arcs(rate, flow, receiver, arc_cost, arc_sender)
+    for _ in range(100 * (senders + receivers)):
+        end = _best_path(arc_cost, penalty, load, saved, potential, previous, tolerance)
         if end < 0:
-            return cost_of(rate, flow, hinges)
-        if not _push(flow, hinges, load, mover, before, end):
+            return transportation_cost(rate, flow, penalty)
+        if not _augment(flow, penalty, load, arc_sender, previous, end):
             break
         while end >= 0:
-            load[end] = _survey(rate, flow, end, detour, mover)
-            end = before[end]
+            load[end] = _update_arcs(rate, flow, end, arc_cost, arc_sender)
+            end = previous[end]
     return -np.inf
 
 
 @lean_kernel
-def cost_of(rate: Floats, flow: Floats, hinges: Hinges) -> float:
+def transportation_cost(rate: Floats, flow: Floats, penalty: LoadPenalty) -> float:
     cost = 0.0
-    for site in range(rate.shape[1]):
+    for receiver in range(rate.shape[1]):
         load = 0.0
-        for point in range(len(rate)):
-            if flow[point, site] > 0:
-                load += flow[point, site]
-                cost += flow[point, site] * rate[point, site]
-        for hinge in range(4):
-            beyond = (load - hinges.knee[site, hinge]) * (1 if hinge >= OVER else -1)
+        for sender in range(len(rate)):
+            if flow[sender, receiver] > 0:
+                load += flow[sender, receiver]
+                cost += flow[sender, receiver] * rate[sender, receiver]
+        for piece in range(PIECES):
+            beyond = (load - penalty.threshold[receiver, piece]) * (1 if piece >= OVER else -1)
             if beyond > ROUNDING * load:
-                cost += np.inf if hinges.hard[site, hinge] else beyond * hinges.slope[site, hinge]
+                cost += np.inf if penalty.hard[receiver, piece] else beyond * penalty.slope[receiver, piece]
     return cost
 
 
 @lean_kernel
-def _survey(rate: Floats, flow: Floats, site: int, detour: Floats, mover: Ints) -> float:
-    """The cheapest way to move a unit from this site to each other, and whose unit that is. Returns the site's load.
+def _update_arcs(rate: Floats, flow: Floats, receiver: int, arc_cost: Floats, arc_sender: Ints) -> float:
+    """The cheapest way to move a unit from this receiver to each other one, and whose unit that is. Returns the load.
 
-    That is summed afresh, as in `cost_of`: a large amount that came and went would leave its rounding behind.
+    The load is summed afresh: a large amount that came and went would leave its rounding behind.
     """
     load = 0.0
-    for other in range(len(detour)):
-        detour[site, other] = np.inf
-    for point in range(len(rate)):
-        if flow[point, site] > 0:
-            load += flow[point, site]
-            for other in range(len(detour)):
-                extra = rate[point, other] - rate[point, site]
-                if extra < detour[site, other]:
-                    detour[site, other], mover[site, other] = extra, point
+    for other in range(len(arc_cost)):
+        arc_cost[receiver, other] = np.inf
+    for sender in range(len(rate)):
+        if flow[sender, receiver] > 0:
+            load += flow[sender, receiver]
+            for other in range(len(arc_cost)):
+                extra = rate[sender, other] - rate[sender, receiver]
+                if extra < arc_cost[receiver, other]:
+                    arc_cost[receiver, other], arc_sender[receiver, other] = extra, sender
     return load
 
 
 @lean_kernel
-def _margin(hinges: Hinges, site: int, load: float, way: float) -> tuple[float, float]:
-    """The slope of the penalty above the load (`way` 1) or below it (-1), and how far it holds."""
+def _marginal_penalty(penalty: LoadPenalty, receiver: int, load: float, direction: float) -> tuple[float, float]:
+    """The slope of the penalty above the load (`direction` 1) or below it (-1), and how far it holds."""
     slope, reach = 0.0, np.inf
-    for hinge in range(4):
-        ahead = way * (hinges.knee[site, hinge] - load)
+    for piece in range(PIECES):
+        ahead = direction * (penalty.threshold[receiver, piece] - load)
         is_ahead = ahead > ROUNDING * abs(load)
         if is_ahead:
             reach = min(reach, ahead)
-        side = 1.0 if hinge >= OVER else -1.0
-        if is_ahead != (side == way):
-            slope += side * hinges.slope[site, hinge]
+        side = 1.0 if piece >= OVER else -1.0
+        if is_ahead != (side == direction):
+            slope += side * penalty.slope[receiver, piece]
     return slope, reach
 
 
 @lean_kernel
-def _best_chain(
-    detour: Floats, hinges: Hinges, load: Floats, relief: Floats, price: Floats, before: Ints, noise: float
+def _best_path(
+    arc_cost: Floats, penalty: LoadPenalty, load: Floats, saved: Floats, potential: Floats, previous: Ints, least: float
 ) -> int:
-    """Bellman and Ford. The last site of the chain of moves that saves most for a unit, or -1 if none saves.
+    """By Bellman and Ford: the last receiver of the path that saves most for a unit, or -1 if none saves `least`.
 
-    A chain's `relief` at its first site is kept apart from its hauls, which a penalty of 1e9 would drown.
+    The penalty `saved` at a path's start is kept apart from its arc costs, which would round away beside one of 1e9.
     """
-    sites = len(load)
-    for site in range(sites):
-        relief[site], price[site], before[site] = _margin(hinges, site, load[site], -1.0)[0], 0.0, -1
-    for _ in range(sites):
+    receivers = len(load)
+    for receiver in range(receivers):
+        saved[receiver] = _marginal_penalty(penalty, receiver, load[receiver], -1.0)[0]
+        potential[receiver], previous[receiver] = 0.0, -1
+    for _ in range(receivers):
         changed = False
-        for old in range(sites):
-            for new in range(sites):
-                if (relief[old] - relief[new]) + (price[old] - detour[old, new] - price[new]) > noise:
-                    relief[new], price[new], before[new] = relief[old], price[old] - detour[old, new], old
+        for old in range(receivers):
+            for new in range(receivers):
+                if (saved[old] - saved[new]) + (potential[old] - arc_cost[old, new] - potential[new]) > least:
+                    saved[new], potential[new], previous[new] = saved[old], potential[old] - arc_cost[old, new], old
                     changed = True
         if not changed:
             break
-    end, most = -1, noise
-    for site in range(sites):
-        saving = (relief[site] - _margin(hinges, site, load[site], 1.0)[0]) + price[site]
-        if before[site] >= 0 and saving > most:
-            end, most = site, saving
+    end, most = -1, least
+    for receiver in range(receivers):
+        saving = (saved[receiver] - _marginal_penalty(penalty, receiver, load[receiver], 1.0)[0]) + potential[receiver]
+        if previous[receiver] >= 0 and saving > most:
+            end, most = receiver, saving
     return end
 
 
 @lean_kernel
-def _push(flow: Floats, hinges: Hinges, load: Floats, mover: Ints, before: Ints, end: int) -> bool:
-    """Move as much along the chain as keeps its saving. False if rounding has bent it into a circle."""
-    mass, site = _margin(hinges, end, load[end], 1.0)[1], end
+def _augment(flow: Floats, penalty: LoadPenalty, load: Floats, arc_sender: Ints, previous: Ints, end: int) -> bool:
+    """Move as much along the path as keeps its saving. False if rounding has made the path a cycle."""
+    mass, receiver = _marginal_penalty(penalty, end, load[end], 1.0)[1], end
     for _ in range(len(load)):
-        old = before[site]
+        old = previous[receiver]
         if old >= 0:
-            mass, site = min(mass, flow[mover[old, site], old]), old
-    if before[site] >= 0:
+            mass, receiver = min(mass, flow[arc_sender[old, receiver], old]), old
+    if previous[receiver] >= 0:
         return False
-    mass = min(mass, _margin(hinges, site, load[site], -1.0)[1])
-    while before[end] >= 0:
-        old = before[end]
-        point = mover[old, end]
-        moved = mass if flow[point, old] > mass * (1 + 1e-12) else flow[point, old]  # leave no crumb
-        flow[point, old] -= moved
-        flow[point, end] += moved
+    mass = min(mass, _marginal_penalty(penalty, receiver, load[receiver], -1.0)[1])
+    while previous[end] >= 0:
+        old = previous[end]
+        sender = arc_sender[old, end]
+        moved = mass if flow[sender, old] > mass * (1 + 1e-12) else flow[sender, old]  # leave no tiny remainder
+        flow[sender, old] -= moved
+        flow[sender, end] += moved
         end = old
     return True

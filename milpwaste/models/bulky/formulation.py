@@ -161,10 +161,10 @@ def decode(instance: Bulky, values: Values) -> Plan:
 
 
 def facility_terms(instance: Bulky, model: Model) -> Iterator[FacilityTerms]:
-    for handle in terms_of(instance.options, model.install, model.received, model.scenarios):
-        yield handle._replace(
-            capacity=handle.capacity if instance.overflow_penalty == math.inf else math.inf,
-            minimum=handle.minimum if instance.shortfall_penalty == math.inf else 0.0,
+    for terms in terms_of(instance.options, model.install, model.received, model.scenarios):
+        yield terms._replace(
+            capacity=terms.capacity if instance.overflow_penalty == math.inf else math.inf,
+            minimum=terms.minimum if instance.shortfall_penalty == math.inf else 0.0,
         )
 
 

@@ -9,7 +9,7 @@ from milpwaste.core.parameters import parameter
 from milpwaste.modelling.random_places import Rows, places, rows
 
 
-class Procedure(NamedTuple):
+class PaperProcedure(NamedTuple):
     low_amount: int
     land: int
     installation: int
@@ -19,11 +19,11 @@ class Procedure(NamedTuple):
 
 
 PROCEDURES = {
-    "furniture": Procedure(700, 3_000_000, 1_000_000, 2000, 30_000, (565, 552, 565, 558)),
-    "bicycles": Procedure(40, 4_000_000, 500_000, 200, 3000, (323, 354, 360, 345)),
-    "mattresses": Procedure(160, 5_000_000, 1_000_000, 800, 15_000, (139, 123, 133, 104)),
-    "appliances": Procedure(200, 6_000_000, 1_000_000, 1000, 15_000, (300, 303, 307, 318)),
-    "wood": Procedure(900, 7_000_000, 20_000_000, 4000, 85_000, (130, 145, 126, 169)),
+    "furniture": PaperProcedure(700, 3_000_000, 1_000_000, 2000, 30_000, (565, 552, 565, 558)),
+    "bicycles": PaperProcedure(40, 4_000_000, 500_000, 200, 3000, (323, 354, 360, 345)),
+    "mattresses": PaperProcedure(160, 5_000_000, 1_000_000, 800, 15_000, (139, 123, 133, 104)),
+    "appliances": PaperProcedure(200, 6_000_000, 1_000_000, 1000, 15_000, (300, 303, 307, 318)),
+    "wood": PaperProcedure(900, 7_000_000, 20_000_000, 4000, 85_000, (130, 145, 126, 169)),
 }
 YIELDS = {
     "furniture": {"reused": 0.9, "residue": 0.1},

@@ -70,7 +70,7 @@ class Bulky(Instance):
         cells = map(listed.positions, ("scenario", "point", "procedure"), (scenario_ids, point_ids, procedures))
         amount[tuple(cells)] = listed.numbers("amount")
         return cls(
-            replace(data, warnings=tuple(dict.fromkeys((*data.warnings, *tables.doubts(data))))),
+            replace(data, warnings=tuple(dict.fromkeys((*data.warnings, *tables.unused_rows(data))))),
             distances,
             point_ids=point_ids,
             procedures=procedures,

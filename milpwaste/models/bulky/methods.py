@@ -5,7 +5,7 @@ from milpwaste.models.bulky.auto import auto
 from milpwaste.models.bulky.formulation import FORMULATION
 from milpwaste.models.bulky.published.methods import METHODS, solve
 from milpwaste.models.bulky.sampling import Sampling, around
-from milpwaste.models.bulky.search.search import search
+from milpwaste.models.bulky.search.method import search
 
 PUBLISHED = {name: PublishedMethod(solve, parameters) for name, parameters in METHODS.items()}
 MODEL = ModelDefinition(FORMULATION, search, auto=auto, around=around, parameters=Sampling, published=PUBLISHED)

@@ -92,7 +92,7 @@ def faults(data: Dataset) -> Iterator[str]:
     )
     yield from _randomness(data)
     for table in ("scenarios", "quantities"):
-        yield from _strangers(data, table, "procedure", "options")
+        yield from _unknown_names(data, table, "procedure", "options")
     yields = data["yields"]
     made: dict[str, float] = defaultdict(float)
     for row, (procedure, part) in enumerate(zip(yields.texts("procedure"), yields.numbers("share").tolist())):
@@ -101,11 +101,11 @@ def faults(data: Dataset) -> Iterator[str]:
             yield f"{yields.where(row, 'share')}: the shares of {procedure} sum to more than 1."
 
 
-def doubts(data: Dataset) -> Iterator[str]:
-    """Rows that have no effect. If that is a slip of the pen, a haul goes unpaid."""
-    yield from _strangers(data, "yields", "procedure", "options")
-    yield from _strangers(data, "outlets", "product", "yields")
-    yield from _strangers(data, "options", "procedure", "scenarios" if "scenarios" in data.tables else "quantities")
+def unused_rows(data: Dataset) -> Iterator[str]:
+    """Rows that have no effect. If a name is mistyped in one, the plan's cost lacks a haul."""
+    yield from _unknown_names(data, "yields", "procedure", "options")
+    yield from _unknown_names(data, "outlets", "product", "yields")
+    yield from _unknown_names(data, "options", "procedure", "scenarios" if "scenarios" in data.tables else "quantities")
 
 
 def _randomness(data: Dataset) -> Iterator[str]:
@@ -118,7 +118,7 @@ def _randomness(data: Dataset) -> Iterator[str]:
         yield f"{levels.where(len(levels) - 1, 'probability')}: the probabilities sum to {figure(total)}, not 1."
 
 
-def _strangers(data: Dataset, table: str, column: str, home: str) -> Iterator[str]:
+def _unknown_names(data: Dataset, table: str, column: str, home: str) -> Iterator[str]:
     """The first row of each name that the `home` table lacks."""
     known = dict.fromkeys(data[home].texts(column))
     seen = set(known)

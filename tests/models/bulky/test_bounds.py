@@ -13,12 +13,11 @@ import milpwaste as mw
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.bulky.bounds import recourse as recourse_module
-from milpwaste.models.bulky.bounds.ascent import IN, OUT
+from milpwaste.models.bulky.bounds.lagrangian import IN, OUT
 from milpwaste.models.bulky.bounds.limits import grain_of
-from milpwaste.models.bulky.bounds.network import Network
-from milpwaste.models.bulky.bounds.optimum import best_design, best_targets, grow
+from milpwaste.models.bulky.bounds.relaxation import DesignRelaxation
 from milpwaste.models.bulky.bounds.totals import exact_totals
-from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.models.bulky.bounds.tree import DesignTree
 from milpwaste.models.bulky.plans import plan_of
 from milpwaste.models.bulky.sampling.stratified import stratified_levels
 from tests.models.bulky.tiny import brute_force, designs, recourse, scenarios_of, tiny_tables
@@ -37,28 +36,28 @@ def cases(draw):
     return instance, tables
 
 
-def priced_designs(network, tables):
+def priced_designs(relaxation, tables):
     """Each design by procedure and site, with its cost."""
     scenarios = scenarios_of(tables)
     for options, fixed in designs(tables):
         keys = {(option["site"], option["procedure"]) for option in options}
-        chosen = network.by_site(np.array([key in keys for key in network.instance.options.index]))
+        chosen = relaxation.by_site(np.array([key in keys for key in relaxation.instance.options.index]))
         yield chosen, fixed + sum(recourse(tables, options, amounts) for amounts in scenarios) / len(scenarios)
 
 
-@pytest.mark.parametrize("nodes", [recourse_module.NODES_A_SITE, (0,)], ids=["kernel", "solver"])
+@pytest.mark.parametrize("nodes", [recourse_module.NODES_PER_SITE, (0,)], ids=["kernel", "solver"])
 @given(case=cases())
 def test_the_tree_brackets_the_optimum_at_every_step_and_closes(case, nodes):
     instance, tables = case
     optimum, run = brute_force(tables, scenarios_of(tables)), Run(instance, Options())
-    with patch.object(recourse_module, "NODES_A_SITE", nodes):
-        tree = Tree(Network(instance))
+    with patch.object(recourse_module, "NODES_PER_SITE", nodes):
+        tree = DesignTree.of(instance)
         while not tree.done:
             assert tree.bound * (1 - 1e-9) <= optimum <= tree.cost * (1 + 1e-9)
             tree.step(run)
     assert (tree.bound, tree.cost) == pytest.approx((optimum, optimum), rel=1e-7)
     if optimum < math.inf:
-        verdict = mw.check(instance, plan_of(instance, best_design(tree), best_targets(tree)))
+        verdict = mw.check(instance, plan_of(instance, tree.best_design(), tree.best_targets()))
         assert verdict.feasible
         assert verdict.objective == pytest.approx(optimum, rel=1e-7)
 
@@ -66,29 +65,29 @@ def test_the_tree_brackets_the_optimum_at_every_step_and_closes(case, nodes):
 @given(case=cases())
 def test_each_designs_flows_are_bounded_and_then_solved(case):
     instance, tables = case
-    network, run = Network(instance), Run(instance, Options())
-    for chosen, cost in priced_designs(network, tables):
-        land = instance.sites.fixed_cost @ (chosen.any(axis=0) | instance.sites.must_open)
-        parts = [network.recourse(n, row) for n, row in enumerate(chosen)]
+    relaxation, run = DesignRelaxation(instance), Run(instance, Options())
+    for chosen, cost in priced_designs(relaxation, tables):
+        site_cost = instance.sites.fixed_cost @ (chosen.any(axis=0) | instance.sites.must_open)
+        parts = [relaxation.recourse(n, row) for n, row in enumerate(chosen)]
         for part in parts:
             while not part.done:
-                assert land + sum(one.bound for one in parts) <= cost * (1 + 1e-9)
+                assert site_cost + sum(one.bound for one in parts) <= cost * (1 + 1e-9)
                 part.step(run)
-        assert land + sum(part.cost for part in parts) == pytest.approx(cost, rel=1e-9)
+        assert site_cost + sum(part.cost for part in parts) == pytest.approx(cost, rel=1e-9)
 
 
 @given(case=cases(), slack=st.sampled_from([1.001, 1.05, 1.3]), steps=st.sampled_from([1, 10, 300]))
 def test_the_lagrangian_bound_holds_and_fixing_keeps_every_cheaper_design(case, slack, steps):
     instance, tables = case
-    network = Network(instance)
-    priced = list(priced_designs(network, tables))
+    relaxation = DesignRelaxation(instance)
+    priced = list(priced_designs(relaxation, tables))
     optimum = min(cost for _, cost in priced)
-    found = network.appraise(network.everything(), slack * optimum, steps)
+    found = relaxation.bound(relaxation.all_designs(), slack * optimum, steps)
     assert found.bound <= optimum * (1 + 1e-9) + 1e-9
     for chosen, cost in priced:
         if cost < slack * optimum * (1 - 1e-9):
-            assert chosen[found.rest.status == IN].all()
-            assert not chosen[found.rest.status == OUT].any()
+            assert chosen[found.remaining.status == IN].all()
+            assert not chosen[found.remaining.status == OUT].any()
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -97,8 +96,8 @@ def test_auto_agrees_with_the_milp_on_shared_land(seed, penalties):
     instance = mw.change(
         mw.generate("bulky", size=9, sites=5, scenarios=2, land="shared", seed=seed), settings=penalties
     )
-    tree = Tree(Network(instance))
-    grow(Run(instance, Options()), tree, 0.0)
+    tree = DesignTree.of(instance)
+    tree.grow(Run(instance, Options()), 0.0)
     assert tree.bound == pytest.approx(tree.cost, rel=1e-9)
     assert_optimal(mw.solve(instance, method="milp", gap=0, params={"values": "no"}), tree.cost)
 

@@ -12,9 +12,7 @@ from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.modelling.request import Request
 from milpwaste.models.bulky.bounds import recourse
-from milpwaste.models.bulky.bounds.network import Network
-from milpwaste.models.bulky.bounds.optimum import grow
-from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.models.bulky.bounds.tree import DesignTree
 from milpwaste.solving.methods import run_method
 from tests.lopsided import assert_methods_agree, capacities, distances, hairs, magnitudes
 from tests.models.bulky.tiny import PROCEDURES, brute_force, scenarios_of
@@ -135,13 +133,13 @@ def two_sites(loads, lengths, near, far, **prices):
     }
 
 
-CRUMB = two_sites([1e6, 0.1, 5], [(1, 2), (9, 1), (1, 100)], {}, {"minimum": 0.10000003})
+TINY_SHORTFALL = two_sites([1e6, 0.1, 5], [(1, 2), (9, 1), (1, 100)], {}, {"minimum": 0.10000003})
 """T lacks a hair, which a split of P0 would supply for nothing. Whole, P2 has to go."""
 ONE_DEAR_HAUL = two_sites([0.001, 1e6], [(1e9, None), (1, 1.001)], {"capacity": 1}, {}, overflow_penalty=0.005)
 """P1 saves 0.004 a tonne at T, which is next to nothing beside the haul of P0."""
 
 
-@pytest.mark.parametrize(("tables", "optimum"), [(CRUMB, 1_000_520.1), (ONE_DEAR_HAUL, 2_001_020)])
+@pytest.mark.parametrize(("tables", "optimum"), [(TINY_SHORTFALL, 1_000_520.1), (ONE_DEAR_HAUL, 2_001_020)])
 def test_the_tree_alone_tells_small_numbers_from_rounding(tables, optimum):
     instance = mw.from_tables(tables)
     assert_methods_agree(instance, optimum, SHORT)
@@ -150,16 +148,16 @@ def test_the_tree_alone_tells_small_numbers_from_rounding(tables, optimum):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_solver_joins_in_where_the_tree_gets_nowhere(monkeypatch, threads):
-    monkeypatch.setattr(Tree, "step", lambda *_: None)
-    instance, options = mw.from_tables(CRUMB), Options(threads=threads, gap=0, params={"values": "no"})
+    monkeypatch.setattr(DesignTree, "step", lambda *_: None)
+    instance, options = mw.from_tables(TINY_SHORTFALL), Options(threads=threads, gap=0, params={"values": "no"})
     run_method(run := Run(instance, options), Request(instance, options))
     assert (run.state.objective, run.state.bound) == pytest.approx((1_000_520.1, 1_000_520.1))
     assert run.state.bound_by == "highs"
 
 
 def test_a_scenario_that_is_left_to_the_solver_keeps_a_limit_to_a_hair(monkeypatch, solver):
-    monkeypatch.setattr(recourse, "NODES_A_SITE", (0,))
+    monkeypatch.setattr(recourse, "NODES_PER_SITE", (0,))
     instance = mw.from_tables(two_sites([6, 4], [(1, 5), (1, 3)], {"capacity": 9.9999998}, {}))
-    tree = Tree(Network(instance))
-    grow(Run(instance, Options(solver=solver)), tree, gap=0)
+    tree = DesignTree.of(instance)
+    tree.grow(Run(instance, Options(solver=solver)), gap=0)
     assert (tree.bound, tree.cost) == pytest.approx((38, 38))

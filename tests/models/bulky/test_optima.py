@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import milpwaste as mw
-from milpwaste.models.bulky.search.pricing import Pricer
+from milpwaste.models.bulky.search.pricing import DesignPricer
 from milpwaste.models.bulky.search.start import first_design
 from tests.models.bulky.tiny import brute_force, by_hand, scenarios_of, tiny_cases
 from tests.support import SHARED, assert_optimal, assert_settled, needs_shared, reference_optima
@@ -30,8 +30,8 @@ def test_agrees_with_brute_force(case, method):
 def test_the_kernel_agrees_with_the_checker(case):
     instance = case[0]
     if not any(instance.obstacles()):
-        pricer = Pricer(instance)
-        design = first_design(pricer.network)
+        pricer = DesignPricer(instance)
+        design = first_design(pricer.router)
         verdict = mw.check(instance, pricer.plan(design))
         assert pricer.cost(design) == pytest.approx(verdict.objective if verdict.feasible else math.inf)
 

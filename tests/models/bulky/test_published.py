@@ -11,11 +11,11 @@ from milpwaste.core.experiments.trials import Outcome
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.modelling.request import Request
-from milpwaste.models.bulky.published.assessment import Assessor
 from milpwaste.models.bulky.published.experiments import design_text, reproduce
 from milpwaste.models.bulky.published.methods import NO_PLAN
-from milpwaste.models.bulky.published.nearest import NearestPricer
-from milpwaste.models.bulky.published.repair import Rules, repair
+from milpwaste.models.bulky.published.nearest import NearestSitePricer
+from milpwaste.models.bulky.published.pricing import PopulationPricer
+from milpwaste.models.bulky.published.repair import RepairRules, repair
 from milpwaste.solving.methods import run_method
 from tests.models.bulky.test_sampling import QUICK, study
 from tests.models.bulky.tiny import by_hand, tiny_cases
@@ -35,7 +35,7 @@ def repaired(design, least, most, forced=()):
     site, procedure = np.divmod(np.arange(6), 2)
     limits = (np.full(6, 4.0), np.full(6, 10.0), np.isin(np.arange(6), forced), np.ones(6, dtype=bool))
     designs = np.array([[bit == "1" for bit in design.replace(" ", "")]])
-    repair(Rules(site, procedure, *limits, np.array([least, 99.0]), np.array([most, 0.0])), designs)
+    repair(RepairRules(site, procedure, *limits, np.array([least, 99.0]), np.array([most, 0.0])), designs)
     return " ".join(f"{one:d}{two:d}" for one, two in designs.reshape(3, 2).tolist())
 
 
@@ -54,7 +54,7 @@ def test_a_point_uses_its_nearest_site_even_if_that_is_dear_and_full():
     options = "site,procedure,fixed_cost,capacity,unit_cost / S,repair,20,5,100 / T,repair,30,,5"
     instance = by_hand({"overflow_penalty": 10}, options=options)
     # Fixed 160; A's mean of 6 at 2 * (1 + 1) + 100; B's 6 at 2 * (1 + 0.5) + 5; 3 too many in one scenario of two.
-    assert Assessor(instance).price(np.ones((1, 2), dtype=bool)).tolist() == [160 + 624 + 48 + 15]
+    assert PopulationPricer(instance).price(np.ones((1, 2), dtype=bool)).tolist() == [160 + 624 + 48 + 15]
 
 
 @settings(max_examples=60)
@@ -67,13 +67,13 @@ def test_no_plan_is_under_the_optimum_and_prices_are_the_checkers(case):
             assert state.best.objective >= optimum * (1 - 1e-9)
         else:
             assert state.infeasible or NO_PLAN in state.messages
-    assessor, designs = Assessor(instance), np.random.default_rng(0).random((4, len(instance.options))) < 0.5
-    for price, design in zip(assessor.price(designs), designs):
-        verdict = check(instance, NearestPricer(instance).plan(design))
+    pricer, designs = PopulationPricer(instance), np.random.default_rng(0).random((4, len(instance.options))) < 0.5
+    for price, design in zip(pricer.price(designs), designs):
+        verdict = check(instance, NearestSitePricer(instance).plan(design))
         if verdict.feasible:
-            assert assessor.ceiling > price == pytest.approx(verdict.objective)
+            assert pricer.ceiling > price == pytest.approx(verdict.objective)
         elif not any(instance.obstacles()):
-            assert price > assessor.ceiling
+            assert price > pricer.ceiling
 
 
 @pytest.mark.parametrize("method", SMALL)

@@ -8,7 +8,7 @@ from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.errors import FAULT
 from milpwaste.modelling.request import Request
-from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.models.bulky.bounds.tree import DesignTree
 from milpwaste.solving.methods import run_method
 from milpwaste.solving.supervisor import ENDED_EARLY
 from tests.models.bulky.tiny import by_hand, designs, recourse
@@ -139,15 +139,15 @@ def test_a_start_that_no_solver_saw_is_not_called_accepted():
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
 def test_a_fault_in_the_tree_costs_neither_the_plan_nor_the_statistics(method, monkeypatch):
-    def standing_of(instance):
+    def state_of(instance):
         options = Options(method=method, gap=0, params=QUICK)
         run_method(run := Run(instance, options), Request(instance, options))
         return run.state
 
     sampled = mw.from_tables(study([(3, 1)], capacity=13, penalty=6))
-    optimum = standing_of(by_hand({"overflow_penalty": 6})).objective
-    monkeypatch.setattr(Tree, "step", lambda *_: 1 / 0)
-    given, drawn = standing_of(by_hand({"overflow_penalty": 6})), standing_of(sampled)
+    optimum = state_of(by_hand({"overflow_penalty": 6})).objective
+    monkeypatch.setattr(DesignTree, "step", lambda *_: 1 / 0)
+    given, drawn = state_of(by_hand({"overflow_penalty": 6})), state_of(sampled)
     assert (given.objective, given.bound, given.bound_by) == (pytest.approx(optimum), pytest.approx(optimum), "highs")
     assert drawn.details["sampling"]["lower"]["mean"] == pytest.approx(20 + 3 * (2 + 4 + 7))
     for state in (given, drawn):

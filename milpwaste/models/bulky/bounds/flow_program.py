@@ -9,7 +9,7 @@ from milpwaste.solvers.builder import ProgramBuilder
 from milpwaste.solvers.program import Program
 
 
-class Flows(NamedTuple):
+class FlowProgram(NamedTuple):
     """Routes from senders to receivers. They are the first columns; shortfalls and overflows follow."""
 
     sender: Ints

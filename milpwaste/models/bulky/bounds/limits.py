@@ -1,30 +1,19 @@
-"""The limits of a procedure's options, sharpened by the grain that all its amounts are multiples of."""
+"""The limits of a procedure's options, tightened by its grain: the greatest common divisor of its amounts."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from milpwaste.algorithms.min_cost_flow.convex_transportation import LoadPenalty
 from milpwaste.core.arrays import Floats
 from milpwaste.core.tolerance import ROUNDING
 
 FINEST_GRAIN = 1e-4
-"""Of the largest amount. A finer one sharpens nothing."""
-SHORT, OVER = 0, 2
-"""The first of an option's two hinges under its minimum, and of the two over its capacity."""
-
-
-class Hinges(NamedTuple):
-    """By option and hinge. The penalty of a load is the sum of `slope` times how far it lies beyond `knee`."""
-
-    knee: Floats
-    slope: Floats
-    hard: Floats
-    """1 for a hinge that no plan may pass, else 0."""
+"""Of the largest amount. A finer grain hardly tightens a limit."""
 
 
 def grain_of(amounts: Floats) -> float:
-    """The greatest common divisor, or 0 if there is none to speak of."""
+    """The greatest common divisor, or 0 if it is too small to be of use."""
     sizes = np.unique(amounts[amounts > 0])
     grain = largest = float(sizes.max(initial=0.0))
     for size in sizes.tolist():
@@ -37,7 +26,7 @@ def grain_of(amounts: Floats) -> float:
 
 
 def rounded_down(limit: Floats, grain: float) -> tuple[Floats, Floats]:
-    """The last whole load that is not above each limit, and the share of the next grain that is."""
+    """Each limit rounded down to a multiple of the grain, and the share of the next grain that is over the limit."""
     if not grain:
         return limit, np.ones_like(limit)
     finite = np.isfinite(limit)
@@ -46,13 +35,15 @@ def rounded_down(limit: Floats, grain: float) -> tuple[Floats, Floats]:
     return np.where(finite, whole * grain, limit), np.minimum(whole + 1 - grains, 1.0)
 
 
-def hinges_of(minimum: Floats, capacity: Floats, grain: float, penalties: Floats, dearest_chain: float) -> Hinges:
-    """Exact at every whole load, and straight in between. `penalties` are the shortfall's and the overflow's."""
-    hard_price = 2 * (dearest_chain + penalties[np.isfinite(penalties)].sum()) or 1.0
-    knees, slopes = [], []
+def load_penalty_of(
+    minimum: Floats, capacity: Floats, grain: float, penalties: Floats, dearest_path: float
+) -> LoadPenalty:
+    """Exact at each multiple of the grain, and linear in between. `penalties` are for shortfall and overflow."""
+    hard_price = 2 * (dearest_path + penalties[np.isfinite(penalties)].sum()) or 1.0
+    thresholds, slopes = [], []
     for sign, limit, penalty in zip((-1, 1), (minimum, capacity), penalties):
         last, share = rounded_down(sign * limit, grain)
-        knees += [sign * last, sign * (last + grain)]
+        thresholds += [sign * last, sign * (last + grain)]
         slopes += [penalty * share, penalty * (1 - share)] if penalty < np.inf else [np.full_like(last, hard_price)] * 2
     hard = np.tile(np.repeat(np.isinf(penalties), 2), (len(minimum), 1)).astype(np.float64)
-    return Hinges(np.column_stack(knees), np.column_stack(slopes), hard)
+    return LoadPenalty(np.column_stack(thresholds), np.column_stack(slopes), hard)

@@ -1,4 +1,4 @@
-"""One procedure as the bounds see it: arrays by site, and the penalty that its total amount forces."""
+"""One procedure in the form that the bounds use: arrays by site, and the penalty that its total amount forces."""
 
 import math
 from collections.abc import Sequence
@@ -9,16 +9,16 @@ import numpy as np
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.tolerance import ROUNDING, exceeds
 from milpwaste.models.bulky import Bulky
-from milpwaste.models.bulky.bounds.limits import hinges_of, rounded_down
-from milpwaste.models.bulky.bounds.totals import Totals, listed_totals
+from milpwaste.models.bulky.bounds.limits import load_penalty_of, rounded_down
+from milpwaste.models.bulky.bounds.totals import TotalDistribution, listed_totals
 
-MINIMUM, CAPACITY, ROOM = range(3)
-"""The rows of `limits`. The room is the capacity in whole grains."""
+MINIMUM, CAPACITY, USABLE_CAPACITY = range(3)
+"""The rows of `limits`. The usable capacity is the capacity rounded down to a multiple of the grain."""
 
 
-class Procedure:
-    def __init__(self, instance: Bulky, number: int, rates: Floats, totals: Totals | None = None) -> None:
-        """With `totals`, the forced penalty is priced by that distribution and not by the scenarios."""
+class ProcedureArrays:
+    def __init__(self, instance: Bulky, number: int, rates: Floats, totals: TotalDistribution | None = None) -> None:
+        """With `totals`, the pooled penalty is priced by that distribution and not by the scenarios."""
         options, own = instance.options, np.flatnonzero(instance.option_procedure == number)
         self.amounts = instance.amount[:, :, number].copy()
         self.mean, self.total = self.amounts.mean(axis=0), self.amounts.sum(axis=1)
@@ -30,38 +30,38 @@ class Procedure:
         self.penalties = np.array([instance.shortfall_penalty, instance.overflow_penalty])
 
         minimum, capacity = options.minimum[self.option], options.capacity[self.option]
-        room, share = rounded_down(capacity, self.totals.grain)
+        usable, share = rounded_down(capacity, self.totals.grain)
         dearest = float(self.rate[np.isfinite(self.rate)].max(initial=0.0))
-        self.limits = np.array([minimum, capacity, room])
-        self.hinges = hinges_of(minimum, capacity, self.totals.grain, self.penalties, len(own) * dearest)
+        self.limits = np.array([minimum, capacity, usable])
+        self.load_penalty = load_penalty_of(minimum, capacity, self.totals.grain, self.penalties, len(own) * dearest)
 
         self._least_share = float(share[self.option >= 0].min())
-        self.toll = min(instance.overflow_penalty / 2 * self._least_share, dearest)
-        """The part of the overflow penalty that is charged site by site, for each unit over the room."""
-        self._pooled_price = instance.overflow_penalty - self.toll / self._least_share
+        self.option_overflow_price = min(instance.overflow_penalty / 2 * self._least_share, dearest)
+        """The part of the overflow penalty that is charged site by site, for each unit over the usable capacity."""
+        self._pooled_price = instance.overflow_penalty - self.option_overflow_price / self._least_share
         self.expected_penalty = lru_cache(10_000)(self._expected_penalty)
 
-    def forced_penalty(self, total: Floats, minimum: float, capacity: float, room: float) -> Floats:
-        """What each total costs beside the tolls, however it is routed, if the limits sum to these."""
-        outside = minimum - total, np.maximum(total - capacity, self._least_share * (total - room))
+    def pooled_penalty(self, total: Floats, minimum: float, capacity: float, usable: float) -> Floats:
+        """The pooled penalty of each total amount, which no routing avoids if the options' limits sum to these."""
+        outside = minimum - total, np.maximum(total - capacity, self._least_share * (total - usable))
         penalty = np.zeros_like(total)
         for excess, price in zip(outside, (self.penalties[0], self._pooled_price)):
             if price < math.inf:
                 penalty += price * np.where(excess > ROUNDING * total, excess, 0.0)
         return penalty
 
-    def surprise(self, installed: Flags, total: Floats) -> Floats:
-        """How far each total's forced penalty lies above the expected one."""
+    def penalty_deviation(self, installed: Flags, total: Floats) -> Floats:
+        """How far each total's pooled penalty lies above the expected one. It serves as a control variate."""
         limits = self.limits[:, installed].sum(axis=1).tolist()
-        expected = self.forced_penalty(self.totals.values, *limits) @ self.totals.probability
-        return np.asarray(self.forced_penalty(total, *limits) - expected)
+        expected = self.pooled_penalty(self.totals.values, *limits) @ self.totals.probability
+        return np.asarray(self.pooled_penalty(total, *limits) - expected)
 
-    def _expected_penalty(self, minimum: float, capacity: float, room: float) -> float:
+    def _expected_penalty(self, minimum: float, capacity: float, usable: float) -> float:
         """Infinity if a scenario must break a hard limit."""
-        broken = np.array([exceeds(minimum, self.total.min()), exceeds(self.total.max(), room)])
+        broken = np.array([exceeds(minimum, self.total.min()), exceeds(self.total.max(), usable)])
         if np.isinf(self.penalties[broken]).any():
             return math.inf
-        return float(self.forced_penalty(self.totals.values, minimum, capacity, room) @ self.totals.probability)
+        return float(self.pooled_penalty(self.totals.values, minimum, capacity, usable) @ self.totals.probability)
 
     def penalty_by_count(self, installed: Flags, free: Flags) -> Floats:
         """The least expected penalty with none, one, two or more of the free options. Infinity past their number."""
@@ -73,6 +73,8 @@ class Procedure:
         return table
 
 
-def procedures_of(instance: Bulky, totals: Sequence[Totals | None] = ()) -> list[Procedure]:
+def procedures_of(instance: Bulky, totals: Sequence[TotalDistribution | None] = ()) -> list[ProcedureArrays]:
     rates = instance.rates()
-    return [Procedure(instance, n, rates, own) for n, own in enumerate(totals or [None] * len(instance.procedures))]
+    return [
+        ProcedureArrays(instance, n, rates, own) for n, own in enumerate(totals or [None] * len(instance.procedures))
+    ]

@@ -6,41 +6,42 @@ from functools import cached_property
 
 import numpy as np
 
+from milpwaste.algorithms.min_cost_flow.convex_transportation import LoadPenalty, transportation_cost
 from milpwaste.core.arrays import Flags, Floats, Ints, flagged
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.tolerance import COST_ROUNDING
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.bounds.assignment import assign
-from milpwaste.models.bulky.bounds.flow_program import Flows
-from milpwaste.models.bulky.bounds.limits import Hinges
-from milpwaste.models.bulky.bounds.procedure import CAPACITY, MINIMUM, Procedure
-from milpwaste.models.bulky.bounds.transport import cost_of
+from milpwaste.models.bulky.bounds.flow_program import FlowProgram
+from milpwaste.models.bulky.bounds.procedure import CAPACITY, MINIMUM, ProcedureArrays
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for
 from milpwaste.solvers.interface import Termination
 
-NODES_A_SITE = (0, 10, 300)
-"""Of a scenario's first steps. The very first only bounds it, and the solver takes those after the last."""
+NODES_PER_SITE = (0, 10, 300)
+"""The depth-first search's limit in a scenario's first steps. Step 0 only finds a bound. Later steps use the solver."""
 FIRST_SECONDS = 0.25
 """For the solver on a scenario. Each further step has four times as many."""
 
 
 class Recourse:
-    def __init__(self, procedure: Procedure, installed: Flags) -> None:
+    """The second stage: once the sites are given, each scenario is an assignment problem of its own."""
+
+    def __init__(self, procedure: ProcedureArrays, installed: Flags) -> None:
         self.procedure, self.sites = procedure, np.flatnonzero(installed)
         limits = procedure.limits[:, installed].sum(axis=1).tolist()
-        forced = procedure.forced_penalty(procedure.total, *limits)
+        pooled = procedure.pooled_penalty(procedure.total, *limits)
         cheapest = procedure.rate[installed].min(axis=0, initial=math.inf)[procedure.mean > 0]
         # The last two terms cancel, unless the scenarios are a sample and the totals' distribution is known.
-        self._offset = float(procedure.fixed[installed].sum() + (procedure.expected_penalty(*limits) - forced.mean()))
-        self._lower, self._upper = forced, np.full(len(forced), math.inf)
+        self._offset = float(procedure.fixed[installed].sum() + (procedure.expected_penalty(*limits) - pooled.mean()))
+        self._lower, self._upper = pooled, np.full(len(pooled), math.inf)
         if np.isinf(cheapest).any():
             self._offset = math.inf
         else:
-            self._lower = forced + procedure.amounts[:, procedure.mean > 0] @ cheapest
-        self._open = np.full(len(forced), self._offset < math.inf)
-        self._steps = np.zeros(len(forced), dtype=np.int64)
-        self._sum_up()
+            self._lower = pooled + procedure.amounts[:, procedure.mean > 0] @ cheapest
+        self._open = np.full(len(pooled), self._offset < math.inf)
+        self._steps = np.zeros(len(pooled), dtype=np.int64)
+        self._update_totals()
 
     @cached_property
     def target(self) -> Ints:
@@ -51,7 +52,7 @@ class Recourse:
     def choice(self) -> tuple["Recourse", ...]:
         return (self,)
 
-    def try_out(self, run: Run[Bulky], cutoff: float) -> None:
+    def find_flows(self, run: Run[Bulky], cutoff: float) -> None:
         """Find flows, unless the cost proves to be `cutoff` or more."""
         while self.cost == math.inf and self.bound < cutoff and not self.done and run.seconds_left > 0:
             if self._steps[self._open].min() >= 2:
@@ -60,41 +61,41 @@ class Recourse:
 
     def step(self, run: Run[Bulky]) -> None:
         rate = self.procedure.rate[self.sites].T.copy()
-        hinges = Hinges(*(part[self.sites] for part in self.procedure.hinges))
+        load_penalty = LoadPenalty(*(part[self.sites] for part in self.procedure.load_penalty))
         step = int(self._steps[self._open].min())
         for scenario in flagged(self._open & (self._steps == step)):
             if run.seconds_left == 0 or self._lower.max() == math.inf:
                 break
-            self._narrow(run, scenario, step, rate, hinges)
-        self._sum_up()
+            self._narrow(run, scenario, step, rate, load_penalty)
+        self._update_totals()
 
-    def _sum_up(self) -> None:
+    def _update_totals(self) -> None:
         self.bound, self.cost = (self._offset + float(side.mean()) for side in (self._lower, self._upper))
         self.done = self.bound == math.inf or not self._open.any()
 
-    def _narrow(self, run: Run[Bulky], scenario: int, step: int, rate: Floats, hinges: Hinges) -> None:
+    def _narrow(self, run: Run[Bulky], scenario: int, step: int, rate: Floats, load_penalty: LoadPenalty) -> None:
         senders = np.flatnonzero(self.procedure.amounts[scenario])
         rate, amount, known = rate[senders], self.procedure.amounts[scenario, senders], self._upper[scenario]
         target, solved = self.target[scenario, senders] if step else np.zeros_like(senders), False
-        if step < len(NODES_A_SITE):
-            bound, cost = assign(rate, amount, hinges, 1 + NODES_A_SITE[step] * len(self.sites), known, target)
+        if step < len(NODES_PER_SITE):
+            bound, cost = assign(rate, amount, load_penalty, 1 + NODES_PER_SITE[step] * len(self.sites), known, target)
         else:
-            seconds = FIRST_SECONDS * 4.0 ** min(step - len(NODES_A_SITE), 20)
+            seconds = FIRST_SECONDS * 4.0 ** min(step - len(NODES_PER_SITE), 20)
             stage = run.stage(run.options.method, seconds).isolated(run.instance)  # the run's own gap may be closed
-            bound, cost, solved = self._solve(stage, rate, amount, hinges, known, target)
+            bound, cost, solved = self._solve(stage, rate, amount, load_penalty, known, target)
         self._lower[scenario] = min(max(self._lower[scenario], bound), cost)
         self._steps[scenario] += 1
-        if step:  # most designs get no further than their first step, and need no room for flows
+        if step:  # most designs get no further than their first step, and need no memory for flows
             self._upper[scenario], self.target[scenario, senders] = cost, target
             self._open[scenario] = not solved and self._lower[scenario] < cost * (1 - 1e-11)
 
     def _solve(
-        self, run: Run[Bulky], rate: Floats, amount: Floats, hinges: Hinges, cost: float, target: Ints
+        self, run: Run[Bulky], rate: Floats, amount: Floats, load_penalty: LoadPenalty, cost: float, target: Ints
     ) -> tuple[float, float, bool]:
-        """As `assign`, by the solver; and whether that came to an end."""
+        """A bound and the least cost found, as from `assign`; and whether the solver finished."""
         point, site = np.nonzero(np.isfinite(rate))
         minimum, capacity = self.procedure.limits[[MINIMUM, CAPACITY]][:, self.sites]
-        flows = Flows(point, site, amount[point], rate[point, site], minimum, capacity, self.procedure.penalties)
+        flows = FlowProgram(point, site, amount[point], rate[point, site], minimum, capacity, self.procedure.penalties)
         bounds, costs, last = [-math.inf], [cost], np.zeros(0)
 
         def receive(vector: Floats) -> None:
@@ -102,7 +103,7 @@ class Recourse:
             last = vector
             used, flow = vector[: len(point)] > 0.5, np.zeros(rate.shape)
             flow[point[used], site[used]] = amount[point[used]]
-            if (found := cost_of(rate, flow, hinges)) < min(costs):
+            if (found := transportation_cost(rate, flow, load_penalty)) < min(costs):
                 costs.append(found)
                 target[point[used]] = site[used]
 
@@ -113,6 +114,6 @@ class Recourse:
                 return math.inf, min(costs), True
             if min(costs) <= max(bounds) * (1 + COST_ROUNDING) or (rest := job.program.excluding(last)) is None:
                 return max(bounds), min(costs), True
-            # Its optimum passes a limit by a hair, which only the solver forgives. That one is priced: on to the rest.
+            # That optimum breaks a limit within the solver's tolerance. It has been priced, so solve again without it.
             job = replace(job, program=rest, seconds=run.seconds_left, strict=True, start=None)
         return max(bounds), min(costs), False

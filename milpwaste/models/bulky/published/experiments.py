@@ -6,8 +6,8 @@ from milpwaste.core.experiments.measures import gap, improvement, mean, summaris
 from milpwaste.core.experiments.trials import Outcome, Scope, TrialRunner
 from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.models.bulky.generator import PROCEDURES
-from milpwaste.models.bulky.published import figures
-from milpwaste.models.bulky.published.grid import GRIDS, Grid, Key, study_key, trials
+from milpwaste.models.bulky.published import printed
+from milpwaste.models.bulky.published.grid import GRIDS, BulkyGrid, Key, study_key, trials
 from milpwaste.models.bulky.published.methods import METHODS
 
 Results = Mapping[Key, Sequence[Outcome]]
@@ -31,7 +31,7 @@ def reproduce(bench: TrialRunner, scope: Scope) -> list[Sheet]:
     return [sheet(grid, results) for sheet in (_design, _sampling_gap, _studies, _comparison, _given)]
 
 
-def _setting(grid: Grid) -> str:
+def _setting(grid: BulkyGrid) -> str:
     return (
         f"Runs of each heuristic: {grid.tries} (the paper: 5), with 10 samples, at most {grid.rounds} round(s) and "
         f"{grid.evaluation:,} scenarios to evaluate (the paper: 100,000); auto has {grid.auto_seconds:g} s. Costs are "
@@ -44,9 +44,9 @@ def _millions(cost: float | None) -> float | None:
 
 
 def _statistic(outcomes: Sequence[Outcome], name: str) -> float | None:
-    """The mean over the runs of a figure of the sampling loop; of an interval, its middle."""
+    """The mean over the runs of a statistic of the sampling loop; of an interval, its middle."""
     found = (outcome.details.get("sampling", {}).get(name) for outcome in outcomes)
-    return mean(figure["mean"] if isinstance(figure, dict) else figure for figure in found)
+    return mean(value["mean"] if isinstance(value, dict) else value for value in found)
 
 
 def _gaps(outcomes: Sequence[Outcome], auto: Sequence[Outcome]) -> list[Cell]:
@@ -65,14 +65,14 @@ def design_text(outcome: Outcome) -> str:
     return " ".join(f"{site}:{''.join(sorted(sites[site]))}" for site in sorted(sites))
 
 
-def _design(grid: Grid, results: Results) -> Sheet:
+def _design(grid: BulkyGrid, results: Results) -> Sheet:
     size = grid.sizes[0]
     runs = {"harmony, default settings": results["study",], "harmony, pitch_rate 0.1": results["equation",]}
     runs |= {f"{method}, Table 15's settings": results["sampled", size, method] for method in METHODS}
-    rows: list[list[Cell]] = [["paper", figures.DESIGN, figures.BEST, None]]
+    rows: list[list[Cell]] = [["paper", printed.DESIGN, printed.BEST, None]]
     for name, outcomes in {"auto": results["sampled", size, "auto"], **runs}.items():
         best = min(outcomes, key=lambda outcome: outcome.value or float("inf"))
-        rows.append([name, design_text(best), _millions(best.value), design_text(best) == figures.DESIGN])
+        rows.append([name, design_text(best), _millions(best.value), design_text(best) == printed.DESIGN])
     note = (
         "The best run's design, as site:procedures. Procedure 1 is furniture repair. The paper's text flips a bit with "
         "chance PAR, as we do; its equation 26 does so with chance 1 - PAR, which is pitch_rate 0.1. "
@@ -81,13 +81,13 @@ def _design(grid: Grid, results: Results) -> Sheet:
     return Sheet(f"The design at {size} points", fields, rows, note + _setting(grid))
 
 
-def _sampling_gap(grid: Grid, results: Results) -> Sheet:
+def _sampling_gap(grid: BulkyGrid, results: Results) -> Sheet:
     rows: list[list[Cell]] = []
     for size in grid.sizes:
         auto, harmony = results["sampled", size, "auto"], results["sampled", size, "harmony"]
         lower, cost = _statistic(auto, "lower"), summarise(harmony).mean
         true = [_millions(lower), _millions(auto[0].value), _statistic(auto, "gap_percent")]
-        apparent = [_statistic(harmony, "heuristic_gap_percent"), figures.COMPARISON[size, "harmony"].gap]
+        apparent = [_statistic(harmony, "heuristic_gap_percent"), printed.COMPARISON[size, "harmony"].gap]
         share = _statistic(harmony, "overflow_share")
         overflows = None if share is None else 100 * share
         rows.append([size, *true, _millions(cost), improvement(lower, cost), overflows, *apparent])
@@ -101,34 +101,34 @@ def _sampling_gap(grid: Grid, results: Results) -> Sheet:
     return Sheet("The sampling gap", fields, rows, note)
 
 
-def _beside(outcomes: Sequence[Outcome], printed: figures.Printed, auto: Sequence[Outcome]) -> list[Cell]:
+def _beside(outcomes: Sequence[Outcome], paper: printed.PrintedEstimates, auto: Sequence[Outcome]) -> list[Cell]:
     summary, apparent = summarise(outcomes), _statistic(outcomes, "heuristic_gap_percent")
-    return [_millions(summary.mean), printed.upper, apparent, printed.gap, *_gaps(outcomes, auto), summary.mean_seconds]
+    return [_millions(summary.mean), paper.upper, apparent, paper.gap, *_gaps(outcomes, auto), summary.mean_seconds]
 
 
-def _studies(grid: Grid, results: Results) -> Sheet:
+def _studies(grid: BulkyGrid, results: Results) -> Sheet:
     auto = results["sampled", grid.sizes[0], "auto"]
     rows: list[list[Cell]] = [
-        [table, f"{name} {value:g}", *_beside(results[study_key(name, value)], printed, auto), printed.seconds]
-        for (table, name), values in figures.STUDIES.items()
+        [table, f"{name} {value:g}", *_beside(results[study_key(name, value)], paper, auto), paper.seconds]
+        for (table, name), values in printed.STUDIES.items()
         if table in grid.tables
-        for value, printed in values.items()
+        for value, paper in values.items()
     ]
     fields = [Field("Table", 0), Field("Setting"), COST, PAPER_COST, *APPARENT, *GAPS, SECONDS]
     title = f"The parameters of harmony at {grid.sizes[0]} points (Tables 9 to 14)"
     return Sheet(title, [*fields, Field("Paper's seconds", 0)], rows, f"{APPARENT_NOTE} {_setting(grid)}")
 
 
-def _comparison(grid: Grid, results: Results) -> Sheet:
+def _comparison(grid: BulkyGrid, results: Results) -> Sheet:
     rows: list[list[Cell]] = []
     for size in grid.sizes:
         auto, rival = results["sampled", size, "auto"], summarise(results["sampled", size, "ga"]).mean
         for method in METHODS:
-            outcomes, printed = results["sampled", size, method], figures.COMPARISON[size, method]
+            outcomes, paper = results["sampled", size, method], printed.COMPARISON[size, method]
             ours = improvement(summarise(outcomes).mean, rival)
-            theirs = improvement(printed.upper, figures.COMPARISON[size, "ga"].upper)
+            theirs = improvement(paper.upper, printed.COMPARISON[size, "ga"].upper)
             gains = [None, None] if method == "ga" else [ours, theirs]
-            rows.append([size, method, *_beside(outcomes, printed, auto), *gains])
+            rows.append([size, method, *_beside(outcomes, paper, auto), *gains])
     fields = [POINTS, METHOD, COST, PAPER_COST, *APPARENT, *GAPS, SECONDS]
     note = (
         "Both have 120 iterations, and 5 scenarios a sample for each point. The paper gives its genetic algorithm's "
@@ -138,7 +138,7 @@ def _comparison(grid: Grid, results: Results) -> Sheet:
     return Sheet("harmony against ga (Table 15)", fields, rows, note)
 
 
-def _given(grid: Grid, results: Results) -> Sheet:
+def _given(grid: BulkyGrid, results: Results) -> Sheet:
     rows: list[list[Cell]] = []
     for size in grid.sizes:
         auto = results["given", size, "auto"]

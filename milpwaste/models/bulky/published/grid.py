@@ -1,11 +1,11 @@
-"""The runs that a scope takes."""
+"""The runs behind the paper's experiments, for each scope: quick, subset or full."""
 
 from dataclasses import asdict
 from typing import NamedTuple
 
 from milpwaste.core.experiments.trials import Trial
 from milpwaste.io.generating import generate
-from milpwaste.models.bulky.published import figures
+from milpwaste.models.bulky.published import printed
 from milpwaste.models.bulky.published.methods import METHODS, HarmonyParameters
 from milpwaste.models.bulky.sampling import Sampling
 
@@ -14,7 +14,7 @@ Key = tuple[object, ...]
 DEFAULTS = asdict(HarmonyParameters()) | asdict(Sampling())
 
 
-class Grid(NamedTuple):
+class BulkyGrid(NamedTuple):
     sizes: tuple[int, ...]
     tables: tuple[int, ...]
     tries: int
@@ -24,9 +24,9 @@ class Grid(NamedTuple):
 
 
 GRIDS = {
-    "quick": Grid((50,), (11,), 1, 5000, 1, 4),
-    "subset": Grid((50, 100, 150, 200), (9, 10, 11, 12, 13, 14), 3, 20_000, 1, 15),
-    "full": Grid((50, 100, 150, 200), (9, 10, 11, 12, 13, 14), 5, 100_000, 4, 600),
+    "quick": BulkyGrid((50,), (11,), 1, 5000, 1, 4),
+    "subset": BulkyGrid((50, 100, 150, 200), (9, 10, 11, 12, 13, 14), 3, 20_000, 1, 15),
+    "full": BulkyGrid((50, 100, 150, 200), (9, 10, 11, 12, 13, 14), 5, 100_000, 4, 600),
 }
 
 
@@ -35,7 +35,7 @@ def study_key(name: str, value: float) -> Key:
     return ("study",) if DEFAULTS[name] == value else ("study", name, value)
 
 
-def trials(grid: Grid) -> dict[Key, list[Trial]]:
+def trials(grid: BulkyGrid) -> dict[Key, list[Trial]]:
     groups: dict[Key, list[Trial]] = {}
     loop = {"evaluation": grid.evaluation, "rounds": grid.rounds, "values": "no"}
     seeds = range(grid.tries)
@@ -44,12 +44,12 @@ def trials(grid: Grid) -> dict[Key, list[Trial]]:
         groups["sampled", size, "auto"] = [Trial(sampled, "auto", 0, grid.auto_seconds, loop)]
         groups["given", size, "auto"] = [Trial(given, "auto", 0, grid.auto_seconds / 2, {"values": "no"})]
         for method in METHODS:
-            params = loop | {"scenarios": figures.SCENARIOS_A_POINT * size}
-            params |= {"iterations": figures.COMPARISON_ITERATIONS} if method == "harmony" else {}
+            params = loop | {"scenarios": printed.SCENARIOS_PER_POINT * size}
+            params |= {"iterations": printed.COMPARISON_ITERATIONS} if method == "harmony" else {}
             groups["sampled", size, method] = [Trial(sampled, method, seed, params=params) for seed in seeds]
             groups["given", size, method] = [Trial(given, method, seed, params={"values": "no"}) for seed in seeds]
     smallest = groups["sampled", grid.sizes[0], "auto"][0].instance
-    for (table, name), rows in figures.STUDIES.items():
+    for (table, name), rows in printed.STUDIES.items():
         for value in rows if table in grid.tables else ():
             params = loop | {name: value}
             groups[study_key(name, value)] = [Trial(smallest, "harmony", seed, params=params) for seed in seeds]

@@ -12,8 +12,8 @@ from milpwaste.core.arrays import Flags
 from milpwaste.core.parameters import parameter
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.bulky import Bulky
-from milpwaste.models.bulky.published.assessment import Assessor
-from milpwaste.models.bulky.published.nearest import NearestPricer
+from milpwaste.models.bulky.published.nearest import NearestSitePricer
+from milpwaste.models.bulky.published.pricing import PopulationPricer
 
 NO_PLAN = "The method found no design whose nearest-site flows keep the hard rules. Try auto, or set penalties."
 
@@ -39,35 +39,35 @@ Parameters = HarmonyParameters | GeneticParameters
 METHODS: dict[str, type[Parameters]] = {"harmony": HarmonyParameters, "ga": GeneticParameters}
 
 
-class Found(NamedTuple):
+class SampleSolution(NamedTuple):
     design: Flags | None
     cost: float
     convergence: list[dict[str, float]]
 
 
 def solve(run: Run[Bulky], parameters: Parameters) -> None:
-    assessor, pricer = Assessor(run.instance), NearestPricer(run.instance)
-    steps = _steps(run, assessor, parameters, stream=0)
+    population_pricer, pricer = PopulationPricer(run.instance), NearestSitePricer(run.instance)
+    steps = _steps(run, population_pricer, parameters, stream=0)
     follow(run, steps, lambda design: pricer.plan(design) if pricer.cost(design) < math.inf else None)
     if run.state.best is None:
         run.say(NO_PLAN)
 
 
-def find_design(run: Run[Bulky], parameters: Parameters, stream: int) -> Found:
+def find_design(run: Run[Bulky], parameters: Parameters, stream: int) -> SampleSolution:
     """For one sample of the sampling loop, which needs no plan. Listing a large sample's flows would take longest."""
-    assessor, found = Assessor(run.instance), Found(None, math.inf, [])
-    for step in _steps(run, assessor, parameters, stream):
-        if step.cost < min(found.cost, assessor.ceiling):
+    population_pricer, found = PopulationPricer(run.instance), SampleSolution(None, math.inf, [])
+    for step in _steps(run, population_pricer, parameters, stream):
+        if step.cost < min(found.cost, population_pricer.ceiling):
             point = {"iteration": step.iteration, "objective": step.cost}
-            found = Found(step.best.copy(), step.cost, [*found.convergence, point])
+            found = SampleSolution(step.best.copy(), step.cost, [*found.convergence, point])
         if run.seconds_left == 0:
             break
     return found
 
 
-def _steps(run: Run[Bulky], assessor: Assessor, given: Parameters, stream: int) -> Iterator[Step]:
+def _steps(run: Run[Bulky], population_pricer: PopulationPricer, given: Parameters, stream: int) -> Iterator[Step]:
     if isinstance(given, HarmonyParameters):
         harmony = Harmony(given.memory, given.iterations, given.memory_rate, given.pitch_rate, given.elite_share)
-        return harmonise(harmony, run.instance.option_site, assessor.price, run.rng(stream))
+        return harmonise(harmony, run.instance.option_site, population_pricer.price, run.rng(stream))
     breeding = Breeding(given.population, given.generations, given.crossover_rate, given.mutation_rate)
-    return breed(breeding, len(run.instance.options), assessor.price, run.rng(stream))
+    return breed(breeding, len(run.instance.options), population_pricer.price, run.rng(stream))

@@ -7,11 +7,11 @@ from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.tolerance import SUM_ROUNDING
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.search.flows import BREACH, COST, OVERFLOW
-from milpwaste.models.bulky.search.pricing import Network, Pricer
+from milpwaste.models.bulky.search.pricing import DesignPricer, FlowRouter
 from milpwaste.models.bulky.tables import INTAKE
 
 
-class NearestNetwork(Network):
+class NearestSiteRouter(FlowRouter):
     def __init__(self, instance: Bulky) -> None:
         super().__init__(instance)
         self._distance = np.where(np.isfinite(self.rates), instance.distances[INTAKE][:, instance.option_site], np.inf)
@@ -24,10 +24,10 @@ class NearestNetwork(Network):
         return _send(distance, rate, limits, penalties, amounts, targets), targets
 
 
-class NearestPricer(Pricer):
+class NearestSitePricer(DesignPricer):
     def __init__(self, instance: Bulky) -> None:
         super().__init__(instance)
-        self.network = NearestNetwork(instance)
+        self.router = NearestSiteRouter(instance)
 
 
 @kernel

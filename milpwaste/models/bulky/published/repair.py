@@ -10,7 +10,7 @@ from milpwaste.core.tolerance import capacity_for_search, minimum_for_search
 from milpwaste.models.bulky import Bulky
 
 
-class Rules(NamedTuple):
+class RepairRules(NamedTuple):
     site: Ints
     """By option, as are the next five."""
     procedure: Ints
@@ -38,7 +38,7 @@ class Rules(NamedTuple):
 
 
 @kernel
-def repair(rules: Rules, designs: Flags) -> None:
+def repair(rules: RepairRules, designs: Flags) -> None:
     """Each row, in place."""
     at_site = np.zeros(rules.site.max() + 1, dtype=np.int64)
     for row in range(len(designs)):
@@ -53,7 +53,7 @@ def repair(rules: Rules, designs: Flags) -> None:
 
 
 @lean_kernel
-def _close_surplus(rules: Rules, design: Flags, at_site: Ints, procedure: int) -> None:
+def _close_surplus(rules: RepairRules, design: Flags, at_site: Ints, procedure: int) -> None:
     """Operation 1. Sites that have nothing else go first, and one site always stays."""
     needed, count = 0.0, 0
     for option in range(len(design)):
@@ -71,7 +71,7 @@ def _close_surplus(rules: Rules, design: Flags, at_site: Ints, procedure: int) -
 
 
 @lean_kernel
-def _open_missing(rules: Rules, design: Flags, at_site: Ints, procedure: int) -> None:
+def _open_missing(rules: RepairRules, design: Flags, at_site: Ints, procedure: int) -> None:
     """Operation 2. Sites that have another procedure come first."""
     room = 0.0
     for option in range(len(design)):

@@ -19,23 +19,28 @@ from milpwaste.modelling.definition import MethodRunner
 from milpwaste.modelling.diagnosis import diagnose
 from milpwaste.modelling.request import GivenStart, Request
 from milpwaste.models.bulky import Bulky
-from milpwaste.models.bulky.bounds.network import Network
-from milpwaste.models.bulky.bounds.optimum import grow
-from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.models.bulky.bounds.tree import DesignTree
 from milpwaste.models.bulky.formulation import FORMULATION
 from milpwaste.models.bulky.plans import design_of
-from milpwaste.models.bulky.sampling.evaluation import FIRST_BATCH, Estimate, Trial, evaluate, interval, screen
+from milpwaste.models.bulky.sampling.evaluation import (
+    FIRST_BATCH,
+    DesignEstimate,
+    EvaluationSetup,
+    evaluate,
+    interval,
+    screen,
+)
 from milpwaste.models.bulky.sampling.parameters import Sampling
-from milpwaste.models.bulky.sampling.values import ANY_PLAN, WITHOUT_VALUES, Foresight, mean_value_problem, value_keys
-from milpwaste.models.bulky.search.pricing import Pricer
-from milpwaste.models.bulky.search.search import search
+from milpwaste.models.bulky.sampling.values import ANY_PLAN, WITHOUT_VALUES, WaitAndSee, mean_value_problem, value_keys
+from milpwaste.models.bulky.search.method import search
+from milpwaste.models.bulky.search.pricing import DesignPricer
 
 
-def approximate(study: "Study") -> None:
+def approximate(study: "SampleAverageStudy") -> None:
     run, sampling = study.run, study.sampling
     if study.request.custom:
         raise InputError("A model of your own holds one sample only. Give the instance `scenarios`, not `levels`.")
-    study.hold_a_first_plan()
+    study.find_first_plan()
     if run.state.infeasible:
         return
     if sampling.values:
@@ -59,49 +64,49 @@ def approximate(study: "Study") -> None:
 
 def _prove_quickly(run: Run[Bulky]) -> None:
     """For a sample on which the solver proves nothing in time."""
-    tree = Tree(Network(run.instance))
-    grow(run.stage(run.options.method, 0.1 * run.seconds_left), tree, ANY_PLAN)
+    tree = DesignTree.of(run.instance)
+    tree.grow(run.stage(run.options.method, 0.1 * run.seconds_left), ANY_PLAN)
     run.prove(tree.bound, BRANCH_AND_BOUND)
 
 
-class Study:
+class SampleAverageStudy:
     """The result holds a checked plan and its statistics at every moment, as the process may be ended at any."""
 
-    pricer_kind: type[Pricer] = Pricer
-    """Whose flows a design gets."""
+    pricer_class: type[DesignPricer] = DesignPricer
+    """Finds the flows of a design."""
 
-    def __init__(self, run: Run[Bulky], request: Request, route: MethodRunner, sampling: Sampling) -> None:
-        self.run, self.request, self._route, self.sampling = run, request, route, sampling
+    def __init__(self, run: Run[Bulky], request: Request, runner: MethodRunner, sampling: Sampling) -> None:
+        self.run, self.request, self._runner, self.sampling = run, request, runner, sampling
         self._first = run.instance.drawn(run.options.seed)
-        self._pricer = self.pricer_kind(self._first)
+        self._pricer = self.pricer_class(self._first)
         self._designs: dict[bytes, Flags] = {}
         self._plans: dict[bytes, Verdict] = {}
         """The best known plan of a design on the first sample."""
         self._bounds: list[float] = []
         self._size, self._solved = sampling.scenarios, 0
-        self._chosen: Estimate | None = None
+        self._chosen: DesignEstimate | None = None
         self._mean_design: Flags | None = None
-        self._mean_design_cost = self._foresight_cost = math.inf
+        self._mean_design_cost = self._wait_and_see_cost = math.inf
 
     def _stage(self, share: float) -> Run[Bulky]:
         return self.run.stage(self.run.options.method, share * self.run.seconds_left)
 
-    def _trial(self, stream: int, most: int) -> Trial:
-        return Trial(self._pricer.network, stream, most, {})
+    def _setup(self, stream: int, most: int) -> EvaluationSetup:
+        return EvaluationSetup(self._pricer.router, stream, most, {})
 
     def _sample(self, number: int, size: int) -> Bulky:
         return self.run.instance.sample(self.run.options.seed, number, size)
 
-    def _scout(self, side: Run[Bulky]) -> None:
+    def _solve_first_sample(self, side: Run[Bulky]) -> None:
         survives(self.run, lambda: search(side), "without its first plan")
 
-    def hold_a_first_plan(self) -> None:
-        scout = self._stage(0.05).isolated(self._first)
-        self._scout(scout)
-        if best := scout.state.best:
-            design = self._note(best)
-            self._adopt(design, stream=0, most=FIRST_BATCH)
-            if self.run.options.method not in EXACT_METHODS:  # a heuristic answers for its own designs
+    def find_first_plan(self) -> None:
+        side = self._stage(0.05).isolated(self._first)
+        self._solve_first_sample(side)
+        if best := side.state.best:
+            design = self._record(best)
+            self._make_result(design, stream=0, most=FIRST_BATCH)
+            if self.run.options.method not in EXACT_METHODS:  # a heuristic's result is one of its own designs
                 self._designs.clear()
         if isinstance(self.request.start, GivenStart):
             options, given = self._first.options, design_of(self._first, self.request.start.plan)
@@ -111,10 +116,10 @@ class Study:
     def prepare_values(self) -> None:
         stage = self._stage(0.1)
         mean = mean_value_problem(stage)
-        self._foresight_cost = Foresight(stage, self._first).cost
+        self._wait_and_see_cost = WaitAndSee(stage, self._first).cost
         self._mean_design = mean.design if mean.cost < math.inf else None
 
-    def _note(self, best: Verdict, on_first_sample: bool = True) -> Flags:
+    def _record(self, best: Verdict, on_first_sample: bool = True) -> Flags:
         design = design_of(self._first, best.plan)
         key = design.tobytes()
         self._designs[key] = design
@@ -133,7 +138,7 @@ class Study:
             side = stage.stage(stage.options.method, stage.seconds_left / (count - position)).isolated(sample)
             bounds.append(self._solve(side, number))
             if side.state.infeasible:
-                self._give_up(number, side)
+                self._report_infeasible(number, side)
                 return
             if len(bounds) >= self._solved:
                 self._bounds, self._size, self._solved = bounds.copy(), size, len(bounds)
@@ -148,17 +153,17 @@ class Study:
         quick = side.isolated(side.instance)
         if method in EXACT_METHODS:
             survives(self.run, lambda: _prove_quickly(quick))
-        self._route(side, request)
-        state, floor = side.state, quick.state.bound
+        self._runner(side, request)
+        state, tree_bound = side.state, quick.state.bound
         if state.best:
-            self._note(state.best, is_first)
-        elif floor == math.inf:
-            side.prove(floor, BRANCH_AND_BOUND)
+            self._record(state.best, is_first)
+        elif tree_bound == math.inf:
+            side.prove(tree_bound, BRANCH_AND_BOUND)
         self._pass_on(side, is_first)
-        return min(floor if state.contradicts_itself else max(floor, state.bound), side.best_cost)
+        return min(tree_bound if state.contradicts_itself else max(tree_bound, state.bound), side.best_cost)
 
     def _pass_on(self, side: Run[Bulky], is_first: bool) -> None:
-        """The result tells of the solve of the first sample, and of a fault in that of any."""
+        """Copy to the result the first sample's warm start and messages, and any sample's faults."""
         state = side.state
         if is_first:
             start = state.warm_start or state.unconfirmed_start(side.options.method)
@@ -167,7 +172,7 @@ class Study:
             if is_first or message.startswith(FAULT):
                 self.run.say(message)
 
-    def _give_up(self, number: int, side: Run[Bulky]) -> None:
+    def _report_infeasible(self, number: int, side: Run[Bulky]) -> None:
         """Every scenario of a sample can occur, so no design serves them all."""
         sample = self.run.isolated(side.instance)
         if len(side.state.messages) < 2 and self.run.options.method in EXACT_METHODS:
@@ -182,19 +187,19 @@ class Study:
         self.run.prove(math.inf, side.state.bound_by)
 
     def choose(self, round_number: int) -> None:
-        """A round screens on the scenarios that the last one evaluated on, and so learns of its surprises."""
+        """A round ranks designs on the scenarios that the last one evaluated on, so it meets the same overflows."""
         if not self._designs:
             return
         most = self.sampling.evaluation
         for design in self._ranked(list(self._designs.values()), round_number + 1):
-            if self._adopt(design, round_number + 2, most):
+            if self._make_result(design, round_number + 2, most):
                 self._designs[design.tobytes()] = design
                 return
 
     def _ranked(self, designs: list[Flags], stream: int) -> list[Flags]:
-        return screen(self._stage(0.5), self._trial(stream, self.sampling.evaluation), designs)
+        return screen(self._stage(0.5), self._setup(stream, self.sampling.evaluation), designs)
 
-    def _adopt(self, design: Flags, stream: int, most: int) -> bool:
+    def _make_result(self, design: Flags, stream: int, most: int) -> bool:
         """Make a design the result, even if another is cheaper on the first sample. It needs a plan there."""
         key = design.tobytes()
         if key not in self._plans:
@@ -202,7 +207,7 @@ class Study:
                 return False
             self._plans[key] = verdict
         rivals = [] if self._mean_design is None else [self._mean_design]
-        self._chosen, *others = evaluate(self._stage(0.7), self._trial(stream, most), [design, *rivals])
+        self._chosen, *others = evaluate(self._stage(0.7), self._setup(stream, most), [design, *rivals])
         self._mean_design_cost = others[0].mean if others else math.inf
         self.run.shared.update(best=self._plans[key], found_by=self.run.options.method, details=self._keys())
         return True
@@ -226,7 +231,7 @@ class Study:
         }
         if not self.sampling.values:
             return {"sampling": statistics}
-        information = self._plans[chosen.design.tobytes()].objective - self._foresight_cost
+        information = self._plans[chosen.design.tobytes()].objective - self._wait_and_see_cost
         return {"sampling": statistics, **value_keys(self._mean_design_cost - chosen.mean, information, proven=False)}
 
     @property

@@ -1,4 +1,4 @@
-"""Given scenarios: the method runs once, and the two values follow its best plan."""
+"""Given scenarios: the method runs once, and each plan is reported with the values of planning and of knowing."""
 
 import math
 from dataclasses import replace
@@ -13,22 +13,22 @@ from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.sampling.parameters import Sampling
 from milpwaste.models.bulky.sampling.values import (
     WITHOUT_VALUES,
-    Foresight,
     SideProblem,
+    WaitAndSee,
     mean_value_problem,
     value_keys,
 )
 
 ESTIMATE_SHARE, ESTIMATE_SECONDS = 0.15, 2.0
-SETTLE_SECONDS = 2.0
+PROOF_SECONDS = 2.0
 
 
-def solve_given(run: Run[Bulky], request: Request, route: MethodRunner, sampling: Sampling) -> None:
-    values = _Values(run)
+def solve_given(run: Run[Bulky], request: Request, runner: MethodRunner, sampling: Sampling) -> None:
+    values = _PlanningValues(run)
     is_wanted = sampling.values and not request.custom  # the side problems cannot see what the user has added
     # The method may run until the process is ended, so the values are estimated first and go out with each plan.
     if not is_wanted or not survives(run, values.estimate, WITHOUT_VALUES):
-        route(run, request)
+        runner(run, request)
         return
 
     def relay(changes: dict[str, Any]) -> None:
@@ -38,14 +38,14 @@ def solve_given(run: Run[Bulky], request: Request, route: MethodRunner, sampling
         if "best" in changes:
             values.report()
 
-    route(replace(run, shared=SharedState(relay)), request)
+    runner(replace(run, shared=SharedState(relay)), request)
     if run.state.best and run.options.method in EXACT_METHODS:
-        survives(run, values.settle, "with mere estimates of the values of planning and of knowing")
+        survives(run, values.tighten, "with mere estimates of the values of planning and of knowing")
     if run.state.best and values.mean_design_fails:
         run.say("The design for the mean amounts cannot serve every scenario, so its expected cost is not finite.")
 
 
-class _Values:
+class _PlanningValues:
     def __init__(self, run: Run[Bulky]) -> None:
         self._run = run
 
@@ -54,7 +54,7 @@ class _Values:
         stage = run.stage(run.options.method, min(ESTIMATE_SHARE * run.seconds_left, ESTIMATE_SECONDS))
         self._mean = mean_value_problem(stage)
         self._kept = self._mean_design_kept(stage)
-        self._foresight = Foresight(stage, run.instance)
+        self._wait_and_see = WaitAndSee(stage, run.instance)
 
     def _mean_design_kept(self, stage: Run[Bulky]) -> SideProblem:
         return SideProblem(stage, stage.instance.with_design(self._mean.design))
@@ -63,18 +63,18 @@ class _Values:
     def mean_design_fails(self) -> bool:
         return self._mean.cost < math.inf and self._kept.bound == math.inf
 
-    def settle(self) -> None:
+    def tighten(self) -> None:
         run, before = self._run, self._mean.cost
-        stage = run.stage(run.options.method, min(run.seconds_left / 2, SETTLE_SECONDS))
-        self._mean.settle(stage)
+        stage = run.stage(run.options.method, min(run.seconds_left / 2, PROOF_SECONDS))
+        self._mean.tighten(stage)
         if self._mean.cost < before:
             self._kept = self._mean_design_kept(stage)
-        for problem in (self._kept, *self._foresight.problems):
-            problem.settle(stage)
+        for problem in (self._kept, *self._wait_and_see.problems):
+            problem.tighten(stage)
         self.report()
 
     def report(self) -> None:
         run = self._run
         kept = self._kept.cost if self._mean.cost < math.inf else math.inf
-        proven = run.state.meets(1e-4) and self._mean.proven and self._kept.proven and self._foresight.proven
-        run.report(**value_keys(kept - run.best_cost, run.best_cost - self._foresight.cost, proven))
+        proven = run.state.meets(1e-4) and self._mean.proven and self._kept.proven and self._wait_and_see.proven
+        run.report(**value_keys(kept - run.best_cost, run.best_cost - self._wait_and_see.cost, proven))

@@ -10,24 +10,24 @@ from milpwaste.core.runtime.run import Run
 from milpwaste.modelling.definition import MethodRunner
 from milpwaste.modelling.request import Request
 from milpwaste.models.bulky import Bulky
-from milpwaste.models.bulky.published.methods import METHODS, NO_PLAN, Found, find_design
-from milpwaste.models.bulky.published.nearest import NearestPricer
-from milpwaste.models.bulky.sampling.approximation import Study
+from milpwaste.models.bulky.published.methods import METHODS, NO_PLAN, SampleSolution, find_design
+from milpwaste.models.bulky.published.nearest import NearestSitePricer
+from milpwaste.models.bulky.sampling.approximation import SampleAverageStudy
 from milpwaste.models.bulky.sampling.evaluation import FIRST_BATCH, rank
 from milpwaste.models.bulky.sampling.parameters import Sampling
 
 
-class PublishedStudy(Study):
-    pricer_kind = NearestPricer
+class PublishedStudy(SampleAverageStudy):
+    pricer_class = NearestSitePricer
 
-    def __init__(self, run: Run[Bulky], request: Request, route: MethodRunner, sampling: Sampling) -> None:
-        super().__init__(run, request, route, sampling)
+    def __init__(self, run: Run[Bulky], request: Request, runner: MethodRunner, sampling: Sampling) -> None:
+        super().__init__(run, request, runner, sampling)
         self._parameters = picked(METHODS[run.options.method], run.options.params)
-        self._found: dict[int, list[Found]] = {}
+        self._found: dict[int, list[SampleSolution]] = {}
         """By the size of the sample."""
 
-    def hold_a_first_plan(self) -> None:
-        """None but the method's own will do, so the first plan comes with the first sample."""
+    def find_first_plan(self) -> None:
+        """Only the method's own plans may be returned, so the first one comes with the first sample."""
 
     def _solve(self, side: Run[Bulky], number: int) -> float:
         if side.is_obstructed():
@@ -37,11 +37,11 @@ class PublishedStudy(Study):
         if found.design is not None:
             self._designs[found.design.tobytes()] = found.design
             if self._chosen is None:
-                self._adopt(found.design, stream=0, most=min(FIRST_BATCH, self.sampling.evaluation))
+                self._make_result(found.design, stream=0, most=min(FIRST_BATCH, self.sampling.evaluation))
         return -math.inf
 
     def _ranked(self, designs: list[Flags], stream: int) -> list[Flags]:
-        estimates = rank(self._stage(0.5), self._trial(stream, self.sampling.evaluation), designs)
+        estimates = rank(self._stage(0.5), self._setup(stream, self.sampling.evaluation), designs)
         return [estimate.design for estimate in estimates]
 
     def _keys(self) -> dict[str, Any]:

@@ -9,13 +9,11 @@ from milpwaste.core.runtime.faults import survives
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import BRANCH_AND_BOUND
 from milpwaste.models.bulky import Bulky
-from milpwaste.models.bulky.bounds.network import Network
-from milpwaste.models.bulky.bounds.optimum import best_design, grow
-from milpwaste.models.bulky.bounds.procedure import Procedure, procedures_of
-from milpwaste.models.bulky.bounds.totals import Totals, exact_totals
-from milpwaste.models.bulky.bounds.tree import Tree
-from milpwaste.models.bulky.sampling.approximation import Study
-from milpwaste.models.bulky.sampling.evaluation import Trial
+from milpwaste.models.bulky.bounds.procedure import ProcedureArrays, procedures_of
+from milpwaste.models.bulky.bounds.totals import TotalDistribution, exact_totals
+from milpwaste.models.bulky.bounds.tree import DesignTree
+from milpwaste.models.bulky.sampling.approximation import SampleAverageStudy
+from milpwaste.models.bulky.sampling.evaluation import EvaluationSetup
 
 
 def stratified_levels(rng: np.random.Generator, probability: Floats, scenarios: int, points: int) -> Ints:
@@ -25,19 +23,19 @@ def stratified_levels(rng: np.random.Generator, probability: Floats, scenarios: 
     return np.asarray(np.searchsorted(probability.cumsum()[:-1], quantile, side="right"))
 
 
-class StratifiedStudy(Study):
+class StratifiedStudy(SampleAverageStudy):
     @cached_property
-    def _totals(self) -> list[Totals | None]:
+    def _totals(self) -> list[TotalDistribution | None]:
         levels, points = self.run.instance.levels, len(self._first.point_ids)
         assert levels is not None
         return [exact_totals(quantity, levels.probability, points) for quantity in levels.quantity.T]
 
     @cached_property
-    def _known(self) -> dict[int, Procedure]:
+    def _known(self) -> dict[int, ProcedureArrays]:
         return {n: own for n, own in enumerate(procedures_of(self._first, self._totals)) if self._totals[n]}
 
-    def _trial(self, stream: int, most: int) -> Trial:
-        return Trial(self._pricer.network, stream, most, self._known)
+    def _setup(self, stream: int, most: int) -> EvaluationSetup:
+        return EvaluationSetup(self._pricer.router, stream, most, self._known)
 
     def _sample(self, number: int, size: int) -> Bulky:
         instance = self.run.instance
@@ -46,15 +44,15 @@ class StratifiedStudy(Study):
         levels = stratified_levels(rng, instance.levels.probability, size, len(instance.point_ids))
         return instance.with_amounts(instance.levels.quantity[levels])
 
-    def _scout(self, side: Run[Bulky]) -> None:
+    def _solve_first_sample(self, side: Run[Bulky]) -> None:
         """The first sample is not stratified, so its bound is not one of those that are averaged."""
-        self._route(side, self.request)
+        self._runner(side, self.request)
         if side.state.infeasible:
-            self._give_up(0, side)
+            self._report_infeasible(0, side)
             return
         self._pass_on(side, is_first=True)
         if side.state.best is None:
-            super()._scout(side)
+            super()._solve_first_sample(side)
 
     def _solve(self, side: Run[Bulky], number: int) -> float:
         if survives(self.run, lambda: self._branch(side)):
@@ -62,9 +60,9 @@ class StratifiedStudy(Study):
         return super()._solve(side, number)
 
     def _branch(self, side: Run[Bulky]) -> None:
-        tree = Tree(Network(side.instance, self._totals))
-        grow(side, tree, side.options.gap)
+        tree = DesignTree.of(side.instance, self._totals)
+        tree.grow(side, side.options.gap)
         if tree.choice:
-            design = best_design(tree)
+            design = tree.best_design()
             self._designs[design.tobytes()] = design
         side.prove(tree.bound, BRANCH_AND_BOUND)

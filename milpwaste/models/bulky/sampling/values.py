@@ -6,9 +6,7 @@ from typing import Any
 from milpwaste.core.arrays import Flags
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.bulky import Bulky
-from milpwaste.models.bulky.bounds.network import Network
-from milpwaste.models.bulky.bounds.optimum import best_design, grow
-from milpwaste.models.bulky.bounds.tree import Tree
+from milpwaste.models.bulky.bounds.tree import DesignTree
 
 ANY_PLAN, ESTIMATED, CLOSED = 101.0, 0.1, 1e-4
 """Gaps, in percent."""
@@ -16,11 +14,11 @@ WITHOUT_VALUES = "without the values of planning and of knowing"
 
 
 class SideProblem:
-    """A variant of the study. It gets a plan at once, and a proof if `settle` finds the time."""
+    """A variant of the study. It gets a plan at once, and a proof if there is time to `tighten` it."""
 
     def __init__(self, run: Run[Bulky], instance: Bulky) -> None:
-        self._tree = Tree(Network(instance))
-        grow(run, self._tree, ANY_PLAN)
+        self._tree = DesignTree.of(instance)
+        self._tree.grow(run, ANY_PLAN)
 
     @property
     def cost(self) -> float:
@@ -32,24 +30,24 @@ class SideProblem:
 
     @property
     def design(self) -> Flags:
-        return best_design(self._tree)
+        return self._tree.best_design()
 
     @property
     def proven(self) -> bool:
         return self.cost <= self.bound * (1 + 2 * CLOSED / 100)
 
-    def settle(self, run: Run[Bulky], gap: float = CLOSED) -> None:
-        grow(run, self._tree, gap)
+    def tighten(self, run: Run[Bulky], gap: float = CLOSED) -> None:
+        self._tree.grow(run, gap)
 
 
 def mean_value_problem(run: Run[Bulky]) -> SideProblem:
     problem = SideProblem(run, run.instance.with_amounts(run.instance.mean_amount()[None]))
-    problem.settle(run.stage(run.options.method, run.seconds_left / 4), ESTIMATED)
+    problem.tighten(run.stage(run.options.method, run.seconds_left / 4), ESTIMATED)
     return problem
 
 
-class Foresight:
-    """Each scenario with a design of its own."""
+class WaitAndSee:
+    """The wait-and-see problem: each scenario gets a design of its own."""
 
     def __init__(self, run: Run[Bulky], instance: Bulky) -> None:
         self._count = len(instance.amount)
@@ -59,7 +57,7 @@ class Foresight:
                 break
             self.problems.append(SideProblem(run, instance.with_amounts(amount[None])))
         for problem in self.problems:
-            problem.settle(run, ESTIMATED)
+            problem.tighten(run, ESTIMATED)
 
     @property
     def cost(self) -> float:

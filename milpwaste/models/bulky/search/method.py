@@ -5,19 +5,20 @@ from itertools import permutations
 
 import numpy as np
 
+from milpwaste.algorithms.iterated_local_search import SitingProblem, iterated_local_search
 from milpwaste.core.arrays import Flags, flagged
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.bulky import Bulky
-from milpwaste.models.bulky.search.pricing import Pricer
-from milpwaste.models.bulky.search.siting import Siting, search_designs
+from milpwaste.models.bulky.search.pricing import DesignPricer
 from milpwaste.models.bulky.search.start import first_design
 
 PATIENCE = 5
+"""The search ends after this many perturbations in a row that gain nothing."""
 
 
 def search(run: Run[Bulky]) -> None:
-    pricer, rng = Pricer(run.instance), run.rng()
-    design = first_design(pricer.network)
+    pricer, rng = DesignPricer(run.instance), run.rng()
+    design = first_design(pricer.router)
     _offer(run, pricer, design)
     for patience in (0, PATIENCE):
         if run.should_stop:
@@ -27,22 +28,24 @@ def search(run: Run[Bulky]) -> None:
 
 
 def offer_first_design(run: Run[Bulky]) -> None:
-    pricer = Pricer(run.instance)
-    _offer(run, pricer, first_design(pricer.network))
+    pricer = DesignPricer(run.instance)
+    _offer(run, pricer, first_design(pricer.router))
 
 
-def improve(pricer: Pricer, design: Flags, rng: np.random.Generator, stop: Callable[[], bool], patience: int) -> Flags:
+def improve(
+    pricer: DesignPricer, design: Flags, rng: np.random.Generator, stop: Callable[[], bool], patience: int
+) -> Flags:
     """Change single options, then whole sites, until neither gains anything."""
     instance = pricer.instance
     free = instance.installable() & ~instance.options.must_open
-    siting = Siting(pricer.merit, free, instance.option_procedure)
+    problem = SitingProblem(pricer.penalised_cost, free, instance.option_procedure)
     while True:
-        design = search_designs(siting, design, rng, stop, patience)
-        to_beat = pricer.merit(design) * (1 - 1e-9)
+        design = iterated_local_search(problem, design, rng, stop, patience)
+        to_beat = pricer.penalised_cost(design) * (1 - 1e-9)
         for moved in _relocations(instance, design, free):
             if stop():
                 return design
-            if pricer.merit(moved) < to_beat:
+            if pricer.penalised_cost(moved) < to_beat:
                 design = moved
                 break
         else:
@@ -63,6 +66,6 @@ def _relocations(instance: Bulky, design: Flags, free: Flags) -> Iterator[Flags]
             yield moved
 
 
-def _offer(run: Run[Bulky], pricer: Pricer, design: Flags) -> None:
+def _offer(run: Run[Bulky], pricer: DesignPricer, design: Flags) -> None:
     if run.state.best is None or pricer.cost(design) < run.best_cost * (1 - 1e-12):
         run.offer(pricer.plan(design))

@@ -8,14 +8,14 @@ from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.plan import Plan
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.plans import plan_of
-from milpwaste.models.bulky.search.flows import BREACH, COST, Plant, route
+from milpwaste.models.bulky.search.flows import BREACH, COST, InstalledOptions, route
 
 HARD = 1e6
 """How many times dearer than any real cost a unit outside a hard limit is made."""
 
 
-class Network:
-    """Routes any amounts through any design."""
+class FlowRouter:
+    """Finds good flows for any amounts through any design."""
 
     def __init__(self, instance: Bulky) -> None:
         self.instance, self.rates = instance, instance.rates()
@@ -35,29 +35,29 @@ class Network:
         limits = self.instance.options
         rates = np.ascontiguousarray(self.rates[:, options])
         targets = np.empty(amounts.shape, dtype=np.int64)
-        plant = Plant(rates, limits.minimum[options], limits.capacity[options], *self._terms)
-        return route(plant, amounts, targets), targets
+        installed = InstalledOptions(rates, limits.minimum[options], limits.capacity[options], *self._terms)
+        return route(installed, amounts, targets), targets
 
 
-class Pricer:
+class DesignPricer:
     """Prices designs on an instance's scenarios, and remembers each procedure's part."""
 
     def __init__(self, instance: Bulky) -> None:
-        self.instance, self.network = instance, Network(instance)
+        self.instance, self.router = instance, FlowRouter(instance)
         self._amounts = instance.amount.transpose(2, 0, 1).copy()
         self._parts: dict[tuple[int, bytes], tuple[float, float]] = {}
         # The smallest point outside a hard limit, in one scenario, must outweigh any saving in fixed costs.
         smallest = float(instance.amount[instance.amount > 0].min(initial=math.inf))
-        everything = instance.fixed_cost(instance.installable())
-        self._breach_price = self.network.hard_price + 1e3 * everything * len(instance.amount) / smallest
+        all_fixed_costs = instance.fixed_cost(instance.installable())
+        self._breach_price = self.router.hard_price + 1e3 * all_fixed_costs * len(instance.amount) / smallest
 
     def price(self, design: Flags) -> tuple[float, float]:
         """The expected cost, and the mean amount that breaks a hard rule."""
         cost, breach = self.instance.fixed_cost(design), 0.0
         for procedure, amounts in enumerate(self._amounts):
-            options = self.network.installed(design, procedure)
+            options = self.router.installed(design, procedure)
             if (key := (procedure, options.tobytes())) not in self._parts:
-                mean = self.network.route(options, amounts)[0].mean(axis=1)
+                mean = self.router.route(options, amounts)[0].mean(axis=1)
                 self._parts[key] = float(mean[COST]), float(mean[BREACH])
             cost, breach = cost + self._parts[key][0], breach + self._parts[key][1]
         return cost, breach
@@ -67,7 +67,7 @@ class Pricer:
         cost, breach = self.price(design)
         return math.inf if breach else cost
 
-    def merit(self, design: Flags) -> float:
+    def penalised_cost(self, design: Flags) -> float:
         """Finite for every design, so that a search can find its way out of the infeasible ones."""
         cost, breach = self.price(design)
         return cost + breach * self._breach_price
@@ -75,6 +75,6 @@ class Pricer:
     def plan(self, design: Flags) -> Plan:
         target = np.empty(self.instance.amount.shape, dtype=np.int64)
         for procedure, amounts in enumerate(self._amounts):
-            options = self.network.installed(design, procedure)
-            target[:, :, procedure] = np.append(options, -1)[self.network.route(options, amounts)[1]]
+            options = self.router.installed(design, procedure)
+            target[:, :, procedure] = np.append(options, -1)[self.router.route(options, amounts)[1]]
         return plan_of(self.instance, design, target)

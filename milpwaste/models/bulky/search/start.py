@@ -3,20 +3,20 @@
 import numpy as np
 
 from milpwaste.core.arrays import Flags, Floats, flagged
-from milpwaste.models.bulky.search.pricing import Network
+from milpwaste.models.bulky.search.pricing import FlowRouter
 
 
-def first_design(network: Network) -> Flags:
+def first_design(router: FlowRouter) -> Flags:
     """A procedure at a time. Later ones use the sites of earlier ones for free."""
-    instance = network.instance
+    instance = router.instance
     design = instance.options.must_open.copy()
-    for procedure, options in enumerate(network.options):
+    for procedure, options in enumerate(router.options):
         own, amounts = options[instance.installable()[options]], instance.amount[:, :, procedure]
-        land = np.where(instance.open_sites(design), 0.0, instance.sites.fixed_cost)[instance.option_site[own]]
-        cost = np.minimum(network.rates[:, own].T, network.hard_price) * amounts.mean(axis=0)
+        site_cost = np.where(instance.open_sites(design), 0.0, instance.sites.fixed_cost)[instance.option_site[own]]
+        cost = np.minimum(router.rates[:, own].T, router.hard_price) * amounts.mean(axis=0)
         room = instance.options.capacity[own] - amounts.max() / 2  # whole amounts seldom fill a site
         if len(own) and amounts.any():
-            fixed = instance.options.fixed_cost[own] + land
+            fixed = instance.options.fixed_cost[own] + site_cost
             design[own] = _greedy(cost, fixed, room, float(amounts.sum(axis=1).max()), design[own])
     return design
 
