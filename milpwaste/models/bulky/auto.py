@@ -30,7 +30,7 @@ LEAST_STEPS = 200
 
 
 def auto(run: Run[Bulky]) -> None:
-    """A greedy plan; then the tree alone; then the tree with the search, and on a small MILP the solver, beside it."""
+    """A greedy plan; then the tree alone; then the tree beside the search and, on a small MILP, the solver."""
     assignments = int(np.count_nonzero(run.instance.amount, axis=(0, 1))[run.instance.option_procedure].sum())
     is_small = assignments <= SMALL_MILP
     run = run.stage("search")  # the result names this stage as the source of the solver's start

@@ -7,7 +7,7 @@ from milpwaste.algorithms.min_cost_flow.convex_transportation import LoadPenalty
 from milpwaste.core.arrays import Floats, Ints
 
 POINT, SITE, BARRED = range(3)
-"""The columns of `decisions`, the path from the root. A point is first tied to a site, then barred from it."""
+"""The columns of `path`, the decisions from the root on. A point is first tied to a site, then barred from it."""
 
 
 @kernel
@@ -16,7 +16,7 @@ def assign(
 ) -> tuple[float, float]:
     """A bound and the least cost found. `target` receives each point's site if that beats the given `cost`."""
     allowed, flow, price = rate.copy(), np.zeros(rate.shape), np.zeros(rate.shape[1])
-    decisions, depth, root = np.zeros((nodes, 3), dtype=np.int64), 0, -np.inf
+    path, depth, root = np.zeros((nodes, 3), dtype=np.int64), 0, -np.inf
     for node in range(nodes):
         bound = solve_transportation(allowed, amount, load_penalty, price, flow)
         if bound == -np.inf:
@@ -26,24 +26,20 @@ def assign(
         if bound < cost * (1 - 1e-12):
             point = _largest_split(flow, amount)
             if point >= 0:
-                decisions[depth, POINT], decisions[depth, SITE], decisions[depth, BARRED] = (
-                    point,
-                    _main_site(flow, point),
-                    0,
-                )
+                path[depth, POINT], path[depth, SITE], path[depth, BARRED] = point, _main_site(flow, point), 0
                 depth += 1
-                _restrict(rate, allowed, decisions, depth, point)
+                _restrict(rate, allowed, path, depth, point)
                 continue
             cost = bound
             for point in range(len(amount)):
                 target[point] = _main_site(flow, point)
-        while depth and decisions[depth - 1, BARRED]:
+        while depth and path[depth - 1, BARRED]:
             depth -= 1
-            _restrict(rate, allowed, decisions, depth, decisions[depth, POINT])
+            _restrict(rate, allowed, path, depth, path[depth, POINT])
         if depth == 0 or root >= cost * (1 - 1e-12):
             return cost, cost
-        decisions[depth - 1, BARRED] = 1
-        _restrict(rate, allowed, decisions, depth, decisions[depth - 1, POINT])
+        path[depth - 1, BARRED] = 1
+        _restrict(rate, allowed, path, depth, path[depth - 1, POINT])
     return root, cost
 
 
@@ -70,12 +66,12 @@ def _largest_split(flow: Floats, amount: Floats) -> int:
 
 
 @lean_kernel
-def _restrict(rate: Floats, allowed: Floats, decisions: Ints, depth: int, point: int) -> None:
+def _restrict(rate: Floats, allowed: Floats, path: Ints, depth: int, point: int) -> None:
     """Leave a point the routes that the decisions allow it."""
     for site in range(rate.shape[1]):
         allowed[point, site] = rate[point, site]
     for step in range(depth):
-        if decisions[step, POINT] == point:
+        if path[step, POINT] == point:
             for site in range(rate.shape[1]):
-                if (site == decisions[step, SITE]) == (decisions[step, BARRED] == 1):
+                if (site == path[step, SITE]) == (path[step, BARRED] == 1):
                     allowed[point, site] = np.inf

@@ -75,6 +75,5 @@ class ProcedureArrays:
 
 def procedures_of(instance: Bulky, totals: Sequence[TotalDistribution | None] = ()) -> list[ProcedureArrays]:
     rates = instance.rates()
-    return [
-        ProcedureArrays(instance, n, rates, own) for n, own in enumerate(totals or [None] * len(instance.procedures))
-    ]
+    totals = totals or [None] * len(instance.procedures)
+    return [ProcedureArrays(instance, n, rates, own) for n, own in enumerate(totals)]

@@ -25,9 +25,7 @@ class NearestSiteRouter(FlowRouter):
 
 
 class NearestSitePricer(DesignPricer):
-    def __init__(self, instance: Bulky) -> None:
-        super().__init__(instance)
-        self.router = NearestSiteRouter(instance)
+    router_class = NearestSiteRouter
 
 
 @kernel

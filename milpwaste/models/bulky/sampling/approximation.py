@@ -74,6 +74,8 @@ class SampleAverageStudy:
 
     pricer_class: type[DesignPricer] = DesignPricer
     """Finds the flows of a design."""
+    gap_key = "gap_percent"
+    """The statistic that decides whether another round is needed."""
 
     def __init__(self, run: Run[Bulky], request: Request, runner: MethodRunner, sampling: Sampling) -> None:
         self.run, self.request, self._runner, self.sampling = run, request, runner, sampling
@@ -117,7 +119,7 @@ class SampleAverageStudy:
         stage = self._stage(0.1)
         mean = mean_value_problem(stage)
         self._wait_and_see_cost = WaitAndSee(stage, self._first).cost
-        self._mean_design = mean.design if mean.cost < math.inf else None
+        self._mean_design = mean.best_design() if mean.cost < math.inf else None
 
     def _record(self, best: Verdict, on_first_sample: bool = True) -> Flags:
         design = design_of(self._first, best.plan)
@@ -238,7 +240,7 @@ class SampleAverageStudy:
     def needs_more(self) -> bool:
         if self._chosen is None or self._chosen.failures:
             return True
-        gap = self._keys()["sampling"]["gap_percent"]
+        gap = self._keys()["sampling"][self.gap_key]
         return gap is not None and gap > self.sampling.sampling_gap
 
     def explain(self, ending: str) -> None:

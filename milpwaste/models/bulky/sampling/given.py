@@ -12,6 +12,7 @@ from milpwaste.modelling.request import Request
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.sampling.parameters import Sampling
 from milpwaste.models.bulky.sampling.values import (
+    CLOSED,
     WITHOUT_VALUES,
     SideProblem,
     WaitAndSee,
@@ -57,7 +58,7 @@ class _PlanningValues:
         self._wait_and_see = WaitAndSee(stage, run.instance)
 
     def _mean_design_kept(self, stage: Run[Bulky]) -> SideProblem:
-        return SideProblem(stage, stage.instance.with_design(self._mean.design))
+        return SideProblem(stage, stage.instance.with_design(self._mean.best_design()))
 
     @property
     def mean_design_fails(self) -> bool:
@@ -66,11 +67,11 @@ class _PlanningValues:
     def tighten(self) -> None:
         run, before = self._run, self._mean.cost
         stage = run.stage(run.options.method, min(run.seconds_left / 2, PROOF_SECONDS))
-        self._mean.tighten(stage)
+        self._mean.grow(stage, CLOSED)
         if self._mean.cost < before:
             self._kept = self._mean_design_kept(stage)
         for problem in (self._kept, *self._wait_and_see.problems):
-            problem.tighten(stage)
+            problem.grow(stage, CLOSED)
         self.report()
 
     def report(self) -> None:

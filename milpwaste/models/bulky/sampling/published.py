@@ -19,6 +19,7 @@ from milpwaste.models.bulky.sampling.parameters import Sampling
 
 class PublishedStudy(SampleAverageStudy):
     pricer_class = NearestSitePricer
+    gap_key = "heuristic_gap_percent"
 
     def __init__(self, run: Run[Bulky], request: Request, runner: MethodRunner, sampling: Sampling) -> None:
         super().__init__(run, request, runner, sampling)
@@ -51,15 +52,8 @@ class PublishedStudy(SampleAverageStudy):
         mean, upper = statistics.fmean(found.cost for found in self._found[self._size]), keys["sampling"]["upper"]
         known = math.isfinite(mean)
         gap = 100 * (1 - mean / upper["mean"]) if known and upper and upper["mean"] else None
-        keys["sampling"] |= {"heuristic_mean": mean if known else None, "heuristic_gap_percent": gap}
+        keys["sampling"] |= {"heuristic_mean": mean if known else None, self.gap_key: gap}
         return {**keys, "convergence": self._found[self.sampling.scenarios][0].convergence}
-
-    @property
-    def needs_more(self) -> bool:
-        if self._chosen is None or self._chosen.failures:
-            return True
-        gap = self._keys()["sampling"]["heuristic_gap_percent"]
-        return gap is not None and gap > self.sampling.sampling_gap
 
     def explain(self, ending: str) -> None:
         super().explain(ending)

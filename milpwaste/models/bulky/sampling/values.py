@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from milpwaste.core.arrays import Flags
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.bulky import Bulky
+from milpwaste.models.bulky.bounds.relaxation import DesignRelaxation
 from milpwaste.models.bulky.bounds.tree import DesignTree
 
 ANY_PLAN, ESTIMATED, CLOSED = 101.0, 0.1, 1e-4
@@ -13,36 +13,21 @@ ANY_PLAN, ESTIMATED, CLOSED = 101.0, 0.1, 1e-4
 WITHOUT_VALUES = "without the values of planning and of knowing"
 
 
-class SideProblem:
-    """A variant of the study. It gets a plan at once, and a proof if there is time to `tighten` it."""
+class SideProblem(DesignTree):
+    """A variant of the study. It gets a plan at once, and a proof if there is time to `grow` it."""
 
     def __init__(self, run: Run[Bulky], instance: Bulky) -> None:
-        self._tree = DesignTree.of(instance)
-        self._tree.grow(run, ANY_PLAN)
-
-    @property
-    def cost(self) -> float:
-        return self._tree.cost
-
-    @property
-    def bound(self) -> float:
-        return self._tree.bound
-
-    @property
-    def design(self) -> Flags:
-        return self._tree.best_design()
+        super().__init__(DesignRelaxation(instance))
+        self.grow(run, ANY_PLAN)
 
     @property
     def proven(self) -> bool:
         return self.cost <= self.bound * (1 + 2 * CLOSED / 100)
 
-    def tighten(self, run: Run[Bulky], gap: float = CLOSED) -> None:
-        self._tree.grow(run, gap)
-
 
 def mean_value_problem(run: Run[Bulky]) -> SideProblem:
     problem = SideProblem(run, run.instance.with_amounts(run.instance.mean_amount()[None]))
-    problem.tighten(run.stage(run.options.method, run.seconds_left / 4), ESTIMATED)
+    problem.grow(run.stage(run.options.method, run.seconds_left / 4), ESTIMATED)
     return problem
 
 
@@ -57,7 +42,7 @@ class WaitAndSee:
                 break
             self.problems.append(SideProblem(run, instance.with_amounts(amount[None])))
         for problem in self.problems:
-            problem.tighten(run, ESTIMATED)
+            problem.grow(run, ESTIMATED)
 
     @property
     def cost(self) -> float:

@@ -42,8 +42,10 @@ class FlowRouter:
 class DesignPricer:
     """Prices designs on an instance's scenarios, and remembers each procedure's part."""
 
+    router_class: type[FlowRouter] = FlowRouter
+
     def __init__(self, instance: Bulky) -> None:
-        self.instance, self.router = instance, FlowRouter(instance)
+        self.instance, self.router = instance, self.router_class(instance)
         self._amounts = instance.amount.transpose(2, 0, 1).copy()
         self._parts: dict[tuple[int, bytes], tuple[float, float]] = {}
         # The smallest point outside a hard limit, in one scenario, must outweigh any saving in fixed costs.
