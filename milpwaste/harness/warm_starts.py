@@ -1,4 +1,4 @@
-"""The effect of a warm start: the MILP without one, and started from each heuristic, in the same time."""
+"""What a warm start buys: the MILP without one, and started from each heuristic, in the same time."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

@@ -44,7 +44,7 @@ def _least_relief(run: Run[Any], formulation: Formulation[Any]) -> str | None:
             return _remedy(values, is_least=outcome is Termination.SOLVED)
         if outcome is not Termination.INFEASIBLE:
             return None
-    return "No change of capacities or minimums would help: routes, counts or statuses rule every plan out."
+    return "No change of capacities or minimums would help: the cause is a missing route, a count or a status."
 
 
 def _remedy(values: Values, is_least: bool) -> str:

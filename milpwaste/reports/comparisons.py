@@ -121,4 +121,4 @@ def warm_start_sheet(rows: list[dict[str, Any]]) -> Sheet:
         "objective": Field("Final plan", 2),
         "gap_percent": Field("Final gap %", 2),
     }
-    return Sheet.of("The effect of a warm start", columns, rows, "One run each. Times include the heuristic's own.")
+    return Sheet.of("What a warm start buys", columns, rows, "One run each. Times include the heuristic's own.")
