@@ -13,11 +13,11 @@ from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.ascent import THOROUGH
 from milpwaste.models.collection.bounds.branching import branch_on_clusters, branch_on_sites, cluster_size
-from milpwaste.models.collection.bounds.cutting import appraise
-from milpwaste.models.collection.bounds.partitioning import solve_region
-from milpwaste.models.collection.bounds.reduced import solve_remainder
+from milpwaste.models.collection.bounds.cluster_bounds import solve_region
+from milpwaste.models.collection.bounds.column_generation import appraise
+from milpwaste.models.collection.bounds.reduced_model import solve_remainder
 from milpwaste.models.collection.bounds.tree import Tree
-from milpwaste.models.collection.search.search import Search
+from milpwaste.models.collection.search.searcher import Search
 
 SMALL_CLUSTER = 6.0
 """Up to this many sources a site, listing the clusters beats branching on the sites."""

@@ -4,7 +4,7 @@ from functools import partial
 
 from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
 from milpwaste.models.collection.auto import auto, search
-from milpwaste.models.collection.bounds.reduced import solve_model
+from milpwaste.models.collection.bounds.reduced_model import solve_model
 from milpwaste.models.collection.formulation import FORMULATION
 from milpwaste.models.collection.published import methods
 

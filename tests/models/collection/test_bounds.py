@@ -17,12 +17,12 @@ from milpwaste.models.collection import auto as routes
 from milpwaste.models.collection.bounds import branching, relaxation
 from milpwaste.models.collection.bounds.ascent import THOROUGH, ascend, first_rewards
 from milpwaste.models.collection.bounds.clusters import NOBODY
-from milpwaste.models.collection.bounds.cutting import appraise, tighten
+from milpwaste.models.collection.bounds.column_generation import appraise, tighten
 from milpwaste.models.collection.bounds.fixing import bounds_at, keep_routes, site_bounds
+from milpwaste.models.collection.bounds.pricing import Tariff, cheapest_clusters, priced
 from milpwaste.models.collection.bounds.relaxation import CLOSED, OPEN, evaluate, network_of, new_work, whole_region
-from milpwaste.models.collection.bounds.tariffs import Tariff, cheapest_clusters, priced
-from milpwaste.models.collection.bounds.triples import violated
-from milpwaste.models.collection.search import search
+from milpwaste.models.collection.bounds.subset_row_cuts import violated
+from milpwaste.models.collection.search import searcher as search
 from tests.models.collection.tiny import tiny_cases, tiny_tables
 from tests.support import collection
 

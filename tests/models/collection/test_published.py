@@ -13,8 +13,8 @@ from milpwaste.models.collection.methods import MODEL
 from milpwaste.models.collection.published import neighbourhoods
 from milpwaste.models.collection.published.allocation import allocate, by_regret, improve
 from milpwaste.models.collection.published.experiments import reproduce
-from milpwaste.models.collection.published.network import network_of
 from milpwaste.models.collection.published.pflg import clusters_of, locate
+from milpwaste.models.collection.published.problem import network_of
 from tests.models.collection.tiny import tiny_cases
 from tests.support import collection
 

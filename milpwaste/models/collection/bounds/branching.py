@@ -5,10 +5,10 @@ import numpy as np
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.ascent import BRISK, SETTLING
-from milpwaste.models.collection.bounds.cutting import Appraisal
-from milpwaste.models.collection.bounds.partitioning import cut_region, solve_region
+from milpwaste.models.collection.bounds.cluster_bounds import cut_region, solve_region
+from milpwaste.models.collection.bounds.column_generation import Appraisal
 from milpwaste.models.collection.bounds.tree import Node, Tree, split_by_count, split_by_site
-from milpwaste.models.collection.search.search import Search
+from milpwaste.models.collection.search.searcher import Search
 
 FIRST_LIST, LONGEST_LIST = 2500, 700_000
 FIRST_SECONDS = 15.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from milpwaste.algorithms.kernels import kernel, lean_kernel
 from milpwaste.core.arrays import Flags, Floats, Ints
-from milpwaste.models.collection.published.network import Network, price, weigh
+from milpwaste.models.collection.published.problem import Network, price, weigh
 
 NOWHERE = -1
 

@@ -7,7 +7,7 @@ from milpwaste.core.experiments.measures import gap, improvement, mean
 from milpwaste.core.experiments.trials import Outcome, Scope, Trial, TrialRunner
 from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.io.generating import generate
-from milpwaste.models.collection.published.figures import IMPROVEMENT, SEARCHES, SECONDS
+from milpwaste.models.collection.published.printed import IMPROVEMENT, SEARCHES, SECONDS
 
 METHODS = ("pfl-g", *SEARCHES)
 

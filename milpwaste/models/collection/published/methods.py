@@ -26,8 +26,8 @@ from milpwaste.models.collection.published.neighbourhoods import (
     signature,
     walk_from,
 )
-from milpwaste.models.collection.published.network import Network, network_of, plan_of
 from milpwaste.models.collection.published.pflg import locate
+from milpwaste.models.collection.published.problem import Network, network_of, plan_of
 
 NEIGHBOURHOODS = {"recluster": RECLUSTER, "add": ADD, "reinsert": REINSERT}
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from milpwaste.algorithms.kernels import RandomState, copy_into, lean_kernel, random_below
 from milpwaste.core.arrays import Floats, Ints
-from milpwaste.models.collection.published.network import Network, is_open, price, weigh
+from milpwaste.models.collection.published.problem import Network, is_open, price, weigh
 
 RECLUSTER, ADD, REINSERT = range(3)
 

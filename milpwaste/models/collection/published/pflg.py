@@ -10,7 +10,7 @@ from milpwaste.algorithms.kernels import lean_kernel
 from milpwaste.algorithms.metaheuristics.steps import Step
 from milpwaste.core.arrays import Floats, Ints, flagged
 from milpwaste.models.collection.published.allocation import NOWHERE, allocate
-from milpwaste.models.collection.published.network import Network, price
+from milpwaste.models.collection.published.problem import Network, price
 
 
 def clusters_of(network: Network) -> list[Ints]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.core.arrays import Ints
-from milpwaste.models.collection.search.layout import (
+from milpwaste.models.collection.search.moves import rebuild
+from milpwaste.models.collection.search.solution import (
     COST,
     FAULTS,
     LIMIT,
@@ -18,8 +19,7 @@ from milpwaste.models.collection.search.layout import (
     empty_layout,
     feasible_cost,
 )
-from milpwaste.models.collection.search.moves import rebuild
-from milpwaste.models.collection.search.walk import MOVES_A_SOURCE, Memory, Weather, adopt, fill, walk
+from milpwaste.models.collection.search.sweeps import MOVES_A_SOURCE, Memory, Weather, adopt, fill, walk
 
 STAGES = 40
 HOT, COLD = 0.1, 0.012

@@ -2,7 +2,7 @@
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Ints
-from milpwaste.models.collection.search.layout import (
+from milpwaste.models.collection.search.solution import (
     COST,
     LIMIT,
     NOBODY,

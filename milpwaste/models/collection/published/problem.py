@@ -9,7 +9,7 @@ from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.plan import Plan
 from milpwaste.core.tolerance import capacity_for_search, minimum_for_search
 from milpwaste.models.collection import Collection
-from milpwaste.models.collection.search.idle import NO_SITE, idle_cost
+from milpwaste.models.collection.arrays.empty_sites import NO_SITE, idle_cost
 
 
 class Network(NamedTuple):

@@ -8,7 +8,7 @@ from milpwaste.core.arrays import Floats, Ints
 from milpwaste.models.collection.bounds.clusters import Clusters, clusters_below
 from milpwaste.models.collection.bounds.fixing import bounds_at
 from milpwaste.models.collection.bounds.relaxation import Network, Region, Work
-from milpwaste.models.collection.bounds.triples import hits
+from milpwaste.models.collection.bounds.subset_row_cuts import hits
 
 MOST_PRICED = 500_000
 """Clusters that one pricing may look at. Each takes 200 bytes."""

@@ -7,7 +7,7 @@ import numpy as np
 from milpwaste.core.arrays import Ints
 from milpwaste.models.collection.bounds.clusters import Clusters
 from milpwaste.models.collection.bounds.relaxation import OPEN, Network, Region
-from milpwaste.models.collection.bounds.triples import hits
+from milpwaste.models.collection.bounds.subset_row_cuts import hits
 from milpwaste.solvers.builder import ProgramBuilder
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from milpwaste.algorithms.kernels import RandomState, copy_into, lean_kernel, random_below, small_kernel, uniform
 from milpwaste.core.arrays import Floats, Ints
-from milpwaste.models.collection.search.layout import (
+from milpwaste.models.collection.search.moves import arrival_cost, may_use, rebuild, relocate, shift, trade
+from milpwaste.models.collection.search.solution import (
     COST,
     FAULTS,
     NOBODY,
@@ -17,7 +18,6 @@ from milpwaste.models.collection.search.layout import (
     recount,
     strain,
 )
-from milpwaste.models.collection.search.moves import arrival_cost, may_use, rebuild, relocate, shift, trade
 
 MOVES_A_SOURCE = 8
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from milpwaste.core.arrays import Floats
 from milpwaste.models.collection.bounds.clusters import Clusters
-from milpwaste.models.collection.bounds.partition import merged, partition
+from milpwaste.models.collection.bounds.pricing import Tariff, cheapest_clusters, priced
 from milpwaste.models.collection.bounds.relaxation import Network, Region, Work, choose_sites, evaluate
-from milpwaste.models.collection.bounds.tariffs import Tariff, cheapest_clusters, priced
-from milpwaste.models.collection.bounds.triples import NO_TRIPLES, violated
+from milpwaste.models.collection.bounds.set_partitioning import merged, partition
+from milpwaste.models.collection.bounds.subset_row_cuts import NO_TRIPLES, violated
 from milpwaste.solvers.linear import interior_solution
 
 POOL_A_SOURCE = 12

@@ -9,7 +9,7 @@ import numpy as np
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Flags, Floats, Ints
-from milpwaste.models.collection.search.idle import idle_cost
+from milpwaste.models.collection.arrays.empty_sites import idle_cost
 
 NOBODY = -1
 

@@ -8,7 +8,7 @@ from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.plan import Plan
 from milpwaste.core.tolerance import capacity_for_search, minimum_for_search
 from milpwaste.models.collection import Collection
-from milpwaste.models.collection.search.layout import Terrain
+from milpwaste.models.collection.search.solution import Terrain
 
 NEIGHBOURS = 24
 PIECES_A_SITE = 8

@@ -11,10 +11,10 @@ from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import SOLVER
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.clusters import Clusters, clusters_of
-from milpwaste.models.collection.bounds.cutting import Appraisal, appraise, tighten
-from milpwaste.models.collection.bounds.partition import merged, partition
+from milpwaste.models.collection.bounds.column_generation import Appraisal, appraise, tighten
+from milpwaste.models.collection.bounds.pricing import cheapest_clusters
 from milpwaste.models.collection.bounds.relaxation import OPEN, Region
-from milpwaste.models.collection.bounds.tariffs import cheapest_clusters
+from milpwaste.models.collection.bounds.set_partitioning import merged, partition
 from milpwaste.models.collection.bounds.tree import Node, Tree
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for, start_reporter

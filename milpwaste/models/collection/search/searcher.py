@@ -8,8 +8,8 @@ from milpwaste.core.arrays import Flags, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.search.annealer import Annealer, Found
+from milpwaste.models.collection.search.preparation import Survey, part_of, survey
 from milpwaste.models.collection.search.split import split_plan, vary_sites
-from milpwaste.models.collection.search.terrain import Survey, part_of, survey
 
 FIRST_SWEEPS, GROWTH = 80, 4
 SWEEPS_A_SOURCE = 20

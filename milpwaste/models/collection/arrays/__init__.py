@@ -1,0 +1,1 @@
+"""Array forms of the collection model that several methods share."""
