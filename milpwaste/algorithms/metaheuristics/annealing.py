@@ -80,8 +80,8 @@ def make_moves(
     for _ in range(moves):
         cost = propose(state, random)
         progress[MOVES] += 1
-        rise, heat = cost - progress[COST], schedule.boltzmann * progress[TEMPERATURE]
-        if cost < math.inf and (rise <= 0 or (heat > 0 and uniform(random) < math.exp(-rise / heat))):
+        rise, temperature = cost - progress[COST], schedule.boltzmann * progress[TEMPERATURE]
+        if cost < math.inf and (rise <= 0 or (temperature > 0 and uniform(random) < math.exp(-rise / temperature))):
             accept(state)
             progress[COST] = cost
             if cost + ROUNDING * abs(cost) < progress[BEST_COST]:

@@ -1,4 +1,4 @@
-"""What an engine tells of its progress, and how that reaches a run."""
+"""How an engine reports its progress, and how its plans reach a run."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -18,7 +18,7 @@ class Step(NamedTuple):
     cost: float
     """Of the best solution so far. One that is infeasible must cost more than any that is not."""
     best: Any
-    """That solution, in the engine's encoding. It need not outlast the next step."""
+    """That solution, in the engine's encoding. The next step may overwrite it."""
 
 
 def follow(run: Run[Any], steps: Iterable[Step], plan_of: Callable[[Any], Plan | None]) -> None:

@@ -16,7 +16,9 @@ class Swarm(NamedTuple):
     first_inertia: float
     last_inertia: float
     own_pull: float
+    """The cognitive coefficient, c1: towards the particle's own best position."""
     swarm_pull: float
+    """The social coefficient, c2: towards the swarm's best position."""
     disturbed: bool = False
     """In each iteration the particles are drawn to the swarm's best times 1 + N(0, 1)."""
     low: float = 0.0
@@ -70,4 +72,4 @@ def _advance(
             speed += swarm_pull * uniform(random) * (target[axis] - here)
             there = min(max(here + speed, low), high)
             position[particle, axis] = there
-            velocity[particle, axis] = speed if low < there < high else 0.0  # a wall stops it
+            velocity[particle, axis] = speed if low < there < high else 0.0  # it stops at the edge of the box

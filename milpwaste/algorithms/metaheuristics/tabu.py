@@ -1,10 +1,10 @@
 """Tabu search whose list holds the solutions last visited.
 
-A model binds its moves to the loop in a kernel of its own, which is what numba caches, and hands that to `roam`:
+A model binds its moves to the loop in a kernel of its own, so that numba caches it, for `search_with_tabu_list`:
 
     @kernel
-    def advance(state, memory, random, moves):
-        return make_moves(state, propose, accept, keep, signature, memory, random, moves)
+    def advance(state, tabu_list, random, moves):
+        return make_moves(state, propose, accept, keep, signature, tabu_list, random, moves)
 """
 
 import math
@@ -29,16 +29,16 @@ class Tabu(NamedTuple):
     """It stops after this many moves without a new best."""
 
 
-class Memory(NamedTuple):
+class TabuList(NamedTuple):
     visited: Ints
     """The signatures of the last solutions, as a ring."""
     progress: Floats
     patience: int
 
 
-def roam(
+def search_with_tabu_list(
     tabu: Tabu,
-    advance: Callable[[State, Memory, RandomState, int], bool],
+    advance: Callable[[State, TabuList, RandomState, int], bool],
     state: State,
     start: tuple[float, int],
     best: Any,
@@ -48,11 +48,11 @@ def roam(
     """`start` is the cost and signature of the solution in `state`. `best` holds it too; `keep` writes there."""
     cost, signature = start
     progress, random = np.array([0, 0, 0, cost], dtype=np.float64), new_random_state(rng)
-    memory = Memory(np.full(tabu.list_size, signature, dtype=np.int64), progress, int(tabu.patience))
+    tabu_list = TabuList(np.full(tabu.list_size, signature, dtype=np.int64), progress, int(tabu.patience))
     yield Step(0, cost, best)
     going = True
     while going:
-        going = advance(state, memory, random, chunk)
+        going = advance(state, tabu_list, random, chunk)
         yield Step(int(progress[MOVES]), float(progress[BEST_COST]), best)
 
 
@@ -63,7 +63,7 @@ def make_moves(
     accept: Callable[[State], None],
     keep: Callable[[State], None],
     signature: Callable[[State], int],
-    memory: Memory,
+    tabu_list: TabuList,
     random: RandomState,
     moves: int,
 ) -> bool:
@@ -71,20 +71,20 @@ def make_moves(
 
     `propose`, `accept` and `keep` are as for annealing. `signature` tells the last neighbour from other solutions.
     """
-    progress = memory.progress
+    progress = tabu_list.progress
     for _ in range(moves):
         cost = propose(state, random)
         progress[MOVES] += 1
         if cost < math.inf:
-            mark, record = signature(state), cost + ROUNDING * abs(cost) < progress[BEST_COST]
-            if record or not _listed(memory.visited, mark):
+            mark, is_best = signature(state), cost + ROUNDING * abs(cost) < progress[BEST_COST]
+            if is_best or not _listed(tabu_list.visited, mark):
                 accept(state)
                 progress[VISITS] += 1
-                memory.visited[int(progress[VISITS]) % len(memory.visited)] = mark
-            if record:
+                tabu_list.visited[int(progress[VISITS]) % len(tabu_list.visited)] = mark
+            if is_best:
                 keep(state)
                 progress[BEST_COST], progress[LAST_GAIN] = cost, progress[MOVES]
-        if progress[MOVES] - progress[LAST_GAIN] >= memory.patience:
+        if progress[MOVES] - progress[LAST_GAIN] >= tabu_list.patience:
             return False
     return True
 

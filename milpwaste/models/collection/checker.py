@@ -5,7 +5,8 @@ import numpy as np
 from milpwaste.core.checking.audit import Audit
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.plan import Plan
-from milpwaste.models.collection.instance import LEG, Collection
+from milpwaste.models.collection.instance import Collection
+from milpwaste.models.collection.tables import LEG
 
 
 def check(instance: Collection, plan: Plan) -> Verdict:

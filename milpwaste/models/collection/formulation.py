@@ -91,7 +91,7 @@ def encode(instance: Collection, plan: Plan) -> Values:
 
 def decode(instance: Collection, values: Values) -> Plan:
     sources = {name: position for position, name in enumerate(instance.source_ids)}
-    # A sliver that a solver's tolerance lets into a closed site is no flow.
+    # A solver's tolerance can let a tiny share into a closed site. That is not a flow.
     shares = {route: share for route, share in values["assign"].items() if route[1] in values["open"]}
     source = np.array([sources[name] for name, _ in shares], dtype=np.int64)
     site = np.array([instance.sites.index[name, None] for _, name in shares], dtype=np.int64)

@@ -1,4 +1,4 @@
-"""The tables of a collection study, and the instance that they make."""
+"""A collection instance: its tables as arrays, and the reasons why it may have no plan."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,53 +12,9 @@ from milpwaste.core.checking.bottlenecks import bottlenecks
 from milpwaste.core.dataset import Dataset
 from milpwaste.core.instance import Distances, Facilities, Instance
 from milpwaste.core.plan import Flow, Plan, openings
-from milpwaste.core.schema import (
-    AMOUNT,
-    EARNING_FACILITY,
-    PLACE,
-    Column,
-    Schema,
-    TableSpec,
-    most,
-    number,
-    optional,
-    text,
-)
 from milpwaste.core.tolerance import exceeds
 from milpwaste.core.wording import figure
-
-LEG = ("sources", "sites")
-
-SCHEMA = Schema(
-    "collection",
-    "Which sites to open, and which site each source sends its waste to.",
-    (
-        TableSpec("sources", "Where the waste arises.", (*PLACE, AMOUNT)),
-        TableSpec("sites", "Where it may be collected.", (*PLACE, *EARNING_FACILITY)),
-        TableSpec(
-            "assignment_costs",
-            "The hauls' costs outright. They replace distances and `transport_cost`.",
-            (
-                text("source", "The source.", refers_to="sources"),
-                text("site", "The site.", refers_to="sites"),
-                optional(number("cost", "For the source's whole amount. Blank: there is no route.")),
-            ),
-            key=("source", "site"),
-            route_column="cost",
-            optional=True,
-        ),
-    ),
-    (
-        optional(Column("single_source", "flag", "Each source uses one site only.", lifted_by="no"), True),
-        most("max_sites", "The most sites that may be open."),
-        optional(
-            Column("min_sites", "whole", "The fewest sites that must be open, even if one stays empty.", lifted_by=""),
-            0,
-        ),
-    ),
-    legs=(LEG,),
-    priced_by="assignment_costs",
-)
+from milpwaste.models.collection.tables import LEG, SCHEMA
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +38,7 @@ class Collection(Instance):
             haul_cost = _listed_costs(data, source_ids, sites.ids)
             distances = {LEG: np.where(np.isinf(haul_cost), np.inf, distances[LEG])}
         else:
-            with np.errstate(invalid="ignore"):  # no route times no waste
+            with np.errstate(invalid="ignore"):  # a missing route (infinity) times an amount of 0
                 haul_cost = data.number("transport_cost") * amount[:, None] * distances[LEG]
         haul_cost[np.isinf(distances[LEG])] = np.inf
         single_source = bool(data.setting("single_source"))
@@ -126,17 +82,17 @@ class Collection(Instance):
         return np.where(self.usable_routes(), self.haul_cost + np.outer(self.amount, self.sites.unit_cost), np.inf)
 
     def net_service_cost(self) -> tuple[Floats, float]:
-        """Service costs that are never negative, and what every plan costs beside them.
+        """Service costs that are never negative, and the constant that every plan costs on top of them.
 
-        Each source is collected exactly once. So the most that it can earn may be booked in advance, and each of its
-        routes charged with what it earns less.
+        Each source is collected exactly once. So if its cheapest route earns money, that revenue can go into the
+        constant, and all of its routes cost that much more.
         """
         cost = self.service_cost()
-        advance = cost.min(axis=1, initial=0.0)
-        return cost - advance[:, None], float(advance.sum())
+        revenue = cost.min(axis=1, initial=0.0)
+        return cost - revenue[:, None], float(revenue.sum())
 
     def spare_sites(self) -> Ints:
-        """Those that are free to open and stay empty, the cheapest first."""
+        """The sites that need not open, but could open and stay empty, the cheapest first."""
         sites = self.sites
         spare = np.flatnonzero(sites.may_open & ~sites.must_open & (sites.minimum == 0))
         return spare[np.argsort(sites.fixed_cost[spare], kind="stable")]
@@ -163,7 +119,7 @@ class Collection(Instance):
         return site[np.unique(source, return_index=True)[1]]
 
     def sites_of(self, plan: Plan) -> Flags:
-        """Those that a plan opens."""
+        """By site: whether the plan opens it."""
         opened = {site.id for site in plan.openings}
         return np.array([name in opened for name in self.sites.ids])
 

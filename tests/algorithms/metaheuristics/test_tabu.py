@@ -1,7 +1,7 @@
 import numpy as np
 
 from milpwaste.algorithms.kernels import kernel, lean_kernel
-from milpwaste.algorithms.metaheuristics.tabu import Tabu, make_moves, roam
+from milpwaste.algorithms.metaheuristics.tabu import Tabu, make_moves, search_with_tabu_list
 from tests.algorithms.metaheuristics.row import ACCEPTED, BEST, HERE, NEXT, accept, keep, propose
 
 
@@ -11,13 +11,15 @@ def signature(state):
 
 
 @kernel
-def advance(state, memory, random, moves):
-    return make_moves(state, propose, accept, keep, signature, memory, random, moves)
+def advance(state, tabu_list, random, moves):
+    return make_moves(state, propose, accept, keep, signature, tabu_list, random, moves)
 
 
 def walk(costs, tabu, marks=None):
     state = np.array(costs, dtype=float), np.zeros(4, dtype=np.int64), np.array(marks or range(len(costs)))
-    return list(roam(tabu, advance, state, (state[0][0], state[2][0]), state[1], np.random.default_rng(1)))[-1]
+    return list(
+        search_with_tabu_list(tabu, advance, state, (state[0][0], state[2][0]), state[1], np.random.default_rng(1))
+    )[-1]
 
 
 def test_crosses_a_ridge_and_never_turns_back():

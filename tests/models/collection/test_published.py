@@ -14,7 +14,7 @@ from milpwaste.models.collection.published import neighbourhoods
 from milpwaste.models.collection.published.allocation import allocate, by_regret, improve
 from milpwaste.models.collection.published.experiments import reproduce
 from milpwaste.models.collection.published.pflg import clusters_of, locate
-from milpwaste.models.collection.published.problem import network_of
+from milpwaste.models.collection.published.problem import problem_of
 from tests.models.collection.tiny import tiny_cases
 from tests.support import collection
 
@@ -24,18 +24,18 @@ def road(places, amounts, capacity):
     sources = [f"N{n},{x},0,{amount}" for n, (x, amount) in enumerate(zip(places, amounts))]
     sites = [f"N{n},{x},0,100,{capacity}" for n, x in enumerate(places)]
     tables = " / ".join(["id,x,y,amount", *sources]), " / ".join(["id,x,y,fixed_cost,capacity", *sites])
-    return network_of(collection(*tables, {"transport_cost": 1}))
+    return problem_of(collection(*tables, {"transport_cost": 1}))
 
 
-def neighbours(network, neighbourhood, site_of):
-    walk, random = (
-        neighbourhoods.walk_from(network, neighbourhood, np.array(site_of)),
+def neighbours(problem, neighbourhood, site_of):
+    state, random = (
+        neighbourhoods.state_from(problem, neighbourhood, np.array(site_of)),
         new_random_state(np.random.default_rng(0)),
     )
     found = {}
     for _ in range(200):
-        if (cost := neighbourhoods.propose(walk, random)) < math.inf:
-            found[tuple(walk.next_site_of.tolist())] = cost
+        if (cost := neighbourhoods.propose(state, random)) < math.inf:
+            found[tuple(state.next_site_of.tolist())] = cost
     return found
 
 
@@ -51,25 +51,25 @@ def test_the_cheapest_pairs_merge_while_they_fit():
 
 
 def test_the_source_with_most_to_lose_goes_first():
-    network = road([0, 4, 1, 10], [1, 1, 1, 1], 2)
-    assert by_regret(network, np.array([True, False, False, True]), np.zeros(4)).tolist() == [0, 3, 0, 3]
+    problem = road([0, 4, 1, 10], [1, 1, 1, 1], 2)
+    assert by_regret(problem, np.array([True, False, False, True]), np.zeros(4)).tolist() == [0, 3, 0, 3]
 
 
 def test_the_greatest_saving_takes_the_last_room():
-    network, site_of = road([0, 4, 1, 10], [1, 1, 1, 1], 2), np.array([0, 3, 3, 3])
-    improve(network, np.array([True, False, False, True]), site_of, np.array([1.0, 0, 0, 3]))
+    problem, site_of = road([0, 4, 1, 10], [1, 1, 1, 1], 2), np.array([0, 3, 3, 3])
+    improve(problem, np.array([True, False, False, True]), site_of, np.array([1.0, 0, 0, 3]))
     assert site_of.tolist() == [0, 3, 0, 3]
 
 
 def test_sources_stay_with_their_clusters_when_one_is_stranded():
-    network = road([0, 1, 5, 6], [2, 2, 3, 3], 5)
+    problem = road([0, 1, 5, 6], [2, 2, 3, 3], 5)
     chosen = np.array([True, False, False, True])
-    assert allocate(network, chosen, np.array([0, 3, 0, 3]))[1].tolist() == [0, 3, 0, 3]
+    assert allocate(problem, chosen, np.array([0, 3, 0, 3]))[1].tolist() == [0, 3, 0, 3]
 
 
 def test_pfl_g_tries_every_choice_or_descends():
-    network = road([0, 1, 2, 20, 21, 22], [1] * 6, 3)
-    every, descent = (list(locate(network, limit))[-1] for limit in (9, 8))
+    problem = road([0, 1, 2, 20, 21, 22], [1] * 6, 3)
+    every, descent = (list(locate(problem, limit))[-1] for limit in (9, 8))
     assert (every.iteration, descent.iteration) == (9, 4)
     assert (every.cost, every.best.tolist(), descent.cost) == (204, [1, 1, 1, 4, 4, 4], 204)
 
@@ -101,7 +101,7 @@ def test_never_beats_the_optimum(case, method):
 @given(case=tiny_cases())
 def test_prices_are_the_checkers(case):
     instance, _ = case
-    last = list(locate(network_of(instance), 1000))[-1]
+    last = list(locate(problem_of(instance), 1000))[-1]
     assert ran(instance, "pfl-g").best_cost == pytest.approx(last.cost)
 
 
@@ -110,7 +110,7 @@ def test_annealing_improves_on_its_start():
     assert ran(instance, "sa-add", patience=2000).best_cost < ran(instance, "pfl-g").best_cost
 
 
-def test_reproduce_sets_our_figures_beside_the_papers():
+def test_reproduce_sets_our_results_beside_the_papers():
     def outcome(trial):
         if trial.method == "auto":
             proven = len(trial.instance.amount) == 10

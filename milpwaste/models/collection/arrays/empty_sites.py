@@ -7,7 +7,7 @@ NO_SITE = -1
 
 
 @lean_kernel
-def idle_cost(
+def empty_sites_cost(
     spares: Ints, fixed_cost: Floats, use: Floats | Ints, lacking: int, closing: int, opening: int, penalty: float
 ) -> float:
     """The fixed costs of the first `lacking` spare sites that are not in use, and `penalty` for each one missing.

@@ -1,74 +1,73 @@
-"""Two ways down the tree. Each ends when the gap is closed, or when the rest is better left to the MILP."""
+"""Two ways to branch. Each ends when the gap is closed, or when the rest is better left to the MILP."""
 
 import numpy as np
 
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
-from milpwaste.models.collection.bounds.ascent import BRISK, SETTLING
-from milpwaste.models.collection.bounds.cluster_bounds import cut_region, solve_region
-from milpwaste.models.collection.bounds.column_generation import Appraisal
-from milpwaste.models.collection.bounds.tree import Node, Tree, split_by_count, split_by_site
-from milpwaste.models.collection.search.searcher import Search
+from milpwaste.models.collection.bounds.ascent import AFTER_COUNT_BRANCH, AFTER_SITE_BRANCH
+from milpwaste.models.collection.bounds.cluster_bounds import add_cuts_to_lowest, solve_lowest
+from milpwaste.models.collection.bounds.column_generation import ClusterBound
+from milpwaste.models.collection.bounds.tree import CollectionNode, CollectionTree, split_by_count, split_by_site
+from milpwaste.models.collection.search.searcher import CollectionSearch
 
 FIRST_LIST, LONGEST_LIST = 2500, 700_000
+"""Clusters that the solver may choose from."""
 FIRST_SECONDS = 15.0
 """For the solver on one list. It doubles each time that it is not enough."""
 FEW_ROUTES = 1.5
-"""By source: so few are left that the MILP is quicker than more branching."""
+"""With no more than this many routes left for each source, the MILP is quicker than more branching."""
 SITE_SWEEPS = 300
 PROMISING = 0.002
 """A set of sites whose first plan is within this share of the best gets a longer try."""
 
 
 def cluster_size(run: Run[Collection]) -> float:
-    """Sources a site, in the best plan; or at the least number of sites, if there is none."""
+    """Sources for each site in the best plan. With no plan yet, it assumes as few sites as could hold the waste."""
     instance, best = run.instance, run.state.best
     sites = len(best.plan.openings) if best else instance.amount.sum() / max(instance.sites.capacity.max(), 1e-300)
     return float(np.count_nonzero(instance.amount) / max(sites, 1))
 
 
-def branch_on_clusters(run: Run[Collection], tree: Tree, searcher: Search) -> None:
-    """Part the regions by the number of sites, and solve the lowest over ever longer lists of clusters."""
-    lengths: dict[Node, int] = {}
-    appraisals: dict[Node, Appraisal] = {}
+def branch_on_clusters(run: Run[Collection], tree: CollectionTree, searcher: CollectionSearch) -> None:
+    """Branch on the number of sites, and solve the lowest node over ever longer lists of clusters."""
+    lengths: dict[CollectionNode, int] = {}
+    cluster_bounds: dict[CollectionNode, ClusterBound] = {}
     seconds = FIRST_SECONDS
     while (node := tree.lowest) and not run.should_stop:
-        if node.openness is None:
-            tree.raise_lowest(SETTLING, lambda: run.should_stop)
+        if node.open_share is None:
+            tree.ascend_lowest(AFTER_COUNT_BRANCH, run)
         elif tree.split_lowest(split_by_count(node)):
             continue
-        elif node not in appraisals:
-            appraisals[node], lengths[node] = cut_region(run, tree, tree.take()), FIRST_LIST
-            tree.add(node)
+        elif node not in cluster_bounds:
+            cluster_bounds[node], lengths[node] = add_cuts_to_lowest(run, tree), FIRST_LIST
         elif lengths[node] > LONGEST_LIST:
             return
         else:
             before = node.bound
-            if solve_region(run.stage("search", seconds), tree, tree.take(), appraisals[node], lengths[node]):
+            if solve_lowest(run.stage("search", seconds), tree, cluster_bounds[node], lengths[node]):
                 lengths[node] *= 3 if node.bound > before else 30  # too many clusters tie, or are too large to list
             else:  # a proof is far off, so better plans may close the gap faster
                 searcher.polish(run.stage("search", seconds))
                 seconds *= 2
-            tree.add(node)
 
 
-def branch_on_sites(run: Run[Collection], tree: Tree, searcher: Search) -> None:
-    """Part the regions site by site, and try each set of sites that the relaxation favours as a plan."""
+def branch_on_sites(run: Run[Collection], tree: CollectionTree, searcher: CollectionSearch) -> None:
+    """Branch on one site at a time, and try each set of sites that the relaxation favours as a plan."""
     tried: set[bytes] = set()
-    weight, splits, next_look = np.sqrt(tree.network.fixed_cost) + 1e-9, 0, 0
+    weight, splits, next_check = np.sqrt(tree.problem.fixed_cost) + 1e-9, 0, 0
     while (node := tree.lowest) and not run.should_stop:
-        if node.openness is None:
-            tree.raise_lowest(BRISK, lambda: run.should_stop)
+        if node.open_share is None:
+            tree.ascend_lowest(AFTER_SITE_BRANCH, run)
             continue
         sites = tree.favoured_sites(node)
         if sites.tobytes() not in tried:
             tried.add(sites.tobytes())
             if searcher.try_sites(run, sites, SITE_SWEEPS) < run.best_cost + PROMISING * abs(run.best_cost):
-                searcher.try_sites(run, sites, SITE_SWEEPS * len(tree.network.amount) // 40)
+                searcher.try_sites(run, sites, SITE_SWEEPS * len(tree.problem.amount) // 40)
             continue
-        if splits == next_look:
-            next_look = 4 * splits + 4
-            if tree.remainder(FEW_ROUTES * len(tree.network.amount)):
+        if splits == next_check:
+            next_check = 4 * splits + 4
+            if tree.remainder(FEW_ROUTES * len(tree.problem.amount)):
                 return
         if not tree.split_lowest(split_by_site(node, weight)):
             return

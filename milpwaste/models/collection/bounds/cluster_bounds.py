@@ -1,4 +1,4 @@
-"""Solving a region of the tree over a list of its clusters."""
+"""Raising the lowest node's bound with clusters: first by cuts, then by solving it over a list of them."""
 
 import math
 from typing import Any
@@ -11,33 +11,38 @@ from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import SOLVER
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.clusters import Clusters, clusters_of
-from milpwaste.models.collection.bounds.column_generation import Appraisal, appraise, tighten
+from milpwaste.models.collection.bounds.column_generation import ClusterBound, bound_with_cuts, bound_without_cuts
 from milpwaste.models.collection.bounds.pricing import cheapest_clusters
-from milpwaste.models.collection.bounds.relaxation import OPEN, Region
+from milpwaste.models.collection.bounds.relaxation import OPEN, SiteRegion
 from milpwaste.models.collection.bounds.set_partitioning import merged, partition
-from milpwaste.models.collection.bounds.tree import Node, Tree
+from milpwaste.models.collection.bounds.tree import CollectionNode, CollectionTree
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for, start_reporter
 from milpwaste.solvers.interface import Termination
 
 
-def cut_region(run: Run[Collection], tree: Tree, node: Node) -> Appraisal:
-    """Raise the bound of a node that has been taken, by cuts."""
+def add_cuts_to_lowest(run: Run[Collection], tree: CollectionTree) -> ClusterBound:
+    with tree.working_on_lowest() as node:
 
-    def on_bound(bound: float) -> bool:
-        tree.lift(node, bound)
-        return run.should_stop
+        def on_bound(bound: float) -> bool:
+            tree.raise_bound(node, bound)
+            return run.should_stop
 
-    plain = appraise(tree.network, node.region, node.reward, tree.work)
-    best = tighten(tree.network, node.region, plain, tree.work, tree.cutoff, on_bound)
-    tree.lift(node, best.bound)
+        relaxation = tree.relaxation(node)
+        best = bound_with_cuts(relaxation, bound_without_cuts(relaxation, node.multipliers), tree.cutoff, on_bound)
+        tree.raise_bound(node, best.bound)
     return best
 
 
-def solve_region(run: Run[Collection], tree: Tree, node: Node, appraisal: Appraisal, most: int) -> bool:
-    """Raise the bound of a node that has been taken, and offer its plans. Tells whether the solver finished."""
-    _, tariff, site_value = appraisal
-    clusters, threshold = cheapest_clusters(tree.network, node.region, tariff, site_value, tree.work, tree.cutoff, most)
+def solve_lowest(run: Run[Collection], tree: CollectionTree, known: ClusterBound, most: int) -> bool:
+    """Solve the lowest node over its `most` cheapest clusters, and offer the plans. False if time ran out."""
+    with tree.working_on_lowest() as node:
+        return _solve(run, tree, node, known, most)
+
+
+def _solve(run: Run[Collection], tree: CollectionTree, node: CollectionNode, known: ClusterBound, most: int) -> bool:
+    _, duals, site_value = known
+    clusters, threshold = cheapest_clusters(tree.relaxation(node), duals, site_value, tree.cutoff, most)
     fields: dict[str, Any] = {}
     before = run.state
     if (start := _best_clusters(run.instance, before.best, node.region)) is not None:
@@ -48,7 +53,7 @@ def solve_region(run: Run[Collection], tree: Tree, node: Node, appraisal: Apprai
         }
 
     def on_bound(bound: float) -> None:
-        tree.lift(node, min(bound, threshold))  # a plan with an unlisted cluster costs that much
+        tree.raise_bound(node, min(bound, threshold))  # a plan with an unlisted cluster costs at least the threshold
 
     def on_solution(values: Floats) -> None:
         sources = np.flatnonzero(run.instance.amount > 0)
@@ -56,7 +61,7 @@ def solve_region(run: Run[Collection], tree: Tree, node: Node, appraisal: Apprai
 
     outcome = Termination.INFEASIBLE
     if len(clusters.site):
-        program = partition(tree.network, node.region, clusters, tariff.triples)[0].program()
+        program = partition(tree.relaxation(node), clusters, duals.triples)[0].program()
         program.high[:] = 1
         job = job_for(run, program, gap=0.0, presolve=False, on_solution=on_solution, on_bound=on_bound, **fields)
         outcome = run_solver(run.options.solver, job)
@@ -65,8 +70,8 @@ def solve_region(run: Run[Collection], tree: Tree, node: Node, appraisal: Apprai
     return outcome is not Termination.STOPPED
 
 
-def _best_clusters(instance: Collection, best: Verdict | None, region: Region) -> Clusters | None:
-    """Those of the best plan, if it is in the region."""
+def _best_clusters(instance: Collection, best: Verdict | None, region: SiteRegion) -> Clusters | None:
+    """The clusters of the best plan, if it is in the region."""
     if best is None:
         return None
     is_open = instance.sites_of(best.plan)

@@ -1,4 +1,4 @@
-"""The Lagrangian bound with cuts: a cluster earns its sources' rewards, and pays a toll for each triple it hits."""
+"""Pricing: finding the clusters with the lowest reduced costs, at multipliers of the sources and of the cuts."""
 
 from typing import NamedTuple
 
@@ -7,51 +7,53 @@ import numpy as np
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.models.collection.bounds.clusters import Clusters, clusters_below
 from milpwaste.models.collection.bounds.fixing import bounds_at
-from milpwaste.models.collection.bounds.relaxation import Network, Region, Work
-from milpwaste.models.collection.bounds.subset_row_cuts import hits
+from milpwaste.models.collection.bounds.relaxation import RegionRelaxation
+from milpwaste.models.collection.bounds.subset_row_cuts import cut_coefficients
 
 MOST_PRICED = 500_000
 """Clusters that one pricing may look at. Each takes 200 bytes."""
 
 
-class Tariff(NamedTuple):
-    reward: Floats
+class ClusterMultipliers(NamedTuple):
+    of_sources: Floats
     triples: Ints
-    toll: Floats
+    """The three sources of each subset-row cut."""
+    of_cuts: Floats
     """By triple. Never negative."""
 
     @property
     def constant(self) -> float:
-        return float(self.reward.sum() - self.toll.sum())
+        return float(self.of_sources.sum() - self.of_cuts.sum())
 
 
-class Priced(NamedTuple):
+class PricedClusters(NamedTuple):
     clusters: Clusters
     values: Floats
-    """By cluster: its cost, less its rewards, plus its tolls."""
+    """By cluster: its cost, less its sources' multipliers, plus those of the cuts that it counts in."""
     site_value: Floats
     """By site: no cluster there has a lower value."""
 
 
-def priced(network: Network, region: Region, tariff: Tariff, work: Work, ceiling: Floats) -> Priced | None:
+def price_clusters(relaxation: RegionRelaxation, duals: ClusterMultipliers, ceiling: Floats) -> PricedClusters | None:
     """At least all clusters with a value under their site's ceiling. None if they are too many."""
-    clusters = clusters_below(network, region, tariff.reward, work, ceiling, MOST_PRICED)  # tolls only add to a value
+    clusters = clusters_below(relaxation, duals.of_sources, ceiling, MOST_PRICED)  # cuts only add to a value
     if clusters is None:
         return None
-    incidence = clusters.incidence(len(network.amount))
-    values = clusters.costs(network) - tariff.reward @ incidence + tariff.toll @ hits(tariff.triples, incidence)
+    incidence = clusters.incidence(len(duals.of_sources))
+    values = clusters.costs(relaxation.problem) - duals.of_sources @ incidence
+    values += duals.of_cuts @ cut_coefficients(duals.triples, incidence)
     site_value = ceiling.copy()
     np.minimum.at(site_value, clusters.site, values)
-    return Priced(clusters, values, site_value)
+    return PricedClusters(clusters, values, site_value)
 
 
 def cheapest_clusters(
-    network: Network, region: Region, tariff: Tariff, site_value: Floats, work: Work, cutoff: float, most: int
+    relaxation: RegionRelaxation, duals: ClusterMultipliers, site_value: Floats, cutoff: float, most: int
 ) -> tuple[Clusters, float]:
-    """At most `most` clusters, and a threshold of up to `cutoff`: no plan of the region under it has any other."""
-    bound, if_open, _ = bounds_at(network, region, site_value, tariff.constant, work)
+    """At most `most` clusters, and a threshold of up to `cutoff`. The region's plans under it use only these."""
+    bound, if_open, _ = bounds_at(relaxation, site_value, duals.constant)
     threshold = cutoff
-    while (found := priced(network, region, tariff, work, _ceilings(site_value, if_open, threshold))) is None:
+    while (found := price_clusters(relaxation, duals, _ceilings(site_value, if_open, threshold))) is None:
         if threshold - bound <= 1e-3 * (cutoff - bound):
             return Clusters.none(), -np.inf
         threshold = bound + (threshold - bound) / 3

@@ -6,18 +6,18 @@ import pyomo.core as pyo
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
-from milpwaste.models.collection.bounds.tree import Remainder
+from milpwaste.models.collection.bounds.tree import CollectionRemainder
 from milpwaste.models.collection.formulation import FORMULATION, build
 from milpwaste.solvers.handover import hand_over, solve_program, translation_of
 from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
 from milpwaste.solvers.pyomo.parts import Model, total
 
 STRICT_ROUTES = 2500
-"""Up to this many, strict tolerances cost little time."""
+"""Up to this many routes, strict tolerances cost little time."""
 
 
 def solve_model(run: Run[Collection], compiled: Compiled | None) -> None:
-    """With split sources and a load a hair over a limit, HiGHS's usual tolerances can cut the optimum off."""
+    """With split sources and a load just over a limit, HiGHS's usual tolerances can cut the optimum off."""
     instance = run.instance
     if compiled is None or instance.single_source or instance.route_count > STRICT_ROUTES:
         hand_over(run, FORMULATION, compiled)
@@ -25,21 +25,21 @@ def solve_model(run: Run[Collection], compiled: Compiled | None) -> None:
         solve_program(run, translation_of(instance, FORMULATION, compiled), strict=True)
 
 
-def solve_remainder(run: Run[Collection], remainder: Remainder) -> None:
+def solve_remainder(run: Run[Collection], remainder: CollectionRemainder) -> None:
     """The model holds the best plan and every cheaper one, so its bounds hold for the whole problem."""
     if best := run.state.best:
         remainder = _widened(run.instance, remainder, best.plan)
     solve_model(run, compile_model(_model(run.instance, remainder)))
 
 
-def _widened(instance: Collection, remainder: Remainder, plan: Plan) -> Remainder:
+def _widened(instance: Collection, remainder: CollectionRemainder, plan: Plan) -> CollectionRemainder:
     routes, count = remainder.routes.copy(), len(plan.openings)
     routes[instance.routes_of(plan)] = True
     must_open = remainder.must_open & instance.sites_of(plan)
-    return Remainder(routes, must_open, min(remainder.fewest, count), max(remainder.most, count))
+    return CollectionRemainder(routes, must_open, min(remainder.fewest, count), max(remainder.most, count))
 
 
-def _model(instance: Collection, remainder: Remainder) -> Model:
+def _model(instance: Collection, remainder: CollectionRemainder) -> Model:
     model = build(instance, remainder.routes)
     for site in np.flatnonzero(remainder.must_open):
         model.open[instance.sites.ids[site]].setlb(1)

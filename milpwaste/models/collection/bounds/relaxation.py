@@ -1,6 +1,7 @@
-"""The Lagrangian relaxation: each source pays a reward for being collected, and each site packs a knapsack.
+"""The Lagrangian relaxation: the rule that each source is collected once is replaced by a multiplier for each source.
 
-For any rewards, their sum plus the least total value of an allowed set of sites is a lower bound.
+What is left is a knapsack for each site, in which a source's profit is its multiplier less its cost. For any
+multipliers, their sum plus the least total value of an allowed set of sites is a lower bound.
 """
 
 import math
@@ -16,17 +17,17 @@ from milpwaste.models.collection import Collection
 
 CLOSED, FREE, OPEN = -1, 0, 1
 KNAPSACK_STEPS = 20_000
-FEW = 20
-"""Where at most this many sources fit a site, it pays to weed them before packing."""
+FEW_SOURCES = 20
+"""Where at most this many sources fit a site, it pays to remove the dominated ones before packing."""
 
 
-class Network(NamedTuple):
-    """An instance as the kernels see it. Sources with no waste are left out."""
+class SiteArrays(NamedTuple):
+    """An instance as the arrays that the bounds use. Sources with no waste are left out."""
 
     cost: Floats
     """By site, then source. Never negative, and infinite where there is no route."""
     offset: float
-    """What every plan costs beside `cost` and `fixed_cost`: revenue that is booked in advance. Bounds leave it out."""
+    """The constant of `Collection.net_service_cost`, which every plan costs as well. Bounds leave it out."""
     amount: Floats
     by_amount: Ints
     """The sources, the lightest first."""
@@ -38,7 +39,7 @@ class Network(NamedTuple):
     knapsack_steps: int
 
 
-class Region(NamedTuple):
+class SiteRegion(NamedTuple):
     """The plans whose sites have these statuses, and that open between `fewest` and `most`."""
 
     status: Ints
@@ -46,8 +47,8 @@ class Region(NamedTuple):
     most: int
 
 
-class Work(NamedTuple):
-    """The last evaluation, and room for the next."""
+class SiteWorkspace(NamedTuple):
+    """The result of the last evaluation, in arrays that the next one reuses."""
 
     value: Floats
     """By site: its fixed cost, less the profit of its best packing."""
@@ -60,12 +61,28 @@ class Work(NamedTuple):
     sack: Sack
 
 
-def network_of(instance: Collection) -> Network:
+class RegionRelaxation(NamedTuple):
+    """All that is needed to bound a region. The regions of one tree share a problem and a workspace."""
+
+    problem: SiteArrays
+    region: SiteRegion
+    workspace: SiteWorkspace
+
+
+def relaxation_of(instance: Collection) -> RegionRelaxation:
+    """Its region is that of all plans."""
+    problem, sites = _arrays_of(instance), instance.sites
+    status = np.where(sites.must_open, OPEN, np.where(sites.may_open, FREE, CLOSED))
+    region = SiteRegion(status, instance.min_sites, int(min(instance.max_sites, len(sites))))
+    return RegionRelaxation(problem, region, _new_workspace(*problem.cost.shape))
+
+
+def _arrays_of(instance: Collection) -> SiteArrays:
     has_waste, sites = instance.amount > 0, instance.sites
     amount = instance.amount[has_waste]
     capacity = capacity_for_bound(np.minimum(sites.capacity, amount.sum()))
     cost, offset = instance.net_service_cost()
-    return Network(
+    return SiteArrays(
         np.ascontiguousarray(cost[has_waste].T),
         offset,
         amount,
@@ -78,45 +95,34 @@ def network_of(instance: Collection) -> Network:
     )
 
 
-def whole_region(instance: Collection) -> Region:
-    sites = instance.sites
-    status = np.where(sites.must_open, OPEN, np.where(sites.may_open, FREE, CLOSED))
-    return Region(status, instance.min_sites, int(min(instance.max_sites, len(sites))))
-
-
-def new_work(network: Network) -> Work:
-    sites, sources = network.cost.shape
-    packings = np.empty(sites * sources, np.int64), np.empty(sites * sources)  # pages never touched cost nothing
-    return Work(
-        np.zeros(sites),
-        np.zeros(sites),
-        np.zeros(sites + 1, np.int64),
-        *packings,
-        new_sack(max(sites, sources, FEW + 1)),
-    )
+def _new_workspace(sites: int, sources: int) -> SiteWorkspace:
+    packings = np.empty(sites * sources, np.int64), np.empty(sites * sources)  # unused memory costs nothing
+    sack = new_sack(max(sites, sources, FEW_SOURCES + 1))
+    return SiteWorkspace(np.zeros(sites), np.zeros(sites), np.zeros(sites + 1, np.int64), *packings, sack)
 
 
 @kernel
-def evaluate(network: Network, region: Region, reward: Floats, work: Work) -> float:
-    """The bound of a region at these rewards. Infinity if its sites cannot hold the waste."""
-    _value_sites(network, region, reward, work)
-    return float(reward.sum()) + choose_sites(network, region, work.value, work.sack, work.chosen)
+def evaluate(relaxation: RegionRelaxation, multipliers: Floats) -> float:
+    """The bound of a region at these multipliers. Infinity if its sites cannot hold the waste."""
+    problem, region, workspace = relaxation
+    _value_sites(problem, region, multipliers, workspace)
+    return float(multipliers.sum()) + choose_sites(problem, region, workspace.value, workspace.sack, workspace.chosen)
 
 
 @lean_kernel
-def load_sack(network: Network, site: int, reward: Floats, sack: Sack) -> int:
+def load_sack(problem: SiteArrays, site: int, multipliers: Floats, sack: Sack) -> int:
     """Fill the sack with the sources that its best packing may hold, the best first. Returns their number.
 
-    A source is left out if more lighter ones give as much profit than could be packed beside it: one of those
-    could always take its place.
+    A source is dominated, and left out, if the lighter sources with at least its profit are too many to fit beside it.
+    One of them is then always unpacked, and could take its place.
     """
-    capacity, lightest = network.capacity[site], network.amount[network.by_amount[0]]
-    kept = 0 if network.divisible or capacity > FEW * lightest else int(capacity / lightest) + 1
+    capacity, lightest = problem.capacity[site], problem.amount[problem.by_amount[0]]
+    kept = 0 if problem.divisible or capacity > FEW_SOURCES * lightest else int(capacity / lightest) + 1
     top, count = sack.share, 0  # the highest profits so far, in falling order
     for rank in range(kept):
         top[rank] = 0.0
-    for source in network.by_amount:
-        profit, amount = reward[source] - network.cost[site, source], network.amount[source]
+    for source in problem.by_amount:
+        profit, amount = multipliers[source] - problem.cost[site, source], problem.amount[source]
         if profit <= 0 or (kept and profit <= top[int(max(capacity - amount, 0.0) / lightest)]):
             continue
         put(sack, count, source, profit, amount)
@@ -129,47 +135,47 @@ def load_sack(network: Network, site: int, reward: Floats, sack: Sack) -> int:
 
 
 @lean_kernel
-def _value_sites(network: Network, region: Region, reward: Floats, work: Work) -> None:
-    sack, used = work.sack, 0
-    for site in range(len(work.value)):
-        work.start[site] = used
+def _value_sites(problem: SiteArrays, region: SiteRegion, multipliers: Floats, workspace: SiteWorkspace) -> None:
+    sack, used = workspace.sack, 0
+    for site in range(len(workspace.value)):
+        workspace.start[site] = used
         if region.status[site] == CLOSED:
             continue
-        count = load_sack(network, site, reward, sack)
-        if network.divisible:
-            profit = pack_divisible(sack, count, network.capacity[site])
+        count = load_sack(problem, site, multipliers, sack)
+        if problem.divisible:
+            profit = pack_divisible(sack, count, problem.capacity[site])
         else:
-            profit = pack_whole(sack, count, network.capacity[site], network.knapsack_steps)
-        work.value[site] = network.fixed_cost[site] - profit
+            profit = pack_whole(sack, count, problem.capacity[site], problem.knapsack_steps)
+        workspace.value[site] = problem.fixed_cost[site] - profit
         for position in range(count):
             if sack.share[position] > 0:
-                work.member[used], work.share[used] = sack.item[position], sack.share[position]
+                workspace.member[used], workspace.share[used] = sack.item[position], sack.share[position]
                 used += 1
-    work.start[len(work.value)] = used
+    workspace.start[len(workspace.value)] = used
 
 
 @kernel
-def choose_sites(network: Network, region: Region, value: Floats, sack: Sack, chosen: Floats) -> float:
-    """No more than the total value of any set of sites that the region allows and that can hold the waste.
+def choose_sites(problem: SiteArrays, region: SiteRegion, value: Floats, sack: Sack, chosen: Floats) -> float:
+    """A lower bound on the total value of any set of sites that the region allows and that can hold the waste.
 
-    Its number and its capacity are each relaxed in turn, and the higher of the two values counts.
+    The sites are chosen once by their number alone and once by their capacity alone. The higher value counts.
     """
     free, forced = np.flatnonzero(region.status == FREE), region.status == OPEN
-    lacking = network.amount.sum() - network.capacity[forced].sum()
+    lacking = problem.amount.sum() - problem.capacity[forced].sum()
     chosen[:] = forced
-    by_count = _choose_by_count(network.capacity, free, region, lacking, value, chosen)
-    if by_count < math.inf and (network.capacity * chosen).sum() < network.amount.sum():
-        rival = forced * 1.0
-        by_capacity = _choose_by_capacity(network, free, lacking, value, sack, rival)
+    by_count = _choose_by_count(problem.capacity, free, region, lacking, value, chosen)
+    if by_count < math.inf and (problem.capacity * chosen).sum() < problem.amount.sum():
+        alternative = forced * 1.0
+        by_capacity = _choose_by_capacity(problem, free, lacking, value, sack, alternative)
         if by_capacity > by_count:
-            chosen[:] = rival
+            chosen[:] = alternative
             return float(value[forced].sum() + by_capacity)
     return float(value[forced].sum() + by_count)
 
 
 @kernel
 def _choose_by_count(
-    capacity: Floats, free: Ints, region: Region, lacking: float, value: Floats, chosen: Floats
+    capacity: Floats, free: Ints, region: SiteRegion, lacking: float, value: Floats, chosen: Floats
 ) -> float:
     needed = 0
     for largest in capacity[free][np.argsort(-capacity[free])]:
@@ -190,30 +196,19 @@ def _choose_by_count(
 
 @lean_kernel
 def _choose_by_capacity(
-    network: Network, free: Ints, lacking: float, value: Floats, sack: Sack, chosen: Floats
+    problem: SiteArrays, free: Ints, lacking: float, value: Floats, sack: Sack, chosen: Floats
 ) -> float:
     """Open them all, and pack the sites to close into the capacity that is then spare."""
     total, spare, count, rounding = 0.0, -lacking, 0, 0.0
     for site in free:
-        total, spare = total + value[site], spare + network.capacity[site]
-        rounding += 1e-15 * len(free) * abs(value[site])  # one huge fixed cost would swallow the others' digits
+        total, spare = total + value[site], spare + problem.capacity[site]
+        rounding += 1e-15 * len(free) * abs(value[site])  # one huge fixed cost would round the others away
         chosen[site] = 1.0
         if value[site] > 0:
-            put(sack, count, site, value[site], network.capacity[site])
+            put(sack, count, site, value[site], problem.capacity[site])
             count += 1
     sort(sack, count)
-    total -= pack_whole(sack, count, max(spare, 0.0), network.knapsack_steps)
+    total -= pack_whole(sack, count, max(spare, 0.0), problem.knapsack_steps)
     for position in range(count):
         chosen[sack.item[position]] -= sack.share[position]
     return total - rounding
-
-
-@lean_kernel
-def uncollected(work: Work, lack: Floats) -> None:
-    """By source: 1, less the times that the last evaluation collected it. This is the bound's slope."""
-    for source in range(len(lack)):
-        lack[source] = 1.0
-    for site in range(len(work.chosen)):
-        if work.chosen[site] > 0:
-            for entry in range(work.start[site], work.start[site + 1]):
-                lack[work.member[entry]] -= work.chosen[site] * work.share[entry]

@@ -6,30 +6,32 @@ import numpy as np
 
 from milpwaste.core.arrays import Ints
 from milpwaste.models.collection.bounds.clusters import Clusters
-from milpwaste.models.collection.bounds.relaxation import OPEN, Network, Region
-from milpwaste.models.collection.bounds.subset_row_cuts import hits
+from milpwaste.models.collection.bounds.relaxation import OPEN, RegionRelaxation
+from milpwaste.models.collection.bounds.subset_row_cuts import cut_coefficients
 from milpwaste.solvers.builder import ProgramBuilder
 
 
-class Rows(NamedTuple):
+class PartitionRows(NamedTuple):
     sources: Ints
     sites: Ints
     number: Ints
     triples: Ints
 
 
-def partition(network: Network, region: Region, clusters: Clusters, triples: Ints) -> tuple[ProgramBuilder, Rows]:
-    """Its first columns are the clusters. No limit is stated that others imply: it would take a dual of its own."""
-    builder, sources = ProgramBuilder(), len(network.amount)
-    chosen = builder.columns(clusters.costs(network), high=np.inf, integer=True)
-    rows = Rows(
+def partition(relaxation: RegionRelaxation, clusters: Clusters, triples: Ints) -> tuple[ProgramBuilder, PartitionRows]:
+    """Its first columns are the clusters. Implied limits are left out, as their duals would distort the others."""
+    problem, region, _ = relaxation
+    builder, sources = ProgramBuilder(), len(problem.amount)
+    chosen = builder.columns(clusters.costs(problem), high=np.inf, integer=True)
+    rows = PartitionRows(
         builder.rows(np.ones(sources), 1),
         builder.rows(np.where(region.status == OPEN, 1, -np.inf), 1),
         builder.rows(region.fewest or -np.inf, region.most),
         builder.rows(high=np.ones(len(triples))),
     )
     incidence = clusters.incidence(sources)
-    for block, matrix in ((rows.sources, incidence.tocoo()), (rows.triples, hits(triples, incidence).tocoo())):
+    cuts = cut_coefficients(triples, incidence)
+    for block, matrix in ((rows.sources, incidence.tocoo()), (rows.triples, cuts.tocoo())):
         builder.put(block[matrix.row], chosen[matrix.col])
     builder.put(rows.sites[clusters.site], chosen)
     builder.put(rows.number, chosen)

@@ -11,7 +11,7 @@ USES_A_SOURCE = 2
 """In one round. Cuts that are spread over the map raise the bound more than the most violated ones."""
 
 
-def hits(triples: Ints, incidence: csc_array) -> csr_array:
+def cut_coefficients(triples: Ints, incidence: csc_array) -> csr_array:
     """By triple and cluster: 1 if the cluster holds two or more of it. `incidence` is by source and cluster."""
     entries = np.ones(triples.size), (np.repeat(np.arange(len(triples)), 3), triples.ravel())
     held = csr_array(entries, shape=(len(triples), incidence.shape[0])) @ incidence
@@ -20,7 +20,7 @@ def hits(triples: Ints, incidence: csc_array) -> csr_array:
     return held
 
 
-def violated(incidence: csc_array, shares: Floats) -> Ints:
+def violated_triples(incidence: csc_array, shares: Floats) -> Ints:
     """Triples whose cut these shares of the clusters break."""
     used = shares > 1e-3
     holds, shares = incidence[:, used].toarray(), shares[used]

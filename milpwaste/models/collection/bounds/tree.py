@@ -1,47 +1,49 @@
 """Branch and bound on the sites, lowest bound first: on how many open, then on which."""
 
-import heapq
-import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from milpwaste.algorithms.tree_search import SearchTree
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import BRANCH_AND_BOUND
 from milpwaste.models.collection import Collection
-from milpwaste.models.collection.bounds.ascent import Effort, ascend, first_rewards
+from milpwaste.models.collection.bounds.ascent import RegionAscentSettings, ascend, first_multipliers
 from milpwaste.models.collection.bounds.fixing import keep_routes, site_bounds
 from milpwaste.models.collection.bounds.relaxation import (
     CLOSED,
     FREE,
     OPEN,
-    Region,
+    RegionRelaxation,
+    SiteRegion,
     evaluate,
-    network_of,
-    new_work,
-    whole_region,
+    relaxation_of,
 )
 
-SAFETY = 1e-10
-"""Of the sums that make up a bound: more than their rounding error."""
+ROUNDING_MARGIN = 1e-10
+"""As a share of a bound. It is more than the rounding error of the sums that make up the bound."""
 
 
 @dataclass(eq=False)
-class Node:
-    region: Region
+class CollectionNode:
+    region: SiteRegion
     bound: float
     """Of every plan in the region that is cheaper than the best one known."""
-    reward: Floats
-    openness: Floats | None = None
-    """None until the region has had an ascent of its own."""
+    multipliers: Floats
+    open_share: Floats | None = None
+    """By site: how often the relaxation opened it. None until the region has had an ascent of its own."""
+
+    def child(self, region: SiteRegion) -> "CollectionNode":
+        return CollectionNode(region, self.bound, self.multipliers)
 
 
-class Remainder(NamedTuple):
-    """What holds every plan that is cheaper than the best one known."""
+class CollectionRemainder(NamedTuple):
+    """The routes and the limits on sites that every plan keeps to, if it is cheaper than the best one known."""
 
     routes: Flags
     """By source and site."""
@@ -50,134 +52,138 @@ class Remainder(NamedTuple):
     most: int
 
 
-class Tree:
+class CollectionTree:
     """Every plan that is cheaper than the run's best is in the region of one of its nodes.
 
-    Its bounds and its cutoff leave out the network's offset, so none is negative. The run's include it.
+    Its bounds and its cutoff leave out the problem's `offset`, so none is negative. The run's include it.
     """
 
     def __init__(self, run: Run[Collection]) -> None:
-        self.run, self.network = run, network_of(run.instance)
-        self.work = new_work(self.network)
-        routes = self.network.cost[np.isfinite(self.network.cost)]
-        costs = np.concatenate([routes, self.network.fixed_cost, [self.network.offset]])
+        self.run, self._root = run, relaxation_of(run.instance)
+        self.problem = self._root.problem
+        routes = self.problem.cost[np.isfinite(self.problem.cost)]
+        costs = np.concatenate([routes, self.problem.fixed_cost, [self.problem.offset]])
         self._whole_costs = run.instance.single_source and bool((costs == np.round(costs)).all())
         # No plan costs more than this, so a bound above it proves that there is none.
-        dearest = self.network.cost.max(axis=0, where=np.isfinite(self.network.cost), initial=0.0)
-        self._ceiling = 1.001 * float(dearest.sum() + self.network.fixed_cost.sum()) + 1e-9
-        self._order = itertools.count()
-        self._heap: list[tuple[float, int, Node]] = []
-        self.add(Node(whole_region(run.instance), 0.0, first_rewards(self.network)))
+        dearest = self.problem.cost.max(axis=0, where=np.isfinite(self.problem.cost), initial=0.0)
+        self._ceiling = 1.001 * float(dearest.sum() + self.problem.fixed_cost.sum()) + 1e-9
+        self._tree: SearchTree[CollectionNode] = SearchTree()
+        self._add(CollectionNode(self._root.region, 0.0, first_multipliers(self.problem)))
 
     @property
-    def nodes(self) -> list[Node]:
-        """Those that may still hold a cheaper plan, the lowest bound first."""
-        return [node for bound, _, node in sorted(self._heap) if bound < self.cutoff]
-
-    @property
-    def lowest(self) -> Node | None:
-        return self._heap[0][2] if self._heap and self._heap[0][0] < self.cutoff else None
+    def lowest(self) -> CollectionNode | None:
+        """The node with the lowest bound, if it may still hold a cheaper plan."""
+        return self._tree.lowest(self.cutoff)
 
     @property
     def cutoff(self) -> float:
         """A bound that reaches this shows that there is no cheaper plan."""
-        best = self.run.best_cost - self.network.offset
+        best = self.run.best_cost - self.problem.offset
         if best == math.inf:
             return self._ceiling
-        margin = SAFETY * abs(best)
+        margin = ROUNDING_MARGIN * abs(best)
         return min(best - 1 + 1e-3 + margin, best - margin) if self._whole_costs else best - margin
 
-    def add(self, node: Node) -> None:
-        heapq.heappush(self._heap, (node.bound, next(self._order), node))
+    def relaxation(self, node: CollectionNode) -> RegionRelaxation:
+        return self._root._replace(region=node.region)
 
-    def take(self) -> Node:
-        """The lowest node. What becomes of it must be added again before the next `publish`."""
-        return heapq.heappop(self._heap)[2]
+    @contextmanager
+    def working_on_lowest(self) -> Iterator[CollectionNode]:
+        """Takes the lowest node out, and puts it back with the bound that the block has raised it to."""
+        with self._tree.expanding() as (_, node):
+            yield node
+            if node.bound < self.cutoff:
+                self._add(node)
+        self.prove()
 
-    def publish(self, in_hand: float = math.inf) -> None:
-        """`in_hand` is the bound of a node that has been taken."""
+    def raise_bound(self, node: CollectionNode, bound: float) -> None:
+        """Report a bound of the node that is being worked on. A solver's thread may call this."""
+        node.bound = max(node.bound, bound)
+        self._prove(min(node.bound, self._tree.lowest_open_bound))
+
+    def prove(self) -> None:
+        """Report the tree's bound to the run."""
+        self._prove(self._tree.bound)
+
+    def split_lowest(self, children: list[CollectionNode]) -> bool:
+        """Put these in the place of the lowest node. Tells whether there were any."""
+        if children:
+            with self._tree.expanding():
+                for child in children:
+                    self._add(child)
+        return bool(children)
+
+    def ascend_lowest(self, settings: RegionAscentSettings, run: Run[Collection]) -> None:
+        """Give the lowest node an ascent until `run` should stop, and fix the sites that its bound decides."""
+        with self.working_on_lowest() as node:
+
+            def on_bound(bound: float) -> bool:
+                self.raise_bound(node, bound)
+                return run.should_stop
+
+            bound, ascent = ascend(self.relaxation(node), node.multipliers, self.cutoff, settings, on_bound)
+            node.bound, node.multipliers = max(node.bound, bound), ascent.multipliers
+            node.open_share = None if run.should_stop else ascent.solution  # one that was cut short is resumed later
+            if node.bound < self.cutoff:
+                self._fix_sites(node)
+
+    def _add(self, node: CollectionNode) -> None:
+        self._tree.add(node.bound, node)
+
+    def _prove(self, bound: float) -> None:
         with self.run.shared.lock:  # so that the cutoff and the cost are of the same plan
-            bound = min(in_hand, self._heap[0][0] if self._heap else math.inf)
             if bound >= self.cutoff:
                 self.run.prove(self.run.best_cost, BRANCH_AND_BOUND)
             else:
-                bound -= SAFETY * abs(bound)
+                bound -= ROUNDING_MARGIN * abs(bound)
                 bound = math.ceil(bound - 1e-3) if self._whole_costs else bound
-                self.run.prove(bound + self.network.offset, BRANCH_AND_BOUND)
+                self.run.prove(bound + self.problem.offset, BRANCH_AND_BOUND)
 
-    def lift(self, node: Node, bound: float) -> None:
-        """Note a bound of a node that has been taken."""
-        node.bound = max(node.bound, bound)
-        self.publish(node.bound)
-
-    def split_lowest(self, parts: list[Node]) -> bool:
-        """Put these in the place of the lowest node. Tells whether there were any."""
-        if parts:
-            self.take()
-            for part in parts:
-                self.add(part)
-        return bool(parts)
-
-    def raise_lowest(self, effort: Effort, should_stop: Callable[[], bool]) -> None:
-        """Give the lowest node an ascent of its own, and fix the sites that its bound decides."""
-        node = self.take()
-
-        def on_bound(bound: float) -> bool:
-            self.lift(node, bound)
-            return should_stop()
-
-        peak = ascend(self.network, node.region, node.reward, self.work, self.cutoff, effort, on_bound)
-        node.bound, node.reward = max(node.bound, peak.bound), peak.reward
-        node.openness = None if should_stop() else peak.openness  # an ascent that was cut short is taken up again
-        if node.bound < self.cutoff:
-            self._fix_sites(node)
-            self.add(node)
-        self.publish()
-
-    def _fix_sites(self, node: Node) -> None:
-        if_open, if_closed = site_bounds(self.network, node.region, node.reward, self.work)
+    def _fix_sites(self, node: CollectionNode) -> None:
+        if_open, if_closed = site_bounds(self.relaxation(node), node.multipliers)
         cutoff = self.cutoff
         status = np.where(if_open >= cutoff, CLOSED, np.where(if_closed >= cutoff, OPEN, node.region.status))
         node.region = node.region._replace(status=status)
         node.bound = max(node.bound, float(np.minimum(if_open, if_closed).max()))
 
-    def favoured_sites(self, node: Node) -> Flags:
-        """Those that the relaxation opens at the node's rewards. They can hold the waste, or nearly."""
-        evaluate(self.network, node.region, node.reward, self.work)
-        return self.work.chosen > 0
+    def favoured_sites(self, node: CollectionNode) -> Flags:
+        """The sites that the relaxation opens at the node's multipliers. They can hold the waste, or nearly."""
+        evaluate(self.relaxation(node), node.multipliers)
+        return self._root.workspace.chosen > 0
 
-    def remainder(self, most_routes: float) -> Remainder | None:
-        """None if it would have more routes than that."""
-        nodes, cutoff = self.nodes, self.cutoff
-        kept = np.zeros(self.network.cost.shape, dtype=np.bool_)
+    def remainder(self, most_routes: float) -> CollectionRemainder | None:
+        """What the open nodes leave of the problem. None if that is more than `most_routes` routes."""
+        cutoff = self.cutoff
+        nodes = self._tree.nodes(cutoff)
+        kept = np.zeros(self.problem.cost.shape, dtype=np.bool_)
         must_open = np.ones(len(kept), dtype=np.bool_)
         for node in nodes:
-            keep_routes(self.network, node.region, node.reward, self.work, cutoff, kept)
+            keep_routes(self.relaxation(node), node.multipliers, cutoff, kept)
             if kept.sum() > most_routes:
                 return None
             must_open &= node.region.status == OPEN
         routes = np.zeros(self.run.instance.haul_cost.shape, dtype=np.bool_)
         routes[self.run.instance.amount > 0] = kept.T
         fewest = min((node.region.fewest for node in nodes), default=len(kept))
-        return Remainder(routes, must_open, fewest, max((node.region.most for node in nodes), default=0))
+        return CollectionRemainder(routes, must_open, fewest, max((node.region.most for node in nodes), default=0))
 
 
-def split_by_count(node: Node) -> list[Node]:
-    """Two nodes that part the region at the number of sites that its relaxation opens; none if that is whole."""
+def split_by_count(node: CollectionNode) -> list[CollectionNode]:
+    """Two nodes that divide the region at the number of sites that its relaxation opens; none if that is whole."""
     region = node.region
-    count = 0.0 if node.openness is None else float(node.openness.sum())
+    count = 0.0 if node.open_share is None else float(node.open_share.sum())
     at = math.floor(count)
     if not (region.fewest <= at < region.most and 0.1 < count - at < 0.9):
         return []
-    return [Node(part, node.bound, node.reward) for part in (region._replace(most=at), region._replace(fewest=at + 1))]
+    return [node.child(region._replace(most=at)), node.child(region._replace(fewest=at + 1))]
 
 
-def split_by_site(node: Node, weight: Floats) -> list[Node]:
-    """Two nodes that part the region at the site that its relaxation is least sure of; none if all are fixed."""
+def split_by_site(node: CollectionNode, weight: Floats) -> list[CollectionNode]:
+    """Two nodes that divide the region at the site that is most fractional, by `weight`; none if all are fixed."""
     free = np.flatnonzero(node.region.status == FREE)
-    if node.openness is None or not len(free):
+    if node.open_share is None or not len(free):
         return []
-    doubt = np.minimum(node.openness, 1 - node.openness)[free] * weight[free]
+    score = np.minimum(node.open_share, 1 - node.open_share)[free] * weight[free]
     statuses = np.tile(node.region.status, (2, 1))
-    statuses[:, free[doubt.argmax()]] = OPEN, CLOSED
-    return [Node(node.region._replace(status=status), node.bound, node.reward) for status in statuses]
+    statuses[:, free[score.argmax()]] = OPEN, CLOSED
+    return [node.child(node.region._replace(status=status)) for status in statuses]

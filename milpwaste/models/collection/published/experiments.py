@@ -12,39 +12,45 @@ from milpwaste.models.collection.published.printed import IMPROVEMENT, SEARCHES,
 METHODS = ("pfl-g", *SEARCHES)
 
 
-class Effort(NamedTuple):
+class CollectionSample(NamedTuple):
     instances: int
     """Of each capacity."""
     exact_seconds: float
 
 
-GRIDS: dict[Scope, dict[int, Effort]] = {
-    "quick": {10: Effort(2, 2), 30: Effort(1, 2), 50: Effort(1, 2)},
-    "subset": {10: Effort(3, 3), 30: Effort(3, 3), 50: Effort(3, 3), 100: Effort(2, 5), 500: Effort(1, 15)},
-    "full": {size: Effort(10, 60 if size <= 50 else 300) for size in SECONDS},
+GRIDS: dict[Scope, dict[int, CollectionSample]] = {
+    "quick": {10: CollectionSample(2, 2), 30: CollectionSample(1, 2), 50: CollectionSample(1, 2)},
+    "subset": {
+        10: CollectionSample(3, 3),
+        30: CollectionSample(3, 3),
+        50: CollectionSample(3, 3),
+        100: CollectionSample(2, 5),
+        500: CollectionSample(1, 15),
+    },
+    "full": {size: CollectionSample(10, 60 if size <= 50 else 300) for size in SECONDS},
 }
 
 Runs = Mapping[tuple[str, int, str], list[Outcome]]
 """By capacity, size and method: an outcome for each instance."""
 
 
-def reproduce(bench: TrialRunner, scope: Scope) -> list[Sheet]:
+def reproduce(runner: TrialRunner, scope: Scope) -> list[Sheet]:
     grid = GRIDS[scope]
     groups = {}
-    for size, effort in sorted(grid.items(), reverse=True):  # the long runs first, so that the cores end together
+    for size, sample in sorted(grid.items(), reverse=True):  # the long runs first, so that the cores end together
         for capacity in IMPROVEMENT:
             recipe = {"size": size, "capacity": capacity}
-            instances = [generate("collection", seed, recipe) for seed in range(effort.instances)]
+            instances = [generate("collection", seed, recipe) for seed in range(sample.instances)]
             for method in ("auto", *METHODS):
-                limit = effort.exact_seconds if method == "auto" else None
+                limit = sample.exact_seconds if method == "auto" else None
                 groups[capacity, size, method] = [Trial(instance, method, time_limit=limit) for instance in instances]
-    runs = bench.run_groups(groups)
-    counts = ", ".join(f"{effort.instances} at n = {size}" for size, effort in grid.items())
+    runs = runner.run_groups(groups)
+    counts = ", ".join(f"{sample.instances} at n = {size}" for size, sample in grid.items())
     subset = f"Means over regenerated instances, one run each. For each capacity: {counts}; the paper has 10."
     return [_improvements(runs, grid, subset), _seconds(runs, grid, subset), _gaps(runs, grid, subset)]
 
 
-def _improvements(runs: Runs, grid: dict[int, Effort], subset: str) -> Sheet:
+def _improvements(runs: Runs, grid: dict[int, CollectionSample], subset: str) -> Sheet:
     rows: list[list[Cell]] = []
     for capacity, published in IMPROVEMENT.items():
         for size in grid:
@@ -63,7 +69,7 @@ def _improvements(runs: Runs, grid: dict[int, Effort], subset: str) -> Sheet:
     return Sheet("Table 1: improvement over PFL-G, in percent", fields, rows, f"{subset} {why}")
 
 
-def _seconds(runs: Runs, grid: dict[int, Effort], subset: str) -> Sheet:
+def _seconds(runs: Runs, grid: dict[int, CollectionSample], subset: str) -> Sheet:
     rows: list[list[Cell]] = []
     for size in grid:
         ours = [mean(run.seconds for kind in IMPROVEMENT for run in runs[kind, size, method]) for method in METHODS]
@@ -73,7 +79,7 @@ def _seconds(runs: Runs, grid: dict[int, Effort], subset: str) -> Sheet:
     return Sheet("Table 2: seconds", fields, rows, f"{subset} {why}")
 
 
-def _gaps(runs: Runs, grid: dict[int, Effort], subset: str) -> Sheet:
+def _gaps(runs: Runs, grid: dict[int, CollectionSample], subset: str) -> Sheet:
     rows: list[list[Cell]] = []
     for capacity in IMPROVEMENT:
         for size in grid:
@@ -88,7 +94,7 @@ def _gaps(runs: Runs, grid: dict[int, Effort], subset: str) -> Sheet:
                 ]
                 rows.append([capacity, size, label, *gaps])
     fields = [Field("Capacity"), Field("n", 0), Field("Against"), *(Field(method, 2) for method in METHODS)]
-    limits = ", ".join(f"{effort.exact_seconds:g} s at n = {size}" for size, effort in grid.items())
+    limits = ", ".join(f"{sample.exact_seconds:g} s at n = {size}" for size, sample in grid.items())
     why = (
         f"auto had {limits}. Where it left an instance unproven, the true Gap lies between the two rows. "
         "The paper gives no Gaps, but cites 2% for PFL-G on small instances."

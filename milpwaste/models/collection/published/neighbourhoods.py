@@ -6,13 +6,13 @@ import numpy as np
 
 from milpwaste.algorithms.kernels import RandomState, copy_into, lean_kernel, random_below
 from milpwaste.core.arrays import Floats, Ints
-from milpwaste.models.collection.published.problem import Network, is_open, price, weigh
+from milpwaste.models.collection.published.problem import PflgProblem, compute_loads, is_open, total_cost
 
 RECLUSTER, ADD, REINSERT = range(3)
 
 
-class Walk(NamedTuple):
-    network: Network
+class PflgSearchState(NamedTuple):
+    problem: PflgProblem
     neighbourhood: int
     site_of: Ints
     load: Floats
@@ -24,103 +24,103 @@ class Walk(NamedTuple):
     farthest: Floats
 
 
-def walk_from(network: Network, neighbourhood: int, site_of: Ints) -> Walk:
-    load = np.zeros_like(network.capacity)
-    weigh(network, site_of, load)
-    pool = np.zeros(max(network.cost.shape), np.int64)
-    return Walk(
-        network, neighbourhood, site_of.copy(), load, site_of.copy(), load.copy(), site_of.copy(), pool, load.copy()
+def state_from(problem: PflgProblem, neighbourhood: int, site_of: Ints) -> PflgSearchState:
+    load = np.zeros_like(problem.capacity)
+    compute_loads(problem, site_of, load)
+    pool = np.zeros(max(problem.cost.shape), np.int64)
+    return PflgSearchState(
+        problem, neighbourhood, site_of.copy(), load, site_of.copy(), load.copy(), site_of.copy(), pool, load.copy()
     )
 
 
 @lean_kernel
-def propose(walk: Walk, random: RandomState) -> float:
-    copy_into(walk.site_of, walk.next_site_of)
-    if walk.neighbourhood == RECLUSTER:
-        moved = _recluster(walk, random)
-    elif walk.neighbourhood == ADD:
-        moved = _add(walk, random)
+def propose(state: PflgSearchState, random: RandomState) -> float:
+    copy_into(state.site_of, state.next_site_of)
+    if state.neighbourhood == RECLUSTER:
+        moved = _recluster(state, random)
+    elif state.neighbourhood == ADD:
+        moved = _add(state, random)
     else:
-        moved = _reinsert(walk, random)
-    return price(walk.network, walk.next_site_of, walk.next_load) if moved else np.inf
+        moved = _reinsert(state, random)
+    return total_cost(state.problem, state.next_site_of, state.next_load) if moved else np.inf
 
 
 @lean_kernel
-def accept(walk: Walk) -> None:
-    copy_into(walk.next_site_of, walk.site_of)
-    copy_into(walk.next_load, walk.load)
+def accept(state: PflgSearchState) -> None:
+    copy_into(state.next_site_of, state.site_of)
+    copy_into(state.next_load, state.load)
 
 
 @lean_kernel
-def keep(walk: Walk) -> None:
-    copy_into(walk.site_of, walk.best)
+def keep(state: PflgSearchState) -> None:
+    copy_into(state.site_of, state.best)
 
 
 @lean_kernel
-def signature(walk: Walk) -> int:
+def signature(state: PflgSearchState) -> int:
     """A 64-bit FNV hash of the neighbour's allocation, which also fixes its open sites."""
     mark = 0x4BF29CE484222325
-    for site in walk.next_site_of:
+    for site in state.next_site_of:
         mark = (mark ^ site) * 0x100000001B3
     return mark
 
 
 @lean_kernel
-def _recluster(walk: Walk, random: RandomState) -> bool:
+def _recluster(state: PflgSearchState, random: RandomState) -> bool:
     """A random cluster moves whole to another site within it."""
-    network, pool, count = walk.network, walk.pool, 0
-    for site in range(len(walk.load)):
+    problem, pool, count = state.problem, state.pool, 0
+    for site in range(len(state.load)):
         pool[count] = site
-        count += walk.load[site] > 0
+        count += state.load[site] > 0
     old, new, seen = pool[random_below(random, count)], -1, 0
     count = 0
-    for source in range(len(walk.site_of)):
+    for source in range(len(state.site_of)):
         pool[count] = source
-        count += walk.site_of[source] == old
-    for site in range(len(walk.load)):
-        if walk.load[site] == 0:
+        count += state.site_of[source] == old
+    for site in range(len(state.load)):
+        if state.load[site] == 0:
             within = False
             for member in range(count):
-                within |= network.stands_at[pool[member], site]
+                within |= problem.stands_at[pool[member], site]
             seen += within
             if within and random_below(random, seen) == 0:  # each of those seen is equally likely
                 new = site
     for member in range(count):
-        walk.next_site_of[pool[member]] = new
+        state.next_site_of[pool[member]] = new
     return new >= 0
 
 
 @lean_kernel
-def _add(walk: Walk, random: RandomState) -> bool:
+def _add(state: PflgSearchState, random: RandomState) -> bool:
     """A random site without waste takes its nearest sources, until one does not fit."""
-    network, pool, count = walk.network, walk.pool, 0
-    for site in range(len(walk.load)):
+    problem, pool, count = state.problem, state.pool, 0
+    for site in range(len(state.load)):
         pool[count] = site
-        count += walk.load[site] == 0
+        count += state.load[site] == 0
     if count == 0:
         return False
     new, taken = pool[random_below(random, count)], 0.0
-    for source in network.nearest_sources[new]:
-        if network.cost[source, new] == np.inf or taken + network.amount[source] > network.capacity[new]:
+    for source in problem.nearest_sources[new]:
+        if problem.cost[source, new] == np.inf or taken + problem.amount[source] > problem.capacity[new]:
             break
-        walk.next_site_of[source] = new
-        taken += network.amount[source]
+        state.next_site_of[source] = new
+        taken += problem.amount[source]
     return taken > 0
 
 
 @lean_kernel
-def _reinsert(walk: Walk, random: RandomState) -> bool:
+def _reinsert(state: PflgSearchState, random: RandomState) -> bool:
     """Each cluster's farthest source leaves. In random order, each joins the nearest open site with room."""
-    network, removed, load = walk.network, walk.pool, walk.next_load
-    count = _remove_farthest(walk)
+    problem, removed, load = state.problem, state.pool, state.next_load
+    count = _remove_farthest(state)
     for left in range(count, 0, -1):
         drawn = random_below(random, left)
         source, removed[drawn] = removed[drawn], removed[left - 1]
         for rank in range(len(load)):
-            site = network.nearest_sites[source, rank]
-            if is_open(network, walk.load, site) and load[site] + network.amount[source] <= network.capacity[site]:
-                walk.next_site_of[source] = site
-                load[site] += network.amount[source]
+            site = problem.nearest_sites[source, rank]
+            if is_open(problem, state.load, site) and load[site] + problem.amount[source] <= problem.capacity[site]:
+                state.next_site_of[source] = site
+                load[site] += problem.amount[source]
                 break
         else:
             return False
@@ -128,19 +128,19 @@ def _reinsert(walk: Walk, random: RandomState) -> bool:
 
 
 @lean_kernel
-def _remove_farthest(walk: Walk) -> int:
+def _remove_farthest(state: PflgSearchState) -> int:
     """Lists them in the pool, takes them off the neighbour's loads, and gives their number."""
-    network, pool, count = walk.network, walk.pool, 0
-    walk.farthest[:] = -np.inf
-    for source in range(len(walk.site_of)):
-        site = walk.site_of[source]
-        if network.distance[source, site] > walk.farthest[site]:
-            walk.farthest[site], pool[site] = network.distance[source, site], source
-    for site in range(len(walk.load)):
-        if walk.load[site] > 0:
-            walk.next_load[site] = walk.load[site] - network.amount[pool[site]]
+    problem, pool, count = state.problem, state.pool, 0
+    state.farthest[:] = -np.inf
+    for source in range(len(state.site_of)):
+        site = state.site_of[source]
+        if problem.distance[source, site] > state.farthest[site]:
+            state.farthest[site], pool[site] = problem.distance[source, site], source
+    for site in range(len(state.load)):
+        if state.load[site] > 0:
+            state.next_load[site] = state.load[site] - problem.amount[pool[site]]
             pool[count] = pool[site]
             count += 1
         else:
-            walk.next_load[site] = 0.0
+            state.next_load[site] = 0.0
     return count

@@ -10,16 +10,16 @@ from milpwaste.algorithms.kernels import lean_kernel
 from milpwaste.algorithms.metaheuristics.steps import Step
 from milpwaste.core.arrays import Floats, Ints, flagged
 from milpwaste.models.collection.published.allocation import NOWHERE, allocate
-from milpwaste.models.collection.published.problem import Network, price
+from milpwaste.models.collection.published.problem import PflgProblem, total_cost
 
 
-def clusters_of(network: Network) -> list[Ints]:
+def clusters_of(problem: PflgProblem) -> list[Ints]:
     """The sources of each cluster, the heaviest cluster first."""
-    own_site = network.nearest_sites[:, 0]
-    pair_cost = network.cost[:, own_site].ravel()
+    own_site = problem.nearest_sites[:, 0]
+    pair_cost = problem.cost[:, own_site].ravel()
     pairs = np.argsort(pair_cost, kind="stable")[: np.isfinite(pair_cost).sum()]
-    cluster, weight = np.arange(len(own_site)), network.amount.copy()
-    _merge(pairs, cluster, weight, network.capacity[own_site])
+    cluster, weight = np.arange(len(own_site)), problem.amount.copy()
+    _merge(pairs, cluster, weight, problem.capacity[own_site])
     labels = sorted(np.unique(cluster), key=lambda label: -weight[label])
     return [np.flatnonzero(cluster == label) for label in labels]
 
@@ -37,45 +37,45 @@ def _merge(pairs: Ints, cluster: Ints, weight: Floats, capacity: Floats) -> None
                     cluster[source] = joined
 
 
-def locate(network: Network, alternatives: int) -> Iterator[Step]:
+def locate(problem: PflgProblem, alternatives: int) -> Iterator[Step]:
     """A step for each choice of sites: all of them if there are at most `alternatives`, else a descent."""
-    if not len(network.amount):
-        nobody = np.zeros(0, np.int64)
-        yield Step(0, price(network, nobody, np.zeros_like(network.capacity)), nobody)
+    if not len(problem.amount):
+        no_sources = np.zeros(0, np.int64)
+        yield Step(0, total_cost(problem, no_sources, np.zeros_like(problem.capacity)), no_sources)
         return
-    clusters = clusters_of(network)
-    options = [_options(network, members) for members in clusters]
-    choice = _first_choice(network, clusters, options)
+    clusters = clusters_of(problem)
+    options = [_options(problem, members) for members in clusters]
+    choice = _first_choice(problem, clusters, options)
     options = [list(dict.fromkeys([site, *others])) for site, others in zip(choice, options)]
-    cluster_of = np.zeros(len(network.amount), np.int64)
+    cluster_of = np.zeros(len(problem.amount), np.int64)
     for position, members in enumerate(clusters):
         cluster_of[members] = position
-    best = Step(0, *_allocated(network, cluster_of, choice))
+    best = Step(0, *_allocated(problem, cluster_of, choice))
     yield best
     exhaustive = math.prod(map(len, options)) <= alternatives
     improved = True
     while improved:
         improved = False
         for trial in itertools.product(*options) if exhaustive else _one_changed(choice, options):
-            cost, site_of = _allocated(network, cluster_of, list(trial))
+            cost, site_of = _allocated(problem, cluster_of, list(trial))
             if cost < best.cost:
                 best, improved, choice[:] = Step(best.iteration, cost, site_of), not exhaustive, trial
             yield (best := best._replace(iteration=best.iteration + 1))
 
 
-def _options(network: Network, members: Ints) -> list[int]:
+def _options(problem: PflgProblem, members: Ints) -> list[int]:
     """The sites within a cluster."""
-    return flagged(network.stands_at[members].sum(axis=0) > 0)
+    return flagged(problem.stands_at[members].sum(axis=0) > 0)
 
 
-def _first_choice(network: Network, clusters: list[Ints], options: list[list[int]]) -> list[int]:
+def _first_choice(problem: PflgProblem, clusters: list[Ints], options: list[list[int]]) -> list[int]:
     """Each cluster takes the free site that serves it cheapest, from within if it can, while sites may open."""
-    taken, choice = np.zeros_like(network.must_open), []
+    taken, choice = np.zeros_like(problem.must_open), []
     for members, within in zip(clusters, options):
-        cost = network.cost[members].sum(axis=0) + np.where(network.must_open, 0, network.fixed_cost)
-        cost[taken | (network.capacity < network.amount[members].sum())] = np.inf
-        if (taken | network.must_open).sum() >= network.max_sites:
-            cost[~network.must_open] = np.inf
+        cost = problem.cost[members].sum(axis=0) + np.where(problem.must_open, 0, problem.fixed_cost)
+        cost[taken | (problem.capacity < problem.amount[members].sum())] = np.inf
+        if (taken | problem.must_open).sum() >= problem.max_sites:
+            cost[~problem.must_open] = np.inf
         site = min([at for at in within if cost[at] < np.inf] or [int(cost.argmin())], key=lambda at: cost[at])
         choice.append(site if cost[site] < np.inf else NOWHERE)
         taken[site] |= cost[site] < np.inf
@@ -90,9 +90,9 @@ def _one_changed(choice: list[int], options: list[list[int]]) -> Iterator[tuple[
                 yield (*choice[:position], site, *choice[position + 1 :])
 
 
-def _allocated(network: Network, cluster_of: Ints, choice: list[int]) -> tuple[float, Ints]:
-    sites, chosen = np.array(choice), network.must_open.copy()
+def _allocated(problem: PflgProblem, cluster_of: Ints, choice: list[int]) -> tuple[float, Ints]:
+    sites, chosen = np.array(choice), problem.must_open.copy()
     chosen[sites[sites != NOWHERE]] = True
-    spares = network.spares[~chosen[network.spares]]
-    chosen[spares[: max(network.min_sites - int(chosen.sum()), 0)]] = True
-    return allocate(network, chosen, sites[cluster_of])
+    spares = problem.spares[~chosen[problem.spares]]
+    chosen[spares[: max(problem.min_sites - int(chosen.sum()), 0)]] = True
+    return allocate(problem, chosen, sites[cluster_of])

@@ -1,4 +1,4 @@
-"""The figures of Kim, Choi and Lee (2009), by the number of sites. Each row is in the order of `SEARCHES`."""
+"""The results that Kim, Choi and Lee (2009) print, by the number of sites. Each row is in the order of `SEARCHES`."""
 
 SEARCHES = ("tabu-recluster", "tabu-add", "tabu-reinsert", "sa-recluster", "sa-add", "sa-reinsert")
 

@@ -1,4 +1,4 @@
-"""An instance as the published methods see it, and the price of a solution."""
+"""An instance as the published methods see it, and the cost of a solution."""
 
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.plan import Plan
 from milpwaste.core.tolerance import capacity_for_search, minimum_for_search
 from milpwaste.models.collection import Collection
-from milpwaste.models.collection.arrays.empty_sites import NO_SITE, idle_cost
+from milpwaste.models.collection.arrays.empty_sites import NO_SITE, empty_sites_cost
 
 
-class Network(NamedTuple):
+class PflgProblem(NamedTuple):
     """Sources without waste are left out. Matrices are by source and site."""
 
     amount: Floats
@@ -36,14 +36,14 @@ class Network(NamedTuple):
     """The sites that may be open and empty, the cheapest first."""
 
 
-def network_of(instance: Collection) -> Network:
+def problem_of(instance: Collection) -> PflgProblem:
     sites, active = instance.sites, instance.amount > 0
     amount, cost = instance.amount[active], instance.service_cost()[active]
     cost[amount[:, None] > capacity_for_search(sites.capacity)] = np.inf
     distance = cost / amount[:, None]
     nearest_site = distance == distance.min(axis=1, keepdims=True, initial=np.inf)
     nearest_source = distance == distance.min(axis=0, keepdims=True, initial=np.inf)
-    return Network(
+    return PflgProblem(
         amount,
         cost,
         distance,
@@ -65,30 +65,32 @@ def plan_of(instance: Collection, site_of: Ints) -> Plan:
 
 
 @lean_kernel
-def weigh(network: Network, site_of: Ints, load: Floats) -> None:
+def compute_loads(problem: PflgProblem, site_of: Ints, load: Floats) -> None:
     load[:] = 0.0
     for source in range(len(site_of)):
-        load[site_of[source]] += network.amount[source]
+        load[site_of[source]] += problem.amount[source]
 
 
 @lean_kernel
-def is_open(network: Network, load: Floats, site: int) -> bool:
+def is_open(problem: PflgProblem, load: Floats, site: int) -> bool:
     """A site that is left with no waste closes, unless it must be open."""
-    return bool((load[site] > 0) | network.must_open[site])
+    return bool((load[site] > 0) | problem.must_open[site])
 
 
 @lean_kernel
-def price(network: Network, site_of: Ints, load: Floats) -> float:
+def total_cost(problem: PflgProblem, site_of: Ints, load: Floats) -> float:
     """Infinite if the solution breaks a rule. It leaves the sites' loads in `load`."""
-    weigh(network, site_of, load)
+    compute_loads(problem, site_of, load)
     total, opened = 0.0, 0
     for source in range(len(site_of)):
-        total += network.cost[source, site_of[source]]
+        total += problem.cost[source, site_of[source]]
     for site in range(len(load)):
-        used = is_open(network, load, site)
-        if (load[site] > network.capacity[site]) | (load[site] < used * network.minimum[site]):
+        used = is_open(problem, load, site)
+        if (load[site] > problem.capacity[site]) | (load[site] < used * problem.minimum[site]):
             return np.inf
-        total += used * network.fixed_cost[site]
+        total += used * problem.fixed_cost[site]
         opened += used
-    total += idle_cost(network.spares, network.fixed_cost, load, network.min_sites - opened, NO_SITE, NO_SITE, np.inf)
-    return total if max(opened, network.min_sites) <= network.max_sites else np.inf
+    total += empty_sites_cost(
+        problem.spares, problem.fixed_cost, load, problem.min_sites - opened, NO_SITE, NO_SITE, np.inf
+    )
+    return total if max(opened, problem.min_sites) <= problem.max_sites else np.inf

@@ -1,146 +1,159 @@
-"""The moves of the search. Each is made if it adds less than `allowance` to the layout's cost and penalty."""
+"""The moves of the search. Each is made if it adds less than `threshold` to the solution's cost and penalty."""
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Ints
 from milpwaste.models.collection.search.solution import (
     COST,
     LIMIT,
-    NOBODY,
+    NONE,
     OPEN,
     PENALTY,
-    Layout,
-    Terrain,
-    change,
+    SitingProblem,
+    SitingSolution,
     is_open,
+    min_sites_cost,
     move,
-    padding,
     site_cost,
+    site_cost_change,
 )
 
 
 @small_kernel
-def may_use(terrain: Terrain, layout: Layout, site: int) -> bool:
-    return is_open(terrain, layout, site) or bool(layout.tally[OPEN] < layout.tally[LIMIT])
+def may_use(problem: SitingProblem, solution: SitingSolution, site: int) -> bool:
+    return is_open(problem, solution, site) or bool(solution.totals[OPEN] < solution.totals[LIMIT])
 
 
 @small_kernel
-def arrival_cost(terrain: Terrain, layout: Layout, source: int, site: int) -> float:
-    return float(terrain.cost[source, site]) + change(terrain, layout, site, terrain.amount[source], 1)
+def arrival_cost(problem: SitingProblem, solution: SitingSolution, source: int, site: int) -> float:
+    return float(problem.cost[source, site]) + site_cost_change(problem, solution, site, problem.amount[source], 1)
 
 
 @small_kernel
-def departure_cost(terrain: Terrain, layout: Layout, source: int) -> float:
-    site = layout.site[source]
-    return change(terrain, layout, site, -terrain.amount[source], -1) - float(terrain.cost[source, site])
+def departure_cost(problem: SitingProblem, solution: SitingSolution, source: int) -> float:
+    site = solution.site[source]
+    return site_cost_change(problem, solution, site, -problem.amount[source], -1) - float(problem.cost[source, site])
 
 
 @small_kernel
-def padding_change(terrain: Terrain, layout: Layout, closing: int, opening: int) -> float:
-    return padding(terrain, layout, closing, opening) - padding(terrain, layout, NOBODY, NOBODY)
+def min_sites_change(problem: SitingProblem, solution: SitingSolution, closing: int, opening: int) -> float:
+    return min_sites_cost(problem, solution, closing, opening) - min_sites_cost(problem, solution, NONE, NONE)
 
 
 @small_kernel
-def penalised_cost(terrain: Terrain, layout: Layout) -> float:
-    return float(layout.tally[COST] + layout.tally[PENALTY]) + padding(terrain, layout, NOBODY, NOBODY)
+def penalised_cost(problem: SitingProblem, solution: SitingSolution) -> float:
+    return float(solution.totals[COST] + solution.totals[PENALTY]) + min_sites_cost(problem, solution, NONE, NONE)
 
 
 @small_kernel
-def shift(terrain: Terrain, layout: Layout, source: int, site: int, allowance: float) -> None:
+def shift(problem: SitingProblem, solution: SitingSolution, source: int, site: int, threshold: float) -> None:
     """One source goes to another site."""
-    old = layout.site[source]
-    if site == old or not may_use(terrain, layout, site):
+    old = solution.site[source]
+    if site == old or not may_use(problem, solution, site):
         return
-    extra = departure_cost(terrain, layout, source) + arrival_cost(terrain, layout, source, site)
-    if layout.tally[OPEN] <= terrain.fewest:
-        closing = old if layout.size[old] == 1 and not terrain.must_open[old] else NOBODY
-        extra += padding_change(terrain, layout, closing, NOBODY if is_open(terrain, layout, site) else site)
-    if extra < allowance:
-        move(terrain, layout, source, site)
+    extra = departure_cost(problem, solution, source) + arrival_cost(problem, solution, source, site)
+    if solution.totals[OPEN] <= problem.fewest:
+        closing = old if solution.size[old] == 1 and not problem.must_open[old] else NONE
+        extra += min_sites_change(problem, solution, closing, NONE if is_open(problem, solution, site) else site)
+    if extra < threshold:
+        move(problem, solution, source, site)
 
 
 @small_kernel
-def trade(
-    terrain: Terrain, layout: Layout, one: int, ones_mate: int, other: int, others_mate: int, allowance: float
+def swap(
+    problem: SitingProblem,
+    solution: SitingSolution,
+    one: int,
+    partner: int,
+    other: int,
+    other_partner: int,
+    threshold: float,
 ) -> None:
-    """Two sources change places. Each may take a mate from its site along, or NOBODY."""
-    here, there, cost = layout.site[one], layout.site[other], terrain.cost
+    """Two sources change places. Each may take along a partner from its site, or NONE."""
+    here, there, cost = solution.site[one], solution.site[other], problem.cost
     if here == there:
         return
     haul = cost[one, there] - cost[one, here] + cost[other, here] - cost[other, there]
-    amount = terrain.amount[one] - terrain.amount[other]
-    if ones_mate != NOBODY:
-        haul += cost[ones_mate, there] - cost[ones_mate, here]
-        amount += terrain.amount[ones_mate]
-    if others_mate != NOBODY:
-        haul += cost[others_mate, here] - cost[others_mate, there]
-        amount -= terrain.amount[others_mate]
-    if haul + change(terrain, layout, here, -amount, 0) + change(terrain, layout, there, amount, 0) < allowance:
-        for source, site in ((one, there), (other, here), (ones_mate, there), (others_mate, here)):
-            if source != NOBODY:
-                move(terrain, layout, source, site)
+    amount = problem.amount[one] - problem.amount[other]
+    if partner != NONE:
+        haul += cost[partner, there] - cost[partner, here]
+        amount += problem.amount[partner]
+    if other_partner != NONE:
+        haul += cost[other_partner, here] - cost[other_partner, there]
+        amount -= problem.amount[other_partner]
+    if (
+        haul
+        + site_cost_change(problem, solution, here, -amount, 0)
+        + site_cost_change(problem, solution, there, amount, 0)
+        < threshold
+    ):
+        for source, site in ((one, there), (other, here), (partner, there), (other_partner, here)):
+            if source != NONE:
+                move(problem, solution, source, site)
 
 
 @small_kernel
-def relocate(terrain: Terrain, layout: Layout, old: int, site: int, allowance: float) -> None:
-    """All the sources of a site go to one that is closed, and take their price along."""
-    if is_open(terrain, layout, site) or terrain.must_open[old]:
+def relocate(problem: SitingProblem, solution: SitingSolution, old: int, site: int, threshold: float) -> None:
+    """All the sources of a site go to one that is closed, which takes over its penalty weight."""
+    if is_open(problem, solution, site) or problem.must_open[old]:
         return
-    load, size, price = layout.load[old], layout.size[old], layout.price[old]
-    extra = site_cost(terrain, site, load, size, price) - site_cost(terrain, old, load, size, price)
-    extra += padding_change(terrain, layout, old, site)
-    source = layout.first[old]
-    while source != NOBODY:
-        extra += terrain.cost[source, site] - terrain.cost[source, old]
-        source = layout.after[source]
-    if extra < allowance:
-        layout.price[site] = price
-        while layout.first[old] != NOBODY:
-            move(terrain, layout, layout.first[old], site)
+    load, size, penalty_weight = solution.load[old], solution.size[old], solution.penalty_weight[old]
+    extra = site_cost(problem, site, load, size, penalty_weight) - site_cost(problem, old, load, size, penalty_weight)
+    extra += min_sites_change(problem, solution, old, site)
+    source = solution.first[old]
+    while source != NONE:
+        extra += problem.cost[source, site] - problem.cost[source, old]
+        source = solution.after[source]
+    if extra < threshold:
+        solution.penalty_weight[site] = penalty_weight
+        while solution.first[old] != NONE:
+            move(problem, solution, solution.first[old], site)
 
 
 @lean_kernel
-def rebuild(terrain: Terrain, layout: Layout, closing: int, opening: int, allowance: float, log: Ints) -> None:
-    """One site closes and another opens (either may be NOBODY), and the sources around them follow.
+def rebuild(
+    problem: SitingProblem, solution: SitingSolution, closing: int, opening: int, threshold: float, log: Ints
+) -> None:
+    """One site closes and another opens (either may be NONE), and the sources around them follow.
 
     `log` has room for two moves of every source, so that all this can be undone.
     """
-    before, most = penalised_cost(terrain, layout), max(layout.tally[LIMIT], layout.tally[OPEN])
+    before, most = penalised_cost(problem, solution), max(solution.totals[LIMIT], solution.totals[OPEN])
     steps = 0
-    if opening != NOBODY:
-        steps = _attract(terrain, layout, opening, log)
-    if closing != NOBODY:
-        steps = _evacuate(terrain, layout, closing, log, steps)
-    if penalised_cost(terrain, layout) - before >= allowance or layout.tally[OPEN] > most:
+    if opening != NONE:
+        steps = _attract(problem, solution, opening, log)
+    if closing != NONE:
+        steps = _evacuate(problem, solution, closing, log, steps)
+    if penalised_cost(problem, solution) - before >= threshold or solution.totals[OPEN] > most:
         for step in range(steps - 1, -1, -1):
-            move(terrain, layout, log[step, 0], log[step, 1])
+            move(problem, solution, log[step, 0], log[step, 1])
 
 
 @lean_kernel
-def _attract(terrain: Terrain, layout: Layout, site: int, log: Ints) -> int:
+def _attract(problem: SitingProblem, solution: SitingSolution, site: int, log: Ints) -> int:
     """Move to a site the sources that gain by it, once its fixed cost is paid."""
     steps = 0
-    for source in range(len(layout.site)):
-        fits = layout.load[site] + terrain.amount[source] <= terrain.capacity[site]
-        if fits and terrain.cost[source, site] + departure_cost(terrain, layout, source) < 0:
-            log[steps, 0], log[steps, 1] = source, layout.site[source]
+    for source in range(len(solution.site)):
+        fits = solution.load[site] + problem.amount[source] <= problem.capacity[site]
+        if fits and problem.cost[source, site] + departure_cost(problem, solution, source) < 0:
+            log[steps, 0], log[steps, 1] = source, solution.site[source]
             steps += 1
-            move(terrain, layout, source, site)
+            move(problem, solution, source, site)
     return steps
 
 
 @lean_kernel
-def _evacuate(terrain: Terrain, layout: Layout, site: int, log: Ints, steps: int) -> int:
-    while layout.first[site] != NOBODY:
-        source = layout.first[site]
-        best, least = NOBODY, 0.0
-        for other in range(len(layout.load)):
-            if other != site and is_open(terrain, layout, other):
-                extra = arrival_cost(terrain, layout, source, other)
-                if best == NOBODY or extra < least:
+def _evacuate(problem: SitingProblem, solution: SitingSolution, site: int, log: Ints, steps: int) -> int:
+    while solution.first[site] != NONE:
+        source = solution.first[site]
+        best, least = NONE, 0.0
+        for other in range(len(solution.load)):
+            if other != site and is_open(problem, solution, other):
+                extra = arrival_cost(problem, solution, source, other)
+                if best == NONE or extra < least:
                     best, least = other, extra
-        if best == NOBODY:
+        if best == NONE:
             break
         log[steps, 0], log[steps, 1] = source, site
         steps += 1
-        move(terrain, layout, source, best)
+        move(problem, solution, source, best)
     return steps

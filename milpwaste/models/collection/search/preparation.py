@@ -8,33 +8,33 @@ from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.plan import Plan
 from milpwaste.core.tolerance import capacity_for_search, minimum_for_search
 from milpwaste.models.collection import Collection
-from milpwaste.models.collection.search.solution import Terrain
+from milpwaste.models.collection.search.solution import SitingProblem
 
 NEIGHBOURS = 24
 PIECES_A_SITE = 8
 """A source that may be split is cut into pieces, so that about this many fill a typical site."""
-LEAST_STRAIN = 0.002
-"""As a share of the mean amount. At the highest price that costs more than any site or route."""
+LEAST_VIOLATION = 0.002
+"""As a share of the mean amount. At the highest penalty weight it costs more than any site or route."""
 
 
 @dataclass(frozen=True)
-class Survey:
-    """A terrain, and what its positions mean in the instance."""
+class PreparedSiting:
+    """A problem, and which sources and sites of the instance its rows and columns stand for."""
 
     instance: Collection
-    terrain: Terrain
+    problem: SitingProblem
     sources: Ints
     sites: Ints
     offset: float
-    """What a plan costs beside its layout: revenue that is booked in advance."""
+    """The constant of `Collection.net_service_cost`, which a plan costs as well."""
 
     def plan(self, site: Ints) -> Plan:
-        """Of sources that are whole."""
+        """The plan of an assignment in which no source is split."""
         return self.instance.plan(self.sources, self.sites[site])
 
 
-def survey(instance: Collection, among: Flags | None = None) -> Survey:
-    """Of all the sites that may open, or of those `among` them."""
+def prepare(instance: Collection, among: Flags | None = None) -> PreparedSiting:
+    """The problem with all the sites that may open, or only with those flagged in `among`."""
     sites = np.flatnonzero(instance.sites.may_open if among is None else among)
     pieces = _pieces(instance, instance.sites.capacity[sites])
     sources = np.repeat(np.arange(len(pieces)), pieces)
@@ -45,7 +45,7 @@ def survey(instance: Collection, among: Flags | None = None) -> Survey:
     no_route = 2 * float(cost.max(where=routed, initial=0) + dearest_sites) or 1.0
     cost[~routed] = no_route
     amount = instance.amount[sources] / pieces[sources]
-    terrain = Terrain(
+    problem = SitingProblem(
         cost,
         no_route,
         amount,
@@ -53,29 +53,20 @@ def survey(instance: Collection, among: Flags | None = None) -> Survey:
         capacity_for_search(instance.sites.capacity[sites]),
         minimum_for_search(instance.sites.minimum[sites]),
         instance.sites.must_open[sites],
-        LEAST_STRAIN * float(amount.mean()),
+        LEAST_VIOLATION * float(amount.mean()),
         min(instance.min_sites, len(sites)),
         _positions(instance.spare_sites(), sites),
         *_neighbours(cost, amount),
     )
-    return Survey(instance, terrain, sources, sites, offset)
+    return PreparedSiting(instance, problem, sources, sites, offset)
 
 
-def part_of(terrain: Terrain, sources: Ints, sites: Ints, fewest: int) -> Terrain:
-    cost, amount = np.ascontiguousarray(terrain.cost[np.ix_(sources, sites)]), terrain.amount[sources]
-    return Terrain(
-        cost,
-        terrain.no_route,
-        amount,
-        terrain.fixed_cost[sites],
-        terrain.capacity[sites],
-        terrain.minimum[sites],
-        terrain.must_open[sites],
-        terrain.least_strain,
-        fewest,
-        _positions(terrain.spares, sites),
-        *_neighbours(cost, amount),
-    )
+def part_of(problem: SitingProblem, sources: Ints, sites: Ints, fewest: int) -> SitingProblem:
+    cost, amount = np.ascontiguousarray(problem.cost[np.ix_(sources, sites)]), problem.amount[sources]
+    by_site = {name: getattr(problem, name)[sites] for name in ("fixed_cost", "capacity", "minimum", "must_open")}
+    near_sites, near_sources = _neighbours(cost, amount)
+    part = problem._replace(cost=cost, amount=amount, near_sites=near_sites, near_sources=near_sources, **by_site)
+    return part._replace(fewest=fewest, spares=_positions(problem.spares, sites))
 
 
 def _positions(wanted: Ints, sites: Ints) -> Ints:

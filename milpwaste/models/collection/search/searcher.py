@@ -4,36 +4,37 @@ import math
 
 import numpy as np
 
+from milpwaste.algorithms.cooling import repeat_while_improving
 from milpwaste.core.arrays import Flags, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
-from milpwaste.models.collection.search.annealer import Annealer, Found
-from milpwaste.models.collection.search.preparation import Survey, part_of, survey
+from milpwaste.models.collection.search.annealer import RoundResult, SitingAnnealer
+from milpwaste.models.collection.search.preparation import PreparedSiting, part_of, prepare
 from milpwaste.models.collection.search.split import split_plan, vary_sites
 
 FIRST_SWEEPS, GROWTH = 80, 4
 SWEEPS_A_SOURCE = 20
-"""Rounds this long have ceased to surprise, so the search ends when they find nothing new."""
+"""Longer rounds seldom gain, so the search ends when rounds of this many sweeps for each source find nothing new."""
 DISTRICT_SOURCES = (50, 130)
 DISTRICT_SWEEPS = 4000
 
 
-class Search:
+class CollectionSearch:
     """Each step offers its plans to the run that it is given, and stops when that run should."""
 
     def __init__(self, run: Run[Collection], stream: int = 0) -> None:
-        self._survey, self._rng = survey(run.instance), run.rng(stream)
-        self._most = int(min(run.instance.max_sites, len(self._survey.sites)))
-        self._annealer = Annealer(self._survey.terrain, self._most, self._rng)
+        self._prepared, self._rng = prepare(run.instance), run.rng(stream)
+        self._most = int(min(run.instance.max_sites, len(self._prepared.sites)))
+        self._annealer = SitingAnnealer(self._prepared.problem, self._most, self._rng)
         self._best, self._sweeps, self._level_seconds = self._annealer.first, FIRST_SWEEPS, 0.0
-        self._offer(run, self._survey, self._best)
+        self._offer(run, self._prepared, self._best)
 
     @property
     def has_districts(self) -> bool:
         """Whether the plan is large enough, and its sites small enough, to be improved a part at a time."""
         sources = len(self._best.site)
         is_large = sources > 1.5 * DISTRICT_SOURCES[1] and sources < 20 * self._count(self._best.site)
-        return is_large and self._survey.instance.single_source
+        return is_large and self._prepared.instance.single_source
 
     def anneal_level(self, run: Run[Collection]) -> None:
         """Rounds of one length, with fewer sites each time while that pays. The next level is longer."""
@@ -43,7 +44,7 @@ class Search:
             found = self._annealer.cool(self._sweeps, min(limit, self._most), lambda: run.should_stop, self._best.site)
             if found.cost < self._best.cost or self._best.cost == math.inf:
                 self._best = found
-                self._offer(run, self._survey, found)
+                self._offer(run, self._prepared, found)
             if found.cost == last == math.inf and limit < self._most:
                 limit = self._most
                 continue
@@ -66,22 +67,22 @@ class Search:
     def polish(self, run: Run[Collection]) -> None:
         """Anneal parts of the run's best plan, and keep what is better. Several threads may do so at once."""
         improve = self._improve_district if self.has_districts else self._refine
-        fruitless, patience = 0, max(len(self._best.site) // (1 if self.has_districts else 20), 1)
-        while run.state.best and not run.should_stop and fruitless < patience:
-            fruitless = 0 if improve(run) else fruitless + 1
+        patience = max(len(self._best.site) // (1 if self.has_districts else 20), 1)
+        if run.state.best:
+            repeat_while_improving(run, lambda _: improve(run), patience)
 
     def try_sites(self, run: Run[Collection], sites: Flags, sweeps: int) -> float:
         """Anneal with these sites alone. Returns the cost that it came to."""
         sites = sites | run.instance.sites.must_open
         if not 0 < sites.sum() <= self._most:
             return math.inf
-        among = survey(run.instance, sites)
-        found = Annealer(among.terrain, self._most, self._rng).cool(sweeps, self._most, lambda: run.should_stop)
+        among = prepare(run.instance, sites)
+        found = SitingAnnealer(among.problem, self._most, self._rng).cool(sweeps, self._most, lambda: run.should_stop)
         self._offer(run, among, found)
         return found.cost + among.offset
 
     def _refine(self, run: Run[Collection]) -> bool:
-        """On the best plan's sites alone no move is wasted on a closed one."""
+        """Improve the best plan on its own sites, so that no move is wasted on a closed one. True if it gained."""
         before, best = run.best_cost, run.state.best
         if best and not run.instance.single_source:
             vary_sites(run)
@@ -90,43 +91,44 @@ class Search:
         return run.best_cost < before
 
     def _improve_district(self, run: Run[Collection]) -> bool:
-        terrain, site = self._survey.terrain, self._run_best(run)
-        nearest = np.argsort(terrain.cost[:, self._rng.choice(site)] / terrain.amount)
+        """Anneal the sources around a random site anew. Tells whether the best plan gained."""
+        problem, site = self._prepared.problem, self._run_best(run)
+        nearest = np.argsort(problem.cost[:, self._rng.choice(site)] / problem.amount)
         freed = np.unique(site[nearest[: self._rng.integers(*DISTRICT_SOURCES)]])
         sources = np.flatnonzero(np.isin(site, freed))
-        taken = np.union1d(site, np.flatnonzero(terrain.must_open))
-        sites = np.union1d(np.setdiff1d(terrain.near_sites[sources, :6], taken), freed)
-        fewest = len(freed) - max(len(taken) - terrain.fewest, 0)
-        annealer = Annealer(part_of(terrain, sources, sites, fewest), len(sites), self._rng)
+        taken = np.union1d(site, np.flatnonzero(problem.must_open))
+        sites = np.union1d(np.setdiff1d(problem.near_sites[sources, :6], taken), freed)
+        fewest = len(freed) - max(len(taken) - problem.fewest, 0)
+        annealer = SitingAnnealer(part_of(problem, sources, sites, fewest), len(sites), self._rng)
         limit = len(freed) + int(self._rng.choice([0, 0, 0, 0, -1, 1]))
         found = annealer.cool(DISTRICT_SWEEPS, limit, lambda: run.should_stop, np.searchsorted(sites, site[sources]))
-        if found.cost >= (terrain.cost[sources, site[sources]].sum() + terrain.fixed_cost[freed].sum()) * (1 - 1e-9):
+        if found.cost >= (problem.cost[sources, site[sources]].sum() + problem.fixed_cost[freed].sum()) * (1 - 1e-9):
             return False
         site = self._run_best(run)  # another thread may have changed it; the checker refuses any clash
         site[sources] = sites[found.site]
         before = run.best_cost
-        run.offer(self._survey.plan(site))
+        run.offer(self._prepared.plan(site))
         return run.best_cost < before
 
     def _run_best(self, run: Run[Collection]) -> Ints:
         assert run.state.best
-        return np.searchsorted(self._survey.sites, run.instance.sites_by_source(run.state.best.plan))
+        return np.searchsorted(self._prepared.sites, run.instance.sites_by_source(run.state.best.plan))
 
     def _count(self, site: Ints) -> int:
-        terrain = self._survey.terrain
-        return max(len(np.union1d(site, np.flatnonzero(terrain.must_open))), terrain.fewest)
+        problem = self._prepared.problem
+        return max(len(np.union1d(site, np.flatnonzero(problem.must_open))), problem.fewest)
 
     def _fewest(self) -> int:
-        terrain = self._survey.terrain
-        needed = 1 + int(np.searchsorted(np.sort(terrain.capacity)[::-1].cumsum(), terrain.amount.sum()))
-        return max(needed, terrain.fewest)
+        problem = self._prepared.problem
+        needed = 1 + int(np.searchsorted(np.sort(problem.capacity)[::-1].cumsum(), problem.amount.sum()))
+        return max(needed, problem.fewest)
 
-    def _offer(self, run: Run[Collection], of: Survey, found: Found) -> None:
+    def _offer(self, run: Run[Collection], prepared: PreparedSiting, found: RoundResult) -> None:
         if run.instance.single_source:
-            if found.cost + of.offset < run.best_cost:
-                run.offer(of.plan(found.site))
+            if found.cost + prepared.offset < run.best_cost:
+                run.offer(prepared.plan(found.site))
             return
-        # Pieces that do not fit may still do so once they flow freely.
-        sites = np.flatnonzero(run.instance.opened_with(of.sites[found.site]))
+        # Even if the pieces do not fit these sites, a finer split of the sources may.
+        sites = np.flatnonzero(run.instance.opened_with(prepared.sites[found.site]))
         if plan := split_plan(run.instance, sites, run.seconds_left + 0.2):
             run.offer(plan)

@@ -1,6 +1,6 @@
 """An assignment of sources to sites that a compiled search changes in place.
 
-It may break load limits at a price, so that the search can pass between tightly packed plans.
+It may break load limits for a penalty, so that the search can pass between tightly packed plans.
 """
 
 from typing import NamedTuple
@@ -9,24 +9,24 @@ import numpy as np
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Flags, Floats, Ints
-from milpwaste.models.collection.arrays.empty_sites import idle_cost
+from milpwaste.models.collection.arrays.empty_sites import empty_sites_cost
 
-NOBODY = -1
+NONE = -1
 
 
-class Terrain(NamedTuple):
-    """An instance as the kernels see it: sources with waste, and sites that may open."""
+class SitingProblem(NamedTuple):
+    """An instance as the arrays that the search uses: sources with waste, and sites that may open."""
 
     cost: Floats
-    """By source and site, and never negative. `no_route` stands for a missing route, and makes a layout infeasible."""
+    """By source and site, and never negative. A missing route costs `no_route`, and using it is a violation."""
     no_route: float
     amount: Floats
     fixed_cost: Floats
     capacity: Floats
     minimum: Floats
     must_open: Flags
-    least_strain: float
-    """A load that misses its limit by a hair counts as missing it by this, or no price would drive it out."""
+    least_violation: float
+    """A smaller violation of a load limit counts as this much. Otherwise no penalty weight would remove it."""
     fewest: int
     """If fewer sites are open, empty ones make up the number."""
     spares: Ints
@@ -37,134 +37,144 @@ class Terrain(NamedTuple):
     """By source, those that are cheap at the same sites."""
 
 
-class Layout(NamedTuple):
+class SitingSolution(NamedTuple):
     site: Ints
     """By source."""
     load: Floats
     size: Ints
     """How many sources each site has."""
-    price: Floats
-    """By site, of each unit that its load is outside its limits."""
+    penalty_weight: Floats
+    """By site: the penalty for each unit that its load is outside its limits."""
     first: Ints
     """With `after` and `before`, each site's sources as a linked list."""
     after: Ints
     before: Ints
-    tally: Floats
+    totals: Floats
 
 
-# The entries of a tally. FAULTS counts strained sites and missing routes; LIMIT is the most sites that may be open.
-COST, PENALTY, FAULTS, OPEN, LIMIT = range(5)
+# The entries of `totals`. VIOLATIONS counts sites outside their load limits, and missing routes in use.
+# OPEN is the number of open sites, and LIMIT the most that may be.
+COST, PENALTY, VIOLATIONS, OPEN, LIMIT = range(5)
 
 
-def empty_layout(terrain: Terrain, price: float) -> Layout:
-    sources, sites = terrain.cost.shape
-    site, after, before = np.full((3, sources), NOBODY, dtype=np.int64)
-    by_site = np.zeros(sites), np.zeros(sites, np.int64), np.full(sites, price), np.full(sites, NOBODY)
-    layout = Layout(site, *by_site, after, before, np.zeros(5))
-    recount(terrain, layout)
-    return layout
-
-
-@small_kernel
-def is_open(terrain: Terrain, layout: Layout, site: int) -> bool:
-    return bool(layout.size[site] > 0 or terrain.must_open[site])
+def empty_solution(problem: SitingProblem, penalty_weight: float) -> SitingSolution:
+    sources, sites = problem.cost.shape
+    site, after, before = np.full((3, sources), NONE, dtype=np.int64)
+    by_site = np.zeros(sites), np.zeros(sites, np.int64), np.full(sites, penalty_weight), np.full(sites, NONE)
+    solution = SitingSolution(site, *by_site, after, before, np.zeros(5))
+    recount(problem, solution)
+    return solution
 
 
 @small_kernel
-def strain(terrain: Terrain, site: int, load: float) -> float:
+def is_open(problem: SitingProblem, solution: SitingSolution, site: int) -> bool:
+    return bool(solution.size[site] > 0 or problem.must_open[site])
+
+
+@small_kernel
+def load_violation(problem: SitingProblem, site: int, load: float) -> float:
     """How far a load is outside the limits of an open site."""
-    excess = max(load - terrain.capacity[site], terrain.minimum[site] - load)
-    return float(max(excess, terrain.least_strain)) if excess > 0 else 0.0
+    excess = max(load - problem.capacity[site], problem.minimum[site] - load)
+    return float(max(excess, problem.least_violation)) if excess > 0 else 0.0
 
 
 @small_kernel
-def padding(terrain: Terrain, layout: Layout, closing: int, opening: int) -> float:
+def min_sites_cost(problem: SitingProblem, solution: SitingSolution, closing: int, opening: int) -> float:
     """The cost of the empty sites that make up the number, once one site has closed and another opened.
 
-    Either may be NOBODY. It is `no_route` or more if there are too few spare sites.
+    Either may be NONE. It is `no_route` or more if there are too few spare sites.
     """
-    lacking = terrain.fewest - int(layout.tally[OPEN]) + (closing != NOBODY) - (opening != NOBODY)
+    lacking = problem.fewest - int(solution.totals[OPEN]) + (closing != NONE) - (opening != NONE)
     if lacking <= 0:
         return 0.0
-    return idle_cost(terrain.spares, terrain.fixed_cost, layout.size, lacking, closing, opening, terrain.no_route)
+    return empty_sites_cost(
+        problem.spares, problem.fixed_cost, solution.size, lacking, closing, opening, problem.no_route
+    )
 
 
 @lean_kernel
-def feasible_cost(terrain: Terrain, layout: Layout) -> float:
-    """Infinity if the layout breaks a rule."""
-    if layout.tally[FAULTS]:
+def feasible_cost(problem: SitingProblem, solution: SitingSolution) -> float:
+    """Infinity if the solution breaks a rule."""
+    if solution.totals[VIOLATIONS]:
         return np.inf
-    idle = padding(terrain, layout, NOBODY, NOBODY)
-    return float(layout.tally[COST] + idle) if idle < terrain.no_route else np.inf
+    empty = min_sites_cost(problem, solution, NONE, NONE)
+    return float(solution.totals[COST] + empty) if empty < problem.no_route else np.inf
 
 
 @small_kernel
-def site_cost(terrain: Terrain, site: int, load: float, size: int, price: float) -> float:
-    if size == 0 and not terrain.must_open[site]:
+def site_cost(problem: SitingProblem, site: int, load: float, size: int, penalty_weight: float) -> float:
+    if size == 0 and not problem.must_open[site]:
         return 0.0
-    return float(terrain.fixed_cost[site] + price * strain(terrain, site, load))
+    return float(problem.fixed_cost[site] + penalty_weight * load_violation(problem, site, load))
 
 
 @small_kernel
-def change(terrain: Terrain, layout: Layout, site: int, amount: float, sources: int) -> float:
+def site_cost_change(problem: SitingProblem, solution: SitingSolution, site: int, amount: float, sources: int) -> float:
     """What a site's cost changes by if it gains this amount and this many sources."""
-    load, size, price = layout.load[site], layout.size[site], layout.price[site]
-    return site_cost(terrain, site, load + amount, size + sources, price) - site_cost(terrain, site, load, size, price)
+    load, size, penalty_weight = solution.load[site], solution.size[site], solution.penalty_weight[site]
+    return site_cost(problem, site, load + amount, size + sources, penalty_weight) - site_cost(
+        problem, site, load, size, penalty_weight
+    )
 
 
 @lean_kernel
-def move(terrain: Terrain, layout: Layout, source: int, site: int) -> None:
-    old = layout.site[source]
-    if old != NOBODY:
-        _book(terrain, layout, source, old, -1)
-        before, after = layout.before[source], layout.after[source]
-        if before == NOBODY:
-            layout.first[old] = after
+def move(problem: SitingProblem, solution: SitingSolution, source: int, site: int) -> None:
+    old = solution.site[source]
+    if old != NONE:
+        _count_source(problem, solution, source, old, -1)
+        before, after = solution.before[source], solution.after[source]
+        if before == NONE:
+            solution.first[old] = after
         else:
-            layout.after[before] = after
-        if after != NOBODY:
-            layout.before[after] = before
-    _book(terrain, layout, source, site, 1)
-    after = layout.first[site]
-    layout.site[source], layout.before[source], layout.after[source], layout.first[site] = site, NOBODY, after, source
-    if after != NOBODY:
-        layout.before[after] = source
+            solution.after[before] = after
+        if after != NONE:
+            solution.before[after] = before
+    _count_source(problem, solution, source, site, 1)
+    after = solution.first[site]
+    solution.site[source], solution.before[source], solution.after[source], solution.first[site] = (
+        site,
+        NONE,
+        after,
+        source,
+    )
+    if after != NONE:
+        solution.before[after] = source
 
 
 @lean_kernel
-def recount(terrain: Terrain, layout: Layout) -> None:
-    """Work the loads and the tally out anew: after a change of prices, and so that rounding cannot pile up."""
-    for entry in (COST, PENALTY, FAULTS, OPEN):
-        layout.tally[entry] = 0.0
-    for site in range(len(layout.load)):
-        layout.load[site], source = 0.0, layout.first[site]
-        while source != NOBODY:
-            layout.load[site] += terrain.amount[source]
-            _count_haul(terrain, layout, source, site, 1)
-            source = layout.after[source]
-        _count_site(terrain, layout, site, 1)
+def recount(problem: SitingProblem, solution: SitingSolution) -> None:
+    """Recompute the loads and totals, after the penalty weights change and so that rounding errors cannot grow."""
+    for entry in (COST, PENALTY, VIOLATIONS, OPEN):
+        solution.totals[entry] = 0.0
+    for site in range(len(solution.load)):
+        solution.load[site], source = 0.0, solution.first[site]
+        while source != NONE:
+            solution.load[site] += problem.amount[source]
+            _count_haul(problem, solution, source, site, 1)
+            source = solution.after[source]
+        _count_site(problem, solution, site, 1)
 
 
 @small_kernel
-def _book(terrain: Terrain, layout: Layout, source: int, site: int, sign: int) -> None:
-    _count_site(terrain, layout, site, -1)
-    layout.size[site] += sign
-    layout.load[site] += sign * terrain.amount[source]
-    _count_site(terrain, layout, site, 1)
-    _count_haul(terrain, layout, source, site, sign)
+def _count_source(problem: SitingProblem, solution: SitingSolution, source: int, site: int, sign: int) -> None:
+    _count_site(problem, solution, site, -1)
+    solution.size[site] += sign
+    solution.load[site] += sign * problem.amount[source]
+    _count_site(problem, solution, site, 1)
+    _count_haul(problem, solution, source, site, sign)
 
 
 @small_kernel
-def _count_haul(terrain: Terrain, layout: Layout, source: int, site: int, sign: int) -> None:
-    layout.tally[COST] += sign * terrain.cost[source, site]
-    layout.tally[FAULTS] += sign * (terrain.cost[source, site] >= terrain.no_route)
+def _count_haul(problem: SitingProblem, solution: SitingSolution, source: int, site: int, sign: int) -> None:
+    solution.totals[COST] += sign * problem.cost[source, site]
+    solution.totals[VIOLATIONS] += sign * (problem.cost[source, site] >= problem.no_route)
 
 
 @small_kernel
-def _count_site(terrain: Terrain, layout: Layout, site: int, sign: int) -> None:
-    if is_open(terrain, layout, site):
-        excess = strain(terrain, site, layout.load[site])
-        layout.tally[COST] += sign * terrain.fixed_cost[site]
-        layout.tally[PENALTY] += sign * layout.price[site] * excess
-        layout.tally[FAULTS] += sign * (excess > 0)
-        layout.tally[OPEN] += sign
+def _count_site(problem: SitingProblem, solution: SitingSolution, site: int, sign: int) -> None:
+    if is_open(problem, solution, site):
+        excess = load_violation(problem, site, solution.load[site])
+        solution.totals[COST] += sign * problem.fixed_cost[site]
+        solution.totals[PENALTY] += sign * solution.penalty_weight[site] * excess
+        solution.totals[VIOLATIONS] += sign * (excess > 0)
+        solution.totals[OPEN] += sign
