@@ -48,10 +48,11 @@ class DemolitionSearch:
         if before < math.inf:
             self._designs.current[:] = self._designs.best
         batches = 1 + self._sweeps * len(self._moves.free) // BATCH
-        for batch in np.linspace(0, 1, batches * BATCH).reshape(batches, BATCH):
+        # A round may be a single batch, so the temperature falls at each move, not in stages.
+        for temperatures in np.geomspace(*COOLING, batches * BATCH).reshape(batches, BATCH):
             if run.should_stop:
                 break
-            self._anneal(np.array([COOLING.at(progress) for progress in batch.tolist()]))
+            self._anneal(temperatures)
             if run.seconds_left < 3 * self._offer_seconds + 0.1:  # a plan must be checked before the deadline
                 self._offer(run)
         self._sweeps = min(2 * self._sweeps, MOST_SWEEPS)
