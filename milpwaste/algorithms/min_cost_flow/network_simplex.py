@@ -69,9 +69,7 @@ def change_cost(simplex: SimplexState, arc: int, cost: int) -> None:
 
 @small_kernel
 def reduced_cost(simplex: SimplexState, arc: int) -> int:
-    at = np.uint64(arc)  # unsigned positions spare the check for negative ones
-    rise = simplex.potential[np.uint64(simplex.head[at])] - simplex.potential[np.uint64(simplex.tail[at])]
-    return int(simplex.cost[at] - rise)
+    return int(simplex.cost[arc] - (simplex.potential[simplex.head[arc]] - simplex.potential[simplex.tail[arc]]))
 
 
 @small_kernel
@@ -79,7 +77,9 @@ def entering_arc(simplex: SimplexState, first: int, end: int) -> int:
     """Dantzig's rule on a range of arcs: the one that lowers the cost fastest, or NONE if none lowers it."""
     best, steepest = NONE, 0
     for at in range(first, end):
-        slope = simplex.state[np.uint64(at)] * reduced_cost(simplex, at)
+        arc = np.uint64(at)  # `reduced_cost` is written out, as unsigned positions spare the check for negative ones
+        rise = simplex.potential[np.uint64(simplex.head[arc])] - simplex.potential[np.uint64(simplex.tail[arc])]
+        slope = simplex.state[arc] * (simplex.cost[arc] - rise)
         if slope < steepest:
             best, steepest = at, slope
     return best
