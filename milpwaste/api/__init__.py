@@ -11,6 +11,7 @@ from milpwaste.api.instances import import_tables as import_tables
 from milpwaste.api.instances import read as read
 from milpwaste.api.solving import check as check
 from milpwaste.api.solving import formulate as formulate
+from milpwaste.api.solving import plan_from as plan_from
 from milpwaste.api.solving import solve as solve
 from milpwaste.api.studies import against_optimum as against_optimum
 from milpwaste.api.studies import compare as compare

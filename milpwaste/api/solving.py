@@ -44,7 +44,8 @@ def solve(
             model go by their own names, such as `tabu-add`.
         solver: `highs` or `cbc`.
         warm_start: A plan or a result for the solver to start from, or the name of a heuristic that finds one.
-        model: What `formulate(instance)` returned, with your own constraints added.
+        model: What `formulate(instance)` returned, with your own constraints, variables or objective. Afterwards
+            its variables hold the plan.
         time_limit: Seconds on the clock for the whole solve. The default is 60, except that a published heuristic
             runs to its own stopping rule.
         gap: Stop when the plan is proven within this many percent of the best. 1 means 1%.
@@ -78,9 +79,9 @@ def solve(
         return _solve_designs(request, designs, model, on_progress)
     if model is None:
         return Supervisor(request, on_progress).solve()
-    from milpwaste.solving.custom import attach
+    from milpwaste.solving.own_model.exchange import solve_own_model
 
-    return Supervisor(request, on_progress).solve(partial(attach, model))
+    return solve_own_model(request, model, on_progress)
 
 
 def check(instance: Instance, plan: Plan | Result, *, seed: int = 0) -> Verdict:
@@ -128,10 +129,39 @@ def formulate(instance: Instance) -> Any:
         >>> mw.solve(instance, model=model).status
         'optimal'
     """
-    from milpwaste.solving import custom
+    from milpwaste.solving.own_model import exchange
 
     require_instance(instance)
-    return custom.formulate(instance)
+    return exchange.formulate(instance)
+
+
+def plan_from(instance: Instance, model: Any) -> Plan:
+    """Take the plan out of a Pyomo model that something else has solved.
+
+    The plan has its loads filled in. Use `check` to see its cost, and whether it keeps every rule.
+
+    Args:
+        instance: The instance that the model was made of.
+        model: What `formulate(instance)` returned, with a solution loaded into its variables.
+
+    Returns:
+        The plan that the variables hold. A value such as 0.9999999 is read as 1.
+
+    Raises:
+        InputError: The model is not this instance's, or its variables have no values.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> instance = mw.example("collection")
+        >>> model = mw.formulate(instance)
+        >>> _ = pyo.SolverFactory("appsi_highs").solve(model)
+        >>> mw.check(instance, mw.plan_from(instance, model)).feasible
+        True
+    """
+    from milpwaste.solving.own_model.exchange import plan_in
+
+    require_instance(instance)
+    return catalogue.check(instance.drawn(0), plan_in(instance, model)).plan
 
 
 def _solve_designs(request: Request, count: int, model: Any, on_progress: Callable[[Progress], None] | None) -> Result:

@@ -28,6 +28,13 @@ def gap_percent(objective: float | None, bound: float | None) -> float | None:
     return max(0.0, 100 * (objective - bound) / abs(objective))
 
 
+def _either_way(objective: float | None, bound: float | None) -> float | None:
+    """A bound is above the objective only where a user's own model maximises."""
+    if objective is not None and bound is not None and bound > objective:
+        return gap_percent(-objective, -bound)
+    return gap_percent(objective, bound)
+
+
 class Progress(NamedTuple):
     """The best plan's cost and the proven bound at one moment of a solve."""
 
@@ -37,7 +44,7 @@ class Progress(NamedTuple):
 
     @property
     def gap_percent(self) -> float | None:
-        return gap_percent(self.objective, self.bound)
+        return _either_way(self.objective, self.bound)
 
 
 @dataclass(frozen=True)
@@ -96,7 +103,12 @@ class Result:
 
     @property
     def gap_percent(self) -> float | None:
-        return gap_percent(self.objective, self.bound)
+        return _either_way(self.objective, self.bound)
+
+    @property
+    def cost(self) -> float | None:
+        """The checker's cost of the plan. It is `objective`, unless your own model has another objective."""
+        return self.details.get("checked_cost", self.objective)  # type: ignore[no-any-return]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the map with matplotlib, on a new figure or on your own axes."""

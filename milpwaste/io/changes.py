@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from milpwaste.core.dataset import Dataset, Table
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Opening
-from milpwaste.core.schema import Column, number
+from milpwaste.core.schema import Column, Value, number
 from milpwaste.errors import InputError, unknown
 from milpwaste.io.assembly import from_dataset
 from milpwaste.io.cells.findings import Findings
@@ -56,6 +56,14 @@ def with_design(instance: Instance, design: Iterable[Opening], others: str | Non
     return instance.rebuilt(from_dataset(_with_statuses(instance.data, statuses)))
 
 
+def with_facility_cells(
+    instance: Instance, cells: Mapping[tuple[str, str, str | None], Mapping[str, Value]]
+) -> Instance:
+    """With these cells changed, by facility and column. A facility is named as in a plan's openings."""
+    rows = {row: cells[row.key] for row in facility_rows(instance.data) if row.key in cells}
+    return instance.rebuilt(from_dataset(_with_cells(instance.data, rows)))
+
+
 def without_columns(instance: Instance, *names: str) -> Instance:
     """As if these optional columns had been left out of every table."""
     tables = {
@@ -76,11 +84,19 @@ def factor_of(typed: object, column: Column) -> float:
 
 
 def _with_statuses(data: Dataset, statuses: Mapping[FacilityRow, str]) -> Dataset:
-    columns = {row.table: data[row.table].values("status") for row in statuses}
-    for row, status in statuses.items():
-        columns[row.table][row.position] = status
-    tables = {name: replace(data[name], cells={**data[name].cells, "status": tuple(columns[name])}) for name in columns}
-    return replace(data, tables={**data.tables, **tables})
+    return _with_cells(data, {row: {"status": status} for row, status in statuses.items()})
+
+
+def _with_cells(data: Dataset, cells: Mapping[FacilityRow, Mapping[str, Value]]) -> Dataset:
+    touched = dict.fromkeys((row.table, column) for row, new in cells.items() for column in new)
+    columns = {(table, column): data[table].values(column) for table, column in touched}
+    for row, new in cells.items():
+        for column, value in new.items():
+            columns[row.table, column][row.position] = value
+    tables = dict(data.tables)
+    for (table, column), values in columns.items():
+        tables[table] = replace(tables[table], cells={**tables[table].cells, column: tuple(values)})
+    return replace(data, tables=tables)
 
 
 def _with_column(data: Dataset, target: str, typed: object, findings: Findings) -> Dataset:

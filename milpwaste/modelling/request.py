@@ -8,7 +8,7 @@ from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.options import Options
 
 if TYPE_CHECKING:
-    from milpwaste.solvers.pyomo.compiled import Compiled
+    from milpwaste.modelling.own_model import OwnModel
 
 
 class GivenStart(NamedTuple):
@@ -23,7 +23,7 @@ class Request:
     options: Options
     start: GivenStart | str | None = None
     """A plan, or the name of the method that is to find one."""
-    custom: "Compiled | None" = None
+    own_model: "OwnModel | None" = None
     """The user's own model, in place of ours."""
     counts_loading: bool = True
     """Whether starting the worker and loading its code is on the clock. An experiment times the method alone."""

@@ -59,6 +59,8 @@ def cost_and_proof(result: Result) -> str:
 
 def _price(result: Result) -> str:
     gap, estimate = result.gap_percent, cost_estimate(result.model, result.details)
+    if "own_objective" in result.details:
+        return _own_objective(result)
     if estimate and estimate.cost:
         apart = estimate.gap_percent
         proof = "" if apart is None else f"; sampling suggests that no design is more than {percent(apart)} cheaper"
@@ -68,6 +70,11 @@ def _price(result: Result) -> str:
     else:
         proof = "no plan is cheaper" if gap == 0 else f"no plan is more than {percent(gap)} cheaper"
     return f"{'an expected' if result.scenarios else 'a'} cost of {money(result.objective or 0.0)}; {proof}"
+
+
+def _own_objective(result: Result) -> str:
+    proof = "with no bound" if result.bound is None else f"and no plan does better than {money(result.bound)}"
+    return f"a cost of {money(result.cost or 0.0)}; your objective is {money(result.objective or 0.0)}, {proof}"
 
 
 def _to_build(plan: Plan) -> str:
@@ -93,6 +100,9 @@ def headline(result: Result) -> str:
     ending = _ENDINGS.get(result.stopped_by, "")
     if result.objective is None:
         return f"No plan was found, but one may exist. {ending}".strip()
+    if "own_objective" in result.details:
+        opening = "Proven optimal: the plan has" if result.status == "optimal" else "A checked plan with"
+        return f"{opening} {_own_objective(result)}. {ending}".strip()
     cost, gap = money(result.objective), result.gap_percent
     if gap is None or result.bound is None:
         return f"A checked plan that costs {cost}, with no bound on how much cheaper another could be. {ending}".strip()

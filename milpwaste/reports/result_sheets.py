@@ -18,7 +18,8 @@ def summary_sheet(result: Result) -> Sheet:
         ("Study", result.instance),
         ("Answer", summary_sentence(result)),
         ("Status", result.status),
-        ("Cost", result.objective),
+        ("Cost", result.cost),
+        *([("Your objective", result.objective)] if "own_objective" in result.details else []),
         *((f"of which {part}", cost) for part, cost in result.costs.items()),
         ("Proven bound", result.bound),
         ("Gap %", result.gap_percent),
@@ -33,7 +34,7 @@ def summary_sheet(result: Result) -> Sheet:
 
 
 def costs_sheet(result: Result) -> Sheet:
-    rows = [*result.costs.items(), ("total", result.objective)]
+    rows = [*result.costs.items(), ("total", result.cost)]
     return Sheet("Cost by part", [Field("Part"), Field("Cost", 6 if abs(result.objective or 1) < 0.1 else 2)], rows)
 
 

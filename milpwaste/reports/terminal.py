@@ -44,8 +44,8 @@ def table(names: Sequence[str], numbers: Sequence[str], rows: Sequence[Sequence[
 
 def show_result(result: Result) -> RenderableType:
     parts: list[RenderableType] = [plain(f"{result.instance} ({result.model})", "bold"), ""]
-    if result.plan is not None and result.objective is not None:
-        parts += [_opened(result.plan.openings), "", _costs(result.costs, result.objective), ""]
+    if result.plan is not None and result.cost is not None:
+        parts += [_opened(result.plan.openings), "", _costs(result.costs, result.cost), ""]
     parts += map(plain, _detail_lines({key: value for key, value in result.details.items() if key not in STUDIES}))
     parts.append(plain(headline(result), _STYLES[result.status]))
     parts += [plain(message) for message in result.messages]

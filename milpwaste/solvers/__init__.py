@@ -1,13 +1,11 @@
 """MILP solvers behind one interface: a start goes in, solutions and bounds stream out."""
 
-from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
 
-from milpwaste.core.arrays import Floats
 from milpwaste.solvers.interface import Job, Termination
-from milpwaste.solvers.scaling import scaled
+from milpwaste.solvers.scaling import in_solver_units
 
 
 def run_solver(name: str, job: Job) -> Termination:
@@ -17,18 +15,5 @@ def run_solver(name: str, job: Job) -> Termination:
         job.on_solution(np.zeros(0))
         job.on_bound(job.program.offset)
         return Termination.SOLVED
-    program, units = scaled(job.program)
-
-    def converted(values: Floats | None) -> Floats | None:
-        return None if values is None else values / units.column
-
-    in_units = replace(
-        job,
-        program=program,
-        start=converted(job.start),
-        news=lambda: converted(job.news()),
-        on_solution=lambda values: job.on_solution(values * units.column),
-        on_bound=lambda bound: job.on_bound(bound * units.cost),
-    )
-    outcome: Termination = import_module(f"{__name__}.{name}").solve(in_units)
+    outcome: Termination = import_module(f"{__name__}.{name}").solve(in_solver_units(job))
     return outcome

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from milpwaste.core.arrays import Floats
-from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.checking.verdict import OwnModelVerdict, Verdict
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import WarmStart
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.runtime.state import ARITHMETIC, SOLVER, SolveState
+from milpwaste.core.runtime.state import ARITHMETIC, LINEAR, SOLVER, SolveState
 from milpwaste.core.tolerance import COST_ROUNDING
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.highs import STRICT
@@ -19,6 +19,9 @@ from milpwaste.solvers.linear import LinearProgram
 from milpwaste.solvers.program import Program
 from milpwaste.solvers.pyomo.compiled import Compiled
 from milpwaste.solvers.pyomo.parts import Formulation, Kind
+
+Solver = Callable[[str, Job], Termination]
+"""`run_solver`, or something that does its job on top of it."""
 
 
 class Translation(NamedTuple):
@@ -29,13 +32,17 @@ class Translation(NamedTuple):
     """None for a plan that the program cannot hold."""
     plan: Callable[[Floats], Plan]
 
+    def columns_of(self, verdict: Verdict) -> Floats | None:
+        return verdict.columns if isinstance(verdict, OwnModelVerdict) else self.vector(verdict.plan)
 
-def hand_over(run: Run[Kind], formulation: Formulation[Kind], compiled: Compiled | None) -> Termination:
+
+def hand_over(run: Run[Kind], formulation: Formulation[Kind], compiled: Compiled | None, **fields: Any) -> Termination:
     """`solve_program` for a Pyomo model."""
     if compiled is None:
         run.prove(math.inf, ARITHMETIC)
         return Termination.INFEASIBLE
-    return solve_program(run, translation_of(run.instance, formulation, compiled))
+    strict = formulation.needs_strict_tolerances(run.instance)
+    return solve_program(run, translation_of(run.instance, formulation, compiled), strict=strict, **fields)
 
 
 def translation_of(instance: Kind, formulation: Formulation[Kind], compiled: Compiled) -> Translation:
@@ -46,7 +53,9 @@ def translation_of(instance: Kind, formulation: Formulation[Kind], compiled: Com
     )
 
 
-def solve_program(run: Run[Any], translation: Translation, rest: float = math.inf, **fields: Any) -> Termination:
+def solve_program(
+    run: Run[Any], translation: Translation, rest: float = math.inf, solver: Solver = run_solver, **fields: Any
+) -> Termination:
     """Solve from the run's best plan. The fields are the `Job`'s.
 
     No plan that the program leaves out may cost less than `rest`: with that, its bounds become the run's. For a
@@ -58,7 +67,7 @@ def solve_program(run: Run[Any], translation: Translation, rest: float = math.in
     """
     while True:
         exchange = _Exchange(run, translation)
-        outcome = exchange.solve(rest, fields)
+        outcome = exchange.solve(solver, rest, fields)
         if outcome is not Termination.SOLVED or run.should_stop:
             break
         if exchange.unconfirmed is None:
@@ -114,7 +123,7 @@ class _Exchange:
         self.unconfirmed: tuple[Floats, float] | None = None
         """The solver's last solution, if it holds only within its tolerances; and the least that it truly costs."""
 
-    def solve(self, rest: float, fields: dict[str, Any]) -> Termination:
+    def solve(self, solve: Solver, rest: float, fields: dict[str, Any]) -> Termination:
         run, solver = self._run, self._run.options.solver
         if run.seconds_left == 0:
             return Termination.STOPPED
@@ -122,7 +131,8 @@ class _Exchange:
             start, on_start = self.news(), start_reporter(run, run.state)
         fields = fields | {"start": start, "news": self.news, "on_start": on_start, "on_solution": self.receive}
         fields["on_bound"] = lambda bound: run.prove(min(bound, rest), solver)
-        outcome = run_solver(solver, job_for(run, self._translation.program, **fields))
+        fields["on_linear_bound"] = lambda bound: run.prove(min(bound, rest), LINEAR)
+        outcome = solve(solver, job_for(run, self._translation.program, **fields))
         if outcome is Termination.INFEASIBLE:
             run.prove(rest, solver)
         return outcome
@@ -133,7 +143,7 @@ class _Exchange:
         if best is None or best.objective >= self._known_cost:
             return None
         self._known_cost = best.objective
-        return self._translation.vector(best.plan)
+        return self._translation.columns_of(best)
 
     def receive(self, vector: Floats) -> None:
         program = self._translation.program
@@ -143,7 +153,9 @@ class _Exchange:
             least_cost, values = polished(program, vector, self._run.seconds_left)
             if values is not None:
                 self._last = self._offer(values)
-                if program.integer.all() and not self._last.feasible:
+                if not self._last.lenient().feasible:
+                    least_cost = -math.inf  # no tolerance is to blame: the program lacks one of the checker's rules
+                elif program.integer.all() and not self._last.feasible:
                     least_cost = math.inf  # there is just one plan with these whole numbers
             if not _confirms(self._last, claimed):
                 self.unconfirmed = vector, least_cost
@@ -155,7 +167,7 @@ class _Exchange:
             self._run.say(f"The solver's best plan is left out, as it breaks a rule. {self._last.violations[0]}")
 
     def _offer(self, vector: Floats) -> Verdict:
-        return self._run.stage(SOLVER).offer(self._translation.plan(vector))
+        return self._run.stage(SOLVER).offer(self._translation.plan(vector), vector)
 
 
 def _confirms(verdict: Verdict, claimed_cost: float) -> bool:

@@ -16,6 +16,11 @@ from milpwaste.solvers.interface import Job, Termination
 from milpwaste.solvers.program import Program
 
 STRICT = {"mip_feasibility_tolerance": ROUNDING, "primal_feasibility_tolerance": ROUNDING / 10}
+WITHOUT_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+}
+"""With a good start, HiGHS's time is better spent on the bound."""
 RETRY_SECONDS = 3.0
 _OUTCOMES = {
     HighsModelStatus.kOptimal: Termination.SOLVED,

@@ -43,6 +43,8 @@ class Job:
     """Called once the solver has shown whether it took the start."""
     on_solution: Callable[[Floats], None] = _ignore
     on_bound: Callable[[float], None] = _ignore
+    on_linear_bound: Callable[[float], None] = _ignore
+    """For a bound from the linear relaxation, solved apart from the solver's own search."""
     news: Callable[[], Floats | None] = lambda: None
     """A better solution that was found elsewhere since the last call, for a solver that can take one."""
     should_stop: Callable[[], bool] = lambda: False

@@ -1,11 +1,13 @@
 """Units for a program. Solvers' tolerances are absolute, so kilograms or millions would change the plan."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
 
 from milpwaste.core.arrays import Floats, Ints
+from milpwaste.solvers.interface import Job
 from milpwaste.solvers.program import Program
 
 
@@ -37,6 +39,24 @@ def scaled(program: Program) -> tuple[Program, Units]:
         program.integer,
         program.offset / units.cost,
     ), units
+
+
+def in_solver_units(job: Job) -> Job:
+    """The job on its scaled program. All that it hands back is in the units that it came with."""
+    program, units = scaled(job.program)
+
+    def converted(values: Floats | None) -> Floats | None:
+        return None if values is None else values / units.column
+
+    return replace(
+        job,
+        program=program,
+        start=converted(job.start),
+        news=lambda: converted(job.news()),
+        on_solution=lambda values: job.on_solution(values * units.column),
+        on_bound=lambda bound: job.on_bound(bound * units.cost),
+        on_linear_bound=lambda bound: job.on_linear_bound(bound * units.cost),
+    )
 
 
 def row_units(count: int, rows: Ints, entries: Floats, high: Floats) -> Floats:

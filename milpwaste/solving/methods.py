@@ -1,8 +1,10 @@
 """What each method does to get from an instance to a plan and a bound."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from milpwaste.algorithms.large_programs import hints_of, solve_large
 from milpwaste.core.parameters import filled
 from milpwaste.core.runtime.faults import survives
 from milpwaste.core.runtime.options import EXACT_METHODS
@@ -12,6 +14,7 @@ from milpwaste.modelling.definition import ModelDefinition, model_named
 from milpwaste.modelling.request import Request
 from milpwaste.solvers.handover import hand_over
 from milpwaste.solvers.pyomo.compiled import compile_model
+from milpwaste.solving.own_model.steps import prepare
 from milpwaste.solving.starts import find_start
 
 ANY_PLAN_GAP = 5.0
@@ -30,7 +33,7 @@ def run_method(run: Run[Any], request: Request) -> None:
 
 
 def _diagnose(run: Run[Any], model: ModelDefinition[Any], request: Request, is_explained: bool) -> None:
-    if run.options.method in EXACT_METHODS and request.custom is None:
+    if run.options.method in EXACT_METHODS and request.own_model is None:
         from milpwaste.modelling.diagnosis import diagnose  # it loads the readers, which no other solve needs
 
         diagnose(run, model.formulation, is_explained)
@@ -69,8 +72,13 @@ def _find_any_plan(run: Run[Any], model: ModelDefinition[Any], request: Request)
 
 
 def _solve_exactly(run: Run[Any], model: ModelDefinition[Any], request: Request) -> None:
+    if own := request.own_model:
+        run = own.holding(run, model.formulation)
     survives(run, lambda: find_start(run, model, request))
-    if (auto := model.auto) and run.options.method == "auto" and request.custom is None and not run.should_stop:
+    is_auto = run.options.method == "auto" and not run.should_stop
+    if is_auto and own:
+        survives(run, lambda: prepare(run, model, own))
+    elif is_auto and (auto := model.auto):
         has_finished = survives(run, lambda: auto(run))
         if has_finished and (run.state.solver_timed_out or not _is_worth_building(run)):
             return
@@ -84,17 +92,22 @@ def _is_worth_building(run: Run[Any]) -> bool:
 def _solve_milp(run: Run[Any], model: ModelDefinition[Any], request: Request) -> None:
     if run.should_stop:
         return
-    compiled = request.custom or compile_model(model.formulation.build(run.instance))
+    own = request.own_model
+    compiled = own.compiled if own else compile_model(model.formulation.build(run.instance))
     if model.exact:
         model.exact(run, compiled)
+    elif compiled is None or (run.options.method == "milp" and run.state.best is None):
+        hand_over(run, model.formulation, compiled)  # cold: the plain baseline, with the solver's defaults
     else:
-        hand_over(run, model.formulation, compiled)
+        is_start_good = own is None and run.state.found_by in ("search", "auto")
+        engine = partial(solve_large, hints=hints_of(model.formulation, compiled), is_start_good=is_start_good)
+        hand_over(run, model.formulation, compiled, solver=engine)
 
 
 def _refuse_misuse(model: ModelDefinition[Any], request: Request) -> None:
     method, heuristics = request.options.method, ["search", *model.published]
     parameters = model.parameters_of(method)
-    if method not in EXACT_METHODS and (request.start or request.custom):
+    if method not in EXACT_METHODS and (request.start or request.own_model):
         raise InputError(f"The method {method} takes neither a warm start nor a model: use auto or milp.")
     if isinstance(request.start, str):
         if request.start not in heuristics:

@@ -14,7 +14,7 @@ from milpwaste.core.result import Result
 from milpwaste.io.changes import changed
 from milpwaste.io.facility_names import facility_rows
 from milpwaste.solvers.pyomo.parts import total
-from milpwaste.solving.custom import formulate
+from milpwaste.solving.own_model.exchange import formulate
 from milpwaste.studies.common import Row, Solve, changes
 
 MOST_ROUTES = 10_000

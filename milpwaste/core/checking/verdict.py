@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from milpwaste.core.arrays import Floats
 from milpwaste.core.plan import Plan
 from milpwaste.core.tolerance import TYPED_ROUNDING
 
@@ -69,3 +70,17 @@ class Verdict:
         """For a plan that a user brings, whose numbers may be rounded."""
         slight = tuple(each for each in self.violations if each.is_slight)
         return replace(self, violations=tuple(each for each in self.violations if not each.is_slight), tolerated=slight)
+
+
+@dataclass(frozen=True)
+class OwnModelVerdict(Verdict):
+    """On a plan that a user's own model allows."""
+
+    columns: Floats | None = field(default=None, repr=False, compare=False)
+    """The values of that model's variables."""
+    own_objective: float | None = None
+    """Plans are ranked by this, where the user has changed the objective."""
+
+    @property
+    def objective(self) -> float:
+        return super().objective if self.own_objective is None else self.own_objective

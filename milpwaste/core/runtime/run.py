@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from milpwaste.core.arrays import Floats
 from milpwaste.core.catalogue import check
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.instance import Instance
@@ -45,6 +46,10 @@ class Run(Generic[Kind]):
     shared: SharedState = field(default_factory=SharedState)
     halt: threading.Event = field(default_factory=threading.Event)
     """Set when the work that this run was helping has ended."""
+    judge: Callable[[Verdict, Floats | None], Verdict] | None = None
+    """Holds a plan that the checker has passed to the user's own model too."""
+    has_own_objective: bool = False
+    """Then `best_cost` and the bound are values of the user's objective, and no costs."""
 
     @property
     def state(self) -> SolveState:
@@ -70,9 +75,14 @@ class Run(Generic[Kind]):
         """A fresh generator. The same seed and stream give the same numbers."""
         return np.random.default_rng([self.options.seed, stream])
 
-    def offer(self, plan: Plan) -> Verdict:
-        """Have a plan checked. It is kept if it breaks no rule and is the cheapest so far."""
+    def offer(self, plan: Plan, columns: Floats | None = None) -> Verdict:
+        """Have a plan checked. It is kept if it breaks no rule and is the cheapest so far.
+
+        `columns` are its values in the user's own model, where there is one and they are known.
+        """
         verdict = check(self.instance, plan)
+        if self.judge and verdict.feasible:
+            verdict = self.judge(verdict, columns)
         with self.shared.lock:
             if verdict.feasible and verdict.objective < self.best_cost - 1e-12 * abs(verdict.objective):
                 self.shared.update(best=verdict, found_by=self.options.method)

@@ -23,6 +23,9 @@ from milpwaste.solvers.pyomo.parts import (
     total,
 )
 
+STRICT_ROUTES = 2500
+"""On a larger model, strict tolerances slow the solver too much."""
+
 
 def build(instance: Collection, routes: Flags | None = None) -> Model:
     """The MILP over `routes` (by source and site), or over all. Only a bound can justify leaving one out."""
@@ -103,4 +106,9 @@ def facility_terms(instance: Collection, model: Model) -> Iterator[FacilityTerms
     return terms_of(instance.sites, model.open, model.received)
 
 
-FORMULATION = Formulation(build, encode, decode, facility_terms)
+def _needs_strict_tolerances(instance: Collection) -> bool:
+    """With split sources and a load just over a limit, HiGHS's usual tolerances can cut the optimum off."""
+    return not instance.single_source and instance.route_count <= STRICT_ROUTES
+
+
+FORMULATION = Formulation(build, encode, decode, facility_terms, needs_strict_tolerances=_needs_strict_tolerances)

@@ -4,7 +4,6 @@ from functools import partial
 
 from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
 from milpwaste.models.collection.auto import auto
-from milpwaste.models.collection.bounds.reduced_model import solve_model
 from milpwaste.models.collection.formulation import FORMULATION
 from milpwaste.models.collection.published import methods
 from milpwaste.models.collection.search.method import search
@@ -21,4 +20,4 @@ PUBLISHED = {
     },
 }
 
-MODEL = ModelDefinition(FORMULATION, search, auto=auto, exact=solve_model, published=PUBLISHED)
+MODEL = ModelDefinition(FORMULATION, search, auto=auto, published=PUBLISHED)

@@ -82,9 +82,15 @@ def _facts(result: Result) -> dict[str, str]:
             "Confidence": f"{estimate.confidence:.0%}",
             "Cost on the sample shown": money(result.objective),
         }
+    bound = "not proven" if result.bound is None else money(result.bound)
+    is_own = "own_objective" in result.details
     return {
-        "Cost": money(result.objective),
-        "No plan costs less than": "not proven" if result.bound is None else money(result.bound),
+        "Cost": money(result.cost or 0.0),
+        **(
+            {"Your objective": money(result.objective), "Its bound": bound}
+            if is_own
+            else {"No plan costs less than": bound}
+        ),
         "Gap": "not proven" if result.gap_percent is None else percent(result.gap_percent),
         "Status": result.status,
     }

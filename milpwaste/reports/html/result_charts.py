@@ -111,7 +111,7 @@ def progress_chart(result: Result) -> Chart:
     # The first values can be so far out that the end would be one flat line.
     floor = result.objective if result.bound is None else result.bound
     reach, values = (
-        max(4 * (result.objective - floor), 0.08 * abs(result.objective)),
+        max(4 * abs(result.objective - floor), 0.08 * abs(result.objective)),
         [v for v in plans + bounds if v is not None],
     )
     low, high = max(min(values), floor - reach), min(max(values), result.objective + reach)

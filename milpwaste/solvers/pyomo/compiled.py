@@ -1,6 +1,7 @@
 """A Pyomo model as arrays, with the way back to its variables."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -53,10 +54,13 @@ class Compiled:
                 return None
         return np.where(self.program.integer, np.round(vector), vector)
 
+    def cleaned(self, vector: Floats) -> Floats:
+        program = self.program
+        return np.clip(np.where(program.integer, np.round(vector), vector), program.low, program.high)
+
     def values(self, vector: Floats) -> Values:
         """The variables that are not 0, with 0.9999999 read as 1 and 1e-13 as 0."""
-        program = self.program
-        vector = np.clip(np.where(program.integer, np.round(vector), vector), program.low, program.high)
+        program, vector = self.program, self.cleaned(vector)
         noise = NOISE * np.where(np.isfinite(program.high), np.abs(program.high), UNBOUNDED_SIZE)
         found = [(self.columns[column], float(vector[column])) for column in np.flatnonzero(np.abs(vector) > noise)]
         values: Values = defaultdict(dict)
@@ -87,14 +91,23 @@ def compile_model(model: Model) -> Compiled | None:
     others = [variable for variable in model.component_data_objects(pyo.Var) if id(variable) not in in_program]
     if any(variable.fixed and not is_within(variable.value or 0, *variable.bounds) for variable in others):
         return None
-    keys = _Keys()
+    keys = VariableKeys()
     return Compiled(
         program,
         columns=[keys.of(variable) for variable in form.columns],
         rows=[keys.of(row.constraint) for row in form.rows],
-        constants={keys.of(variable): _fixed_value(variable) for variable in others if variable.fixed},
+        constants={keys.of(variable): _cleaned_value(variable) for variable in others if variable.fixed},
         unused={keys.of(variable): max(0.0, variable.lb or 0) for variable in others if not variable.fixed},
     )
+
+
+def held_values(components: Iterable[Any]) -> Values:
+    """What these Pyomo variables hold, where it is not 0."""
+    values: Values = defaultdict(dict)
+    for component in components:
+        cleaned = ((index, _cleaned_value(variable)) for index, variable in component.items())
+        values[component.name] = {index: value for index, value in cleaned if value}
+    return values
 
 
 def _standard_form(model: Model) -> Any:
@@ -109,7 +122,7 @@ def _standard_form(model: Model) -> Any:
         return write()
 
 
-def _fixed_value(variable: Any) -> float:
+def _cleaned_value(variable: Any) -> float:
     """It may be another solver's answer, with 0.9999999 for 1 and 1e-13 for 0."""
     value = float(variable.value or 0)
     if variable.is_integer() and abs(value - round(value)) <= FEASIBILITY_TOLERANCE:
@@ -118,7 +131,7 @@ def _fixed_value(variable: Any) -> float:
     return 0.0 if is_noise else value
 
 
-class _Keys:
+class VariableKeys:
     """Pyomo works a component's name out anew each time, which is slow."""
 
     def __init__(self) -> None:

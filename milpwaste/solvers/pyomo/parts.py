@@ -46,6 +46,10 @@ class Formulation(Generic[Kind]):
     """For what is written once for all models: elastic limits, and cuts that ask for another design."""
     caveat: str = ""
     """What the user must be told on taking the model away, if it is not quite the problem."""
+    needs_strict_tolerances: Callable[[Kind], bool] = lambda _: False
+    routes: tuple[str, ...] = ()
+    lazy_rows: tuple[str, ...] = ()
+    """Hints for a large model: the variables of which a plan uses few, and the constraints of which few bind."""
 
 
 def total(terms: Iterable[Any]) -> Any:

@@ -38,7 +38,7 @@ from milpwaste.models.bulky.search.pricing import DesignPricer
 
 def approximate(study: "SampleAverageStudy") -> None:
     run, sampling = study.run, study.sampling
-    if study.request.custom:
+    if study.request.own_model:
         raise InputError("A model of your own holds one sample only. Give the instance `scenarios`, not `levels`.")
     study.find_first_plan()
     if run.state.infeasible:

@@ -26,7 +26,7 @@ PROOF_SECONDS = 2.0
 
 def solve_given(run: Run[Bulky], request: Request, runner: MethodRunner, sampling: Sampling) -> None:
     values = _PlanningValues(run)
-    is_wanted = sampling.values and not request.custom  # the side problems cannot see what the user has added
+    is_wanted = sampling.values and not request.own_model  # the side problems cannot see what the user has added
     # The method may run until the process is ended, so the values are estimated first and go out with each plan.
     if not is_wanted or not survives(run, values.estimate, WITHOUT_VALUES):
         runner(run, request)

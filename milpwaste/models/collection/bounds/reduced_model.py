@@ -8,28 +8,16 @@ from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.tree import CollectionRemainder
 from milpwaste.models.collection.formulation import FORMULATION, build
-from milpwaste.solvers.handover import hand_over, solve_program, translation_of
-from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
+from milpwaste.solvers.handover import hand_over
+from milpwaste.solvers.pyomo.compiled import compile_model
 from milpwaste.solvers.pyomo.parts import Model, total
-
-STRICT_ROUTES = 2500
-"""Up to this many routes, strict tolerances cost little time."""
-
-
-def solve_model(run: Run[Collection], compiled: Compiled | None) -> None:
-    """With split sources and a load just over a limit, HiGHS's usual tolerances can cut the optimum off."""
-    instance = run.instance
-    if compiled is None or instance.single_source or instance.route_count > STRICT_ROUTES:
-        hand_over(run, FORMULATION, compiled)
-    else:
-        solve_program(run, translation_of(instance, FORMULATION, compiled), strict=True)
 
 
 def solve_remainder(run: Run[Collection], remainder: CollectionRemainder) -> None:
     """The model holds the best plan and every cheaper one, so its bounds hold for the whole problem."""
     if best := run.state.best:
         remainder = _widened(run.instance, remainder, best.plan)
-    solve_model(run, compile_model(_model(run.instance, remainder)))
+    hand_over(run, FORMULATION, compile_model(_model(run.instance, remainder)))
 
 
 def _widened(instance: Collection, remainder: CollectionRemainder, plan: Plan) -> CollectionRemainder:

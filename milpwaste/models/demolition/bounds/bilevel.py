@@ -7,7 +7,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from milpwaste.core.arrays import Flags, Floats
-from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.core.tolerance import SUM_ROUNDING
@@ -16,7 +15,7 @@ from milpwaste.models.demolition import Demolition
 from milpwaste.models.demolition.arrays.follower import Follower, FollowerResponse
 from milpwaste.models.demolition.arrays.network import network_of
 from milpwaste.models.demolition.bounds.single_level import SingleLevel
-from milpwaste.models.demolition.formulation import FORMULATION, encode, haul_costs
+from milpwaste.models.demolition.formulation import FORMULATION, haul_costs
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for, note_time_out, solve_program, translation_of
 from milpwaste.solvers.interface import Job, Termination
@@ -109,20 +108,21 @@ class _CompiledDesigns:
         """Offer the response if the model allows it. Also tells whether its ties need no search."""
         if (key := design.tobytes()) not in self._responses:
             response = self._follower.respond(design)
-            done = response.cost >= self._run.best_cost or self._offer_if_allowed(self._follower.plan(response))
+            if self._run.has_own_objective:  # the follower's ties went by the cost, and now another may be better
+                done = response.cost == math.inf
+                if not done:
+                    self._run.offer(self._follower.plan(response))
+            else:
+                done = response.cost >= self._run.best_cost or self._run.offer(self._follower.plan(response)).feasible
             self._responses[key] = response, done
         return self._responses[key]
 
     def solve_fully(self, design: Flags) -> float:
         """Offer the design's best plan, and return a lower bound on all its plans."""
         response, done = self.offer_response(design)
-        return response.cost if done else max(response.cost, self._search_ties(response))
-
-    def _offer_if_allowed(self, plan: Plan) -> bool:
-        program, vector = self._compiled.program, self._compiled.vector(encode(self._run.instance, plan))
-        if vector is None or program.broken_rows(vector).any() or program.broken_columns(vector).any():
-            return False
-        return self._run.offer(plan).feasible
+        if done:
+            return response.cost
+        return max(-math.inf if self._run.has_own_objective else response.cost, self._search_ties(response))
 
     def _search_ties(self, response: FollowerResponse) -> float:
         """The response breaks the user's model, but another that is as cheap for the follower may keep it."""
@@ -135,9 +135,11 @@ class _CompiledDesigns:
         budget = response.transport * (1 + SUM_ROUNDING) - float(fixed)
         ties = _with_row(replace(compiled.program, low=low, high=high), haul_costs(network, compiled.columns), budget)
         tie_run = replace(run, options=replace(run.options, gap=0.0)).isolated(run.instance)
-        solve_program(tie_run, translation_of(run.instance, FORMULATION, compiled)._replace(program=ties))
-        if tie_run.state.best:
-            run.offer(tie_run.state.best.plan)
+        tie_run = replace(tie_run, judge=run.judge)
+        translation = translation_of(run.instance, FORMULATION, compiled)
+        solve_program(tie_run, translation._replace(program=ties))
+        if best := tie_run.state.best:
+            run.offer(best.plan, translation.columns_of(best))
         return tie_run.state.bound
 
 

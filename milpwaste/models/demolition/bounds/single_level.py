@@ -9,9 +9,9 @@ from milpwaste.core.result import OPTIMAL_GAP_PERCENT, gap_percent
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.models.demolition import Demolition
-from milpwaste.models.demolition.formulation import build, encode
+from milpwaste.models.demolition.formulation import FORMULATION, build
 from milpwaste.solvers import run_solver
-from milpwaste.solvers.handover import job_for, start_reporter
+from milpwaste.solvers.handover import job_for, start_reporter, translation_of
 from milpwaste.solvers.interface import Job
 from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
 
@@ -40,7 +40,7 @@ class SingleLevel:
             self._note(bound=bound)
             on_bound(bound)
 
-        start = compiled.vector(encode(run.instance, before.best.plan)) if before.best else None
+        start = translation_of(run.instance, FORMULATION, compiled).columns_of(before.best) if before.best else None
         on_start = start_reporter(run, before)
         return job_for(
             run, compiled.program, start=start, on_start=on_start, on_solution=note_solution, on_bound=note_bound
@@ -58,6 +58,8 @@ class SingleLevel:
         run_solver(solver, job)  # an infeasible ending is ignored: the tree decides whether there is a plan
 
     def _note(self, cost: float = math.inf, bound: float = -math.inf) -> None:
+        if self._run.has_own_objective:
+            return
         self._cost, self._bound = min(self._cost, cost, self._run.best_cost), max(self._bound, bound)
         if self._cost < math.inf:
             gap = gap_percent(self._cost, self._bound)

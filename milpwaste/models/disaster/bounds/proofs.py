@@ -16,18 +16,12 @@ from milpwaste.models.disaster.bounds.fixing import surviving_routes
 from milpwaste.models.disaster.bounds.relaxation import relaxed
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import Translation, job_for, solve_program
+from milpwaste.solvers.highs import WITHOUT_HEURISTICS
 from milpwaste.solvers.interface import Termination
 
 SPARE_ROUTES = 4
 RELAXATION_GAP = 0.02
 """In percent. Closing the rest of a relaxation's gap gains less than going on to a stricter one."""
-NO_SUB_MIPS = {
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-}
-"""Once the search has a plan, the solver's time is better spent on the bound."""
 
 
 def solve_relaxation(
@@ -44,7 +38,7 @@ def solve_relaxation(
         start=model.vector(best.plan, len(program.cost)) if best else None,
         on_solution=lambda values: on_design(values[model.opened] > 0.5),
         on_bound=partial(run.prove, by=run.options.solver),
-        tuning=NO_SUB_MIPS if best else {},
+        tuning=WITHOUT_HEURISTICS if best else {},
     )
     if run_solver(run.options.solver, job) is Termination.INFEASIBLE:
         run.prove(math.inf, run.options.solver)
@@ -57,7 +51,7 @@ def solve_exactly(run: Run[Disaster], graph: DebrisGraph, fixing_seconds: float)
     model = DebrisFlowModel(graph, _with_plan(graph, routes, best), RuleLevel.WHOLE)
     program = model.builder.program()
     translation = Translation(program, partial(model.vector, size=len(program.cost)), model.plan)
-    solve_program(run, translation, tuning=NO_SUB_MIPS if run.state.best else {})
+    solve_program(run, translation, tuning=WITHOUT_HEURISTICS if run.state.best else {})
 
 
 def _with_plan(graph: DebrisGraph, routes: DebrisRoutes, best: Verdict | None) -> DebrisRoutes:

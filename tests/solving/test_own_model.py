@@ -1,0 +1,138 @@
+import math
+from dataclasses import replace
+
+import pyomo.environ as pyo
+import pytest
+
+import milpwaste as mw
+from milpwaste.algorithms.large_programs import engine
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run, SharedState
+from milpwaste.errors import FAULT
+from milpwaste.modelling.request import Request
+from milpwaste.solving.methods import run_method
+from milpwaste.solving.own_model import exchange, steps
+from tests.support import assert_optimal, collection, solved
+
+INSTANCE = collection("id,x,y,amount / A,0,0,1 / B,10,0,1", "id,x,y,fixed_cost / N,0,0,1 / S,10,0,2 / M,5,0,4")
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_a_constraint_rules_out_the_searchs_plan(method, solver):
+    model = mw.formulate(INSTANCE)
+    model.rivals = pyo.Constraint(expr=model.open["N"] + model.open["S"] <= 1)
+    result = mw.solve(INSTANCE, model=model, method=method, solver=solver)
+    assert_optimal(result, 1 + 4 + 5)
+    if method == "auto":
+        assert (result.warm_start.method, result.warm_start.accepted) == ("search", True)  # repaired
+    assert [site for site in model.open if model.open[site].value] == [site.id for site in result.plan.openings]
+    assert pyo.value(model.cost) == pytest.approx(result.objective)
+
+
+def test_a_start_that_satisfies_the_model_is_offered():
+    model = mw.formulate(INSTANCE).clone()
+    model.harmless = pyo.Constraint(expr=model.open["M"] == 0)
+    assert mw.solve(INSTANCE, model=model).warm_start.accepted
+
+
+def test_fixed_and_added_variables():
+    model = mw.formulate(INSTANCE)
+    model.open["M"].fix(1)
+    model.spare = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(2, 5))
+    model.link = pyo.Constraint(expr=model.spare + model.open["S"] <= 2)
+    assert_optimal(mw.solve(INSTANCE, model=model), 1 + 4 + 5)
+
+
+def test_an_impossible_model_is_infeasible():
+    model = mw.formulate(INSTANCE)
+    model.none = pyo.Constraint(expr=sum(model.open.values()) <= 0)
+    assert mw.solve(INSTANCE, model=model).status == "infeasible"
+
+
+def test_a_plan_from_a_loosened_model_is_not_shown():
+    model = mw.formulate(INSTANCE)
+    model.collected.deactivate()
+    result = mw.solve(INSTANCE, model=model, method="milp")
+    assert result.status == "unknown"
+    assert "collected" in result.messages[0]
+
+
+def test_misuse_is_refused():
+    model = mw.formulate(INSTANCE)
+    with pytest.raises(mw.InputError, match="same instance"):
+        mw.solve(mw.example(), model=model)
+    with pytest.raises(mw.InputError, match="use auto or milp"):
+        mw.solve(INSTANCE, model=model, method="search")
+    model.curved = pyo.Constraint(expr=model.open["N"] * model.open["S"] <= 0)
+    with pytest.raises(mw.InputError, match="nonlinear"):
+        mw.solve(INSTANCE, model=model)
+    model.second = pyo.Objective(expr=model.open["N"])
+    with pytest.raises(mw.InputError, match="2 active objectives"):
+        mw.solve(INSTANCE, model=model)
+
+
+def test_a_given_start_gets_values_for_the_users_variables_or_is_rejected_with_the_rule():
+    model, start = mw.formulate(INSTANCE), mw.solve(INSTANCE)
+    model.count = pyo.Var(domain=pyo.NonNegativeIntegers)
+    model.counted = pyo.Constraint(expr=model.count == sum(model.open.values()))
+    assert mw.solve(INSTANCE, model=model, method="milp", warm_start=start).warm_start.accepted
+    assert model.count.value == 2
+    model.rivals = pyo.Constraint(expr=model.open["N"] + model.open["S"] <= 1)
+    result = mw.solve(INSTANCE, model=model, method="milp", warm_start=start)
+    assert not result.warm_start.accepted
+    assert "rivals" in result.messages[0]
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_a_changed_objective_has_its_value_its_bound_and_the_cost_beside_them(method, tmp_path):
+    model = mw.formulate(INSTANCE)
+    model.cost.expr += 20 * sum(model.open.values())  # N alone costs 1 + 10, and M alone 4 + 10
+    result = mw.solve(INSTANCE, model=model, method=method)
+    assert_optimal(result, 11 + 20)
+    assert result.cost == sum(result.costs.values()) == mw.check(INSTANCE, result).objective == 11
+    for name in ("own.json", "own.html", "own.xlsx"):
+        mw.export(result, tmp_path / name)
+    assert mw.read_result(tmp_path / "own.json") == result
+    assert "your objective is 31.00" in (tmp_path / "own.html").read_text(encoding="utf-8")
+
+
+def test_an_objective_may_be_maximised():
+    model = mw.formulate(INSTANCE)
+    model.budget = pyo.Constraint(expr=model.cost.expr <= 6)  # all three sites would cost 7
+    model.cost.deactivate()
+    model.jobs = pyo.Objective(expr=5 * sum(model.open.values()), sense=pyo.maximize)
+    result = mw.solve(INSTANCE, model=model)
+    assert (result.status, result.objective, result.bound, result.gap_percent, result.cost) == ("optimal", 10, 10, 0, 3)
+    assert result.history[-1].objective == 10
+
+
+def test_plan_from_takes_the_plan_out_of_a_model_that_pyomo_has_solved():
+    model = mw.formulate(INSTANCE)
+    with pytest.raises(mw.InputError, match="no values"):
+        mw.plan_from(INSTANCE, model)
+    model.open["M"].fix(1)
+    pyo.SolverFactory("appsi_highs").solve(model)
+    verdict = mw.check(INSTANCE, mw.plan_from(INSTANCE, model))
+    assert (verdict.feasible, verdict.objective) == (True, 1 + 2 + 4)
+
+
+@pytest.mark.parametrize("name", ["collection", "municipal", "disaster", "demolition", "bulky"])
+@pytest.mark.parametrize("surcharge", [0, 0.02])
+def test_our_steps_keep_the_optimum_of_the_plain_solver(name, surcharge, monkeypatch):
+    """With a cap on some facilities, through a variable of the user's; and with a charge for each, too."""
+    monkeypatch.setattr(steps, "SMALL_COLUMNS", 0)
+    monkeypatch.setattr(engine, "SMALL_COLUMNS", 0)
+    instance, best = mw.example(name), solved(name)
+    model, used = mw.formulate(instance), {site[:3] for site in best.plan.openings}
+    terms = [each for each in exchange.formulation_of(instance).facility_terms(instance, model) if each.key in used]
+    model.kept = pyo.Var(bounds=(0, len(terms) - 1))
+    model.district = pyo.Constraint(expr=model.kept == sum(each.is_open for each in terms))
+    if surcharge:
+        model.cost.expr += surcharge * best.objective * model.kept
+    plain = mw.solve(instance, model=model, method="milp", gap=0)
+    assert plain.objective > best.objective
+    run, bounds = Run(instance, Options(gap=0)), []
+    run = replace(run, shared=SharedState(lambda changes: bounds.append(changes.get("bound", -math.inf))))
+    run_method(run, Request(instance, run.options, own_model=exchange.own_model_of(model, instance)))
+    assert not [message for message in run.state.messages if message.startswith(FAULT)]
+    assert run.best_cost == pytest.approx(plain.objective, rel=1e-6) == max(bounds)
