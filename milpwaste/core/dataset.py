@@ -5,11 +5,15 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from milpwaste.core.arrays import Floats, Ints
-from milpwaste.core.schema import Leg, Schema, TableSpec, Value
+from milpwaste.core.schema import STATUS, Leg, Schema, TableSpec, Value
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,17 @@ class Table:
         index = {name: position for position, name in enumerate(names)}
         return np.array([index[cell] for cell in self.texts(column)], dtype=np.int64)
 
+    def frame(self) -> "DataFrame":
+        """With defaults filled in. A column with neither cells nor a default, as `lat` on a flat map, is left out."""
+        import pandas as pd
+
+        shown = [
+            each for each in self.spec.columns if each.name in self.cells or each.default is not None or each == STATUS
+        ]
+        return pd.DataFrame(
+            {each.name: (self.numbers if each.is_numeric else self.values)(each.name) for each in shown}
+        )
+
     def heading(self, column: str) -> str:
         return self.headings.get(column, column)
 
@@ -78,6 +93,21 @@ class Dataset:
         """Equal for equal cells, wherever they were read from."""
         cells = {name: table.cells for name, table in self.tables.items()}
         return hashlib.sha256(json.dumps([self.settings, cells], sort_keys=True).encode()).hexdigest()
+
+    def frames(self) -> "dict[str, DataFrame]":
+        """The settings that have a value or a default, and each table that was given."""
+        import pandas as pd
+
+        settings = {name: self.setting(name) for name in self.schema.settings} | {
+            "name": self.setting("name") or self.title
+        }
+        rows = [
+            (name, int(value) if self.schema.settings[name].kind == "whole" else value)
+            for name, value in settings.items()
+            if value is not None
+        ]
+        frames = {name: table.frame() for name, table in self.tables.items()}
+        return {"settings": pd.DataFrame(rows, columns=["setting", "value"], dtype=object), **frames}
 
     def setting(self, name: str) -> Value:
         return self.settings.get(name, self.schema.settings[name].default)

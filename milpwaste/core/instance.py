@@ -1,10 +1,11 @@
 """What the instances of all models share."""
 
+import logging
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
@@ -13,6 +14,10 @@ from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.dataset import Dataset, Table
 from milpwaste.core.schema import Leg, Schema
 from milpwaste.core.wording import counted
+from milpwaste.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Distances = Mapping[Leg, Floats]
 """A matrix for each leg of the schema. Infinity means that there is no route."""
@@ -92,6 +97,8 @@ class Instance(ReadOnly, ABC):
         model: The model's name, such as `collection`.
         name: What reports call it.
         warnings: A sentence for each thing that was assumed or skipped in reading.
+        tables: A DataFrame for each table that the instance has, `settings` included, with defaults in place of
+            blanks. No limit is `inf`. The frames are new copies each time, and `from_tables` reads them back.
     """
 
     schema: ClassVar[Schema]
@@ -141,6 +148,42 @@ class Instance(ReadOnly, ABC):
     def warnings(self) -> tuple[str, ...]:
         """What was assumed or skipped in reading."""
         return self.data.warnings
+
+    @property
+    def tables(self) -> "dict[str, DataFrame]":
+        return self.data.frames()
+
+    def distance_table(self, origins: str, destinations: str) -> "DataFrame":
+        """The distances from the places of one table to those of another, as the solve sees them.
+
+        They come from the coordinates, the roads or the table `distances`, with `distance_scale` applied.
+
+        Args:
+            origins: The table that waste moves from, such as `sources`.
+            destinations: The table that it moves to, such as `sites`.
+
+        Returns:
+            A row for each origin and a column for each destination, by id. `inf` means that there is no route, or
+            none within `max_distance`.
+
+        Raises:
+            InputError: The model moves nothing from the one table to the other.
+
+        Examples:
+            >>> nearest = mw.example("collection").distance_table("sources", "sites").idxmin(axis=1)
+        """
+        import pandas as pd
+
+        if (leg := (origins, destinations)) not in self.distances:
+            legs = "; ".join(f"'{start}' to '{end}'" for start, end in self.distances)
+            raise InputError(
+                f"The {self.model} model moves nothing from '{origins}' to '{destinations}'. It has: {legs}."
+            )
+        lengths = self.distances[leg]
+        if (priced := self.schema.priced_by) in self.data.tables and not lengths[np.isfinite(lengths)].any():
+            logging.getLogger("milpwaste").warning("Every distance is 0, as the table %s gives the costs.", priced)
+        rows, columns = (pd.Index(self.data[table].texts("id"), name=table) for table in leg)
+        return pd.DataFrame(lengths, rows, columns, copy=True)
 
     def _repr_html_(self) -> str:
         return str(display.VIEWS["instance"](self))

@@ -41,6 +41,8 @@ class ModelDefinition(Generic[Kind]):
     """Solves the compiled formulation, where one hand-over to the solver does not."""
     auto: Callable[[Run[Kind]], None] | None = None
     """A quicker way to a proof than the search and then the whole MILP."""
+    route: Callable[[Run[Kind]], None] | None = None
+    """Quickly finds flows where every facility is already open or closed. Without it, the solver does."""
     around: Callable[[Run[Kind], Request, MethodRunner], None] = _run_once
     """Runs the chosen method: once, or on each sample of an instance with random data."""
     parameters: type = NoParameters

@@ -26,6 +26,7 @@ _OUTCOMES = {
     HighsModelStatus.kOptimal: Termination.SOLVED,
     HighsModelStatus.kInfeasible: Termination.INFEASIBLE,
     HighsModelStatus.kTimeLimit: Termination.STOPPED,
+    HighsModelStatus.kSolutionLimit: Termination.STOPPED,
     HighsModelStatus.kInterrupt: Termination.STOPPED,
 }
 

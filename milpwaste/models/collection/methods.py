@@ -7,6 +7,7 @@ from milpwaste.models.collection.auto import auto
 from milpwaste.models.collection.formulation import FORMULATION
 from milpwaste.models.collection.published import methods
 from milpwaste.models.collection.search.method import search
+from milpwaste.models.collection.search.routing import route
 
 PUBLISHED = {
     "pfl-g": PublishedMethod(methods.pfl_g, methods.PflgParameters),
@@ -20,4 +21,4 @@ PUBLISHED = {
     },
 }
 
-MODEL = ModelDefinition(FORMULATION, search, auto=auto, published=PUBLISHED)
+MODEL = ModelDefinition(FORMULATION, search, auto=auto, route=route, published=PUBLISHED)

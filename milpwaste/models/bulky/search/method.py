@@ -27,6 +27,11 @@ def search(run: Run[Bulky]) -> None:
         _offer(run, pricer, design)
 
 
+def route(run: Run[Bulky]) -> None:
+    """The flows for options that are all chosen already."""
+    _offer(run, DesignPricer(run.instance), run.instance.options.must_open)
+
+
 def offer_first_design(run: Run[Bulky]) -> None:
     pricer = DesignPricer(run.instance)
     _offer(run, pricer, first_design(pricer.router))

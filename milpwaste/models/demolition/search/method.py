@@ -8,6 +8,7 @@ from milpwaste.algorithms.cooling import Cooling, repeat_while_improving
 from milpwaste.algorithms.kernels import new_random_state
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.core.tolerance import minimum_for_bound
 from milpwaste.models.demolition import Demolition
 from milpwaste.models.demolition.arrays.follower import Follower
@@ -94,3 +95,9 @@ def _largest_centres(instance: Demolition) -> Flags:
     design = np.zeros(len(centres), dtype=np.bool_)
     design[ranked[: int(min(instance.max_centres, centres.may_open.sum()))]] = True
     return design
+
+
+def route(run: Run[Demolition]) -> None:
+    """The haulier's response to centres that are all chosen already. No other plan has those centres."""
+    Follower(run.instance).offer(run, run.instance.centres.must_open)
+    run.prove(run.best_cost, ARITHMETIC)

@@ -45,6 +45,12 @@ def search(run: Run[Disaster]) -> None:
     searcher.improve(run)
 
 
+def route(run: Run[Disaster]) -> None:
+    """The flows for facilities that are all chosen already."""
+    if not run.is_obstructed():
+        DisasterSearch(run).find_first_plan(run)
+
+
 class DisasterSearch:
     """Its steps can be called one by one, and `improve` again and again, as `auto` does."""
 

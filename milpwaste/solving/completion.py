@@ -1,0 +1,41 @@
+"""From a choice of facilities to a plan. It runs in the caller's process, as it is called again and again."""
+
+from collections.abc import Set
+from typing import Any
+
+from milpwaste.core.instance import Instance
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.io.designs import FacilityKey, with_only
+from milpwaste.modelling.definition import model_named
+from milpwaste.solvers.handover import hand_over
+from milpwaste.solvers.pyomo.compiled import compile_model
+
+SMALL_ROUTES = 400
+"""Up to this many routes in the instance, the solver proves the best flows in a moment."""
+MOST_NODES = 200
+"""The solver's effort is counted in nodes and not in seconds, so that the same call gives the same plan."""
+
+
+def complete(instance: Instance, chosen: Set[FacilityKey], options: Options) -> Plan | None:
+    if (fixed := with_only(instance, chosen)) is None:
+        return None
+    run, model = Run(fixed, options), model_named(instance.model)
+    if model.route:
+        model.route(run)
+    if not run.should_stop and (run.state.best is None or instance.route_count <= SMALL_ROUTES):
+        _route_by_solver(run)
+    return run.state.best.plan if run.state.best else None
+
+
+def _route_by_solver(run: Run[Any]) -> None:
+    if next(run.instance.obstacles(), None):
+        return
+    model = model_named(run.instance.model)
+    compiled = compile_model(model.formulation.build(run.instance))
+    if model.exact:
+        model.exact(run, compiled)
+    else:
+        tuning = {"mip_max_nodes": MOST_NODES, "mip_heuristic_run_feasibility_jump": False}
+        hand_over(run, model.formulation, compiled, tuning=tuning)
