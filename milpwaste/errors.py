@@ -26,6 +26,10 @@ class SolveError(RuntimeError):
     """The solve broke down for a reason that is not in the input, such as running out of memory."""
 
 
+class LicenceError(SolveError):
+    """The solver's licence does not allow this solve."""
+
+
 def near_miss(word: str, known: Iterable[str]) -> str | None:
     """The known name that `word` is probably a slip for."""
     by_folded = {name.casefold(): name for name in known}

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from milpwaste.cli import main
-from milpwaste.core.runtime.options import SOLVERS
-from milpwaste.errors import FAULT
+from milpwaste.core.runtime.options import BUNDLED_SOLVERS, SOLVERS, is_installed
+from milpwaste.errors import FAULT, LicenceError
 
 # numba reads these when it is first imported, here and in each worker. A wrong index then raises, and the kernels
 # are compiled once for all tests, though each test has a cache folder of its own.
@@ -44,9 +44,35 @@ def cli(capsys):
     return run
 
 
-@pytest.fixture(params=SOLVERS, scope="session")
+def pytest_generate_tests(metafunc):
+    """Every solver takes the tests of solvers, and each model's example. The heavy tests are for the bundled two."""
+    if "solver" in metafunc.fixturenames:
+        path = metafunc.definition.path
+        is_for_all = path.parent.name in ("solvers", "solving") or path.name == "test_every_model.py"
+        metafunc.parametrize("solver", SOLVERS if is_for_all else BUNDLED_SOLVERS, indirect=True, scope="session")
+
+
+@pytest.fixture(scope="session")
 def solver(request):
+    if not is_installed(request.param):
+        pytest.skip(f"The extra `{request.param}` is not installed.")
     return request.param
+
+
+@pytest.fixture(autouse=True)
+def within_licence(request, monkeypatch):
+    """A test for every solver skips Gurobi where the model is too large for its licence."""
+    from milpwaste.solving.supervisor import Supervisor
+
+    fail = Supervisor._fail
+
+    def skipping(supervisor, error):
+        if isinstance(error, LicenceError):
+            pytest.skip(str(error))
+        fail(supervisor, error)
+
+    if "solver" in request.fixturenames:
+        monkeypatch.setattr(Supervisor, "_fail", skipping)
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from milpwaste.api.arguments import plan_of, require_instance
+from milpwaste.api.arguments import AnyPath, plan_of, require_instance
+from milpwaste.api.solver_setup import check_solver, solver_log
 from milpwaste.core import catalogue
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.instance import Instance
@@ -31,6 +32,8 @@ def solve(
     threads: int | None = None,
     designs: int = 1,
     params: Mapping[str, object] | None = None,
+    solver_options: Mapping[str, object] | None = None,
+    log: AnyPath | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find a checked plan, and prove how much cheaper any other could be.
@@ -42,7 +45,7 @@ def solve(
         method: `auto` uses our search, our bounds and the solver together. `milp` gives the whole model to the
             solver. `search` is our heuristic alone, and proves no bound. The published heuristics of the instance's
             model go by their own names, such as `tabu-add`.
-        solver: `highs` or `cbc`.
+        solver: `highs`, `cbc`, `scip` or `gurobi`. The last two are extras, to be installed first.
         warm_start: A plan or a result for the solver to start from, or the name of a heuristic that finds one.
         model: What `formulate(instance)` returned, with your own constraints, variables or objective. Afterwards
             its variables hold the plan.
@@ -54,6 +57,8 @@ def solve(
         designs: Above 1, also look for the next best choices of facilities, and rank that many in
             `details["designs"]`. The best one gets half of the time.
         params: The parameters of a published heuristic, by name.
+        solver_options: The solver's own options, by its names for them. They overrule those that milpwaste sets.
+        log: A file for the solver's own log. It is replaced, and written as the solve goes.
         on_progress: A function that is called several times a second with one argument, which has the attributes
             `seconds`, `objective`, `bound` and `gap_percent`.
 
@@ -74,7 +79,14 @@ def solve(
     require_instance(instance)
     time_limit = limit_for(method, time_limit)
     options = Options(method, solver, time_limit, gap, seed, cores() if threads is None else threads, params or {})
-    request = Request(instance, options, _start(instance, warm_start))
+    options = replace(options, solver_options=solver_options or {})
+    check_solver(options)
+    start = _start(instance, warm_start)
+    with solver_log(log) as opened:
+        return _solve(Request(instance, replace(options, log=opened), start), designs, model, on_progress)
+
+
+def _solve(request: Request, designs: int, model: Any, on_progress: Callable[[Progress], None] | None) -> Result:
     if designs != 1:
         return _solve_designs(request, designs, model, on_progress)
     if model is None:
@@ -174,7 +186,8 @@ def _solve_designs(request: Request, count: int, model: Any, on_progress: Callab
         replace(request, options=replace(options, time_limit=options.time_limit / 2)), on_progress
     ).solve()
     started = time.monotonic() - first.seconds
-    each = partial(solve, solver=options.solver, gap=options.gap, seed=options.seed, threads=options.threads)
+    kept = ("solver", "solver_options", "log", "gap", "seed", "threads")
+    each = partial(solve, **{name: getattr(options, name) for name in kept})
     ranked = with_designs(request.instance, first, count, each, started + options.time_limit)
     return replace(ranked, seconds=round(time.monotonic() - started, 3))
 

@@ -28,6 +28,7 @@ def sweep(
     *,
     method: str = "auto",
     solver: str = "highs",
+    solver_options: Mapping[str, object] | None = None,
     time_limit: float | None = None,
     gap: float = 0.01,
     seed: int = 0,
@@ -42,6 +43,7 @@ def sweep(
         values: The values to try. For a column they may be factors, such as `"x1.2"`.
         method: As in `solve`.
         solver: As in `solve`.
+        solver_options: As in `solve`.
         time_limit: Seconds for each value, as in `solve`.
         gap: As in `solve`.
         seed: As in `solve`.
@@ -58,7 +60,9 @@ def sweep(
     """
     require_instance(instance)
     options = Options(method, solver, limit_for(method, time_limit), gap, seed)
-    each = partial(solve, method=method, solver=solver, gap=gap, seed=seed, threads=threads)
+    each = partial(
+        solve, method=method, solver=solver, solver_options=solver_options, gap=gap, seed=seed, threads=threads
+    )
     listed = values.split(",") if isinstance(values, str) else list(values)
     return sweeping.sweep(instance, what, listed, each, options, on_progress or (lambda done, known: None))
 
@@ -68,6 +72,7 @@ def against_optimum(
     plan: Plan | Result,
     *,
     solver: str = "highs",
+    solver_options: Mapping[str, object] | None = None,
     time_limit: float = 60,
     seed: int = 0,
     threads: int | None = None,
@@ -81,6 +86,7 @@ def against_optimum(
         instance: The instance that the plan is for.
         plan: The plan to measure, or a result that holds it.
         solver: As in `solve`.
+        solver_options: As in `solve`.
         time_limit: Seconds for each solve.
         seed: As in `solve`. If `plan` is a result, its own seed is used.
         threads: As in `solve`.
@@ -97,9 +103,8 @@ def against_optimum(
     require_instance(instance)
     seed = plan.seed if isinstance(plan, Result) else seed
     plan_of(instance, plan)  # refuses what is no plan of this model
-    return today.against_optimum(
-        instance, plan, partial(solve, solver=solver, seed=seed, threads=threads), seed, time_limit
-    )
+    each = partial(solve, solver=solver, solver_options=solver_options, seed=seed, threads=threads)
+    return today.against_optimum(instance, plan, each, seed, time_limit)
 
 
 def compare(

@@ -24,7 +24,10 @@ Settings = Annotated[
 Opened = Annotated[list[str] | None, typer.Option("--open", metavar="ID", help="Force [TABLE:]ID[:OPTION] open.")]
 Closed = Annotated[list[str] | None, typer.Option("--close", metavar="ID", help="Keep [TABLE:]ID[:OPTION] closed.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same random choices.")]
-Solver = Annotated[str, typer.Option(metavar="NAME", help="highs or cbc.")]
+Solver = Annotated[str, typer.Option(metavar="NAME", help="highs, cbc, scip or gurobi.")]
+SolverOptions = Annotated[
+    list[str] | None, typer.Option("--solver-option", metavar="NAME=VALUE", help="One of the solver's own options.")
+]
 Params = Annotated[list[str] | None, typer.Option("--param", metavar="NAME=VALUE", help="A parameter of a heuristic.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Method = Annotated[str, typer.Option(metavar="NAME", help="auto, milp, search or a published heuristic.")]

@@ -1,8 +1,9 @@
 """`milpwaste solve`."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -21,6 +22,7 @@ from milpwaste.cli.arguments import (
     Seed,
     Settings,
     Solver,
+    SolverOptions,
     Threads,
     check_result_output,
     load,
@@ -38,6 +40,8 @@ def solve(
     path: InstancePath,
     method: Method = "auto",
     solver: Solver = "highs",
+    solver_options: SolverOptions = None,
+    log: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the solver's own log here.")] = None,
     warm_start: Annotated[
         str | None,
         typer.Option(metavar="METHOD|RESULT.json", help="Where the solver's first plan comes from."),
@@ -78,24 +82,31 @@ def solve(
     from milpwaste.reports.terminal import show_result
 
     _check_outputs(outputs or [], path)
+    if log:
+        _check_log(log, [path, *path.glob("*.[cC][sS][vV]"), *(outputs or []), Path(warm_start or "")])
+    solving: dict[str, Any] = {
+        "solver": solver,
+        "solver_options": pairs("--solver-option", solver_options),
+        "threads": threads,
+    }
     free = load(path, layout, settings, decimal, encoding)
     instance = mw.change(free, open=opened or (), close=closed or ()) if opened or closed else free
     with live_progress() as on_progress:
         result = mw.solve(
             instance,
             method=method,
-            solver=solver,
             warm_start=_start(warm_start, instance),
             time_limit=time_limit,
             gap=gap,
             seed=seed,
-            threads=threads,
+            log=log,
             designs=designs,
             params=pairs("--param", params),
             on_progress=on_progress,
+            **solving,
         )
         if saving and instance is not free:
-            result = _with_saving(result, free, time_limit, solver, threads)
+            result = _with_saving(result, free, time_limit, solving)
     try:
         write_all(result, outputs or [])
     finally:  # a full disk must not lose the printed result, nor a closed pipe the file
@@ -118,6 +129,11 @@ def _check_outputs(outputs: list[Path], instance: Path) -> None:
             raise InputError(f"{output} is a folder. Give -o the name of a file.")
 
 
+def _check_log(log: Path, others: list[Path]) -> None:
+    if not log.is_dir() and any(os.path.realpath(log) == os.path.realpath(other) for other in others):
+        raise InputError(f"{log} is also an input or an output of this solve. Choose another path for --log.")
+
+
 def _start(typed: str | None, instance: "Instance") -> "Result | Plan | str | None":
     suffix = Path(typed or "").suffix.lower()
     if typed is None or suffix not in (".json", ".csv", ".xlsx"):
@@ -125,7 +141,7 @@ def _start(typed: str | None, instance: "Instance") -> "Result | Plan | str | No
     return mw.read_result(typed) if suffix == ".json" else mw.read_plan(typed, instance)
 
 
-def _with_saving(result: "Result", free: "Instance", limit: float | None, solver: str, threads: int | None) -> "Result":
+def _with_saving(result: "Result", free: "Instance", limit: float | None, solving: dict[str, Any]) -> "Result":
     """The second solve gets the time that the first has left."""
     from milpwaste.core.runtime.options import EXACT_METHODS, limit_for
 
@@ -134,5 +150,5 @@ def _with_saving(result: "Result", free: "Instance", limit: float | None, solver
     if (left := limit_for(result.method, limit) - result.seconds) < 1:
         note = "No time was left to compare with the optimum. `milpwaste check INSTANCE PLAN --saving` does that."
         return replace(result, messages=(*result.messages, note))
-    saving = mw.against_optimum(free, result, time_limit=left, solver=solver, threads=threads)
+    saving = mw.against_optimum(free, result, time_limit=left, **solving)
     return replace(result, details={**result.details, "against_optimum": saving.to_dict()})

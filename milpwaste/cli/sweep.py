@@ -19,8 +19,10 @@ from milpwaste.cli.arguments import (
     Seed,
     Settings,
     Solver,
+    SolverOptions,
     Threads,
     load,
+    pairs,
 )
 from milpwaste.cli.experiments import Outputs, check_outputs, run_and_report
 from milpwaste.errors import InputError
@@ -34,6 +36,7 @@ def sweep(
     what: Annotated[str, typer.Argument(metavar="SETTING=V1,V2,...", help="Or TABLE.COLUMN=x0.8,x1.2 for factors.")],
     method: Method = "auto",
     solver: Solver = "highs",
+    solver_options: SolverOptions = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each value.  [default: 60]")] = None,
     gap: Gap = 0.01,
     seed: Seed = 0,
@@ -65,6 +68,7 @@ def sweep(
             [value.strip() for value in values.split(",")],
             method=method,
             solver=solver,
+            solver_options=pairs("--solver-option", solver_options),
             time_limit=time_limit,
             gap=gap,
             seed=seed,

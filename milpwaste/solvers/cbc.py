@@ -5,6 +5,7 @@ import re
 import subprocess
 import tempfile
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,16 +13,45 @@ from typing import Any
 import numpy as np
 import pulp
 
+from milpwaste.core.runtime.solver_log import SolverLog
 from milpwaste.core.tolerance import ROUNDING
 from milpwaste.errors import SolveError
 from milpwaste.solvers.interface import Job, Termination
+from milpwaste.solvers.printed import line_by_line
 from milpwaste.solvers.program import Program
+from milpwaste.solvers.user_options import bad_value, spoils_proof, unknown_option
 
 _MODEL, _START, _ANSWER = "model.mps", "start.txt", "answer.txt"
 _INFEASIBLE = "Result - Problem proven infeasible"
 _SECOND_LOOK = ("-primalWeight", "1e15")
 """Beside a huge cost, CBC's usual penalty for a broken row can be too light, and it then finds no solution."""
 _NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
+
+
+def check(options: Mapping[str, object]) -> None:
+    """CBC passes over a bad option with a remark, so try each on it and read what it says."""
+    for name, value in options.items():
+        if not name.isalnum() or not re.search("<Range of values|<Possible options", _ask(f"-{name}??")):
+            raise unknown_option("CBC", name)
+        if name.lower().startswith(("cuto", "direction", "inc", "objective", "reallyo")):  # it takes short forms
+            raise spoils_proof(name)
+        said = _ask(f"-{name}", _word(value))
+        if allowed := re.search("(valid range is|Possible options) [^;\n]*", said):
+            raise bad_value("CBC", name, value, f"It says: {allowed[0]}.")
+        if "is illegal" in said or "No match" in said or not re.fullmatch(r"[\w.+-]+", _word(value)):
+            raise bad_value("CBC", name, value)
+
+
+def _ask(*words: str) -> str:
+    try:
+        command = [pulp.PULP_CBC_CMD.pulp_cbc_path, *words, "-quit"]
+        return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, errors="replace").stdout
+    except OSError as error:
+        raise SolveError(f"CBC could not be run: {error}") from None
+
+
+def _word(value: object) -> str:
+    return ("on" if value else "off") if isinstance(value, bool) else str(value).strip()
 
 
 def solve(job: Job) -> Termination:
@@ -84,17 +114,17 @@ def _run(problem: Any, job: Job, commands: list[str]) -> str:
         if job.start is not None:
             files.writesol(Path(scratch, _START), problem, *names)
         try:
-            finished = _call(scratch, commands)
+            status, log = _call(scratch, commands, job.log)
         except OSError as error:
             raise SolveError(f"CBC could not be run: {error}") from None
-        if finished.returncode or not Path(scratch, _ANSWER).exists():
+        if status or not Path(scratch, _ANSWER).exists():
             if _is_plainly_infeasible(scratch):
                 return _INFEASIBLE
-            raise SolveError(f"CBC ended without an answer, with exit status {finished.returncode}.")
+            raise SolveError(f"CBC ended without an answer, with exit status {status}.")
         status, values, *_, solution_status = files.readsol_MPS(Path(scratch, _ANSWER), problem, *names)
     problem.assignVarsVals(values)
     problem.assignStatus(status, solution_status)
-    return finished.stdout
+    return log
 
 
 def _commands(job: Job, seconds: float) -> list[str]:
@@ -106,27 +136,33 @@ def _commands(job: Job, seconds: float) -> list[str]:
         *("-integerTolerance", str(ROUNDING), "-primalTolerance", str(ROUNDING)),
         *("-randomCbcSeed", str(1 + job.seed % 2**30)),
         *("-ratio", str(_relative_gap(job))),
+        *(() if job.heuristics else ("-heuristicsOnOff", "off")),
+        *(word for name, value in job.options.items() for word in (f"-{name}", _word(value))),
         *("-solve", "-printingOptions", "all", "-solution", _ANSWER),
     ]
 
 
-def _call(folder: str, commands: list[str], timeout: float | None = None) -> "subprocess.CompletedProcess[str]":
-    """Runs the CBC that PuLP bundles on the model in a folder.
+def _call(folder: str, commands: list[str], log: SolverLog | None = None) -> tuple[int, str]:
+    """Runs the CBC that PuLP bundles on the model in a folder. Returns its exit status, and what it printed.
 
     It runs inside that folder, on bare file names. PuLP's own call splits a path at its spaces, and on Windows CBC
     finds neither a start by its full path nor a path with letters from outside the code page.
     """
     # Its preprocessing cut off the optimum of one in 25 tiny municipal models, and still claimed a proof.
     words = [pulp.PULP_CBC_CMD.pulp_cbc_path, _MODEL, "-preprocess", "off", *commands]
-    return subprocess.run(
-        words, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, errors="replace", timeout=timeout
-    )
+    lines = []
+    with line_by_line(words, folder) as (process, printed):
+        for line in printed:
+            lines.append(line)
+            if log:
+                log.write(line)
+    return process.returncode, "".join(lines)
 
 
 def _is_plainly_infeasible(folder: str) -> bool:
     """If its first look at the bounds shows that, CBC crashes on being asked for a solution. So ask for none."""
-    with suppress(OSError, subprocess.TimeoutExpired):
-        return "Problem is infeasible" in _call(folder, ["-maxNodes", "0", "-solve"], timeout=10).stdout
+    with suppress(OSError):
+        return "Problem is infeasible" in _call(folder, ["-maxNodes", "0", "-sec", "10", "-solve"])[1]
     return False
 
 
@@ -153,5 +189,11 @@ def _bound(job: Job, log: str, optimum: float | None) -> float | None:
     if optimum is None:
         return None
     # The gap in this line of the log may be a subproblem's, so only the gap that was allowed is certain.
-    stopped_early = "Exiting as integer gap" in log
-    return optimum - stopped_early * _relative_gap(job) * abs(optimum - job.program.offset)
+    stopped_early = "Exiting as integer gap" in log or _number_given(job, "log", 1) < 1  # then the log does not tell
+    relative = _number_given(job, "ratio", _relative_gap(job)) * abs(optimum - job.program.offset)
+    return optimum - stopped_early * max(relative, _number_given(job, "allow", 0.0))
+
+
+def _number_given(job: Job, shortest_name: str, default: float) -> float:
+    given = [float(str(value)) for name, value in job.options.items() if name.lower().startswith(shortest_name)]
+    return given[-1] if given else default

@@ -71,7 +71,8 @@ def solve_program(
         if outcome is not Termination.SOLVED or run.should_stop:
             break
         if exchange.unconfirmed is None:
-            if fields.get("strict") or rest < math.inf or "gap" in fields:  # else its tolerances left the gap
+            may_leave_gap = rest < math.inf or "gap" in fields or run.options.solver_options
+            if fields.get("strict") or may_leave_gap:  # else its tolerances left the gap
                 break
         elif fields.get("strict"):
             values, least_cost = exchange.unconfirmed
@@ -97,6 +98,7 @@ def job_for(run: Run[Any], program: Program, **fields: Any) -> Job:
     """A job with the run's time and options."""
     options = run.options
     job = Job(program, run.seconds_left, options.gap, options.threads, options.seed)
+    job = replace(job, options=options.solver_options, log=options.log)
     return replace(job, **{"should_stop": lambda: run.should_stop, **fields})
 
 

@@ -1,33 +1,34 @@
 """HiGHS, through highspy."""
 
-import math
-import time
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 import highspy
 import numpy as np
 from highspy import HighsModelStatus
 
-from milpwaste.core.arrays import Floats
 from milpwaste.core.tolerance import ROUNDING
 from milpwaste.errors import SolveError
+from milpwaste.solvers.callbacks import RisingBound
 from milpwaste.solvers.interface import Job, Termination
+from milpwaste.solvers.presolve import with_second_look
 from milpwaste.solvers.program import Program
+from milpwaste.solvers.user_options import bad_value, spoils_proof, unknown_option
 
 STRICT = {"mip_feasibility_tolerance": ROUNDING, "primal_feasibility_tolerance": ROUNDING / 10}
-WITHOUT_HEURISTICS = {
+_WITHOUT_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
 }
-"""With a good start, HiGHS's time is better spent on the bound."""
-RETRY_SECONDS = 3.0
 _OUTCOMES = {
     HighsModelStatus.kOptimal: Termination.SOLVED,
     HighsModelStatus.kInfeasible: Termination.INFEASIBLE,
     HighsModelStatus.kTimeLimit: Termination.STOPPED,
     HighsModelStatus.kSolutionLimit: Termination.STOPPED,
     HighsModelStatus.kInterrupt: Termination.STOPPED,
+    HighsModelStatus.kSolutionLimit: Termination.STOPPED,
+    HighsModelStatus.kIterationLimit: Termination.STOPPED,
+    HighsModelStatus.kObjectiveTarget: Termination.STOPPED,
 }
 
 
@@ -52,46 +53,40 @@ def load(program: Program, **options: Any) -> Any:
     return highs
 
 
+def check(options: Mapping[str, object]) -> None:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in options.items():
+        highs.setOptionValue("output_flag", False)
+        if highs.getOptionType(name)[0] != highspy.HighsStatus.kOk:
+            raise unknown_option("HiGHS", name, dir(highs.getOptions()))
+        if name in ("objective_bound", "solve_relaxation"):
+            raise spoils_proof(name)
+        if not str(value).strip() or highs.setOptionValue(name, str(value)) != highspy.HighsStatus.kOk:
+            raise bad_value("HiGHS", name, value)
+
+
 def solve(job: Job) -> Termination:
-    started = time.monotonic()
-    outcome = _run(job)
-    seconds_left = job.seconds - (time.monotonic() - started)
-    if outcome is Termination.INFEASIBLE and job.presolve and seconds_left > 0:
-        return _retry_without_presolve(replace(job, presolve=False, seconds=seconds_left))
-    return outcome
+    return with_second_look(_run, job)
 
 
-def _retry_without_presolve(job: Job) -> Termination:
-    """Presolve can lose every solution where loads lie within a hair of limits, so look briefly for one without it."""
-    patience_ends = time.monotonic() + RETRY_SECONDS
-    is_refuted = False
-
-    def on_solution(values: Floats) -> None:
-        nonlocal is_refuted
-        is_refuted = True
-        job.on_solution(values)
-
-    def should_stop() -> bool:
-        return job.should_stop() or (not is_refuted and time.monotonic() > patience_ends)
-
-    outcome = _run(replace(job, on_solution=on_solution, should_stop=should_stop))
-    return outcome if is_refuted else Termination.INFEASIBLE
+def _options(job: Job) -> dict[str, object]:
+    return {
+        "log_to_console": False,
+        "output_flag": True,
+        "time_limit": float(job.seconds),
+        "mip_rel_gap": job.gap / 100,
+        "mip_abs_gap": 1e-9,
+        "random_seed": job.seed % 2**31,
+        "threads": job.threads,
+        "presolve": "choose" if job.presolve else "off",
+        **(STRICT if job.strict else {}),
+        **({} if job.heuristics else _WITHOUT_HEURISTICS),
+        **{name: str(value) for name, value in job.options.items()},  # HiGHS reads any of its types from text
+    }
 
 
 def _run(job: Job) -> Termination:
-    highs = load(
-        job.program,
-        time_limit=float(job.seconds),
-        mip_rel_gap=job.gap / 100,
-        mip_abs_gap=1e-9,
-        random_seed=job.seed % 2**31,
-        threads=job.threads,
-        presolve="choose" if job.presolve else "off",
-        output_flag=True,
-        log_to_console=False,
-        **(STRICT if job.strict else {}),
-        **job.tuning,
-    )
+    highs = load(job.program, **_options(job))
     if job.start is not None:  # last of all: any later change to the model drops the start
         highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
     listener = _Listener(job)
@@ -108,9 +103,9 @@ def _run(job: Job) -> Termination:
     if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
         job.on_solution(np.array(highs.getSolution().col_value))
     if job.program.integer.any():
-        listener.note_bound(info.mip_dual_bound)
+        listener.bound.note(info.mip_dual_bound)
     elif status == HighsModelStatus.kOptimal:
-        listener.note_bound(info.objective_function_value)
+        listener.bound.note(info.objective_function_value)
     return _OUTCOMES[status]
 
 
@@ -119,9 +114,11 @@ class _Listener:
         self._job = job
         self._awaits_start = job.start is not None
         self._start_is_feasible = False
-        self._bound = -math.inf
+        self.bound = RisingBound(job)
 
     def on_log(self, event: Any) -> None:
+        if self._job.log:
+            self._job.log.write(event.message)
         if event.message.startswith("Assessing feasibility") and event.message.rstrip().endswith(": feasible"):
             self._start_is_feasible = True
 
@@ -138,10 +135,5 @@ class _Listener:
             event.data_in.setSolution(values)
 
     def on_pause(self, event: Any) -> None:
-        self.note_bound(event.data_out.mip_dual_bound)
+        self.bound.note(event.data_out.mip_dual_bound)
         event.interrupt(self._job.should_stop())
-
-    def note_bound(self, bound: float) -> None:
-        if self._bound < bound < math.inf:  # it is minus infinity in presolve, and also when infeasible
-            self._bound = bound
-            self._job.on_bound(bound)

@@ -1,10 +1,11 @@
-"""What a solver is asked, and what it answers. A solver is a module with `solve(job) -> Outcome`."""
+"""What a solver is asked, and what it answers. A solver is a module with `solve(job)` and `check(options)`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from milpwaste.core.arrays import Floats
+from milpwaste.core.runtime.solver_log import SolverLog
 from milpwaste.solvers.program import Program
 
 FEASIBILITY_TOLERANCE = 1e-6
@@ -32,11 +33,14 @@ class Job:
     threads: int = 1
     seed: int = 0
     presolve: bool = True
-    """HiGHS's. Off for a program that a bound has reduced already: nothing can interrupt presolve."""
-    tuning: Mapping[str, object] = field(default_factory=dict)
-    """HiGHS's options for speed. Another solver ignores them."""
+    """Off for a program that a bound has reduced already: nothing can interrupt HiGHS's. CBC's is always off."""
+    heuristics: bool = True
+    """The solver's own. With a good start, its time is better spent on the bound."""
+    options: Mapping[str, object] = field(default_factory=dict)
+    """The user's, by the solver's own names. They overrule the other fields."""
+    log: SolverLog | None = None
     strict: bool = False
-    """Hold rows and whole numbers to the checker's `ROUNDING`, as CBC always does. It slows HiGHS."""
+    """Hold rows and whole numbers to the checker's `ROUNDING`, as CBC always does. It slows the others."""
     start: Floats | None = None
     """A value for every column: a solver completes a partial start with no regard for the time limit."""
     on_start: Callable[[bool], None] = _ignore

@@ -37,5 +37,5 @@ def _route_by_solver(run: Run[Any]) -> None:
     if model.exact:
         model.exact(run, compiled)
     else:
-        tuning = {"mip_max_nodes": MOST_NODES, "mip_heuristic_run_feasibility_jump": False}
-        hand_over(run, model.formulation, compiled, tuning=tuning)
+        limits = {"mip_max_nodes": MOST_NODES, "mip_heuristic_run_feasibility_jump": False}
+        hand_over(run, model.formulation, compiled, options=limits)  # by HiGHS's names: no other solver runs here

@@ -28,6 +28,7 @@ ENDED_EARLY = (
     "The solve ended before its time limit, with no proof, as the solver could get no further. The usual cause is "
     "numbers of very different sizes, such as a huge distance that stands for no route: leave such a distance blank."
 )
+ENDED_BY_OPTIONS = "The solve ended before its time limit, with no proof. Your solver options may have stopped it."
 
 
 class Supervisor:
@@ -40,6 +41,7 @@ class Supervisor:
         self._on_progress = on_progress
         self._history: list[Progress] = []
         self._interrupted = False
+        self._has_failed = False
         self._told_of_compiling = False
 
     @property
@@ -108,6 +110,7 @@ class Supervisor:
         """A checked plan is worth keeping, whatever happened after it was found."""
         if self.state.best is None or not isinstance(error, SolveError):
             raise error
+        self._has_failed = True
         self.state = replace(self.state, messages=(*self.state.messages, str(error)))
 
     def _result(self) -> Result:
@@ -142,7 +145,8 @@ class Supervisor:
         is_sampled = cost_estimate(self.request.instance.model, state.details) is not None
         seeks_proof = self.request.options.method in EXACT_METHODS and not is_sampled
         if seeks_proof and self._stopped_by() == "iterations":
-            return [ENDED_EARLY]
+            why = ENDED_BY_OPTIONS if self.request.options.solver_options else ENDED_EARLY
+            return [] if self._has_failed else [why]
         if state.best is None and self._stopped_by() == "iterations" and not state.messages:
             method = self.request.options.method
             return [f"The method {method} found no plan that keeps all the rules. Try auto, which is exact."]
@@ -159,6 +163,8 @@ class Supervisor:
         if self.state.meets(self.request.options.gap + 1e-4):  # the solver's sums are not the checker's
             return "gap"
         time_is_up = self.seconds_left < 0.02 * min(self.request.options.time_limit, 60)
+        if self.request.options.solver_options and self.seconds_left > self.watch.elapsed:
+            return "iterations"  # a limit among those options stopped the solver, and not the clock
         return "time" if time_is_up or self.state.solver_timed_out else "iterations"
 
     def _unconfirmed_start(self) -> WarmStart | None:

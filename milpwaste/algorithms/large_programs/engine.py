@@ -14,7 +14,6 @@ from milpwaste.algorithms.large_programs.structure import Hints, Structure
 from milpwaste.algorithms.large_programs.subprograms import Incumbent, Subprogram, subprogram
 from milpwaste.core.arrays import Floats
 from milpwaste.solvers import run_solver
-from milpwaste.solvers.highs import WITHOUT_HEURISTICS
 from milpwaste.solvers.interface import Job, Termination
 from milpwaste.solvers.scaling import in_solver_units, scaled
 
@@ -33,16 +32,16 @@ def solve_large(solver: str, job: Job, hints: Hints | None = None, is_start_good
 
     With `is_start_good`, no time goes into looking for better solutions, unless the program is too large to prove.
     """
-    tuning = WITHOUT_HEURISTICS if is_start_good and job.start is not None else {}
+    heuristics = not is_start_good or job.start is None
     if len(job.program.cost) <= SMALL_COLUMNS or job.strict or not job.program.integer.any():
-        return run_solver(solver, replace(job, tuning=tuning))
+        return run_solver(solver, replace(job, heuristics=heuristics))
     job = in_solver_units(job)
     structure, incumbent = Structure(job.program, hints or Hints()), Incumbent(solver, job)
     relaxation = relax(structure, incumbent, RELAXATION_SHARE * incumbent.seconds_left)
     if relaxation.bound.value == math.inf:  # an LP's tolerances are no proof: the solver has the last word
         return run_solver(solver, replace(job, seconds=incumbent.seconds_left))
     neighbourhoods = Neighbourhoods(structure, incumbent, relaxation.bound.reduced_costs, relaxation.values)
-    if not tuning:
+    if heuristics:
         neighbourhoods.search_kernel(KERNEL_SHARE * incumbent.seconds_left)
     if incumbent.values is None:
         neighbourhoods.repair(relaxation.values, np.abs(relaxation.values - relaxation.values.round()) > 1e-6)
@@ -90,7 +89,7 @@ def _finish(
         return Termination.SOLVED
     fields = {
         "on_bound": lambda bound: incumbent.job.on_bound(min(bound, cutoff)),
-        "tuning": {} if incumbent.values is None else WITHOUT_HEURISTICS,
+        "heuristics": incumbent.values is None,
     }
     if incumbent.job.threads == 1:
         return incumbent.solve(part, **fields)

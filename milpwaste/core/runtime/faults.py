@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from milpwaste.core.runtime.run import Run
-from milpwaste.errors import FAULT, InputError
+from milpwaste.errors import FAULT, InputError, LicenceError
 
 
 def survives(run: Run[Any], step: Callable[[], object], instead: str = "with the plain MILP") -> bool:
     """Whether the step came to its end. If not, the result says so, and how the solve went on `instead`."""
     try:
         step()
-    except (InputError, MemoryError):
+    except (InputError, LicenceError, MemoryError):
         raise
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]

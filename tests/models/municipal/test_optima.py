@@ -2,7 +2,7 @@ import pytest
 from hypothesis import example, given, settings
 
 import milpwaste as mw
-from milpwaste.core.runtime.options import SOLVERS
+from milpwaste.core.runtime.options import BUNDLED_SOLVERS
 from tests.models.municipal.tiny import brute_force, tables_from, tiny_tables
 from tests.support import SHARED, assert_optimal, assert_settled, instance_of, needs_shared, reference_optima
 
@@ -16,7 +16,7 @@ SMALL = {"sources": 6, "stations": 3, "recycling_centres": 3, "treatment_sites":
 @example(tables=tables_from(172))  # without it CBC crashes
 def test_agrees_with_brute_force(tables):
     instance, optimum = mw.from_tables(tables), brute_force(tables)
-    for method, solver in [("auto", "highs"), *(("milp", solver) for solver in SOLVERS)]:
+    for method, solver in [("auto", "highs"), *(("milp", solver) for solver in BUNDLED_SOLVERS)]:
         result = mw.solve(instance, method=method, solver=solver, gap=0)
         assert_settled(result, optimum)
 

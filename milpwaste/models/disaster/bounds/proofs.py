@@ -16,7 +16,6 @@ from milpwaste.models.disaster.bounds.fixing import surviving_routes
 from milpwaste.models.disaster.bounds.relaxation import relaxed
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import Translation, job_for, solve_program
-from milpwaste.solvers.highs import WITHOUT_HEURISTICS
 from milpwaste.solvers.interface import Termination
 
 SPARE_ROUTES = 4
@@ -38,7 +37,7 @@ def solve_relaxation(
         start=model.vector(best.plan, len(program.cost)) if best else None,
         on_solution=lambda values: on_design(values[model.opened] > 0.5),
         on_bound=partial(run.prove, by=run.options.solver),
-        tuning=WITHOUT_HEURISTICS if best else {},
+        heuristics=not best,
     )
     if run_solver(run.options.solver, job) is Termination.INFEASIBLE:
         run.prove(math.inf, run.options.solver)
@@ -51,7 +50,7 @@ def solve_exactly(run: Run[Disaster], graph: DebrisGraph, fixing_seconds: float)
     model = DebrisFlowModel(graph, _with_plan(graph, routes, best), RuleLevel.WHOLE)
     program = model.builder.program()
     translation = Translation(program, partial(model.vector, size=len(program.cost)), model.plan)
-    solve_program(run, translation, tuning=WITHOUT_HEURISTICS if run.state.best else {})
+    solve_program(run, translation, heuristics=not run.state.best)
 
 
 def _with_plan(graph: DebrisGraph, routes: DebrisRoutes, best: Verdict | None) -> DebrisRoutes:
