@@ -98,7 +98,8 @@ def _hold_limits(audit: Audit, instance: Bulky, installed: Flags, load: Floats) 
     sides = (instance.overflow_penalty, load, options.capacity), (instance.shortfall_penalty, options.minimum, load)
     for penalty, amount, limit in sides:
         if penalty < math.inf:  # a penalty of 1e9 must not put a price on the rounding of a sum
-            audit.charge("penalty", penalty * (amount - limit)[installed & exceeds(amount, limit)].sum() / len(load))
+            excesses = (amount - limit)[installed & exceeds(amount, limit)]
+            audit.charge("penalty", penalty * (len(excesses) if instance.charges_once else excesses.sum()) / len(load))
 
 
 def _ship_products(audit: Audit, instance: Bulky, output: Hauls, received: Floats) -> None:

@@ -112,7 +112,10 @@ def _limit_capacities(model: Model, instance: Bulky, amount: dict[Route, float])
         return model.received[load] <= allowed + (model.overflow[load] if soft else 0)
 
     model.capacity = pyo.Constraint(list(excess), rule=rule)
-    return [(instance.overflow_penalty, variable) for variable in model.overflow.values()]
+    if instance.charges_once:
+        model.over_capacity, model.overflow_counted = _violations(model.overflow)
+    charged = model.over_capacity if instance.charges_once else model.overflow
+    return [(instance.overflow_penalty, variable) for variable in charged.values()]
 
 
 def _limit_minimums(model: Model, instance: Bulky) -> list[tuple[float, Any]]:
@@ -127,7 +130,18 @@ def _limit_minimums(model: Model, instance: Bulky) -> list[tuple[float, Any]]:
         return model.received[load] + (model.shortfall[load] if soft else 0) >= needed
 
     model.minimum = pyo.Constraint(loads, rule=rule)
-    return [(instance.shortfall_penalty, variable) for variable in model.shortfall.values()]
+    if instance.charges_once:
+        model.under_minimum, model.shortfall_counted = _violations(model.shortfall)
+    charged = model.under_minimum if instance.charges_once else model.shortfall
+    return [(instance.shortfall_penalty, variable) for variable in charged.values()]
+
+
+def _violations(excess: Any) -> tuple[Any, Any]:
+    """A binary variable for each excess, and the rows that make it 1 if there is any."""
+    violated = pyo.Var(list(excess), domain=pyo.Binary)
+    return violated, pyo.Constraint(
+        list(excess), rule=lambda _, *load: excess[load] <= excess[load].ub * violated[load]
+    )
 
 
 def encode(instance: Bulky, plan: Plan) -> Values:
@@ -147,6 +161,9 @@ def encode(instance: Bulky, plan: Plan) -> Values:
                 values["overflow"][load] = received[load] - capacity
             if instance.shortfall_penalty < math.inf and exceeds(minimum, received[load]):
                 values["shortfall"][load] = minimum - received[load]
+    if instance.charges_once:
+        values["over_capacity"] = dict.fromkeys(values["overflow"], 1.0)
+        values["under_minimum"] = dict.fromkeys(values["shortfall"], 1.0)
     return values
 
 

@@ -58,6 +58,7 @@ class BulkyRecipe:
     sites: int = parameter(7, "Candidate sites. The paper has 3 to 7; further ones are placed at random.", low=1)
     scenarios: int = parameter(5, "Scenarios to draw. With 0 the instance has the levels instead.")
     land: str = parameter("procedure", "What a land cost is paid for.", choices=("procedure", "shared"))
+    penalty_per: str = parameter("unit", "What a penalty is paid for.", choices=("unit", "violation"))
 
 
 def draw(recipe: BulkyRecipe, rng: np.random.Generator) -> dict[str, object]:
@@ -72,6 +73,7 @@ def draw(recipe: BulkyRecipe, rng: np.random.Generator) -> dict[str, object]:
             "transport_cost": 15,
             "overflow_penalty": 1e9,
             "shortfall_penalty": 1000,
+            **({} if recipe.penalty_per == "unit" else {"penalty_per": recipe.penalty_per}),
         },
         "points": rows(**points),
         "sites": rows(**sites, fixed_cost=[SITE_LAND * shared] * recipe.sites),

@@ -54,6 +54,8 @@ class Bulky(Instance):
     overflow_penalty: float
     """Infinite if the limit is hard; so is `shortfall_penalty`."""
     shortfall_penalty: float
+    charges_once: bool
+    """Whether a penalty is paid once for each violation, and not for each unit."""
 
     @classmethod
     def faults(cls, data: Dataset) -> Iterator[str]:
@@ -86,6 +88,7 @@ class Bulky(Instance):
             levels=_levels(data, procedures),
             overflow_penalty=data.number("overflow_penalty"),
             shortfall_penalty=data.number("shortfall_penalty"),
+            charges_once=data.setting("penalty_per") == "violation",
         )
 
     def drawn(self, seed: int) -> Self:
@@ -129,6 +132,11 @@ class Bulky(Instance):
 
     def fixed_cost(self, installed: Flags) -> float:
         return float(self.options.fixed_cost @ installed + self.sites.fixed_cost @ self.open_sites(installed))
+
+    def most_flat_costs(self) -> float:
+        """The most that a plan can pay regardless of amounts: the fixed costs, and penalties that are charged once."""
+        penalties = [penalty for penalty in (self.overflow_penalty, self.shortfall_penalty) if penalty < np.inf]
+        return self.fixed_cost(self.installable()) + self.charges_once * len(self.options) * sum(penalties)
 
     def nearest_outlets(self) -> tuple[Ints, Floats]:
         """By site and product: the outlet, and how far it is."""

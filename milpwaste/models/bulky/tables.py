@@ -13,6 +13,7 @@ from milpwaste.core.schema import (
     STATUS,
     Schema,
     TableSpec,
+    choice,
     mass,
     number,
     optional,
@@ -28,6 +29,12 @@ OUTPUT = ("sites", "outlets")
 
 _PROCEDURE = text("procedure", "A procedure of `options`.")
 _AMOUNT = mass("amount", "The waste that needs this procedure.")
+_PENALTY_PER = choice(
+    "penalty_per",
+    "Whether a penalty is paid for each unit outside a limit, or once for each limit that a scenario breaks.",
+    "unit",
+    "violation",
+)
 
 SCHEMA = Schema(
     "bulky",
@@ -76,8 +83,9 @@ SCHEMA = Schema(
         ),
     ),
     (
-        optional(number("overflow_penalty", "For each unit over a capacity. Blank: capacities are hard.")),
-        optional(number("shortfall_penalty", "For each unit under a minimum. Blank: minimums are hard.")),
+        optional(number("overflow_penalty", "For a load over a capacity. Blank: capacities are hard.")),
+        optional(number("shortfall_penalty", "For a load under a minimum. Blank: minimums are hard.")),
+        optional(_PENALTY_PER, "unit"),
     ),
     legs=(INTAKE, OUTPUT),
 )

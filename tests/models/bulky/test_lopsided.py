@@ -57,6 +57,7 @@ def lopsided_tables(draw):
             "transport_cost": draw(st.sampled_from([1, 0.01, 250])),
             "overflow_penalty": draw(penalties),
             "shortfall_penalty": draw(penalties),
+            "penalty_per": draw(st.sampled_from(["unit", "violation"])),
         },
         "points": [{"id": point} for point in points],
         "sites": [{"id": site, "fixed_cost": draw(costs), "status": draw(statuses)} for site in sites],

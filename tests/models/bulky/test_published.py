@@ -117,6 +117,6 @@ def test_reproduce_gives_whole_sheets():
             return {key: [shrunk(trial) for trial in trials] for key, trials in groups.items()}
 
     sheets = reproduce(SmallBench(), "quick")
-    assert [len(sheet.shown()) for sheet in sheets] == [6, 1, 3, 2, 2]
+    assert [len(sheet.shown()) for sheet in sheets] == [6, 2, 1, 3, 2, 2]
     opened = [["sites", "S1", ""], ["options", "S5", "furniture"], ["options", "S1", "wood"]]
     assert design_text(Outcome("feasible", 1.0, 1.0, opened=opened)) == "1:5 5:1"

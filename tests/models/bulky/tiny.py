@@ -59,6 +59,7 @@ def tiny_tables(draw):
             "transport_cost": pick(1, 0.5),
             "overflow_penalty": pick(None, 1e9, 12, 0),
             "shortfall_penalty": pick(4, None, 1e9),
+            "penalty_per": pick("violation", "unit"),
         },
         "points": [{"id": point} for point in points],
         "sites": [{"id": site, "fixed_cost": pick(30, None, 8), "status": pick(*statuses)} for site in sites],
@@ -128,8 +129,11 @@ def _penalty(tables, option, load):
     capacity = math.inf if option["capacity"] is None else option["capacity"]
     outside = {"overflow": load - capacity, "shortfall": (option["minimum"] or 0) - load}
     prices = {kind: tables["settings"][f"{kind}_penalty"] for kind in outside}
+    once = tables["settings"].get("penalty_per") == "violation"
     return sum(
-        math.inf if prices[kind] is None else prices[kind] * by for kind, by in outside.items() if by > 1e-9 * load
+        math.inf if prices[kind] is None else prices[kind] * (1 if once else by)
+        for kind, by in outside.items()
+        if by > 1e-9 * load
     )
 
 

@@ -28,18 +28,29 @@ class ProcedureArrays:
         self.rate = np.where(self.option[:, None] >= 0, rates.T[self.option], np.inf)
         self.fixed = options.fixed_cost[self.option]
         self.penalties = np.array([instance.shortfall_penalty, instance.overflow_penalty])
+        self.charges_once = instance.charges_once
 
         minimum, capacity = options.minimum[self.option], options.capacity[self.option]
         usable, share = rounded_down(capacity, self.totals.grain)
         dearest = float(self.rate[np.isfinite(self.rate)].max(initial=0.0))
         self.limits = np.array([minimum, capacity, usable])
-        self.load_penalty = load_penalty_of(minimum, capacity, self.totals.grain, self.penalties, len(own) * dearest)
+        unit_prices = np.full(2, np.inf) if self.charges_once else self.penalties
+        self.load_penalty = load_penalty_of(minimum, capacity, self.totals.grain, unit_prices, len(own) * dearest)
+        """A penalty that is charged once has no price for a unit. Its limits are hard here, for `ViolationProblem`."""
 
         self._least_share = float(share[self.option >= 0].min())
-        self.option_overflow_price = min(instance.overflow_penalty / 2 * self._least_share, dearest)
+        per_unit = self._least_share_per_unit(float(usable[self.option >= 0].min()))
+        self.option_overflow_price = min(instance.overflow_penalty / 2 * per_unit, dearest)
         """The part of the overflow penalty that is charged site by site, for each unit over the usable capacity."""
-        self._pooled_price = instance.overflow_penalty - self.option_overflow_price / self._least_share
+        self._pooled_price = instance.overflow_penalty - self.option_overflow_price / per_unit
         self.expected_penalty = lru_cache(10_000)(self._expected_penalty)
+
+    def _least_share_per_unit(self, smallest_capacity: float) -> float:
+        """Each unit over a usable capacity costs at least this share of the overflow penalty, on average."""
+        if not self.charges_once:
+            return self._least_share
+        largest_excess = float(max(self.totals.values.max(), self.total.max())) - smallest_capacity
+        return 1 / largest_excess if largest_excess > 0 else 1.0
 
     def pooled_penalty(self, total: Floats, minimum: float, capacity: float, usable: float) -> Floats:
         """The pooled penalty of each total amount, which no routing avoids if the options' limits sum to these."""
@@ -47,7 +58,7 @@ class ProcedureArrays:
         penalty = np.zeros_like(total)
         for excess, price in zip(outside, (self.penalties[0], self._pooled_price)):
             if price < math.inf:
-                penalty += price * np.where(excess > ROUNDING * total, excess, 0.0)
+                penalty += price * np.where(excess > ROUNDING * total, 1.0 if self.charges_once else excess, 0.0)
         return penalty
 
     def penalty_deviation(self, installed: Flags, total: Floats) -> Floats:

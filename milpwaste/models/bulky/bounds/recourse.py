@@ -14,6 +14,7 @@ from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.bounds.assignment import assign
 from milpwaste.models.bulky.bounds.flow_program import FlowProgram
 from milpwaste.models.bulky.bounds.procedure import CAPACITY, MINIMUM, ProcedureArrays
+from milpwaste.models.bulky.bounds.violations import ViolationProblem
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for
 from milpwaste.solvers.interface import Termination
@@ -78,7 +79,11 @@ class Recourse:
         rate, amount, known = rate[senders], self.procedure.amounts[scenario, senders], self._upper[scenario]
         target, solved = self.target[scenario, senders] if step else np.zeros_like(senders), False
         if step < len(NODES_PER_SITE):
-            bound, cost = assign(rate, amount, load_penalty, 1 + NODES_PER_SITE[step] * len(self.sites), known, target)
+            nodes = 1 + NODES_PER_SITE[step] * len(self.sites)
+            if self.procedure.charges_once:
+                bound, cost = self._violation_problem(rate, amount, load_penalty).search(nodes, known, target)
+            else:
+                bound, cost = assign(rate, amount, load_penalty, nodes, known, target)
         else:
             seconds = FIRST_SECONDS * 4.0 ** min(step - len(NODES_PER_SITE), 20)
             stage = run.stage(run.options.method, seconds).isolated(run.instance)  # the run's own gap may be closed
@@ -89,23 +94,35 @@ class Recourse:
             self._upper[scenario], self.target[scenario, senders] = cost, target
             self._open[scenario] = not solved and self._lower[scenario] < cost * (1 - 1e-11)
 
+    def _violation_problem(self, rate: Floats, amount: Floats, load_penalty: LoadPenalty) -> ViolationProblem:
+        limits = self.procedure.limits[[MINIMUM, CAPACITY]][:, self.sites]
+        return ViolationProblem(rate, amount, limits, self.procedure.penalties, load_penalty)
+
+    def _cost_of(self, rate: Floats, amount: Floats, load_penalty: LoadPenalty, target: Ints) -> float:
+        if self.procedure.charges_once:
+            return self._violation_problem(rate, amount, load_penalty).cost_of(target)
+        flow = np.zeros(rate.shape)
+        flow[np.arange(len(target)), target] = amount
+        return transportation_cost(rate, flow, load_penalty)
+
     def _solve(
         self, run: Run[Bulky], rate: Floats, amount: Floats, load_penalty: LoadPenalty, cost: float, target: Ints
     ) -> tuple[float, float, bool]:
         """A bound and the least cost found, as from `assign`; and whether the solver finished."""
         point, site = np.nonzero(np.isfinite(rate))
         minimum, capacity = self.procedure.limits[[MINIMUM, CAPACITY]][:, self.sites]
-        flows = FlowProgram(point, site, amount[point], rate[point, site], minimum, capacity, self.procedure.penalties)
+        penalties, once = self.procedure.penalties, self.procedure.charges_once
+        flows = FlowProgram(point, site, amount[point], rate[point, site], minimum, capacity, penalties, once)
         bounds, costs, last = [-math.inf], [cost], np.zeros(0)
 
         def receive(vector: Floats) -> None:
             nonlocal last
             last = vector
-            used, flow = vector[: len(point)] > 0.5, np.zeros(rate.shape)
-            flow[point[used], site[used]] = amount[point[used]]
-            if (found := transportation_cost(rate, flow, load_penalty)) < min(costs):
+            used, chosen = vector[: len(point)] > 0.5, np.zeros_like(target)
+            chosen[point[used]] = site[used]
+            if (found := self._cost_of(rate, amount, load_penalty, chosen)) < min(costs):
                 costs.append(found)
-                target[point[used]] = site[used]
+                target[:] = chosen
 
         start = flows.vector(target[point] == site) if cost < math.inf else None
         job = job_for(run, flows.program(), gap=0.0, start=start, on_solution=receive, on_bound=bounds.append)

@@ -19,16 +19,13 @@ APPARENT_NOTE = (
     "The apparent gap is the paper's measure: the cost against the mean of the heuristic's own values on the "
     "samples. That mean is no bound, so the apparent gap says nothing of the distance from the optimum."
 )
-OVERFLOW_NOTE = (
-    "With many points, nearest-site flows can overflow under every design. We charge 1e9 for each tonne over, as the "
-    "paper's equation 22 does, which then dwarfs all other costs; its figures show no such charge."
-)
+OVERFLOW_NOTE = "A penalty is charged once for each violation, as the paper's section 5.1 can be read."
 
 
 def reproduce(bench: TrialRunner, scope: Scope) -> list[Sheet]:
     grid = GRIDS[scope]
     results = bench.run_groups(trials(grid))
-    return [sheet(grid, results) for sheet in (_design, _sampling_gap, _studies, _comparison, _given)]
+    return [sheet(grid, results) for sheet in (_design, _penalties, _sampling_gap, _studies, _comparison, _given)]
 
 
 def _setting(grid: BulkyGrid) -> str:
@@ -67,18 +64,39 @@ def design_text(outcome: Outcome) -> str:
 
 def _design(grid: BulkyGrid, results: Results) -> Sheet:
     size = grid.sizes[0]
-    runs = {"harmony, default settings": results["study",], "harmony, pitch_rate 0.1": results["equation",]}
+    runs = {"harmony, default settings": results["study",], "harmony, pitch_rate 0.9": results["text",]}
     runs |= {f"{method}, Table 15's settings": results["sampled", size, method] for method in METHODS}
     rows: list[list[Cell]] = [["paper", printed.DESIGN, printed.BEST, None]]
     for name, outcomes in {"auto": results["sampled", size, "auto"], **runs}.items():
         best = min(outcomes, key=lambda outcome: outcome.value or float("inf"))
         rows.append([name, design_text(best), _millions(best.value), design_text(best) == printed.DESIGN])
     note = (
-        "The best run's design, as site:procedures. Procedure 1 is furniture repair. The paper's text flips a bit with "
-        "chance PAR, as we do; its equation 26 does so with chance 1 - PAR, which is pitch_rate 0.1. "
+        "The best run's design, as site:procedures. Procedure 1 is furniture repair. The paper's equation 26 flips a "
+        "bit with chance 1 - PAR, which is our default pitch_rate of 0.1. Its text says with chance PAR, which is 0.9. "
     )
     fields = [METHOD, Field("Design"), COST, Field("The paper's design")]
     return Sheet(f"The design at {size} points", fields, rows, note + _setting(grid))
+
+
+def _overflow_percent(outcomes: Sequence[Outcome]) -> float | None:
+    share = _statistic(outcomes, "overflow_share")
+    return None if share is None else 100 * share
+
+
+def _penalties(grid: BulkyGrid, results: Results) -> Sheet:
+    size = grid.sizes[-1]
+    paper = printed.COMPARISON[size, "harmony"].upper
+    rows: list[list[Cell]] = [
+        [name, _millions(summarise(outcomes).mean), paper, _overflow_percent(outcomes)]
+        for name, outcomes in (("violation", results["sampled", size, "harmony"]), ("unit", results["unit",]))
+    ]
+    note = (
+        "harmony with Table 15's settings. The paper's equation 22 charges 1e9 for each tonne over a capacity. Its "
+        "section 5.1 gives that penalty for each procedure, which may mean once for each violation. All other tables "
+        f"here charge it once. {_setting(grid)}"
+    )
+    fields = [Field("Penalty per"), COST, PAPER_COST, Field("Scenarios that overflow %", 2)]
+    return Sheet(f"The two readings of the penalty at {size} points", fields, rows, note)
 
 
 def _sampling_gap(grid: BulkyGrid, results: Results) -> Sheet:
@@ -88,9 +106,7 @@ def _sampling_gap(grid: BulkyGrid, results: Results) -> Sheet:
         lower, cost = _statistic(auto, "lower"), summarise(harmony).mean
         true = [_millions(lower), _millions(auto[0].value), _statistic(auto, "gap_percent")]
         apparent = [_statistic(harmony, "heuristic_gap_percent"), printed.COMPARISON[size, "harmony"].gap]
-        share = _statistic(harmony, "overflow_share")
-        overflows = None if share is None else 100 * share
-        rows.append([size, *true, _millions(cost), improvement(lower, cost), overflows, *apparent])
+        rows.append([size, *true, _millions(cost), improvement(lower, cost), _overflow_percent(harmony), *apparent])
     headings = ("auto's bound", "auto's cost", "auto's true gap %", "harmony's cost", "harmony's true gap %")
     fields = [POINTS, *(Field(heading, 2) for heading in (*headings, "Its scenarios that overflow %")), *APPARENT]
     note = (
@@ -115,8 +131,9 @@ def _studies(grid: BulkyGrid, results: Results) -> Sheet:
         for value, paper in values.items()
     ]
     fields = [Field("Table", 0), Field("Setting"), COST, PAPER_COST, *APPARENT, *GAPS, SECONDS]
+    note = f"A PAR is run as a pitch_rate of 1 - PAR. {APPARENT_NOTE} {_setting(grid)}"
     title = f"The parameters of harmony at {grid.sizes[0]} points (Tables 9 to 14)"
-    return Sheet(title, [*fields, Field("Paper's seconds", 0)], rows, f"{APPARENT_NOTE} {_setting(grid)}")
+    return Sheet(title, [*fields, Field("Paper's seconds", 0)], rows, note)
 
 
 def _comparison(grid: BulkyGrid, results: Results) -> Sheet:

@@ -22,7 +22,7 @@ NO_PLAN = "The method found no design whose nearest-site flows keep the hard rul
 class HarmonyParameters:
     memory: int = parameter(50, "Designs in the memory (HMS).", 1, 2000)
     memory_rate: float = parameter(0.9, "The chance that a bit is borrowed from the memory (HMCR).", high=1)
-    pitch_rate: float = parameter(0.9, "The chance that a bit borrowed from an open site is flipped (PAR).", high=1)
+    pitch_rate: float = parameter(0.1, "The chance that a bit borrowed from an open site is flipped (1 - PAR).", high=1)
     elite_share: float = parameter(0.5, "The share of the memory that passes on unchanged (GGR).", high=1)
     iterations: int = parameter(600, "Rounds of improvisation (NI).")
 

@@ -21,7 +21,7 @@ class NearestSiteRouter(FlowRouter):
         limits = instance.options.minimum[options], instance.options.capacity[options]
         penalties = float(instance.shortfall_penalty), float(instance.overflow_penalty)
         distance, rate = (np.ascontiguousarray(table[:, options]) for table in (self._distance, self.rates))
-        return _send(distance, rate, limits, penalties, amounts, targets), targets
+        return _send(distance, rate, limits, penalties, instance.charges_once, amounts, targets), targets
 
 
 class NearestSitePricer(DesignPricer):
@@ -34,6 +34,7 @@ def _send(
     rate: Floats,
     limits: tuple[Floats, Floats],
     penalties: tuple[float, float],
+    once: bool,
     amounts: Floats,
     targets: Ints,
 ) -> Floats:
@@ -54,19 +55,19 @@ def _send(
             cost += amount * price[point]
         outcome[COST, scenario], outcome[BREACH, scenario] = cost, load[options]
         for option in range(options):
-            _charge(outcome, scenario, limits[0][option] - load[option], load[option], penalties[0])
-            over = _charge(outcome, scenario, load[option] - limits[1][option], load[option], penalties[1])
+            _charge(outcome, scenario, limits[0][option] - load[option], load[option], penalties[0], once)
+            over = _charge(outcome, scenario, load[option] - limits[1][option], load[option], penalties[1], once)
             outcome[OVERFLOW, scenario] += over
     return outcome
 
 
 @lean_kernel
-def _charge(outcome: Floats, scenario: int, excess: float, load: float, penalty: float) -> float:
+def _charge(outcome: Floats, scenario: int, excess: float, load: float, penalty: float, once: bool) -> float:
     """Enter a load's excess over a limit, and return it unless it is only rounding."""
     if excess <= SUM_ROUNDING * load:
         return 0.0
     if penalty == np.inf:
         outcome[BREACH, scenario] += excess
     else:
-        outcome[COST, scenario] += excess * penalty
+        outcome[COST, scenario] += penalty if once else excess * penalty
     return excess

@@ -20,7 +20,7 @@ class PopulationPricer:
         self._mass = float(instance.mean_amount().sum() + instance.options.minimum.sum()) or 1.0
         prices = np.append(self._router.rates, [instance.overflow_penalty, instance.shortfall_penalty])
         dearest = float(prices[np.isfinite(prices)].max(initial=0.0))
-        self.ceiling = 2 * instance.fixed_cost(instance.installable()) + 4 * dearest * self._mass + 1
+        self.ceiling = 2 * instance.most_flat_costs() + 4 * dearest * self._mass + 1
         """Designs that keep the hard rules cost less than this, and all others more."""
 
     def price(self, designs: Flags) -> Floats:

@@ -28,7 +28,7 @@ STUDIES: dict[tuple[int, str], dict[float, PrintedEstimates]] = {
         0.6: PrintedEstimates(146.5929, 147.1630, 0.39, 140),
         0.9: PrintedEstimates(146.1093, BEST, 0.36, 140),
     },
-    (11, "pitch_rate"): {
+    (11, "PAR"): {
         0.3: PrintedEstimates(146.1029, BEST, 0.36, 140),
         0.6: PrintedEstimates(146.0986, BEST, 0.36, 140),
         0.9: PrintedEstimates(146.1093, BEST, 0.36, 140),

@@ -9,9 +9,12 @@ from milpwaste.core.plan import Plan
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.plans import plan_of
 from milpwaste.models.bulky.search.flows import BREACH, COST, InstalledOptions, route
+from milpwaste.models.bulky.search.waivers import route_with_waivers
 
 HARD = 1e6
 """How many times dearer than any real cost a unit outside a hard limit is made."""
+FIRM = 1e3
+"""The same for a limit whose penalty is charged once, while the repair tries to keep it."""
 
 
 class FlowRouter:
@@ -23,7 +26,9 @@ class FlowRouter:
         penalties = np.array([instance.overflow_penalty, instance.shortfall_penalty])
         costs = np.append(self.rates, penalties)
         self.hard_price = HARD * float(costs[np.isfinite(costs)].max(initial=0.0) or 1.0)
-        overflow, shortfall = np.minimum(penalties, self.hard_price).tolist()
+        dearest = float(self.rates[np.isfinite(self.rates)].max(initial=0.0))
+        unit_prices = FIRM * np.maximum(penalties, dearest) if instance.charges_once else penalties
+        overflow, shortfall = np.minimum(unit_prices, self.hard_price).tolist()
         self._terms = (overflow, shortfall, math.isinf(penalties[0]), math.isinf(penalties[1]))
 
     def installed(self, design: Flags, procedure: int) -> Ints:
@@ -36,6 +41,9 @@ class FlowRouter:
         rates = np.ascontiguousarray(self.rates[:, options])
         targets = np.empty(amounts.shape, dtype=np.int64)
         installed = InstalledOptions(rates, limits.minimum[options], limits.capacity[options], *self._terms)
+        if self.instance.charges_once:
+            penalties = np.array([self.instance.shortfall_penalty, self.instance.overflow_penalty])
+            return route_with_waivers(installed, penalties, amounts, targets), targets
         return route(installed, amounts, targets), targets
 
 
@@ -48,10 +56,9 @@ class DesignPricer:
         self.instance, self.router = instance, self.router_class(instance)
         self._amounts = instance.amount.transpose(2, 0, 1).copy()
         self._parts: dict[tuple[int, bytes], tuple[float, float]] = {}
-        # The smallest point outside a hard limit, in one scenario, must outweigh any saving in fixed costs.
+        # The smallest point outside a hard limit, in one scenario, must outweigh any saving in flat costs.
         smallest = float(instance.amount[instance.amount > 0].min(initial=math.inf))
-        all_fixed_costs = instance.fixed_cost(instance.installable())
-        self._breach_price = self.router.hard_price + 1e3 * all_fixed_costs * len(instance.amount) / smallest
+        self._breach_price = self.router.hard_price + 1e3 * instance.most_flat_costs() * len(instance.amount) / smallest
 
     def price(self, design: Flags) -> tuple[float, float]:
         """The expected cost, and the mean amount that breaks a hard rule."""
