@@ -10,6 +10,7 @@ from milpwaste.api.arguments import AnyPath, plan_of, require_instance
 from milpwaste.api.solver_setup import check_solver, solver_log
 from milpwaste.core import catalogue
 from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.experiments.trials import OwnMethod
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import Progress, Result
@@ -22,9 +23,9 @@ from milpwaste.solving.supervisor import Supervisor
 def solve(
     instance: Instance,
     *,
-    method: str = "auto",
+    method: str | OwnMethod = "auto",
     solver: str = "highs",
-    warm_start: Plan | Result | str | None = None,
+    warm_start: Plan | Result | str | OwnMethod | None = None,
     model: Any = None,
     time_limit: float | None = None,
     gap: float = 0.01,
@@ -44,9 +45,10 @@ def solve(
         instance: What to solve.
         method: `auto` uses our search, our bounds and the solver together. `milp` gives the whole model to the
             solver. `search` is our heuristic alone, and proves no bound. The published heuristics of the instance's
-            model go by their own names, such as `tabu-add`.
+            model go by their own names, such as `tabu-add`. It may also be a function of your own, as in `compare`.
         solver: `highs`, `cbc`, `scip` or `gurobi`. The last two are extras, to be installed first.
         warm_start: A plan or a result for the solver to start from, or the name of a heuristic that finds one.
+            Or a function of your own, as in `compare`: it gets up to half of the time, and its time counts.
         model: What `formulate(instance)` returned, with your own constraints, variables or objective. Afterwards
             its variables hold the plan.
         time_limit: Seconds on the clock for the whole solve. The default is 60, except that a published heuristic
@@ -77,13 +79,34 @@ def solve(
         ['table', 'id', 'option', 'load', 'capacity']
     """
     require_instance(instance)
+    given_method, has_limit = method, time_limit is not None
+    method = "search" if callable(method) else method  # a function has the defaults of a search
     time_limit = limit_for(method, time_limit)
     options = Options(method, solver, time_limit, gap, seed, cores() if threads is None else threads, params or {})
     options = replace(options, solver_options=solver_options or {})
     check_solver(options)
-    start = _start(instance, warm_start)
+    if callable(given_method):
+        from milpwaste.solving.own_heuristic import solve_by
+
+        if warm_start is not None or model is not None or designs != 1:
+            raise InputError("Your own function takes no warm start, model or designs: those need auto or milp.")
+        return solve_by(given_method, Request(instance, options), on_progress, has_limit)
+    start = None if callable(warm_start) else _start(instance, warm_start)
     with solver_log(log) as opened:
-        return _solve(Request(instance, replace(options, log=opened), start), designs, model, on_progress)
+        request = Request(instance, replace(options, log=opened), start)
+        if callable(warm_start):
+            return _solve_after(warm_start, request, designs, model, on_progress)
+        return _solve(request, designs, model, on_progress)
+
+
+def _solve_after(
+    function: OwnMethod, request: Request, designs: int, model: Any, on_progress: Callable[[Progress], None] | None
+) -> Result:
+    from milpwaste.solving.own_heuristic import START_SHARE, solve_after
+
+    share = START_SHARE if designs == 1 else START_SHARE / 2  # the best design has half of the time
+    then = partial(_solve, designs=designs, model=model, on_progress=on_progress)
+    return solve_after(function, request, on_progress, then, share, has_own_model=model is not None)
 
 
 def _solve(request: Request, designs: int, model: Any, on_progress: Callable[[Progress], None] | None) -> Result:

@@ -116,6 +116,7 @@ def compare(
     time_limit: float | None = None,
     exact_time_limit: float = 60,
     warm_starts: bool = False,
+    target: float = 1.0,
     params: Mapping[str, object] | None = None,
     solver: str = "highs",
     scheduler: str | None = None,
@@ -127,13 +128,16 @@ def compare(
 
     Args:
         instances: One instance, or several.
-        methods: The names of methods, or your own functions. A function takes an instance and returns a `Plan`. If
-            it has a parameter named `seed`, `rng` or `time_limit`, it is given that too.
+        methods: The names of methods, or your own functions. A function takes an instance and returns a `Plan`, or
+            yields better ones as it goes. If it has a parameter named `seed`, `rng` or `time_limit`, it is given
+            that too. If it raises or gives a broken plan, that run says why, and the others go on.
         runs: How often each method runs on each instance.
         seed: The seed of the first run. Each further run takes the next number.
         time_limit: Seconds for each run. The default is that of `solve`.
         exact_time_limit: Seconds for the `auto` solve that the methods are measured against.
-        warm_starts: Also solve the MILP with no start, and with the plan of each named heuristic as its start.
+        warm_starts: Also solve the MILP with no start, and with the plan of each heuristic as its start.
+        target: For the time to target and the performance profiles: a run has reached the target once it has a
+            plan within this many percent of the best known.
         params: The parameters of published heuristics. `NAME` sets one for every method that takes it, and
             `METHOD.NAME` for one method.
         solver: As in `solve`.
@@ -154,9 +158,9 @@ def compare(
     chosen = [instances] if isinstance(instances, Instance) else list(instances)
     for instance in chosen:
         require_instance(instance)
-    entrants = methods.split(",") if isinstance(methods, str) else list(methods)
+    entrants = methods.split(",") if isinstance(methods, str) else [methods] if callable(methods) else list(methods)
     request = ComparisonRequest(
-        chosen, entrants, runs, seed, time_limit, exact_time_limit, params or {}, solver, warm_starts
+        chosen, entrants, runs, seed, time_limit, exact_time_limit, params or {}, solver, warm_starts, target
     )
     with Bench(scheduler, None if journal is None else Path(journal), jobs, on_progress) as bench:
         return comparison.compare(request, bench)

@@ -46,6 +46,9 @@ def compare(
     warm_starts: Annotated[
         bool, typer.Option("--warm-starts", help="Also solve the MILP with each as a warm start, and with none.")
     ] = False,
+    target: Annotated[
+        float, typer.Option(metavar="PERCENT", help="Time each run until it is this near to the best known cost.")
+    ] = 1.0,
     params: Params = None,
     solver: Solver = "highs",
     settings: Settings = None,
@@ -75,6 +78,7 @@ def compare(
             time_limit=time_limit,
             exact_time_limit=exact_time_limit,
             warm_starts=warm_starts,
+            target=target,
             params=pairs("--param", params),
             solver=solver,
             scheduler=scheduler,

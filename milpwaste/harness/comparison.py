@@ -1,18 +1,19 @@
 """Methods side by side: best, mean and time over runs, Gap against the exact solve, RI for each pair."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import combinations
 from typing import Any
 
-from milpwaste.core.experiments.measures import gap, improvement, paired_p_value, summarise
-from milpwaste.core.experiments.trials import Outcome, OwnMethod, Trial
+from milpwaste.core.experiments.measures import gap, holm, improvement, paired_p_value, summarise
+from milpwaste.core.experiments.trials import Outcome, OwnMethod, Trial, method_name
 from milpwaste.core.instance import Instance
 from milpwaste.core.parameters import filled
 from milpwaste.core.runtime.options import Options, limit_for
 from milpwaste.errors import InputError, unknown
 from milpwaste.harness.bench import Bench
-from milpwaste.harness.running import method_name
+from milpwaste.harness.runs import InstanceRuns, profile_rows, speed_of
 from milpwaste.harness.warm_starts import warm_start_rows, warm_start_trials
 from milpwaste.reports.comparisons import Comparison
 
@@ -30,6 +31,7 @@ class ComparisonRequest:
     params: Mapping[str, object]
     solver: str
     warm_starts: bool
+    target_percent: float = 1.0
 
 
 def compare(request: ComparisonRequest, bench: Bench) -> Comparison:
@@ -43,19 +45,40 @@ def compare(request: ComparisonRequest, bench: Bench) -> Comparison:
         runs = {label: _trials(request, instance, method) for label, method in methods.items()}
         groups |= {(name, "runs", label): trials for label, trials in runs.items()}
         if request.warm_starts:
-            starts = warm_start_trials(exact, [trials[0] for trials in runs.values()])
+            starts = warm_start_trials(exact, [trials[0] for trials in runs.values()], list(runs))
             groups |= {(name, "start", start): [trial] for start, trial in starts.items()}
     outcomes = bench.run_groups(groups)
 
     def part(name: str, kind: str) -> dict[str, list[Outcome]]:
         return {key[2]: found for key, found in outcomes.items() if key[:2] == (name, kind)}
 
-    return Comparison(
-        [row for name in names for row in method_rows(name, part(name, "runs"), outcomes[name, "exact", ""][0])],
-        [row for name in names for row in ri_rows(name, part(name, "runs"))],
-        [row for name in names for row in warm_start_rows(name, part(name, "start"))],
-        [message for name in names for message in _failures(name, part(name, "runs"))],
-    )
+    limits = request.seed, request.time_limit, request.target_percent
+    studied = [InstanceRuns(name, part(name, "runs"), outcomes[name, "exact", ""][0], *limits) for name in names]
+    starts_rows = [row for name in names for row in warm_start_rows(name, part(name, "start"))]
+    own = [label for label, method in methods.items() if callable(method)]
+    messages = [message for each in studied for message in _failures(each.name, each.runs, own)]
+    messages += [
+        f"With the start {row['start']} on {row['instance']}: {row['message']}"
+        for row in starts_rows
+        if row["start"] in own and row["accepted"] is None
+    ]
+    return Comparison({**_tables(studied), "warm_starts": starts_rows}, messages, request.target_percent)
+
+
+def _tables(studied: Sequence[InstanceRuns]) -> dict[str, list[Row]]:
+    rows, runs = [], []
+    for each in studied:
+        runs += (own := list(each.rows()))
+        for row in method_rows(each.name, each.runs, each.exact):
+            rows.append(row | speed_of([run for run in own if run["method"] == row["method"]]))
+    ri = [row for each in studied for row in ri_rows(each.name, each.runs)]
+    return {
+        "rows": rows,
+        "ri": [row | {"p_holm": p} for row, p in zip(ri, holm([row["p_value"] for row in ri]))],
+        "runs": runs,
+        "curves": [row for each in studied for row in each.curve_rows()],
+        "profiles": list(profile_rows(runs)),
+    }
 
 
 def method_rows(instance: str, runs: Mapping[str, Sequence[Outcome]], exact: Outcome) -> Iterator[Row]:
@@ -119,6 +142,10 @@ def _refuse_misuse(request: ComparisonRequest) -> None:
         raise InputError("A comparison needs at least one instance and one method.")
     if request.runs < 1:
         raise InputError(f"The number of runs must be 1 or more, not {request.runs}.")
+    if not 0 <= request.target_percent < math.inf:
+        raise InputError(f"The target must be 0 percent or more, not {request.target_percent}.")
+    if odd := [method for method in request.methods if not isinstance(method, str) and not callable(method)]:
+        raise InputError(f"A method is a name or a function, not a {type(odd[0]).__name__}.")
     for time_limit in (limit_for("auto", request.time_limit), request.exact_time_limit):
         Options(solver=request.solver, time_limit=time_limit, seed=request.seed)
     has_own = not all(isinstance(method, str) for method in request.methods)
@@ -148,8 +175,12 @@ def _distinct(names: list[str]) -> list[str]:
     ]
 
 
-def _failures(instance: str, runs: Mapping[str, Sequence[Outcome]]) -> Iterator[str]:
+def _failures(instance: str, runs: Mapping[str, Sequence[Outcome]], own: Sequence[str]) -> Iterator[str]:
+    """`own` are the user's functions, which may have raised after a first plan."""
     for method, outcomes in runs.items():
         if failed := [outcome for outcome in outcomes if outcome.value is None]:
-            reason = "".join(failed[0].messages[-1:])
+            reason = " ".join(failed[0].messages if method in own else failed[0].messages[-1:])
             yield f"{method} has no plan for {instance} in {len(failed)} of {len(outcomes)} runs. {reason}".strip()
+        noted = [outcome for outcome in outcomes if outcome.value is not None and outcome.messages]
+        if noted and method in own:
+            yield f"On {instance}, in {len(noted)} of {len(outcomes)} runs: {' '.join(noted[0].messages)}"

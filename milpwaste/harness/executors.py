@@ -24,7 +24,7 @@ def locally(trials: Mapping[int, Trial], jobs: int) -> Finished:
         if cancelled.is_set():
             raise KeyboardInterrupt
 
-    ours = {position: trial for position, trial in trials.items() if isinstance(trial.method, str)}
+    ours = {position: trial for position, trial in trials.items() if not trial.has_own_function}
     # A user's function runs in this process, where two at once would slow each other. It goes first, so that a
     # fault in it shows at once.
     yield from ((position, run_trial(trial)) for position, trial in trials.items() if position not in ours)

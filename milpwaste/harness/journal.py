@@ -67,7 +67,7 @@ def _cache() -> Path:
 
 def _key(trial: Trial) -> str | None:
     """Equal only for runs that would give the same numbers. None for a user's function, which may change."""
-    if not isinstance(trial.method, str):
+    if trial.has_own_function:
         return None
     params = {name: str(value) for name, value in trial.params.items()}
     settings = [trial.method, trial.seed, trial.time_limit, params, trial.warm_start, trial.solver, trial.gap]

@@ -4,17 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from milpwaste.core.experiments.trials import Outcome, Trial
+from milpwaste.core.experiments.trials import Outcome, Trial, method_name
 
 COLD = "cold"
 
 
-def warm_start_trials(exact: Trial, heuristics: Sequence[Trial]) -> dict[str, Trial]:
+def warm_start_trials(exact: Trial, heuristics: Sequence[Trial], labels: Sequence[str] = ()) -> dict[str, Trial]:
+    """`labels` are for heuristics whose names would not tell them apart."""
     cold = replace(exact, method="milp")
     return {COLD: cold} | {
-        trial.method: replace(cold, warm_start=trial.method, params=trial.params)
-        for trial in heuristics
-        if isinstance(trial.method, str) and trial.method not in ("auto", "milp")
+        label: replace(cold, warm_start=trial.method, params=trial.params)
+        for label, trial in zip(labels or [method_name(trial.method) for trial in heuristics], heuristics)
+        if trial.method not in ("auto", "milp")
     }
 
 
@@ -28,4 +29,5 @@ def warm_start_rows(instance: str, starts: Mapping[str, Sequence[Outcome]]) -> I
             "proof_seconds": outcome.seconds if outcome.status == "optimal" else None,
             "objective": outcome.objective,
             "gap_percent": outcome.gap_percent,
+            "message": " ".join(outcome.messages),
         }

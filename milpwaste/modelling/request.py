@@ -27,3 +27,5 @@ class Request:
     """The user's own model, in place of ours."""
     counts_loading: bool = True
     """Whether starting the worker and loading its code is on the clock. An experiment times the method alone."""
+    seconds_spent: float = 0.0
+    """Of the time limit, before the solve began: by a function of the user's that found the start."""

@@ -1,4 +1,4 @@
-"""Bar charts, as numbers alone. The page and the figure files each draw them in their own way."""
+"""Bar charts and step curves, as numbers alone. The page and the figure files each draw them in their own way."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -27,6 +27,21 @@ class Bars(NamedTuple):
             for row, at, end, value in found
             if value is not None
         ]
+
+
+class Curves(NamedTuple):
+    """Each series is a list of steps, over an axis that is logarithmic."""
+
+    title: str
+    across: str
+    up: str
+    series: Mapping[str, Sequence[tuple[float, float]]]
+    note: str = ""
+
+    def extended(self) -> dict[str, list[tuple[float, float]]]:
+        """With each last step drawn on to the right edge."""
+        edge = 1.5 * max((steps[-1][0] for steps in self.series.values() if steps), default=1.0)
+        return {name: [*steps, (edge, steps[-1][1])] if steps else [] for name, steps in self.series.items()}
 
 
 def decimals_for(values: Sequence[float | None]) -> int:

@@ -92,11 +92,11 @@ def write_report(report: Report, path: Path) -> None:
     elif suffix == ".json":
         save_text(json_text(report.to_dict()), path)
     elif suffix == ".csv":  # it holds one table, so the others go beside it
-        for position, sheet in enumerate(report.sheets):
+        for position, sheet in enumerate(report.all_sheets()):
             title = "-".join(re.findall(r"\w+", sheet.title.lower()))
             save_text(FORMATS[suffix](sheet), path.with_stem(f"{path.stem}-{title}") if position else path)
     elif suffix in FORMATS:
-        save_text("\n".join(map(FORMATS[suffix], report.sheets)), path)
+        save_text("\n".join(map(FORMATS[suffix], report.all_sheets())), path)
     else:
         _draw_report(report, path, suffix)
 
@@ -109,7 +109,7 @@ def _draw_report(report: Report, path: Path, suffix: str) -> None:
     elif suffix == ".xlsx":
         from milpwaste.reports.workbook import write_workbook
 
-        write_workbook(report.sheets, path)
+        write_workbook(report.all_sheets(), path)
     else:
         from milpwaste.reports.figures.files import write_bars
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from milpwaste.core import display
 from milpwaste.core.sheets import Cell, Sheet
-from milpwaste.reports.bars import Bars
+from milpwaste.reports.bars import Bars, Curves
 
 
 class Report:
@@ -21,6 +21,13 @@ class Report:
     def charts(self) -> list[Bars]:
         """The first is the one that a figure file shows."""
         return []
+
+    def step_charts(self) -> list[Curves]:
+        return []
+
+    def all_sheets(self) -> Sequence[Sheet]:
+        """For a file, which also has room for tables that are too long for a screen."""
+        return self.sheets
 
     def to_dict(self) -> dict[str, Any]:
         tables = [

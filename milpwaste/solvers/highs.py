@@ -24,7 +24,6 @@ _OUTCOMES = {
     HighsModelStatus.kOptimal: Termination.SOLVED,
     HighsModelStatus.kInfeasible: Termination.INFEASIBLE,
     HighsModelStatus.kTimeLimit: Termination.STOPPED,
-    HighsModelStatus.kSolutionLimit: Termination.STOPPED,
     HighsModelStatus.kInterrupt: Termination.STOPPED,
     HighsModelStatus.kSolutionLimit: Termination.STOPPED,
     HighsModelStatus.kIterationLimit: Termination.STOPPED,

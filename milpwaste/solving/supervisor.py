@@ -35,7 +35,7 @@ class Supervisor:
     def __init__(self, request: Request, on_progress: Callable[[Progress], None] | None) -> None:
         self.request = request
         self.state = SolveState()
-        self.watch = Stopwatch()
+        self.watch = Stopwatch(request.seconds_spent)
         if not request.counts_loading:
             self.watch.pause()
         self._on_progress = on_progress

@@ -57,7 +57,7 @@ def _answer(request: Request, started: float, channel: _Channel) -> None:
         channel.send("paused", paused)
 
     model_named(request.instance.model)  # its imports
-    watch = Stopwatch(time.time() - started if request.counts_loading else 0.0)
+    watch = Stopwatch(time.time() - started if request.counts_loading else request.seconds_spent)
     channel.send("paused", False)
     run = Run(request.instance, request.options, watch, SharedState(lambda changes: channel.send("state", changes)))
     with (

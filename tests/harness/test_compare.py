@@ -1,6 +1,8 @@
 import csv
+import json
 
 import pytest
+from matplotlib.figure import Figure
 from rich.console import Console
 
 import milpwaste as mw
@@ -39,9 +41,37 @@ def test_a_users_function_stands_among_the_methods(comparison):
 
 
 def test_cold_stands_beside_warm(comparison):
-    cold, warm = comparison.to_dict()["warm_starts"]
+    cold, warm, own, broken = comparison.to_dict()["warm_starts"]
+    assert (own["start"], own["accepted"], own["objective"]) == ("by_turns", True, 100)
+    assert (broken["accepted"], broken["objective"]) == (None, 100)
+    assert "not_open" in broken["message"]
     assert (cold["start"], cold["accepted"], warm["start"], warm["accepted"]) == ("cold", None, "search", True)
     assert warm["first_plan_seconds"] <= warm["proof_seconds"]
+
+
+def test_each_run_has_a_row(comparison, tmp_path):
+    runs = comparison.runs.set_index(["method", "seed"])
+    assert len(runs) == 6
+    assert runs.loc["by_turns", "gap_percent"].tolist() == [0, 25]
+    assert runs.loc["by_turns", "time_to_target"].notna().tolist() == [True, False]
+    assert "not_open" in runs.loc[("cheating", 1), "message"]
+    assert comparison.profiles.groupby("method")["share"].max().to_dict() == {
+        "search": 1,
+        "by_turns": 0.5,
+        "cheating": 0,
+    }
+    mw.export(comparison, tmp_path / "out")
+    assert len(json.loads((tmp_path / "out/tables.json").read_text())["runs"]) == 6
+    assert len((tmp_path / "out/tables-runs.csv").read_text().splitlines()) == 7
+
+
+def test_the_curves_are_drawn(comparison, tmp_path):
+    for chart in ("profile", "target"):
+        lines = comparison.plot(chart, Figure().subplots()).lines
+        assert [line.get_ydata()[-1] for line in lines] == [100, 50, 0]
+    assert comparison.plot("convergence", Figure().subplots()).lines[1].get_ydata()[-1] == 12.5
+    mw.export(comparison, tmp_path / "page.html")
+    assert "Time, as a multiple of the quickest" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
 def test_names_stay_text_in_every_format(comparison, tmp_path):

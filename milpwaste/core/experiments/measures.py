@@ -53,3 +53,13 @@ def paired_p_value(method: Sequence[Outcome], over: Sequence[Outcome]) -> float 
         return None
     differences = [a - b for a, b in pairs if abs(a - b) > 1e-9 * abs(b)]  # equal but for rounding is a tie
     return float(wilcoxon(differences).pvalue) if differences else 1.0
+
+
+def holm(p_values: Sequence[float | None]) -> list[float | None]:
+    """Holm's (1979) correction for making all these tests: the least of m is multiplied by m, the next by m - 1."""
+    ranked = sorted((p, at) for at, p in enumerate(p_values) if p is not None)
+    corrected: list[float | None] = [None] * len(p_values)
+    highest = 0.0
+    for rank, (p, at) in enumerate(ranked):
+        corrected[at] = highest = max(highest, min(1.0, (len(ranked) - rank) * p))  # the order is kept
+    return corrected

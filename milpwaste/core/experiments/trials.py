@@ -1,7 +1,8 @@
 """One run of one method, and what the statistics need to know of it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal, Protocol, TypeVar
 
 from milpwaste.core.catalogue import cost_estimate
@@ -12,8 +13,14 @@ from milpwaste.core.result import Result, gap_percent
 Key = TypeVar("Key")
 Scope = Literal["quick", "subset", "full"]
 """Of a paper's experiments: under two minutes; the part that the docs show; the whole grid, which takes hours."""
-OwnMethod = Callable[..., Plan | Result | None]
-"""A user's function of the instance, and of any of `seed`, `rng` and `time_limit`."""
+OwnMethod = Callable[..., Plan | Result | Iterator[Plan | Result | None] | None]
+"""A user's function of the instance, and of any of `seed`, `rng` and `time_limit`. It may yield its plans."""
+
+
+def method_name(method: str | OwnMethod) -> str:
+    if isinstance(method, partial) and not hasattr(method, "__name__"):
+        return method_name(method.func)
+    return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
 
 
 @dataclass(frozen=True)
@@ -25,9 +32,13 @@ class Trial:
     seed: int = 0
     time_limit: float | None = None
     params: Mapping[str, object] = field(default_factory=dict)
-    warm_start: str | None = None
+    warm_start: str | OwnMethod | None = None
     solver: str = "highs"
     gap: float = 0.01
+
+    @property
+    def has_own_function(self) -> bool:
+        return callable(self.method) or callable(self.warm_start)
 
 
 @dataclass(frozen=True)
@@ -46,6 +57,17 @@ class Outcome:
     messages: list[str] = field(default_factory=list)
     model: str = ""
     """The model that reported the details."""
+    curve: list[list[float]] = field(default_factory=list)
+    """The seconds and the cost of each better plan."""
+
+    @property
+    def convergence(self) -> list[list[float]]:
+        """The curve in terms of `value`. With random data, that is known only at the end."""
+        if self.value is None:
+            return []
+        return (
+            self.curve if self.curve and not cost_estimate(self.model, self.details) else [[self.seconds, self.value]]
+        )
 
     @property
     def value(self) -> float | None:

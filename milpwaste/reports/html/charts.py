@@ -4,7 +4,7 @@ import html
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from milpwaste.reports.bars import Bars
+from milpwaste.reports.bars import Bars, Curves
 from milpwaste.reports.drawing import COLOURS, INK
 from milpwaste.reports.phrases import printable
 
@@ -78,3 +78,25 @@ def bar_chart(bars: Bars) -> Chart:
     rows, lanes_of, ends, words = zip(*bars.labels() or [(0, 0, 0.0, "")])
     labels = labels_beside(ends, [row + offsets[at] for row, at in zip(rows, lanes_of)], words)
     return Chart(bars.title, [*traces, labels], layout, bars.note)
+
+
+def step_chart(curves: Curves) -> Chart:
+    dashes = ("solid", "dash", "dashdot", "dot")  # curves often lie on each other
+    traces = [
+        {
+            "mode": "lines",
+            "name": safe(name),
+            "x": [x for x, _ in steps],
+            "y": [y for _, y in steps],
+            "line": {"shape": "hv", "color": COLOURS[at % len(COLOURS)], "dash": dashes[at % len(dashes)]},
+        }
+        for at, (name, steps) in enumerate(curves.extended().items())
+    ]
+    layout = {
+        "height": 340,
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "showlegend": True,
+        "xaxis": {"title": {"text": safe(curves.across)}, "type": "log"},
+        "yaxis": {"title": {"text": safe(curves.up)}, "rangemode": "tozero"},
+    }
+    return Chart(curves.title, traces, layout, curves.note)

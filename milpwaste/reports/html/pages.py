@@ -15,7 +15,7 @@ from milpwaste.core.wording import counted
 from milpwaste.reports import result_sheets as tables
 from milpwaste.reports.drawing import Drawing
 from milpwaste.reports.html import result_charts
-from milpwaste.reports.html.charts import Chart, bar_chart
+from milpwaste.reports.html.charts import Chart, bar_chart, step_chart
 from milpwaste.reports.html.map import map_chart
 from milpwaste.reports.html.sankey import sankey_chart
 from milpwaste.reports.overview import overview
@@ -55,7 +55,8 @@ def result_page(result: Result) -> str:
 
 
 def report_page(report: Report) -> str:
-    return _page(report.title, report.lead, [bar_chart(bars) for bars in report.charts()], report.sheets)
+    charts = [*map(bar_chart, report.charts()), *map(step_chart, report.step_charts())]
+    return _page(report.title, report.lead, charts, report.all_sheets())
 
 
 def result_summary(result: Result) -> str:

@@ -5,10 +5,13 @@ from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from milpwaste.core.sheets import Field, Sheet
-from milpwaste.reports.bars import Bars
+from milpwaste.errors import unknown
+from milpwaste.reports.bars import Bars, Curves
+from milpwaste.reports.comparisons import speed
 from milpwaste.reports.sheets import Report
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from pandas import DataFrame
 
 Row = dict[str, Any]
@@ -19,19 +22,54 @@ class Comparison(Report):
 
     Attributes:
         rows: A row for each instance and method, with its costs, its Gap to the exact value and its time.
-        ri: The relative improvement (RI) of one method over another.
+        ri: The relative improvement (RI) of one method over another, with its p-value and Holm's correction of it.
+        runs: A row for each instance, method and seed, with its cost, its time to target and its primal integral.
+        curves: A row for each better plan of each run, with its seconds and its cost.
+        profiles: The steps of each method's performance profile: a `ratio`, and the `share` of runs within it.
         warm_starts: How the MILP did with each start. Empty unless `warm_starts=True` was given.
         messages (tuple[str, ...]): What else you should know about the runs.
     """
 
-    def __init__(self, rows: list[Row], ri: list[Row], warm_starts: list[Row], messages: list[str]) -> None:
-        self._content = {"rows": rows, "ri": ri, "warm_starts": warm_starts}
-        self.messages = tuple(messages)
-        sheets = [_methods_sheet(rows), _ri_sheet(ri), warm_start_sheet(warm_starts)]
-        super().__init__([sheet for sheet in sheets if sheet.rows], "Methods compared", _lead(rows))
+    def __init__(self, tables: dict[str, list[Row]], messages: list[str], target_percent: float) -> None:
+        self._content, self._target_percent, self.messages = tables, target_percent, tuple(messages)
+        sheets = [
+            _methods_sheet(tables["rows"]),
+            _ri_sheet(tables["ri"]),
+            warm_start_sheet(tables["warm_starts"]),
+            speed.speed_sheet(tables["rows"], target_percent),
+            speed.profile_sheet(tables["profiles"] if tables["ri"] else []),  # one method alone is always the quickest
+        ]
+        super().__init__([sheet for sheet in sheets if sheet.rows], "Methods compared", _lead(tables["rows"]))
 
     def to_dict(self) -> dict[str, Any]:
-        return {**self._content, "messages": list(self.messages)}
+        return {**self._content, "target_percent": self._target_percent, "messages": list(self.messages)}
+
+    def all_sheets(self) -> list[Sheet]:
+        return [*self.sheets, speed.runs_sheet(self._content["runs"])]
+
+    def step_charts(self) -> list[Curves]:
+        return list(self._step_charts().values())
+
+    def plot(self, chart: str = "profile", ax: "Axes | None" = None) -> "Axes":
+        """Draw `profile`, `target` or `convergence` with matplotlib, on a new figure or on your own axes."""
+        from milpwaste.reports.figures.curves import draw_curves
+
+        if chart not in (charts := self._step_charts()):
+            raise unknown("chart", chart, charts)
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots(layout="constrained")[1]
+        draw_curves(charts[chart], ax)
+        return ax
+
+    def _step_charts(self) -> dict[str, Curves]:
+        runs = self._content["runs"]
+        return {
+            "convergence": speed.convergence_chart(runs, self._content["curves"]),
+            "target": speed.target_chart(runs, self._target_percent),
+            "profile": speed.profile_chart(self._content["profiles"]),
+        }
 
     def charts(self) -> list[Bars]:
         rows = self._content["rows"]
@@ -39,9 +77,11 @@ class Comparison(Report):
         names = [row["method"] if is_one else f"{row['instance']}: {row['method']}" for row in rows]
         gaps = {f"{which} run": [row[f"gap_{which}_percent"] for row in rows] for which in ("best", "mean")}
         seconds = {"seconds": [row["mean_seconds"] for row in rows]}
+        integrals = {"mean run": [row["mean_primal_integral"] for row in rows]}
         return [
             Bars("Gap to the exact value", "Percent", names, gaps, decimals=2),
             Bars("Time of a run", "Seconds", names, seconds, decimals=2),
+            Bars("Primal integral", "Lower is better: good plans, and soon", names, integrals, decimals=3),
         ]
 
     @property
@@ -55,6 +95,18 @@ class Comparison(Report):
     @property
     def warm_starts(self) -> "DataFrame":
         return self._frame("warm_starts")
+
+    @property
+    def runs(self) -> "DataFrame":
+        return self._frame("runs")
+
+    @property
+    def curves(self) -> "DataFrame":
+        return self._frame("curves")
+
+    @property
+    def profiles(self) -> "DataFrame":
+        return self._frame("profiles")
 
     def _frame(self, key: str) -> "DataFrame":
         import pandas as pd
@@ -106,8 +158,12 @@ def _ri_sheet(rows: list[Row]) -> Sheet:
         "best_percent": Field("RI best %", 2),
         "mean_percent": Field("RI mean %", 2),
         "p_value": Field("p", 4),
+        "p_holm": Field("p (Holm)", 4),
     }
-    note = "RI of A over B = 100 (B - A) / B. p is of Wilcoxon's signed-rank test, with the runs paired by seed."
+    note = (
+        "RI of A over B = 100 (B - A) / B. p is of Wilcoxon's signed-rank test, with the runs paired by seed. "
+        "p (Holm) allows for the number of tests in this table."
+    )
     return Sheet.of("Relative improvement", columns, rows, note)
 
 
