@@ -8,33 +8,21 @@ from common import Answer
 
 import milpwaste as mw
 from milpwaste.modelling.definition import model_named
+from milpwaste.solvers import run_solver
+from milpwaste.solvers.interface import Job
 from milpwaste.solvers.pyomo.compiled import compile_model
 
 
 def scip_on_our_model(instance: mw.Instance, seconds: float) -> Answer:
     """The model that `milp` gives to HiGHS."""
-    from pyscipopt import Model, quicksum
-
-    started, model, formulation = time.monotonic(), Model(), model_named(instance.model).formulation
-    model.hideOutput()
-    compiled = compile_model(formulation.build(instance))
-    program, rows = compiled.program, compiled.program.matrix.tocsr()
-    columns = [
-        model.addVar(vtype="I" if whole else "C", lb=low, ub=min(high, model.infinity()), obj=cost)
-        for whole, low, high, cost in zip(program.integer, program.low, program.high, program.cost)
-    ]
-    for start, end, low, high in zip(rows.indptr, rows.indptr[1:], program.row_low.tolist(), program.row_high.tolist()):
-        terms = quicksum(
-            value * columns[at] for value, at in zip(rows.data[start:end].tolist(), rows.indices[start:end])
-        )
-        model.addCons(terms == low if low == high else terms >= low if high == np.inf else terms <= high)
-    model.setParams({"limits/time": max(0.1, seconds - (time.monotonic() - started)), "limits/gap": 1e-4})
-    model.optimize()
-    elapsed, bound = time.monotonic() - started, model.getDualbound() + program.offset
-    vectors = (np.array([solution[column] for column in columns]) for solution in model.getSols())
-    verdicts = (mw.check(instance, formulation.decode(instance, compiled.values(vector))) for vector in vectors)
+    started, formulation = time.monotonic(), model_named(instance.model).formulation
+    compiled, vectors, bounds = compile_model(formulation.build(instance)), [], [0.0]
+    left = max(0.1, seconds - (time.monotonic() - started))
+    run_solver("scip", Job(compiled.program, left, gap=0.01, on_solution=vectors.append, on_bound=bounds.append))
+    elapsed = time.monotonic() - started
+    verdicts = (mw.check(instance, formulation.decode(instance, compiled.values(vector))) for vector in vectors[::-1])
     cost = next((verdict.objective for verdict in verdicts if verdict.feasible), None)
-    return Answer(cost, bound if bound > 0 else None, elapsed)
+    return Answer(cost, max(bounds) or None, elapsed)
 
 
 def scip(instance: mw.Instance, seconds: float) -> Answer:

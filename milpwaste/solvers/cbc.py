@@ -51,7 +51,8 @@ def _ask(*words: str) -> str:
 
 
 def _word(value: object) -> str:
-    return ("on" if value else "off") if isinstance(value, bool) else str(value).strip()
+    word = str(value).strip()
+    return {"true": "on", "false": "off"}.get(word.lower(), word)
 
 
 def solve(job: Job) -> Termination:

@@ -27,7 +27,6 @@ _WITHOUT_DUAL_REDUCTIONS = {"misc/allowstrongdualreds": False, "misc/allowweakdu
 _TRUTHS = {"true": True, "1": True, "on": True, "false": False, "0": False, "off": False}
 _EVENTS = (
     SCIP_EVENTTYPE.BESTSOLFOUND,
-    SCIP_EVENTTYPE.DUALBOUNDIMPROVED,
     SCIP_EVENTTYPE.PRESOLVEROUND,
     SCIP_EVENTTYPE.LPEVENT,
     SCIP_EVENTTYPE.NODESOLVED,
@@ -154,8 +153,11 @@ class _Search(pyscipopt.Heur):  # type: ignore[misc]
         self._bound.note(model.getDualbound())
 
     def heurexec(self, *_: object) -> dict[str, Any]:
+        """The bound is read here, in a node. While SCIP leaves its tree, it gives the best cost for the bound."""
         is_taken = False
         with self._held.catching():
+            self._bound.note(self.model.getDualbound())
+            self._stop_if_told()
             if (values := self._job.news()) is not None:
                 is_taken = self.model.trySol(self._solution(values), printreason=False)
         return {"result": SCIP_RESULT.FOUNDSOL if is_taken else SCIP_RESULT.DIDNOTFIND}
@@ -164,10 +166,11 @@ class _Search(pyscipopt.Heur):  # type: ignore[misc]
         with self._held.catching():
             if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
                 self._report_best()
-            if model.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
-                self._bound.note(model.getDualbound())
-            if model.getStage() != pyscipopt.SCIP_STAGE.INITSOLVE and self._job.should_stop():
-                model.interruptSolve()
+            self._stop_if_told()
+
+    def _stop_if_told(self) -> None:
+        if self.model.getStage() != pyscipopt.SCIP_STAGE.INITSOLVE and self._job.should_stop():
+            self.model.interruptSolve()
 
     def _report_best(self) -> None:
         best = self.model.getBestSol()

@@ -1,5 +1,7 @@
 """One suite for every solver. It pins what we rely on, so that an upgrade which changes it fails loudly."""
 
+import threading
+import time
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -7,6 +9,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
+from milpwaste.core.runtime.options import EXTRA_SOLVERS, INTERRUPTIBLE
+from milpwaste.core.runtime.solver_log import SolverLog
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Job, Termination
 from milpwaste.solvers.program import Program
@@ -24,10 +28,10 @@ COVER = Program(
 )
 
 
-def solve(solver, program, start=None, seconds=60):
+def solve(solver, program, start=None, seconds=60, **fields):
     seen = SimpleNamespace(starts=[], solutions=[], bounds=[])
     listeners = {"on_start": seen.starts.append, "on_solution": seen.solutions.append, "on_bound": seen.bounds.append}
-    seen.outcome = run_solver(solver, Job(program, seconds, start=start, **listeners))
+    seen.outcome = run_solver(solver, Job(program, seconds, start=start, **listeners | fields))
     return seen
 
 
@@ -54,12 +58,87 @@ def test_a_program_without_integers_has_a_bound(solver):
     assert seen.bounds == [pytest.approx(111)]
 
 
-def test_a_time_out_is_not_called_solved(solver):
-    """A market split problem: small, and far beyond branch and bound."""
-    sizes = np.random.default_rng(0).integers(0, 100, (6, 50)).astype(float)
-    half, is_item = sizes.sum(axis=1) // 2, np.arange(62) < 50
+def market_split():
+    """Small, and far beyond branch and bound. With it comes a solution that costs 0, which no solver finds."""
+    rng = np.random.default_rng(0)
+    sizes, chosen = rng.integers(0, 100, (6, 50)).astype(float), rng.integers(0, 2, 50)
+    share, is_item = sizes @ chosen, np.arange(62) < 50
     matrix = csc_array(np.hstack([sizes, np.eye(6), -np.eye(6)]))
-    program = Program(1.0 * ~is_item, matrix, half, half, np.zeros(62), np.where(is_item, 1, 5000.0), is_item)
-    seen = solve(solver, program, seconds=2)
+    program = Program(1.0 * ~is_item, matrix, share, share, np.zeros(62), np.where(is_item, 1, 5000.0), is_item)
+    return program, np.concatenate([chosen, np.zeros(12)])
+
+
+HARD, HIDDEN_OPTIMUM = market_split()
+FEW_NODES = {"highs": "mip_max_nodes", "cbc": "maxNodes", "scip": "limits/nodes", "gurobi": "NodeLimit"}
+SECONDS = {"highs": "time_limit", "cbc": "seconds", "scip": "limits/time", "gurobi": "TimeLimit"}
+
+
+@pytest.fixture
+def live_solver(solver):
+    if solver not in INTERRUPTIBLE:
+        pytest.skip("CBC is a program of its own, and answers only at its end.")
+    return solver
+
+
+def test_a_time_out_is_not_called_solved(solver):
+    seen = solve(solver, HARD, seconds=1.5)
     assert seen.outcome is Termination.STOPPED
-    assert max(seen.bounds) < program.objective(seen.solutions[-1]) - 0.5
+    assert max(seen.bounds) < HARD.objective(seen.solutions[-1]) - 0.5
+
+
+def test_a_wide_gap_ends_the_solve(solver):
+    seen = solve(solver, replace(HARD, offset=1000), gap=200 if solver == "cbc" else 50, seconds=20)
+    assert seen.outcome is Termination.SOLVED
+    assert max(seen.bounds) <= 1000 + 1e-6 < 1000 + HARD.objective(seen.solutions[-1])
+
+
+@pytest.mark.parametrize("fields", [{"heuristics": False}, {"presolve": False}, {"strict": True}, {"seed": 2**40}])
+def test_the_optimum_is_the_same_however_it_is_sought(solver, fields):
+    seen = solve(solver, COVER, np.ones(4), threads=2, **fields)
+    assert (seen.starts, max(seen.bounds)) == ([True], pytest.approx(111))
+
+
+def test_it_stops_when_told_after_a_live_solution_and_bound(live_solver):
+    solutions, bounds = [], []
+    listeners = {"on_solution": solutions.append, "on_bound": bounds.append}
+    seen = solve(live_solver, HARD, seconds=np.inf, should_stop=lambda: bool(solutions and bounds), **listeners)
+    assert seen.outcome is Termination.STOPPED
+
+
+def test_it_takes_a_solution_that_was_found_elsewhere(live_solver):
+    news = [HIDDEN_OPTIMUM]
+    seen = solve(live_solver, HARD, seconds=20, news=lambda: news.pop() if news else None)
+    assert seen.outcome is Termination.SOLVED
+    assert seen.solutions[-1] == pytest.approx(HIDDEN_OPTIMUM)
+
+
+def test_other_threads_run_meanwhile(solver):
+    solving, turns = threading.Thread(target=solve, args=(solver, HARD, None, 1)), 0
+    solving.start()
+    while solving.is_alive():
+        time.sleep(0.01)
+        turns += 1
+    assert turns > 10
+
+
+@pytest.mark.parametrize("name", ["scip", "gurobi"])
+def test_an_error_in_a_listener_is_not_swallowed(name):
+    pytest.importorskip(EXTRA_SOLVERS[name])
+    with pytest.raises(ZeroDivisionError):
+        solve(name, HARD, on_solution=lambda _: 1 / 0)
+
+
+@pytest.mark.parametrize("names", [FEW_NODES, SECONDS])
+def test_a_limit_among_the_options_stops_it(solver, names):
+    assert solve(solver, HARD, seconds=600, options={names[solver]: "1"}).outcome is Termination.STOPPED
+
+
+def test_the_log_is_written_while_it_runs(solver, tmp_path):
+    log, midway = SolverLog(tmp_path / "solver.log"), []
+    reader = threading.Timer(1.0, lambda: midway.append(log.path.read_text()))
+    reader.start()
+    solve(solver, HARD, seconds=2.5, log=log)
+    reader.join()
+    assert len(midway[0].splitlines()) > 8
+    assert log.path.read_text().startswith(midway[0])
+    assert log.path.read_text() != midway[0]
