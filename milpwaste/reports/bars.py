@@ -37,10 +37,12 @@ class Curves(NamedTuple):
     up: str
     series: Mapping[str, Sequence[tuple[float, float]]]
     note: str = ""
+    span: tuple[float, float] | None = None
+    """Of the upright axis, if it is fixed."""
 
     def extended(self) -> dict[str, list[tuple[float, float]]]:
         """With each last step drawn on to the right edge."""
-        edge = 1.5 * max((steps[-1][0] for steps in self.series.values() if steps), default=1.0)
+        edge = 2 * max((steps[-1][0] for steps in self.series.values() if steps), default=1.0)
         return {name: [*steps, (edge, steps[-1][1])] if steps else [] for name, steps in self.series.items()}
 
 

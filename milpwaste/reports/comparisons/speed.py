@@ -12,6 +12,8 @@ from milpwaste.reports.bars import Curves
 
 Row = dict[str, Any]
 RATIOS = (1, 2, 4, 10, 100)
+PERCENT = (-2, 102)
+"""An axis with room for a curve at 0 or at 100."""
 
 
 def speed_sheet(rows: list[Row], target_percent: float) -> Sheet:
@@ -28,6 +30,8 @@ def speed_sheet(rows: list[Row], target_percent: float) -> Sheet:
         "The primal integral adds up, second by second, how far a run's best plan is from the best known: "
         "a second with no plan adds 1, and a second at 1% above adds about 0.01. Lower is better."
     )
+    if not any(row["reached_target"] for row in rows):
+        note += " No run reached the target: set a wider one to compare the times."
     return Sheet.of("Speed", columns, rows, note)
 
 
@@ -64,7 +68,12 @@ def runs_sheet(runs: list[Row]) -> Sheet:
 def profile_chart(profiles: list[Row]) -> Curves:
     note = "At 1, how often a method was the quickest to the target. At the far right, how often it got there at all."
     return Curves(
-        "Performance profile", "Time, as a multiple of the quickest", "Percent of runs", _profiles(profiles), note
+        "Performance profile",
+        "Time, as a multiple of the quickest",
+        "Percent of runs",
+        _profiles(profiles),
+        note,
+        PERCENT,
     )
 
 
@@ -74,7 +83,7 @@ def target_chart(runs: list[Row], target_percent: float) -> Curves:
         times = sorted(max(run["time_to_target"], CLOCK_TICK) for run in own if run["time_to_target"] is not None)
         series[method] = [(CLOCK_TICK, 0.0), *((time, 100 * done / len(own)) for done, time in enumerate(times, 1))]
     note = f"The share of the runs that had a plan within {target_percent:g}% of the best known by that time."
-    return Curves("Time to target", "Seconds", "Percent of runs", series, note)
+    return Curves("Time to target", "Seconds", "Percent of runs", series, note, PERCENT)
 
 
 def convergence_chart(runs: list[Row], curves: list[Row]) -> Curves:

@@ -1,6 +1,7 @@
 """A chart of step curves."""
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatter, StrMethodFormatter
 
 from milpwaste.reports.bars import Curves
 from milpwaste.reports.drawing import COLOURS, INK
@@ -22,6 +23,10 @@ def draw_curves(curves: Curves, axes: Axes) -> None:
         for at, steps in enumerate(curves.extended().values())
     ]
     axes.set_xscale("log")
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+    if curves.span:
+        axes.set_ylim(curves.span)
     axes.set_xlabel(curves.across, size=9)
     axes.set_ylabel(curves.up, size=9)
     axes.set_title(printable(curves.title), loc="left", size=11, weight="bold", color=INK, parse_math=False)

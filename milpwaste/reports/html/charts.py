@@ -97,6 +97,6 @@ def step_chart(curves: Curves) -> Chart:
         "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
         "showlegend": True,
         "xaxis": {"title": {"text": safe(curves.across)}, "type": "log"},
-        "yaxis": {"title": {"text": safe(curves.up)}, "rangemode": "tozero"},
+        "yaxis": {"title": {"text": safe(curves.up)}, "rangemode": "tozero", "range": curves.span},
     }
     return Chart(curves.title, traces, layout, curves.note)
