@@ -1,10 +1,12 @@
 """Questions that take several solves."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from milpwaste.api.arguments import AnyPath, plan_of, require_instance
+from milpwaste.api.solver_setup import check_solver
 from milpwaste.api.solving import solve
 from milpwaste.core.experiments.trials import OwnMethod
 from milpwaste.core.instance import Instance
@@ -119,6 +121,7 @@ def compare(
     target: float = 1.0,
     params: Mapping[str, object] | None = None,
     solver: str = "highs",
+    solver_options: Mapping[str, object] | None = None,
     scheduler: str | None = None,
     journal: AnyPath | None = None,
     jobs: int | None = None,
@@ -141,6 +144,7 @@ def compare(
         params: The parameters of published heuristics. `NAME` sets one for every method that takes it, and
             `METHOD.NAME` for one method.
         solver: As in `solve`.
+        solver_options: As in `solve`.
         scheduler: The address of a Dask cluster to run on. By default the runs stay on this computer.
         journal: A folder that keeps the finished runs, so that a comparison that was cut short can go on. By
             default they are kept in your cache folder until all are done.
@@ -162,5 +166,7 @@ def compare(
     request = ComparisonRequest(
         chosen, entrants, runs, seed, time_limit, exact_time_limit, params or {}, solver, warm_starts, target
     )
+    request = replace(request, solver_options=solver_options or {})
+    check_solver(Options(solver=solver, solver_options=request.solver_options))
     with Bench(scheduler, None if journal is None else Path(journal), jobs, on_progress) as bench:
         return comparison.compare(request, bench)

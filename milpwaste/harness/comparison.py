@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from itertools import combinations
 from typing import Any
 
@@ -32,6 +32,10 @@ class ComparisonRequest:
     solver: str
     warm_starts: bool
     target_percent: float = 1.0
+    solver_options: Mapping[str, object] = field(default_factory=dict)
+
+    def trial(self, instance: Instance, method: str | OwnMethod, seed: int, time_limit: float | None) -> Trial:
+        return Trial(instance, method, seed, time_limit, solver=self.solver, solver_options=self.solver_options)
 
 
 def compare(request: ComparisonRequest, bench: Bench) -> Comparison:
@@ -40,7 +44,7 @@ def compare(request: ComparisonRequest, bench: Bench) -> Comparison:
     methods = dict(zip(_distinct([method_name(method) for method in request.methods]), request.methods))
     groups: dict[tuple[str, str, str], list[Trial]] = {}
     for name, instance in zip(names, request.instances):
-        exact = Trial(instance, "auto", request.seed, request.exact_time_limit, solver=request.solver)
+        exact = request.trial(instance, "auto", request.seed, request.exact_time_limit)
         groups[name, "exact", ""] = [exact]
         runs = {label: _trials(request, instance, method) for label, method in methods.items()}
         groups |= {(name, "runs", label): trials for label, trials in runs.items()}
@@ -114,7 +118,7 @@ def ri_rows(instance: str, runs: Mapping[str, Sequence[Outcome]]) -> Iterator[Ro
 def _trials(request: ComparisonRequest, instance: Instance, method: str | OwnMethod) -> list[Trial]:
     params = _params_of(request, instance, method)
     seeds = range(request.seed, request.seed + request.runs)
-    return [Trial(instance, method, seed, request.time_limit, params, solver=request.solver) for seed in seeds]
+    return [replace(request.trial(instance, method, seed, request.time_limit), params=params) for seed in seeds]
 
 
 def _params_of(request: ComparisonRequest, instance: Instance, method: str | OwnMethod) -> dict[str, object]:

@@ -69,7 +69,7 @@ def _key(trial: Trial) -> str | None:
     """Equal only for runs that would give the same numbers. None for a user's function, which may change."""
     if trial.has_own_function:
         return None
-    params = {name: str(value) for name, value in trial.params.items()}
+    params = [{name: str(value) for name, value in given.items()} for given in (trial.params, trial.solver_options)]
     settings = [trial.method, trial.seed, trial.time_limit, params, trial.warm_start, trial.solver, trial.gap]
     identity = json.dumps([_code_fingerprint(), trial.instance.data.fingerprint, settings], sort_keys=True)
     return hashlib.sha256(identity.encode()).hexdigest()

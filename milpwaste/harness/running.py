@@ -38,7 +38,7 @@ def _solve(trial: Trial, on_progress: Callable[[Progress], None] | None) -> Resu
 
     method = trial.method if isinstance(trial.method, str) else "search"  # a function has the defaults of a search
     time_limit = limit_for(method, trial.time_limit)
-    options = Options(method, trial.solver, time_limit, trial.gap, trial.seed, 1, trial.params)
+    options = Options(method, trial.solver, time_limit, trial.gap, trial.seed, 1, trial.params, trial.solver_options)
     request = Request(trial.instance, options, counts_loading=False)
     if callable(trial.method):
         return solve_by(trial.method, request, on_progress, has_limit=trial.time_limit is not None)

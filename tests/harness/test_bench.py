@@ -47,7 +47,7 @@ def test_runs_of_other_settings_are_never_mixed_in():
         {},
         {"instance": mw.change(INSTANCE, settings={"transport_cost": 2})},
         *({"method": "de"}, {"seed": 9}, {"time_limit": 5}, {"params": {"iterations": 21}}),
-        *({"warm_start": "de"}, {"solver": "cbc"}, {"gap": 1}),
+        *({"warm_start": "de"}, {"solver": "cbc"}, {"gap": 1}, {"solver_options": {"presolve": "off"}}),
     ]
     assert len({replace(TRIALS[0], **change).key for change in changes}) == len(changes)
 

@@ -1,10 +1,12 @@
 """Choosing a solver, its options and its log, as a user does."""
 
+import signal
 import sys
 
 import pytest
 
 import milpwaste as mw
+from milpwaste.core.runtime.options import INTERRUPTIBLE
 from milpwaste.errors import FAULT
 from tests.support import assert_optimal, solved
 
@@ -57,6 +59,13 @@ def test_sweep_and_compare_refuse_a_bad_option(cli, command):
     assert "mip_rel_gap" in done.err
 
 
+def test_sweep_and_compare_hand_the_options_on():
+    instance, wide = mw.generate("collection", size=30, seed=1), {"mip_rel_gap": 0.9}
+    swept = mw.sweep(instance, "sources.amount", ["x1"], method="milp", solver_options=wide)
+    compared = mw.compare(instance, ["milp"], runs=1, jobs=1, solver_options=wide)
+    assert swept.results[0].status == compared.runs["status"][0] == "feasible"
+
+
 @pytest.mark.parametrize(("name", "package"), [("scip", "pyscipopt"), ("gurobi", "gurobipy")])
 def test_a_missing_solver_says_what_to_install(cli, monkeypatch, name, package):
     monkeypatch.setitem(sys.modules, package, None)
@@ -72,6 +81,20 @@ def test_the_log_replaces_the_last_one_and_has_every_call(solver, tmp_path, monk
     text = log.read_text(encoding="utf-8")
     assert "the last solve" not in text
     assert text.count(BANNER[solver]) >= text.count(f"milpwaste calls {solver}") >= 2
+
+
+def test_ctrl_c_keeps_the_solvers_plan_its_bound_and_its_log(solver, tmp_path):
+    if solver not in INTERRUPTIBLE:
+        pytest.skip("CBC answers only at its end.")
+
+    def press(progress):
+        if progress.objective and progress.bound:
+            signal.raise_signal(signal.SIGINT)
+
+    instance, log = mw.generate("collection", size=40, capacity="tight", seed=1), tmp_path / "solver.log"
+    result = mw.solve(instance, method="milp", solver=solver, gap=0, log=log, on_progress=press)
+    assert (result.status, result.stopped_by, result.bound_by) == ("feasible", "interrupt", solver)
+    assert len(log.read_text().splitlines()) > 8
 
 
 def test_the_log_says_if_no_solver_ran(cli, tmp_path):
@@ -95,7 +118,7 @@ def too_large_for_gurobi():
         try:
             model.optimize()
         except gurobipy.GurobiError:
-            return mw.generate("collection", size=150, seed=1)
+            return mw.generate("collection", size=60, seed=1)
     pytest.skip("This licence has no limit on size.")
 
 
@@ -105,8 +128,7 @@ def test_a_model_too_large_for_gurobis_licence_says_so(too_large_for_gurobi):
 
 
 def test_the_plan_so_far_outlives_gurobis_licence(too_large_for_gurobi):
-    model = mw.formulate(too_large_for_gurobi)
-    result = mw.solve(too_large_for_gurobi, method="milp", solver="gurobi", warm_start="pfl-g", model=model, gap=0)
+    result = mw.solve(too_large_for_gurobi, method="milp", solver="gurobi", warm_start="pfl-g", gap=0)
     assert mw.check(too_large_for_gurobi, result).feasible
     assert "too large for Gurobi" in result.messages[0]
     assert not [message for message in result.messages if FAULT in message or "no proof" in message]

@@ -35,6 +35,7 @@ class Trial:
     warm_start: str | OwnMethod | None = None
     solver: str = "highs"
     gap: float = 0.01
+    solver_options: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def has_own_function(self) -> bool:
