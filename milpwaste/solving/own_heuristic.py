@@ -55,7 +55,7 @@ def solve_after(
     first = solve_by(function, replace(request, options=brief), on_progress)
     if first.stopped_by == "interrupt":
         return replace(first, method=options.method)
-    start = first.plan and GivenStart(first.plan, first.method)
+    start = GivenStart(first.plan, first.method) if first.plan else None
     result = solve(replace(request, start=start, seconds_spent=first.seconds))
     notes = first.messages if start else (*first.messages, "The solve went on without a warm start.")
     result = replace(result, messages=tuple(dict.fromkeys((*notes, *result.messages))))

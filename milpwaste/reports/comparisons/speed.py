@@ -7,7 +7,7 @@ from statistics import median
 from typing import Any
 
 from milpwaste.core.experiments.convergence import CLOCK_TICK
-from milpwaste.core.sheets import Field, Sheet
+from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.reports.bars import Curves
 
 Row = dict[str, Any]
@@ -37,7 +37,7 @@ def speed_sheet(rows: list[Row], target_percent: float) -> Sheet:
 
 def profile_sheet(profiles: list[Row]) -> Sheet:
     fields = [Field("Method"), Field("Quickest %", 0), *(Field(f"Within {ratio}x %", 0) for ratio in RATIOS[1:])]
-    rows = [
+    rows: list[list[Cell]] = [
         [method, *(max(share for step, share in steps if step <= ratio) for ratio in (*RATIOS, math.inf))]
         for method, steps in _profiles(profiles).items()
     ]
