@@ -7,6 +7,7 @@ import milpwaste as mw
 from milpwaste.core.experiments.trials import Trial
 from milpwaste.harness import executors
 from milpwaste.harness.bench import Bench
+from milpwaste.harness.journal import _key
 
 INSTANCE = mw.generate("disaster", size=3)
 TRIALS = [Trial(INSTANCE, "pso", seed, params={"iterations": 20}) for seed in range(8)]
@@ -49,7 +50,7 @@ def test_runs_of_other_settings_are_never_mixed_in():
         *({"method": "de"}, {"seed": 9}, {"time_limit": 5}, {"params": {"iterations": 21}}),
         *({"warm_start": "de"}, {"solver": "cbc"}, {"gap": 1}, {"solver_options": {"presolve": "off"}}),
     ]
-    assert len({replace(TRIALS[0], **change).key for change in changes}) == len(changes)
+    assert len({_key(replace(TRIALS[0], **change)) for change in changes}) == len(changes)
 
 
 def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed():
