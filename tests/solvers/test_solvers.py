@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, random_array
 
 from milpwaste.core.runtime.options import EXTRA_SOLVERS, INTERRUPTIBLE
 from milpwaste.core.runtime.solver_log import SolverLog
@@ -112,13 +112,18 @@ def test_it_takes_a_solution_that_was_found_elsewhere(live_solver):
     assert seen.solutions[-1] == pytest.approx(HIDDEN_OPTIMUM)
 
 
-def test_other_threads_run_meanwhile(solver):
-    solving, turns = threading.Thread(target=solve, args=(solver, HARD, None, 1)), 0
+def test_scip_lets_other_threads_run_through_a_long_linear_program():
+    """No callback comes in that time, so a solver that held the interpreter lock would stall them throughout."""
+    pytest.importorskip("pyscipopt")
+    size, rng = 6000, np.random.default_rng(0)
+    matrix, ones = csc_array(random_array((size, size), density=0.003, rng=rng)), np.ones(size)
+    program = Program(-ones, matrix, -np.inf * ones, ones, 0 * ones, ones, ones < 0)
+    solving, turns = threading.Thread(target=solve, args=("scip", program, None, 3), kwargs={"presolve": False}), []
     solving.start()
     while solving.is_alive():
         time.sleep(0.01)
-        turns += 1
-    assert turns > 10
+        turns.append(time.monotonic())
+    assert np.diff(turns).max() < (turns[-1] - turns[0]) / 2
 
 
 @pytest.mark.parametrize("name", ["scip", "gurobi"])
