@@ -4,6 +4,7 @@ import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -87,7 +88,7 @@ def _finish(
     if part is None:
         incumbent.job.on_linear_bound(cutoff)
         return Termination.SOLVED
-    fields = {
+    fields: dict[str, Any] = {
         "on_bound": lambda bound: incumbent.job.on_bound(min(bound, cutoff)),
         "heuristics": incumbent.values is None,
     }
