@@ -27,6 +27,8 @@ class Tabu(NamedTuple):
     list_size: int
     patience: int
     """It stops after this many moves without a new best."""
+    neighbours: int = 1
+    """It draws this many, and goes to the best. Each counts as a move."""
 
 
 class TabuList(NamedTuple):
@@ -34,6 +36,7 @@ class TabuList(NamedTuple):
     """The signatures of the last solutions, as a ring."""
     progress: Floats
     patience: int
+    neighbours: int
 
 
 def search_with_tabu_list(
@@ -48,7 +51,8 @@ def search_with_tabu_list(
     """`start` is the cost and signature of the solution in `state`. `best` holds it too; `keep` writes there."""
     cost, signature = start
     progress, random = np.array([0, 0, 0, cost], dtype=np.float64), new_random_state(rng)
-    tabu_list = TabuList(np.full(tabu.list_size, signature, dtype=np.int64), progress, int(tabu.patience))
+    visited = np.full(tabu.list_size, signature, dtype=np.int64)
+    tabu_list = TabuList(visited, progress, int(tabu.patience), int(tabu.neighbours))
     yield Step(0, cost, best)
     going = True
     while going:
@@ -67,26 +71,41 @@ def make_moves(
     random: RandomState,
     moves: int,
 ) -> bool:
-    """Whether the search goes on after these moves. Each draws one neighbour, and goes there unless it is tabu.
+    """Whether the search goes on after these moves. It goes to the best neighbour drawn that is not tabu.
 
     `propose`, `accept` and `keep` are as for annealing. `signature` tells the last neighbour from other solutions.
+    `propose` must give the same neighbour again from the same solution and random state.
     """
     progress = tabu_list.progress
-    for _ in range(moves):
-        cost = propose(state, random)
-        progress[MOVES] += 1
-        if cost < math.inf:
-            mark, is_best = signature(state), cost + ROUNDING * abs(cost) < progress[BEST_COST]
-            if is_best or not _listed(tabu_list.visited, mark):
-                accept(state)
-                progress[VISITS] += 1
-                tabu_list.visited[int(progress[VISITS]) % len(tabu_list.visited)] = mark
-            if is_best:
+    for _ in range(max(1, moves // tabu_list.neighbours)):
+        lowest, mark, drawn_from, is_last = math.inf, 0, random[0], False
+        for _draw in range(tabu_list.neighbours):
+            before = random[0]
+            cost, is_last = propose(state, random), False
+            if cost < lowest:
+                drawn = signature(state)
+                if _is_new_best(cost, progress) or not _listed(tabu_list.visited, drawn):
+                    lowest, mark, drawn_from, is_last = cost, drawn, before, True
+        progress[MOVES] += tabu_list.neighbours
+        if lowest < math.inf:
+            if not is_last:  # drawing it again spares the model a copy of each neighbour
+                after, random[0] = random[0], drawn_from
+                propose(state, random)
+                random[0] = after
+            accept(state)
+            progress[VISITS] += 1
+            tabu_list.visited[int(progress[VISITS]) % len(tabu_list.visited)] = mark
+            if _is_new_best(lowest, progress):
                 keep(state)
-                progress[BEST_COST], progress[LAST_GAIN] = cost, progress[MOVES]
+                progress[BEST_COST], progress[LAST_GAIN] = lowest, progress[MOVES]
         if progress[MOVES] - progress[LAST_GAIN] >= tabu_list.patience:
             return False
     return True
+
+
+@lean_kernel
+def _is_new_best(cost: float, progress: Floats) -> bool:
+    return bool(cost + ROUNDING * abs(cost) < progress[BEST_COST])
 
 
 @lean_kernel

@@ -6,16 +6,21 @@ from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
 from milpwaste.models.collection.auto import auto
 from milpwaste.models.collection.formulation import FORMULATION
 from milpwaste.models.collection.published import methods
+from milpwaste.models.collection.published.parameters import (
+    CollectionAnnealingParameters,
+    CollectionTabuParameters,
+    PflgParameters,
+)
 from milpwaste.models.collection.search.method import search
 from milpwaste.models.collection.search.routing import route
 
 PUBLISHED = {
-    "pfl-g": PublishedMethod(methods.pfl_g, methods.PflgParameters),
+    "pfl-g": PublishedMethod(methods.pfl_g, PflgParameters),
     **{
         f"{engine}-{name}": PublishedMethod(partial(method, neighbourhood), parameters)
         for engine, method, parameters in (
-            ("tabu", methods.tabu_search, methods.CollectionTabuParameters),
-            ("sa", methods.annealing, methods.CollectionAnnealingParameters),
+            ("tabu", methods.tabu_search, CollectionTabuParameters),
+            ("sa", methods.annealing, CollectionAnnealingParameters),
         )
         for name, neighbourhood in methods.NEIGHBOURHOODS.items()
     },

@@ -40,3 +40,14 @@ def test_only_a_new_best_overrides_the_list():
 def test_patience_counts_from_the_last_gain():
     assert walk([0, 1], Tabu(2, 2500)).iteration == 2500
     assert 2500 < walk([1, 0], Tabu(2, 2500)).iteration < 2520
+
+
+def test_goes_to_the_best_of_its_neighbours():
+    # From place 1 the way back is always the cheaper, so only a random walk finds the 0.
+    assert walk([1, 2, 9, 0], Tabu(1, 5000)).cost == 0
+    last = walk([1, 2, 9, 0], Tabu(1, 5000, neighbours=50))
+    assert (last.cost, last.iteration, last.best[ACCEPTED]) == (1, 5000, 100)
+
+
+def test_the_best_neighbour_is_passed_over_if_it_is_tabu():
+    assert walk([1, 2, 9, 0], Tabu(2, 5000, neighbours=50)).cost == 0

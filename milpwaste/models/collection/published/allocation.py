@@ -4,32 +4,82 @@ import numpy as np
 
 from milpwaste.algorithms.kernels import kernel, lean_kernel
 from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.collection.published.parameters import PflgParameters
 from milpwaste.models.collection.published.problem import PflgProblem, compute_loads, total_cost
 
 NOWHERE = -1
 
 
-def allocate(problem: PflgProblem, chosen: Flags, by_cluster: Ints) -> tuple[float, Ints]:
+def allocate(problem: PflgProblem, chosen: Flags, by_cluster: Ints, parameters: PflgParameters) -> tuple[float, Ints]:
     """The cost, infinite if there is no allocation, and the site of each source.
 
-    Where MTHG strands a source, the sources stay with their clusters' sites, or failing that more sites open.
+    Where MTHG strands a source, more sites open or all sources stay with their clusters' sites. If the way that
+    `parameters.stranded` names breaks a rule, such as `max_sites`, the other is taken.
     """
-    chosen, load = chosen.copy(), np.zeros(len(chosen))
-    site_of = by_regret(problem, chosen, load)
-    if (site_of == NOWHERE).any():
-        cluster_load = np.zeros_like(load)
-        if (by_cluster != NOWHERE).all() and total_cost(problem, by_cluster, cluster_load) < np.inf:
-            site_of, load = by_cluster.copy(), cluster_load
-        elif not _open_for_stranded(problem, chosen, site_of, load):
-            return np.inf, site_of
+    load = np.zeros(len(chosen))
+    if parameters.regret == "cheapest":
+        site_of = by_cheapest_costs(problem, chosen, load)
+    else:
+        compared = chosen if parameters.regret == "largest" else np.ones_like(chosen)
+        site_of = by_largest_costs(problem, compared, chosen, load)
+    if (site_of != NOWHERE).all():
+        return _finished(problem, chosen, site_of)
+    if parameters.stranded == "discard":
+        return np.inf, site_of
+    clusters_fit = (by_cluster != NOWHERE).all() and total_cost(problem, by_cluster, np.zeros_like(load)) < np.inf
+    if parameters.stranded != "clusters" or not clusters_fit:
+        widened = chosen.copy()
+        opening_cost = np.zeros_like(load) if parameters.stranded == "nearest" else problem.fixed_cost
+        if _open_for_stranded(problem, opening_cost, widened, site_of, load):
+            cost, site_of = _finished(problem, widened, site_of)
+            if cost < np.inf:
+                return cost, site_of
+    return _finished(problem, chosen, by_cluster.copy()) if clusters_fit else (np.inf, site_of)
+
+
+def _finished(problem: PflgProblem, chosen: Flags, site_of: Ints) -> tuple[float, Ints]:
+    load = np.zeros(len(chosen))
+    compute_loads(problem, site_of, load)
     improve(problem, chosen, site_of, load)
     _top_up(problem, site_of, load)
     return total_cost(problem, site_of, load), site_of
 
 
+def by_largest_costs(problem: PflgProblem, compared: Flags, chosen: Flags, load: Floats) -> Ints:
+    """As printed: a source goes first, to its cheapest site with room, if its two dearest `compared` differ most."""
+    regret, site_of = np.zeros_like(problem.amount), np.full(len(problem.amount), NOWHERE)
+    _largest_differences(problem, compared, regret)
+    _place_in_order(problem, chosen, np.argsort(-regret, kind="stable"), site_of, load)
+    return site_of
+
+
+@lean_kernel
+def _largest_differences(problem: PflgProblem, compared: Flags, regret: Floats) -> None:
+    """Missing routes do not count. A source with only one route has an infinite regret."""
+    for source in range(len(regret)):
+        largest, regret[source] = np.inf, np.inf
+        for rank in range(len(compared) - 1, -1, -1):
+            site = problem.nearest_sites[source, rank]
+            if not compared[site]:
+                continue
+            if largest < np.inf:
+                regret[source] = largest - problem.cost[source, site]
+                break
+            largest = problem.cost[source, site]
+
+
+@lean_kernel
+def _place_in_order(problem: PflgProblem, chosen: Flags, order: Ints, site_of: Ints, load: Floats) -> None:
+    for source in order:
+        rank = _next_with_room(problem, chosen, load, source, 0)
+        if rank < len(load):
+            site_of[source] = problem.nearest_sites[source, rank]
+            load[site_of[source]] += problem.amount[source]
+
+
 @kernel
-def by_regret(problem: PflgProblem, chosen: Flags, load: Floats) -> Ints:
-    """Place next the source that loses most if it misses its cheapest site with room."""
+def by_cheapest_costs(problem: PflgProblem, chosen: Flags, load: Floats) -> Ints:
+    """As in MTHG proper: place next the source that loses most if it misses its cheapest site with room."""
     count, sites = problem.cost.shape
     site_of = np.full(count, NOWHERE)
     first, second = np.zeros(count, np.int64), np.zeros(count, np.int64)  # ranks: room only shrinks, so they only grow
@@ -89,9 +139,9 @@ def improve(problem: PflgProblem, chosen: Flags, site_of: Ints, load: Floats) ->
         site_of[mover] = target
 
 
-def _open_for_stranded(problem: PflgProblem, chosen: Flags, site_of: Ints, load: Floats) -> bool:
+def _open_for_stranded(problem: PflgProblem, opening_cost: Floats, chosen: Flags, site_of: Ints, load: Floats) -> bool:
     for source in np.flatnonzero(site_of == NOWHERE):
-        extra = problem.cost[source] + np.where(chosen, 0, problem.fixed_cost)
+        extra = problem.cost[source] + np.where(chosen, 0, opening_cost)
         extra[load + problem.amount[source] > problem.capacity] = np.inf
         site = int(extra.argmin())
         if extra[site] == np.inf:

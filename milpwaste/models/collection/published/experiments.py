@@ -62,9 +62,8 @@ def _improvements(runs: Runs, grid: dict[int, CollectionSample], subset: str) ->
             rows += [[capacity, size, "ours", *ours], [capacity, size, "paper", *published[size]]]
     fields = [Field("Capacity"), Field("n", 0), Field("Figures"), *(Field(method, 2) for method in SEARCHES)]
     why = (
-        "The paper's instances are not published, and it leaves open how PFL-G goes through the choices of sites: "
-        "a better start leaves less to improve. Its tabu search is read as going to any random neighbour that is "
-        "not tabu, which soon strays from a good plan."
+        "The paper's instances are not published, and its text can be read in several ways. "
+        "The methods ran with their defaults, the reading that comes closest to this table."
     )
     return Sheet("Table 1: improvement over PFL-G, in percent", fields, rows, f"{subset} {why}")
 

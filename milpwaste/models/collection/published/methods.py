@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
+
+import numpy as np
 
 from milpwaste.algorithms.kernels import RandomState, kernel
 from milpwaste.algorithms.metaheuristics.annealing import Schedule, anneal
@@ -12,7 +13,6 @@ from milpwaste.algorithms.metaheuristics.steps import Step, follow
 from milpwaste.algorithms.metaheuristics.tabu import Tabu, TabuList, search_with_tabu_list
 from milpwaste.algorithms.metaheuristics.tabu import make_moves as tabu_moves
 from milpwaste.core.arrays import Floats
-from milpwaste.core.parameters import parameter
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.published.neighbourhoods import (
@@ -26,70 +26,60 @@ from milpwaste.models.collection.published.neighbourhoods import (
     signature,
     state_from,
 )
+from milpwaste.models.collection.published.parameters import (
+    CollectionAnnealingParameters,
+    CollectionTabuParameters,
+    PflgParameters,
+    PflgSearchParameters,
+)
 from milpwaste.models.collection.published.pflg import locate
 from milpwaste.models.collection.published.problem import plan_of, problem_of
 
 NEIGHBOURHOODS = {"recluster": RECLUSTER, "add": ADD, "reinsert": REINSERT}
 
 
-@dataclass(frozen=True)
-class PflgParameters:
-    alternatives: int = parameter(1000, "PFL-G tries every choice of sites if there are no more than this.")
-
-
-@dataclass(frozen=True)
-class PflgSearchParameters(PflgParameters):
-    patience: int = parameter(200_000, "It stops after this many moves without a new best.", low=1)
-
-
-@dataclass(frozen=True)
-class CollectionTabuParameters(PflgSearchParameters):
-    list_size: int = parameter(50, "The solutions last visited that are tabu.", low=1, high=100_000)
-
-
-@dataclass(frozen=True)
-class CollectionAnnealingParameters(PflgSearchParameters):
-    temperature: float = parameter(1.0, "The first temperature, in units of cost.")
-    epoch: int = parameter(20, "Moves at each temperature.", low=1)
-    cooling: float = parameter(0.997, "Each temperature is the last times this.", high=1)
-
-
 def pfl_g(run: Run[Collection], parameters: PflgParameters) -> None:
-    _follow(run, locate(problem_of(run.instance), parameters.alternatives))
+    _follow(run, locate(problem_of(run.instance), parameters))
 
 
 def tabu_search(neighbourhood: int, run: Run[Collection], parameters: CollectionTabuParameters) -> None:
-    def search(state: PflgSearchState, cost: float) -> Iterator[Step]:
-        settings = Tabu(parameters.list_size, parameters.patience)
-        return search_with_tabu_list(settings, _advance_tabu, state, (cost, signature(state)), state.best, run.rng())
-
-    _follow(run, _from_pfl_g(run, neighbourhood, parameters, search))
+    _follow(run, _from_pfl_g(run, neighbourhood, parameters, partial(tabu_steps, parameters, run.rng())))
 
 
 def annealing(neighbourhood: int, run: Run[Collection], parameters: CollectionAnnealingParameters) -> None:
-    def search(state: PflgSearchState, cost: float) -> Iterator[Step]:
-        schedule = Schedule(parameters.temperature, parameters.epoch, parameters.cooling, patience=parameters.patience)
-        return anneal(schedule, _advance_annealing, state, cost, state.best, run.rng())
+    _follow(run, _from_pfl_g(run, neighbourhood, parameters, partial(annealing_steps, parameters, run.rng())))
 
-    _follow(run, _from_pfl_g(run, neighbourhood, parameters, search))
+
+def tabu_steps(
+    parameters: CollectionTabuParameters, rng: np.random.Generator, state: PflgSearchState, cost: float
+) -> Iterator[Step]:
+    settings = Tabu(parameters.list_size, parameters.patience, parameters.neighbours)
+    return search_with_tabu_list(settings, _advance_tabu, state, (cost, signature(state)), state.best, rng)
+
+
+def annealing_steps(
+    parameters: CollectionAnnealingParameters, rng: np.random.Generator, state: PflgSearchState, cost: float
+) -> Iterator[Step]:
+    schedule = Schedule(parameters.temperature, parameters.epoch, parameters.cooling, patience=parameters.patience)
+    return anneal(schedule, _advance_annealing, state, cost, state.best, rng)
 
 
 def _from_pfl_g(
     run: Run[Collection],
     neighbourhood: int,
-    parameters: PflgParameters,
+    parameters: PflgSearchParameters,
     search: Callable[[PflgSearchState, float], Iterator[Step]],
 ) -> Iterator[Step]:
     """The start is iteration 0, so that iterations count moves."""
     problem, offered = problem_of(run.instance), math.inf
-    for start in locate(problem, parameters.alternatives):
+    for start in locate(problem, parameters):
         if offered == math.inf and start.cost < math.inf:  # so that there is a plan even after a hard stop
             offered = run.offer(plan_of(run.instance, start.best)).objective
         if run.seconds_left == 0:
             break
     yield start._replace(iteration=0)
     if start.cost < math.inf and len(start.best):
-        yield from search(state_from(problem, neighbourhood, start.best), start.cost)
+        yield from search(state_from(problem, neighbourhood, start.best, parameters.reallocate), start.cost)
 
 
 def _follow(run: Run[Collection], steps: Iterator[Step]) -> None:

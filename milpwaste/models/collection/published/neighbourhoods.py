@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from milpwaste.algorithms.kernels import RandomState, copy_into, lean_kernel, random_below
-from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.arrays import Flags, Floats, Ints
+from milpwaste.models.collection.published.allocation import improve
 from milpwaste.models.collection.published.problem import PflgProblem, compute_loads, is_open, total_cost
 
 RECLUSTER, ADD, REINSERT = range(3)
@@ -14,6 +15,7 @@ RECLUSTER, ADD, REINSERT = range(3)
 class PflgSearchState(NamedTuple):
     problem: PflgProblem
     neighbourhood: int
+    reallocate: bool
     site_of: Ints
     load: Floats
     next_site_of: Ints
@@ -22,14 +24,16 @@ class PflgSearchState(NamedTuple):
     pool: Ints
     """Room for a list of sites or of sources."""
     farthest: Floats
+    next_open: Flags
 
 
-def state_from(problem: PflgProblem, neighbourhood: int, site_of: Ints) -> PflgSearchState:
+def state_from(problem: PflgProblem, neighbourhood: int, site_of: Ints, reallocate: bool) -> PflgSearchState:
     load = np.zeros_like(problem.capacity)
     compute_loads(problem, site_of, load)
     pool = np.zeros(max(problem.cost.shape), np.int64)
+    current, neighbour = (site_of.copy(), load), (site_of.copy(), load.copy())
     return PflgSearchState(
-        problem, neighbourhood, site_of.copy(), load, site_of.copy(), load.copy(), site_of.copy(), pool, load.copy()
+        problem, neighbourhood, reallocate, *current, *neighbour, site_of.copy(), pool, load.copy(), load > 0
     )
 
 
@@ -42,6 +46,8 @@ def propose(state: PflgSearchState, random: RandomState) -> float:
         moved = _add(state, random)
     else:
         moved = _reinsert(state, random)
+    if moved and state.reallocate:
+        _reallocate(state)
     return total_cost(state.problem, state.next_site_of, state.next_load) if moved else np.inf
 
 
@@ -63,6 +69,15 @@ def signature(state: PflgSearchState) -> int:
     for site in state.next_site_of:
         mark = (mark ^ site) * 0x100000001B3
     return mark
+
+
+@lean_kernel
+def _reallocate(state: PflgSearchState) -> None:
+    """MTHG's improvement step, among the neighbour's open sites."""
+    compute_loads(state.problem, state.next_site_of, state.next_load)
+    for site in range(len(state.next_load)):
+        state.next_open[site] = is_open(state.problem, state.next_load, site)
+    improve(state.problem, state.next_open, state.next_site_of, state.next_load)
 
 
 @lean_kernel

@@ -10,6 +10,7 @@ from milpwaste.algorithms.kernels import lean_kernel
 from milpwaste.algorithms.metaheuristics.steps import Step
 from milpwaste.core.arrays import Floats, Ints, flagged
 from milpwaste.models.collection.published.allocation import NOWHERE, allocate
+from milpwaste.models.collection.published.parameters import PflgParameters
 from milpwaste.models.collection.published.problem import PflgProblem, total_cost
 
 
@@ -37,8 +38,8 @@ def _merge(pairs: Ints, cluster: Ints, weight: Floats, capacity: Floats) -> None
                     cluster[source] = joined
 
 
-def locate(problem: PflgProblem, alternatives: int) -> Iterator[Step]:
-    """A step for each choice of sites: all of them if there are at most `alternatives`, else a descent."""
+def locate(problem: PflgProblem, parameters: PflgParameters) -> Iterator[Step]:
+    """A step for each choice of sites: all of them if there are at most `alternatives`, else as `site_choices` says."""
     if not len(problem.amount):
         no_sources = np.zeros(0, np.int64)
         yield Step(0, total_cost(problem, no_sources, np.zeros_like(problem.capacity)), no_sources)
@@ -50,16 +51,18 @@ def locate(problem: PflgProblem, alternatives: int) -> Iterator[Step]:
     cluster_of = np.zeros(len(problem.amount), np.int64)
     for position, members in enumerate(clusters):
         cluster_of[members] = position
-    best = Step(0, *_allocated(problem, cluster_of, choice))
+    best = Step(0, *_allocated(problem, cluster_of, choice, parameters))
     yield best
-    exhaustive = math.prod(map(len, options)) <= alternatives
-    improved = True
-    while improved:
-        improved = False
-        for trial in itertools.product(*options) if exhaustive else _one_changed(choice, options):
-            cost, site_of = _allocated(problem, cluster_of, list(trial))
+    in_order = parameters.site_choices == "in-order" or math.prod(map(len, options)) <= parameters.alternatives
+    repeats = parameters.site_choices == "descent" and not in_order
+    again = True
+    while again:
+        again = False
+        first_ones = itertools.islice(itertools.product(*options), parameters.alternatives)
+        for trial in first_ones if in_order else _one_changed(choice, options):
+            cost, site_of = _allocated(problem, cluster_of, list(trial), parameters)
             if cost < best.cost:
-                best, improved, choice[:] = Step(best.iteration, cost, site_of), not exhaustive, trial
+                best, again, choice[:] = Step(best.iteration, cost, site_of), repeats, trial
             yield (best := best._replace(iteration=best.iteration + 1))
 
 
@@ -90,9 +93,11 @@ def _one_changed(choice: list[int], options: list[list[int]]) -> Iterator[tuple[
                 yield (*choice[:position], site, *choice[position + 1 :])
 
 
-def _allocated(problem: PflgProblem, cluster_of: Ints, choice: list[int]) -> tuple[float, Ints]:
+def _allocated(
+    problem: PflgProblem, cluster_of: Ints, choice: list[int], parameters: PflgParameters
+) -> tuple[float, Ints]:
     sites, chosen = np.array(choice), problem.must_open.copy()
     chosen[sites[sites != NOWHERE]] = True
     spares = problem.spares[~chosen[problem.spares]]
     chosen[spares[: max(problem.min_sites - int(chosen.sum()), 0)]] = True
-    return allocate(problem, chosen, sites[cluster_of])
+    return allocate(problem, chosen, sites[cluster_of], parameters)
