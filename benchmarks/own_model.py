@@ -21,7 +21,7 @@ KEPT_SHARE = 0.7
 
 def with_cap(instance: mw.Instance) -> pyo.ConcreteModel:
     """The district is the western half of the tier that has the most facilities open."""
-    free = mw.solve(instance, method="search", time_limit=3)
+    free = mw.solve(instance, method="search", time_limit=8)
     openings = [site[:3] for site in free.plan.openings]
     model = mw.formulate(instance)
     facilities = [each for each in formulation_of(instance).facility_terms(instance, model) if each.key]

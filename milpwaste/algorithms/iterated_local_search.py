@@ -10,7 +10,7 @@ from milpwaste.core.arrays import Flags, Ints
 
 
 @dataclass(frozen=True)
-class SitingProblem:
+class OpeningProblem:
     price: Callable[[Flags], float]
     """The cost of a design; infinity if it has no plan. No design is priced twice."""
     free: Flags
@@ -20,7 +20,7 @@ class SitingProblem:
 
 
 def iterated_local_search(
-    problem: SitingProblem, start: Flags, rng: np.random.Generator, should_stop: Callable[[], bool], patience: int = 5
+    problem: OpeningProblem, start: Flags, rng: np.random.Generator, should_stop: Callable[[], bool], patience: int = 5
 ) -> Flags:
     """The best design met. It perturbs the best and descends, until that has failed `patience` times in a row."""
     descent = _SitingDescent(problem, rng, should_stop)
@@ -32,7 +32,7 @@ def iterated_local_search(
 
 
 class _SitingDescent:
-    def __init__(self, problem: SitingProblem, rng: np.random.Generator, should_stop: Callable[[], bool]) -> None:
+    def __init__(self, problem: OpeningProblem, rng: np.random.Generator, should_stop: Callable[[], bool]) -> None:
         self._siting, self._rng, self._should_stop = problem, rng, should_stop
         self._prices: dict[bytes, float] = {}
 

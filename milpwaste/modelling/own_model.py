@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from milpwaste.algorithms.large_programs.subprograms import subprogram
+from milpwaste.algorithms.large_programs.subprograms import Subprogram, subprogram
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.checking.verdict import OwnModelVerdict, Verdict, Violation
+from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.tolerance import ROUNDING
 from milpwaste.solvers import run_solver
@@ -16,8 +17,10 @@ from milpwaste.solvers.interface import Job
 from milpwaste.solvers.pyomo.compiled import Compiled, Key
 from milpwaste.solvers.pyomo.parts import Formulation, Values
 
-COMPLETION_SECONDS = 5.0
-"""The most for finding the values of the user's variables that go with one plan."""
+FacilityKey = tuple[str, str, str | None]
+"""As a plan's openings start."""
+SIDE_PROBLEM_SECONDS = 5.0
+"""The most for a program on the user's rows alone."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class OwnModel:
     compiled: Compiled
     our_components: frozenset[str]
     """The names of the variables and constraints that `formulate` made."""
-    switches: dict[tuple[str, str, str | None], Key]
+    switches: dict[FacilityKey, Key]
     """By facility, as a plan's openings name it: the variable that opens it."""
     our_cost: tuple[Floats, float] | None
     """If the objective is the user's: the checker's cost by column, and its constant part."""
@@ -37,6 +40,42 @@ class OwnModel:
     @cached_property
     def own_rows(self) -> Flags:
         return np.array([name not in self.our_components for name, _ in self.compiled.rows], dtype=np.bool_)
+
+    @cached_property
+    def switch_columns(self) -> dict[FacilityKey, int]:
+        position = self.compiled.position
+        return {facility: position[key] for facility, key in self.switches.items() if key in position}
+
+    @cached_property
+    def rows_on_switches(self) -> Flags:
+        """The user's rows that mention nothing of ours but which facilities are open."""
+        others = ~self.own_columns
+        others[list(self.switch_columns.values())] = False
+        return np.asarray(self.own_rows & (abs(self.compiled.program.matrix) @ others == 0))
+
+    def nearest_design(self, plan: Plan) -> dict[FacilityKey, bool]:
+        """Whether to open each facility of those rows, so as to keep them and change least of a plan.
+
+        The emptiest facilities close first, and the cheapest open first. Empty if the rows cannot be kept.
+        """
+        program = self.compiled.program.under(np.flatnonzero(self.rows_on_switches))
+        is_mentioned = np.diff(program.matrix.indptr) > 0
+        columns = {facility: column for facility, column in self.switch_columns.items() if is_mentioned[column]}
+        loads = {site[:3]: site.load or 0.0 for site in plan.openings}
+        change, fullest, dearest = (
+            np.zeros(len(program.cost)),
+            max(loads.values(), default=0),
+            np.abs(program.cost).max(),
+        )
+        for facility, column in columns.items():
+            is_open = facility in loads
+            change[column] = (
+                -1 - loads[facility] / (fullest or 1) if is_open else 1 + program.cost[column] / (2 * dearest or 1)
+            )
+        values = _solved(
+            subprogram(replace(program, cost=change), program.low, np.where(is_mentioned, program.high, program.low))
+        )
+        return {} if values is None else {facility: bool(values[column] > 0.5) for facility, column in columns.items()}
 
     def guide(self, values: Values) -> Floats:
         """A plan's values by column, with NaN for the user's variables, of which a plan says nothing."""
@@ -62,17 +101,10 @@ class OwnModel:
         columns = np.flatnonzero(program.broken_columns(known) & ~self.own_columns)
         return [*fixed, *(compiled.rows[row] for row in rows), *(compiled.columns[column] for column in columns)]
 
-    def completed(self, guide: Floats, seconds: float) -> Floats | None:
+    def completed(self, guide: Floats) -> Floats | None:
         """With the best values for the user's variables. None if no values keep the user's rows."""
-        program, own, rows = self.compiled.program, self.own_columns, np.flatnonzero(self.own_rows)
-        program = replace(
-            program, matrix=program.matrix[rows], row_low=program.row_low[rows], row_high=program.row_high[rows]
-        )
-        part = subprogram(program, np.where(own, program.low, guide), np.where(own, program.high, guide))
-        found: list[Floats] = []
-        if part:
-            run_solver("highs", Job(part.program, min(seconds, COMPLETION_SECONDS), on_solution=found.append))
-        return part.expanded(found[-1]) if part and found else None
+        program, own = self.compiled.program.under(np.flatnonzero(self.own_rows)), self.own_columns
+        return _solved(subprogram(program, np.where(own, program.low, guide), np.where(own, program.high, guide)))
 
     def holding(self, run: Run[Any], formulation: Formulation[Any]) -> Run[Any]:
         """The run, keeping only the plans that this model allows, at the value of its objective."""
@@ -81,7 +113,7 @@ class OwnModel:
             if vector is None:
                 values = formulation.encode(run.instance, verdict.plan)
                 broken = self.conflicts(values)
-                if broken or (vector := self.completed(self.guide(values), run.seconds_left + 0.1)) is None:
+                if broken or (vector := self.completed(self.guide(values))) is None:
                     return replace(verdict, violations=self._violations(broken))
             value = None if self.our_cost is None else self.compiled.program.objective(self.compiled.cleaned(vector))
             return OwnModelVerdict(verdict.costs, (), verdict.plan, columns=vector, own_objective=value)
@@ -92,3 +124,10 @@ class OwnModel:
         names = [f"{name}{'' if index is None else [index]}" for name, index in broken]
         reasons = [f"It breaks {name}." for name in names] or ["No values of your variables keep your constraints."]
         return tuple(Violation("your model", reason) for reason in reasons)
+
+
+def _solved(part: Subprogram | None) -> Floats | None:
+    found: list[Floats] = []
+    if part:
+        run_solver("highs", Job(part.program, SIDE_PROBLEM_SECONDS, on_solution=found.append))
+    return part.expanded(found[-1]) if part and found else None

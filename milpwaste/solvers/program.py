@@ -39,6 +39,10 @@ class Program:
         kept = {name: getattr(self, name)[columns] for name in ("cost", "low", "high", "integer")}
         return replace(self, matrix=self.matrix[:, columns], **kept)
 
+    def under(self, rows: Ints) -> "Program":
+        """With the other rows left out."""
+        return replace(self, matrix=self.matrix[rows], row_low=self.row_low[rows], row_high=self.row_high[rows])
+
     def with_rows(self, rows: Rows) -> "Program":
         low, high = np.concatenate([self.row_low, rows.low]), np.concatenate([self.row_high, rows.high])
         return replace(self, matrix=csc_array(vstack([self.matrix, rows.matrix])), row_low=low, row_high=high)

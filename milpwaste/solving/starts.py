@@ -10,6 +10,7 @@ from milpwaste.modelling.definition import ModelDefinition
 from milpwaste.modelling.request import GivenStart, Request
 from milpwaste.solvers.handover import polished, translation_of
 from milpwaste.solvers.pyomo.compiled import compile_model
+from milpwaste.solving.brief import briefly
 from milpwaste.solving.own_model.steps import offer_repaired
 
 START_SHARE = 0.5
@@ -29,12 +30,10 @@ def _start_from_heuristic(run: Run[Any], model: ModelDefinition[Any], request: R
     method, seconds = run.options.method, START_SHARE * run.seconds_left
     if method == "search":
         seconds = min(seconds, SEARCH_SECONDS + run.instance.route_count / ROUTES_A_SEARCH_SECOND)
-    if request.own_model is None:
-        model.run_heuristic(run.stage(method, seconds))
-        return
-    side = run.stage(method, seconds).isolated(run.instance)  # a heuristic cannot see what the user has added
-    model.run_heuristic(side)
-    if side.state.best:
+    side = run.isolated(run.instance) if request.own_model else run  # a heuristic cannot see what the user has added
+    with briefly(side, seconds) as searching:
+        model.run_heuristic(searching)
+    if request.own_model and side.state.best:
         offer_repaired(run, model, request.own_model, side.state.best)
 
 

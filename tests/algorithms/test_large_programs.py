@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from milpwaste.algorithms.large_programs import Hints, engine, pricing, repair, solve_large
+from milpwaste.algorithms.large_programs import ProgramHints, engine, pricing, repair, solve_large
 from milpwaste.algorithms.large_programs.duality import dual_bound, narrowed_limits
 from milpwaste.algorithms.large_programs.structure import Structure
 from milpwaste.solvers.builder import ProgramBuilder
@@ -61,7 +61,11 @@ def test_every_bound_holds_and_the_optimum_is_proven(seed, start, with_hints, th
     optimum, best = reference(program)
     poor = reference(replace(program, cost=-program.cost))[1]
     rng, bounds, linear, found = np.random.default_rng(seed), [], [-math.inf], []
-    hints = Hints(rng.random(len(program.cost)) < 0.7, rng.random(len(program.row_low)) < 0.7) if with_hints else None
+    hints = (
+        ProgramHints(rng.random(len(program.cost)) < 0.7, rng.random(len(program.row_low)) < 0.7)
+        if with_hints
+        else None
+    )
     given_start = {"none": None, "poor": poor, "best": best}[start]
     job = Job(program, 30, threads=threads, start=given_start, on_solution=found.append, on_bound=bounds.append)
     ending = solve_large("highs", replace(job, on_linear_bound=linear.append), hints, is_start_good=start == "best")
@@ -81,14 +85,14 @@ def test_any_multipliers_give_a_bound_and_fix_nothing_that_the_optimum_needs(see
     optimum, best = reference(program)
     if best is not None:
         bound = dual_bound(program, np.random.default_rng(seed).normal(0, 0.05, len(program.row_low)))
-        low, high = narrowed_limits(Structure(program, Hints()), bound, optimum)
+        low, high = narrowed_limits(Structure(program, ProgramHints()), bound, optimum)
         assert bound.value <= optimum + 1e-6
         assert ((low <= best + 1e-6) & (best - 1e-6 <= high)).all()
 
 
 def test_it_tells_the_switches_the_routes_and_their_links():
     program, sites = location(1)
-    structure = Structure(program, Hints())
+    structure = Structure(program, ProgramHints())
     assert np.flatnonzero(structure.switches).tolist() == list(range(sites))
     assert structure.routes.sum() == structure.lazy_rows.sum() == len(program.cost) - sites
 

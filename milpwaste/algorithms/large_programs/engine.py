@@ -11,7 +11,7 @@ import numpy as np
 from milpwaste.algorithms.large_programs.duality import narrowed_limits
 from milpwaste.algorithms.large_programs.neighbourhoods import Neighbourhoods
 from milpwaste.algorithms.large_programs.pricing import PricedRelaxation
-from milpwaste.algorithms.large_programs.structure import Hints, Structure
+from milpwaste.algorithms.large_programs.structure import ProgramHints, Structure
 from milpwaste.algorithms.large_programs.subprograms import Incumbent, Subprogram, subprogram
 from milpwaste.core.arrays import Floats
 from milpwaste.solvers import run_solver
@@ -22,13 +22,15 @@ SMALL_COLUMNS = 500
 """A program of this size goes straight to the solver."""
 RELAXATION_SHARE, KERNEL_SHARE, IMPROVING_SHARE = 0.4, 0.15, 0.5
 """Of the time left, the most for each step before the solver's."""
+LEAST_EFFORT_SECONDS, COLUMNS_AN_EFFORT_SECOND = 0.3, 5000
+"""Where a proof is in reach, each search for better solutions gets no more than this: it must pay for its time."""
 PATIENCE = 8
 """Neighbourhoods in a row that gain nothing, before the solver has its turn."""
 COLUMNS_A_SECOND = 1000
 """If more columns than this are left, the solver would not get past the root: the time goes to neighbourhoods."""
 
 
-def solve_large(solver: str, job: Job, hints: Hints | None = None, is_start_good: bool = False) -> Termination:
+def solve_large(solver: str, job: Job, hints: ProgramHints | None = None, is_start_good: bool = False) -> Termination:
     """As `run_solver`, but quicker on a large program. Every bound that it reports holds for the whole program.
 
     With `is_start_good`, no time goes into looking for better solutions, unless the program is too large to prove.
@@ -37,16 +39,25 @@ def solve_large(solver: str, job: Job, hints: Hints | None = None, is_start_good
     if len(job.program.cost) <= SMALL_COLUMNS or job.strict or not job.program.integer.any():
         return run_solver(solver, replace(job, heuristics=heuristics))
     job = in_solver_units(job)
-    structure, incumbent = Structure(job.program, hints or Hints()), Incumbent(solver, job)
+    structure, incumbent = Structure(job.program, hints or ProgramHints()), Incumbent(solver, job)
     relaxation = relax(structure, incumbent, RELAXATION_SHARE * incumbent.seconds_left)
     if relaxation.bound.value == math.inf:  # an LP's tolerances are no proof: the solver has the last word
         return run_solver(solver, replace(job, seconds=incumbent.seconds_left))
-    neighbourhoods = Neighbourhoods(structure, incumbent, relaxation.bound.reduced_costs, relaxation.values)
+    effort = LEAST_EFFORT_SECONDS + len(job.program.cost) / COLUMNS_AN_EFFORT_SECOND
+    neighbourhoods = Neighbourhoods(structure, incumbent, relaxation.bound.reduced_costs, relaxation.values, effort / 2)
     if heuristics:
-        neighbourhoods.search_kernel(KERNEL_SHARE * incumbent.seconds_left)
+        neighbourhoods.search_kernel(min(effort, KERNEL_SHARE * incumbent.seconds_left))
     if incumbent.values is None:
         neighbourhoods.repair(relaxation.values, np.abs(relaxation.values - relaxation.values.round()) > 1e-6)
-    return _finish(structure, incumbent, relaxation, neighbourhoods)
+    cutoff, part = _remainder(structure, incumbent, relaxation)
+    is_hopeless = part is not None and len(part.columns) > COLUMNS_A_SECOND * incumbent.seconds_left
+    if heuristics or is_hopeless:
+        reserve = incumbent.seconds_left - min(
+            math.inf if is_hopeless else effort, IMPROVING_SHARE * incumbent.seconds_left
+        )
+        neighbourhoods.improve(PATIENCE, lambda: incumbent.seconds_left < reserve)
+        cutoff, part = _remainder(structure, incumbent, relaxation)
+    return _finish(incumbent, neighbourhoods, cutoff, part)
 
 
 def repair(solver: str, job: Job, guide: Floats) -> None:
@@ -57,7 +68,7 @@ def repair(solver: str, job: Job, guide: Floats) -> None:
     known, pattern = np.nan_to_num(job.start), program.matrix != 0
     rows = program.broken_rows(known) | (pattern @ np.isnan(guide) > 0)
     suspects = (rows @ pattern > 0) | program.broken_columns(known)
-    Neighbourhoods(Structure(program, Hints()), incumbent, program.cost, np.zeros(len(guide))).repair(
+    Neighbourhoods(Structure(program, ProgramHints()), incumbent, program.cost, np.zeros(len(guide))).repair(
         job.start, suspects
     )
 
@@ -65,7 +76,7 @@ def repair(solver: str, job: Job, guide: Floats) -> None:
 def relaxation_multipliers(job: Job) -> Floats:
     """By row, from the linear relaxation, as far as the job's time takes it."""
     units, job = scaled(job.program)[1], in_solver_units(job)
-    relaxation = relax(Structure(job.program, Hints()), Incumbent("highs", job), job.seconds)
+    relaxation = relax(Structure(job.program, ProgramHints()), Incumbent("highs", job), job.seconds)
     return np.asarray(relaxation.multipliers * units.cost / units.row)
 
 
@@ -78,13 +89,9 @@ def relax(structure: Structure, incumbent: Incumbent, seconds: float) -> PricedR
 
 
 def _finish(
-    structure: Structure, incumbent: Incumbent, relaxation: PricedRelaxation, neighbourhoods: Neighbourhoods
+    incumbent: Incumbent, neighbourhoods: Neighbourhoods, cutoff: float, part: Subprogram | None
 ) -> Termination:
-    cutoff, part = _remainder(structure, incumbent, relaxation)
-    if part and len(part.columns) > COLUMNS_A_SECOND * incumbent.seconds_left:
-        reserve = (1 - IMPROVING_SHARE) * incumbent.seconds_left
-        neighbourhoods.improve(PATIENCE, lambda: incumbent.seconds_left < reserve)
-        cutoff, part = _remainder(structure, incumbent, relaxation)
+    """The solver on what is left, with the neighbourhoods beside it if there is a second thread."""
     if part is None:
         incumbent.job.on_linear_bound(cutoff)
         return Termination.SOLVED

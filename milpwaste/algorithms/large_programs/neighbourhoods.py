@@ -22,10 +22,17 @@ HOPS = 6
 
 
 class Neighbourhoods:
-    def __init__(self, structure: Structure, incumbent: Incumbent, scores: Floats, relaxed: Floats) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        incumbent: Incumbent,
+        scores: Floats,
+        relaxed: Floats,
+        seconds_each: float = SECONDS_EACH,
+    ) -> None:
         """`scores` are the columns' reduced costs, or their costs; `relaxed` is the relaxation's solution, or 0."""
         self._structure, self._incumbent, self._scores, self._relaxed = structure, incumbent, scores, relaxed
-        program = structure.program
+        program, self._seconds_each = structure.program, min(seconds_each, SECONDS_EACH)
         self._choices = (structure.switches if structure.switches.any() else program.integer) & (
             program.low < program.high
         )
@@ -33,14 +40,13 @@ class Neighbourhoods:
         self._kernel = self._kernel_of(KERNEL_ROUTES)
         self._pattern = csc_array(program.matrix != 0, dtype=np.float64)
 
-    def search_kernel(self, seconds: float, **fields: object) -> bool:
-        """The MILP on the switches that the relaxation or the incumbent uses, and their best routes. True on a gain."""
-        program, before = self._structure.program, self._incumbent.cost
+    def search_kernel(self, seconds: float) -> None:
+        """The MILP on the switches that the relaxation or the incumbent uses, and their best routes."""
+        program = self._structure.program
         is_used = (self._relaxed > 1e-6) | (self._best() != 0)
         keep = np.where(self._structure.switches, is_used, self._kernel | is_used)
         if part := self._part(program.low, np.where(keep | (program.low != 0), program.high, 0.0)):
-            self._incumbent.solve(part, seconds, **fields)
-        return self._incumbent.cost < before
+            self._incumbent.solve(part, seconds)
 
     def repair(self, guide: Floats, suspects: Flags) -> None:
         """A solution near a guide that is none: ever more is set free around the suspect columns.
@@ -66,10 +72,10 @@ class Neighbourhoods:
             seed = np.arange(len(best)) == self._rng.choice(seeds)
             part = self._around(best, self._related(seed.astype(np.float64), self._size, best))
             fields = {"threads": 1, "should_stop": lambda: should_stop() or incumbent.job.should_stop()}
-            ending = incumbent.solve(part, SECONDS_EACH, **fields) if part else Termination.INFEASIBLE
+            ending = incumbent.solve(part, self._seconds_each, **fields) if part else Termination.INFEASIBLE
             if ending is Termination.STOPPED:
                 self._size = max(4.0, 0.75 * self._size)
-            elif time.monotonic() - started < SECONDS_EACH / 3:
+            elif time.monotonic() - started < self._seconds_each / 3:
                 self._size = min(1.2 * self._size, self._choices.sum())
             failures = 0 if incumbent.cost < before else failures + 1
 
@@ -87,7 +93,8 @@ class Neighbourhoods:
 
     def _kernel_of(self, count: int) -> Flags:
         routes = self._structure.routes
-        return ~routes | (self._relaxed != 0) | self._structure.best_of_each_row(self._scores, routes, count)
+        promising = self._structure.best_of_each_row(self._scores, routes, count)
+        return np.asarray(~routes | (self._relaxed != 0) | promising)
 
     def _related(self, seed: Floats, size: float, values: Floats) -> Flags:
         """The switches that a short random walk over the kernel's rows reaches most: half on, and half off."""

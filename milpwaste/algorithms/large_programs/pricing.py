@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -84,5 +83,4 @@ class PricedRelaxation:
         self._rows = np.concatenate([self._rows, rows])
 
     def _part(self, columns: Ints) -> Program:
-        part, rows = self._program.over(columns), self._rows
-        return replace(part, matrix=part.matrix[rows], row_low=part.row_low[rows], row_high=part.row_high[rows])
+        return self._program.over(columns).under(self._rows)

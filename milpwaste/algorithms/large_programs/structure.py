@@ -12,7 +12,7 @@ from milpwaste.solvers.pyomo.compiled import Compiled, Key
 from milpwaste.solvers.pyomo.parts import Formulation
 
 
-class Hints(NamedTuple):
+class ProgramHints(NamedTuple):
     """What a formulation may say of its program. Hints change the speed, never the answer."""
 
     routes: Flags | None = None
@@ -21,11 +21,11 @@ class Hints(NamedTuple):
     """The rows of which few bind. They are added once a solution breaks them."""
 
 
-def hints_of(formulation: Formulation[Any], compiled: Compiled) -> Hints:
+def hints_of(formulation: Formulation[Any], compiled: Compiled) -> ProgramHints:
     def named(keys: list[Key], names: tuple[str, ...]) -> Flags | None:
         return np.array([name in names for name, _ in keys], dtype=np.bool_) if names else None
 
-    return Hints(named(compiled.columns, formulation.routes), named(compiled.rows, formulation.lazy_rows))
+    return ProgramHints(named(compiled.columns, formulation.routes), named(compiled.rows, formulation.lazy_rows))
 
 
 class Links(NamedTuple):
@@ -39,7 +39,7 @@ class Links(NamedTuple):
 
 
 class Structure:
-    def __init__(self, program: Program, hints: Hints) -> None:
+    def __init__(self, program: Program, hints: ProgramHints) -> None:
         self.program, self.by_row = program, csr_array(program.matrix)
         self.entry_row = np.repeat(np.arange(len(program.row_low)), np.diff(self.by_row.indptr))
         self.entry_column = self.by_row.indices.astype(np.int64)

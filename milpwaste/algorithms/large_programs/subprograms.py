@@ -44,8 +44,8 @@ def subprogram(program: Program, low: Floats, high: Floats) -> Subprogram | None
     if (low > high).any() or (np.maximum(least - row_high, row_low - most) > FEASIBILITY_TOLERANCE).any():
         return None
     rows = np.flatnonzero((least < most) & ((least < row_low) | (most > row_high)))
-    part = replace(part, matrix=matrix[rows], row_low=row_low[rows], row_high=row_high[rows])
-    return Subprogram(replace(part, offset=program.objective(fixed)), columns, fixed)
+    part = replace(part, row_low=row_low, row_high=row_high, offset=program.objective(fixed))
+    return Subprogram(part.under(rows), columns, fixed)
 
 
 class Incumbent:

@@ -14,9 +14,7 @@ from milpwaste.core.arrays import Floats
 from milpwaste.core.instance import Instance
 from milpwaste.io.changes import with_facility_cells
 from milpwaste.io.facility_names import facility_rows
-from milpwaste.modelling.own_model import OwnModel
-
-FacilityKey = tuple[str, str, str | None]
+from milpwaste.modelling.own_model import FacilityKey, OwnModel
 
 
 class Repriced(NamedTuple):
@@ -27,13 +25,10 @@ class Repriced(NamedTuple):
 
 def repriced(instance: Instance, own: OwnModel, multipliers: Floats) -> Repriced:
     """`multipliers` are by row; only those of the user's rows count."""
-    program, position = own.compiled.program, own.compiled.position
+    program = own.compiled.program
     our_cost, our_offset = own.our_cost or (program.cost, program.offset)
-    columns = {facility: position[key] for facility, key in own.switches.items() if key in position}
-    is_priceable = own.own_columns.copy()
-    is_priceable[list(columns.values())] = True
-    on_switches_alone = abs(program.matrix) @ ~is_priceable == 0
-    multipliers = np.where(own.own_rows & on_switches_alone, multipliers, 0.0)
+    columns = own.switch_columns
+    multipliers = np.where(own.rows_on_switches, multipliers, 0.0)
 
     surcharge = dual_bound(program, multipliers).reduced_costs - our_cost
     cells = {key: _fixed_cells(own, key) for key in own.switches}

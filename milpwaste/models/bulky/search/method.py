@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
-from milpwaste.algorithms.iterated_local_search import SitingProblem, iterated_local_search
+from milpwaste.algorithms.iterated_local_search import OpeningProblem, iterated_local_search
 from milpwaste.core.arrays import Flags, flagged
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.bulky import Bulky
@@ -43,7 +43,7 @@ def improve(
     """Change single options, then whole sites, until neither gains anything."""
     instance = pricer.instance
     free = instance.installable() & ~instance.options.must_open
-    problem = SitingProblem(pricer.penalised_cost, free, instance.option_procedure)
+    problem = OpeningProblem(pricer.penalised_cost, free, instance.option_procedure)
     while True:
         design = iterated_local_search(problem, design, rng, stop, patience)
         to_beat = pricer.penalised_cost(design) * (1 - 1e-9)
