@@ -88,7 +88,7 @@ def _run(job: Job) -> Termination:
     highs = load(job.program, **_options(job))
     if job.start is not None:  # last of all: any later change to the model drops the start
         highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
-    listener = _Listener(job)
+    listener = _HighsCallbacks(job)
     highs.cbLogging += listener.on_log
     highs.cbMipImprovingSolution += listener.on_solution
     highs.cbMipUserSolution += listener.on_request
@@ -108,7 +108,7 @@ def _run(job: Job) -> Termination:
     return _OUTCOMES[status]
 
 
-class _Listener:
+class _HighsCallbacks:
     def __init__(self, job: Job) -> None:
         self._job = job
         self._awaits_start = job.start is not None
