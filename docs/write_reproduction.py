@@ -19,6 +19,7 @@ def main() -> None:
     given = parser.parse_args()
     page = Path(__file__).parent / "reproduction" / f"{given.model}.md"
     old, fresh = page.read_text(encoding="utf-8"), "\n" + given.fresh.read_text(encoding="utf-8")
+    fresh = fresh.replace("\n### ", FIRST_TABLE)  # on the page, the tables come right under the title
     page.write_text(old[: old.index(FIRST_TABLE)] + fresh[fresh.index(FIRST_TABLE) :], encoding="utf-8")
 
 

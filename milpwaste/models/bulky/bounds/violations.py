@@ -58,7 +58,7 @@ class ViolationProblem(NamedTuple):
         paid, undecided, flow = self._charge(waived), ~(kept | waived), np.zeros(self.rate.shape)
         applies = np.repeat(kept.T, OVER, axis=1)
         held = LoadPenalty(self.all_hard.threshold, self.all_hard.slope * applies, self.all_hard.hard * applies)
-        bound = paid + solve_transportation(self.rate, self.amount, held, np.zeros(flow.shape[1]), flow)
+        bound = paid + solve_transportation(self.rate, self.amount, held, np.zeros(len(applies)), flow)
         if not -math.inf < bound < cutoff:
             return bound, None, np.zeros_like(kept)
         trial, broken = flow.argmax(axis=1), undecided & self._broken(flow.sum(axis=0))
