@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 OPENED_KEYS = ("table", "id", "option", "load", "capacity")
 FLOW_KEYS = ("from_table", "from", "to_table", "to", "material", "amount", "scenario", "option")
+PERIOD_OPENED_KEYS, PERIOD_FLOW_KEYS = ("size", "period", "peak_load"), ("period", "from_option")
+"""The further keys of a model with periods."""
 
 _OPENED_CELLS = (
     RecordField("table"),
@@ -20,13 +22,15 @@ _OPENED_CELLS = (
     RecordField("option", needed=False),
     RecordField("load", numeric=True, needed=False),
     RecordField("capacity", numeric=True, needed=False),
+    RecordField("size", needed=False),
+    RecordField("period", needed=False),
+    RecordField("peak_load", numeric=True, needed=False),
 )
 _FLOW_CELLS = (
     *map(RecordField, FLOW_KEYS[:4]),
     RecordField("material", needed=False, default="waste"),
     RecordField("amount", numeric=True),
-    RecordField("scenario", needed=False),
-    RecordField("option", needed=False),
+    *(RecordField(name, needed=False) for name in ("scenario", "option", *PERIOD_FLOW_KEYS)),
 )
 
 
@@ -38,11 +42,15 @@ class Opening(NamedTuple):
     option: str | None = None
     load: float | None = None
     capacity: float | None = None
+    size: str | None = None
+    period: str | None = None
+    peak_load: float | None = None
+    """The last three are for a model with periods. `load` is then the mean over the scenarios, and this the most."""
 
     @property
     def label(self) -> str:
-        """`ID` or `ID:OPTION`, as on the command line."""
-        return self.id if self.option is None else f"{self.id}:{self.option}"
+        """`ID`, `ID:OPTION` or `ID:OPTION:SIZE`, as on the command line."""
+        return ":".join(part for part in (self.id, self.option, self.size) if part is not None)
 
 
 class Flow(NamedTuple):
@@ -55,6 +63,9 @@ class Flow(NamedTuple):
     scenario: str | None = None
     option: str | None = None
     """The option that receives it, where the material does not tell."""
+    period: str | None = None
+    from_option: str | None = None
+    """The option that sends it, in a model with periods."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,11 +108,27 @@ class Plan:
 
     @property
     def opened(self) -> "DataFrame":
-        return _frame(self.openings, OPENED_KEYS)
+        return _frame(self.openings, self.opened_keys)
 
     @property
     def flows(self) -> "DataFrame":
-        return _frame(self.movements, FLOW_KEYS)
+        return _frame(self.movements, self.flow_keys)
+
+    @property
+    def opened_keys(self) -> tuple[str, ...]:
+        return OPENED_KEYS + PERIOD_OPENED_KEYS if self._has_periods else OPENED_KEYS
+
+    @property
+    def flow_keys(self) -> tuple[str, ...]:
+        return FLOW_KEYS + PERIOD_FLOW_KEYS if self._has_periods else FLOW_KEYS
+
+    @property
+    def _has_periods(self) -> bool:
+        further = (
+            *(row[len(OPENED_KEYS) :] for row in self.openings),
+            *(row[len(FLOW_KEYS) :] for row in self.movements),
+        )
+        return any(cell is not None for cells in further for cell in cells)
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.openings):,} opened, {len(self.movements):,} flows>"
@@ -115,4 +142,4 @@ def openings(facilities: Facilities, is_open: Flags) -> list[Opening]:
 def _frame(rows: Iterable[tuple[Any, ...]], columns: tuple[str, ...]) -> "DataFrame":
     import pandas as pd
 
-    return pd.DataFrame([tuple(row) for row in rows], columns=list(columns))
+    return pd.DataFrame([row[: len(columns)] for row in rows], columns=list(columns))

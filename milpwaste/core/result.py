@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from milpwaste.core import display
 from milpwaste.core.places import Place, places_from
-from milpwaste.core.plan import FLOW_KEYS, OPENED_KEYS, Plan
+from milpwaste.core.plan import Plan
 from milpwaste.core.schema import FORMAT
 from milpwaste.errors import InputError
 
@@ -121,6 +121,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The result as its JSON file holds it."""
         plan = self.plan or Plan((), ())
+        opened_keys, flow_keys = plan.opened_keys, plan.flow_keys
         return {
             "format": FORMAT,
             **{key: getattr(self, key) for key in _PLAIN_KEYS},
@@ -129,8 +130,8 @@ class Result:
             "warm_start": self.warm_start and asdict(self.warm_start),
             "costs": dict(self.costs),
             **self.details,
-            "opened": [dict(zip(OPENED_KEYS, row)) for row in plan.openings],
-            "flows": [dict(zip(FLOW_KEYS, row)) for row in plan.movements],
+            "opened": [dict(zip(opened_keys, row)) for row in plan.openings],
+            "flows": [dict(zip(flow_keys, row)) for row in plan.movements],
             "messages": list(self.messages),
             "history": [point._asdict() for point in self.history],
             "places": [place.to_dict() for place in self.places],

@@ -130,7 +130,7 @@ class Supervisor:
             messages=(*instance.warnings, *state.messages, *self._explanations()),
             instance=instance.name,
             history=tuple(self._history),
-            details=state.details,
+            details={**(state.best.details if state.best else {}), **state.details},
             places=tuple(places_of(instance.data)),
             scenarios=instance.scenarios(),
             bound_by=state.bound_by if state.infeasible or state.reported_bound is not None else None,

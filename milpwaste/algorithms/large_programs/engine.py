@@ -60,6 +60,18 @@ def solve_large(solver: str, job: Job, hints: ProgramHints | None = None, is_sta
     return _finish(incumbent, neighbourhoods, cutoff, part)
 
 
+def search_large(solver: str, job: Job) -> Termination:
+    """A good solution from the relaxation's kernel, with no proof. The same job gives the same one, if time allows."""
+    job = in_solver_units(job)
+    structure, incumbent = Structure(job.program, ProgramHints()), Incumbent(solver, job)
+    relaxation = relax(structure, incumbent, RELAXATION_SHARE * incumbent.seconds_left)
+    if relaxation.bound.value < math.inf:
+        neighbourhoods = Neighbourhoods(structure, incumbent, relaxation.bound.reduced_costs, relaxation.values)
+        neighbourhoods.search_kernel(math.inf)
+        neighbourhoods.repair(relaxation.values, np.abs(relaxation.values - relaxation.values.round()) > 1e-6)
+    return Termination.STOPPED
+
+
 def repair(solver: str, job: Job, guide: Floats) -> None:
     """Look for a solution near a guide that is none. The guide is NaN where it has no value."""
     job = in_solver_units(replace(job, start=guide))

@@ -13,6 +13,8 @@ from milpwaste.solvers.interface import Termination
 
 KERNEL_ROUTES = 8
 """For each row, so many of its most promising routes are in the kernel."""
+MOST_ALTERNATIVES = 10
+"""A row of so few switches and nothing else is a choice among them, such as the sizes of a plant."""
 FIRST_SWITCHES = 12
 """How many switches the first neighbourhood sets free."""
 SECONDS_EACH = 2.0
@@ -44,7 +46,11 @@ class Neighbourhoods:
         """The MILP on the switches that the relaxation or the incumbent uses, and their best routes."""
         program = self._structure.program
         is_used = (self._relaxed > 1e-6) | (self._best() != 0)
-        keep = np.where(self._structure.switches, is_used, self._kernel | is_used)
+        switches, pattern = self._structure.switches, self._pattern
+        # The relaxation takes a part of a large plant where a plan needs a small one, so its alternatives come too.
+        of_alternatives = (pattern @ ~switches == 0) & (pattern @ switches <= MOST_ALTERNATIVES)
+        is_used |= (of_alternatives & (pattern @ (is_used & switches) > 0)) @ pattern > 0
+        keep = np.where(switches, is_used, self._kernel | is_used)
         if part := self._part(program.low, np.where(keep | (program.low != 0), program.high, 0.0)):
             self._incumbent.solve(part, seconds)
 

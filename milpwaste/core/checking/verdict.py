@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from milpwaste.core.arrays import Floats
 from milpwaste.core.plan import Plan
@@ -48,6 +49,8 @@ class Verdict:
     """The plan, with the loads and capacities that the checker worked out."""
     tolerated: tuple[Violation, ...] = ()
     """The limits that a user's plan misses by a millionth or less. They do not count as violations."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """What only one model works out, such as `emissions`. These become keys of the result."""
 
     @property
     def objective(self) -> float:

@@ -1,0 +1,1 @@
+"""The parts of the Pyomo model. formulation.py puts them together."""

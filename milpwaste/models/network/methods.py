@@ -1,0 +1,8 @@
+"""The methods of the network model."""
+
+from milpwaste.modelling.definition import ModelDefinition
+from milpwaste.models.network.auto import auto
+from milpwaste.models.network.formulation import FORMULATION
+from milpwaste.models.network.search.method import search
+
+MODEL = ModelDefinition(FORMULATION, search, auto=auto)
