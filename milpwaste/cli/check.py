@@ -95,7 +95,7 @@ def _check_plan(instance: "Instance", saved: "SavedPlan", saving: bool, time_lim
     if as_json:
         summary = {"feasible": verdict.feasible, "objective": verdict.objective, "costs": verdict.costs}
         summary["violations"] = [asdict(violation) for violation in verdict.violations]
-        summary["warnings"] = [*instance.warnings, *saved.warnings, *verdict.warnings]
+        summary["warnings"] = [*instance.warnings, *saved.warnings, *verdict.warnings, *verdict.notes]
         show_json(summary | ({"against_optimum": against.to_dict()} if against else {}))
     elif against:
         show(show_sheets(against.sheets))

@@ -116,9 +116,7 @@ class OwnModel:
                 if broken or (vector := self.completed(self.guide(values))) is None:
                     return replace(verdict, violations=self._violations(broken))
             value = None if self.our_cost is None else self.compiled.program.objective(self.compiled.cleaned(vector))
-            return OwnModelVerdict(
-                verdict.costs, (), verdict.plan, columns=vector, own_objective=value, details=verdict.details
-            )
+            return OwnModelVerdict(**vars(verdict) | {"columns": vector, "own_objective": value})
 
         return replace(run, judge=judge, has_own_objective=self.our_cost is not None)
 

@@ -62,7 +62,7 @@ def show_verdict(verdict: Verdict) -> RenderableType:
     else:
         summary = plain(f"The plan has {counted(len(verdict.violations), 'violation')}:", "bold red")
     notes = [plain(f"  {violation}") for violation in verdict.violations]
-    notes += [plain(warning, "yellow") for warning in verdict.warnings[:MOST_FAULTS_SHOWN]]
+    notes += [plain(warning, "yellow") for warning in (*verdict.warnings[:MOST_FAULTS_SHOWN], *verdict.notes)]
     return Group(_opened(verdict.plan.openings), "", _costs(verdict.costs, verdict.objective), "", summary, *notes)
 
 

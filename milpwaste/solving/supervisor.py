@@ -115,6 +115,7 @@ class Supervisor:
 
     def _result(self) -> Result:
         state, instance, options = self.state, self.request.instance, self.request.options
+        notes = state.best.notes if state.best else ()
         return Result(
             model=instance.model,
             method=options.method,
@@ -127,7 +128,7 @@ class Supervisor:
             warm_start=state.warm_start or self._unconfirmed_start(),
             costs=dict(state.best.costs) if state.best else {},
             plan=state.best.plan if state.best else None,
-            messages=(*instance.warnings, *state.messages, *self._explanations()),
+            messages=(*instance.warnings, *state.messages, *notes, *self._explanations()),
             instance=instance.name,
             history=tuple(self._history),
             details={**(state.best.details if state.best else {}), **state.details},

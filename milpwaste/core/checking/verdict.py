@@ -41,6 +41,7 @@ class Verdict:
         violations: The broken rules. Each has the `rule`'s name and a `message`; where a number is at fault, also
             its `actual` value and its `limit`.
         warnings: A sentence for each limit that is missed by a millionth or less. Those are not violations.
+        notes: Sentences on what breaks no rule but is worth a look, such as a plant that stands idle.
     """
 
     costs: Mapping[str, float]
@@ -51,6 +52,8 @@ class Verdict:
     """The limits that a user's plan misses by a millionth or less. They do not count as violations."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """What only one model works out, such as `emissions`. These become keys of the result."""
+    notes: tuple[str, ...] = ()
+    """These become messages of the result."""
 
     @property
     def objective(self) -> float:

@@ -2,19 +2,23 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.plan import Opening, Plan
 from milpwaste.core.tolerance import ROUNDING, exceeds
-from milpwaste.core.wording import figure
+from milpwaste.core.wording import figure, listing
 from milpwaste.models.network.checking.books import Books
 from milpwaste.models.network.checking.plants import Schedule, read_schedule
 from milpwaste.models.network.checking.year import Year, read_years
 from milpwaste.models.network.instance import Network
-from milpwaste.models.network.records import Plant, Target, when
+from milpwaste.models.network.records import ONLY, Plant, Target, when
 
 Years = dict[tuple[str, str], Year]
 """By period and scenario."""
+
+OF_PLANTS = ("plants", "investment")
+"""The measures that are the same in every scenario."""
 
 
 def check(instance: Network, plan: Plan) -> Verdict:
@@ -24,15 +28,34 @@ def check(instance: Network, plan: Plan) -> Verdict:
     _hold_total_capacities(books, schedule, years)
     for target in instance.targets:
         _hold_target(books, target, schedule, years)
-    emissions = math.fsum(year.period.years * year.scenario.probability * year.emissions for year in years.values())
-    turnover = math.fsum(
-        year.period.years * year.scenario.probability * year.gross_emissions for year in years.values()
-    )
-    if emissions - ROUNDING * turnover > (most := instance.data.number("max_emissions")):
+    emissions = _hold_emissions(books, years)
+    loaded = Plan(tuple(_openings(instance, schedule, years)), plan.movements)
+    notes = tuple(_idle_plants(loaded.openings, instance))
+    return Verdict(books.costs, tuple(books.violations), loaded, details={"emissions": emissions}, notes=notes)
+
+
+def _hold_emissions(books: Books, years: Years) -> float:
+    weighted = [(year.period.years * year.scenario.probability, year) for year in years.values()]
+    emissions = math.fsum(weight * year.emissions for weight, year in weighted)
+    slack = ROUNDING * math.fsum(weight * year.gross_emissions for weight, year in weighted)
+    if emissions - slack > (most := books.instance.data.number("max_emissions")):
         message = f"The plan emits {figure(emissions)}, but max_emissions is {figure(most)}."
         books.breach("max_emissions", message, emissions, most)
-    loaded = Plan(tuple(_openings(instance, schedule, years)), plan.movements)
-    return Verdict(books.costs, tuple(books.violations), loaded, details={"emissions": emissions})
+    return emissions
+
+
+def _idle_plants(openings: tuple[Opening, ...], instance: Network) -> Iterator[str]:
+    """One sentence for all plants that receive nothing in the same periods, whatever the scenario."""
+    periods_of: dict[Plant, list[str]] = defaultdict(list)
+    for row in openings:
+        if not row.peak_load:
+            periods_of[instance.plant_at[row.id, row.option or "", row.size or ONLY]].append(row.period or ONLY)
+    names_by_time: dict[str, list[str]] = defaultdict(list)
+    for plant, periods in periods_of.items():
+        names_by_time[when(listing(periods))].append(plant.name)
+    for time, names in names_by_time.items():
+        idle = "plant is open but receives" if len(names) == 1 else "plants are open but receive"
+        yield f"{'This' if len(names) == 1 else 'These'} {idle} nothing{time}: {listing(names)}."
 
 
 def _openings(instance: Network, schedule: Schedule, years: Years) -> list[Opening]:
@@ -60,22 +83,26 @@ def _hold_total_capacities(books: Books, schedule: Schedule, years: Years) -> No
         for future in books.instance.futures:
             if exceeds(total := sum(taken[each, future.id] for each in chain), limit):
                 over = f"{figure(total - limit)} over its total_capacity of {figure(limit)}"
-                message = f"{plant.name} receives {figure(total)} in all{when('', future.id)}, {over}."
+                message = f"{plant.name} receives {figure(total)} in all{when(ONLY, future.id)}, {over}."
                 books.breach("total_capacity", message, total, limit)
 
 
 def _hold_target(books: Books, target: Target, schedule: Schedule, years: Years) -> None:
     instance = books.instance
-    for future in instance.futures[: 1 if target.measure in ("plants", "investment") else None]:
+    for future in instance.futures[: 1 if target.measure in OF_PLANTS else None]:
         year = years[target.period, future.id]
         value = measured(instance, target, schedule, year)
         slack = ROUNDING * year.gross_emissions if target.measure == "emissions" else 0.0
-        limit = target.minimum if exceeds(target.minimum, value + slack) else target.maximum
-        if not math.isnan(value) and (limit == target.minimum > value or exceeds(value - slack, limit)):
-            side = "at least" if value < limit else "at most"
-            row = instance.data["targets"].row_numbers[target.row]
-            message = f"{target.name}{when('', future.id)} is {figure(value)}, but must be {side} {figure(limit)}"
-            books.breach("target", f"{message[0].upper()}{message[1:]} (targets, row {row}).", value, limit)
+        if exceeds(target.minimum, value + slack):
+            side, limit = "at least", target.minimum
+        elif exceeds(value - slack, target.maximum):
+            side, limit = "at most", target.maximum
+        else:
+            continue
+        row = instance.data["targets"].row_numbers[target.row]
+        scenario = future.id if target.measure not in OF_PLANTS else ONLY
+        message = f"{target.name}{when(ONLY, scenario)} is {figure(value)}, but must be {side} {figure(limit)}"
+        books.breach("target", f"{message[0].upper()}{message[1:]} (targets, row {row}).", value, limit)
 
 
 def measured(instance: Network, target: Target, schedule: Schedule, year: Year) -> float:
@@ -87,7 +114,7 @@ def measured(instance: Network, target: Target, schedule: Schedule, year: Year) 
     if target.measure == "emissions":
         return year.emissions
     at = instance.periods.index(year.period)
-    plants = [plant for plant, periods in schedule.items() if at in periods and counts(*plant.key[:2])]
+    plants = [plant for plant, periods in schedule.items() if at in periods and counts(plant.site, plant.technology)]
     if target.measure == "plants":
         return len(plants)
     if target.measure == "investment":
@@ -98,5 +125,6 @@ def measured(instance: Network, target: Target, schedule: Schedule, year: Year) 
     )
     if target.measure == "amount":
         return amount
-    everything = instance.total_amount(at, instance.futures.index(year.scenario))
+    case = instance.futures.index(year.scenario)
+    everything = math.fsum(each for amounts in instance.amounts.values() for each in amounts[at, case].tolist())
     return amount / everything if everything else math.nan

@@ -5,7 +5,7 @@ Where a study has no periods, scenarios or sizes, '' stands for the only one in 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pyomo.core as pyo
@@ -35,9 +35,13 @@ def build(instance: Network) -> Model:
     periods, plants = {period.id: period for period in instance.periods}, instance.plant_at
     weights = {name: weight(instance, period) for name, period in periods.items()}
     building = total(
-        building_cost(instance, plants[key[:3]], periods[key[3]]) * model.built[key] for key in model.built
+        building_cost(instance, plants[site, technology, size], periods[period]) * built
+        for (site, technology, size, period), built in model.built.items()
     )
-    fixed = total(weights[key[3]] * plants[key[:3]].fixed_cost * model.open[key] for key in model.open)
+    fixed = total(
+        weights[period] * plants[site, technology, size].fixed_cost * is_open
+        for (site, technology, size, period), is_open in model.open.items()
+    )
     running = total(
         weights[period.id]
         * future.probability
@@ -76,18 +80,27 @@ def _meet_targets(model: Model, instance: Network) -> None:
 def _measure(model: Model, instance: Network, target: Target, scenario: str) -> Any:
     """For a share, the amount."""
 
-    def counted(variables: Any) -> list[Any]:
-        keys = (key for key in variables if key[3] == target.period and target.site in (None, key[0]))
-        return [key for key in keys if not target.technologies or key[1] in target.technologies]
+    def counts(site: str, technology: str, period: str) -> bool:
+        is_named = technology in target.technologies or not target.technologies
+        return is_named and period == target.period and target.site in (None, site)
 
     if target.measure == "emissions":
         return model.yearly_emissions[target.period, scenario]
     if target.measure == "plants":
-        return total(model.open[key] for key in counted(model.open))
+        return total(
+            is_open for (site, technology, _, period), is_open in model.open.items() if counts(site, technology, period)
+        )
     if target.measure == "investment":
-        return total(instance.plant_at[key[:3]].build_cost * model.built[key] for key in counted(model.built))
-    intakes = (key for key in counted(model.received) if key[4] == scenario and target.material in (None, key[2]))
-    return total(model.received[key] for key in intakes)
+        return total(
+            instance.plant_at[site, technology, size].build_cost * built
+            for (site, technology, size, period), built in model.built.items()
+            if counts(site, technology, period)
+        )
+    return total(
+        received
+        for (site, technology, material, period, case), received in model.received.items()
+        if case == scenario and target.material in (None, material) and counts(site, technology, period)
+    )
 
 
 def encode(instance: Network, plan: Plan) -> Values:
@@ -104,8 +117,8 @@ def encode(instance: Network, plan: Plan) -> Values:
     for flow in (flow for flow in plan.movements if flow.amount):
         case, plant = (flow.period or ONLY, flow.scenario or ONLY), (flow.destination, flow.option or "")
         if flow.from_table == "sources":
-            key = (flow.origin, flow.material, *plant, *case)
-            values["assign"][key] += flow.amount / amount_of(key)
+            whole = amount_of(flow.origin, flow.material, *case)
+            values["assign"][flow.origin, flow.material, *plant, *case] += flow.amount / whole
         else:
             values["haul"][flow.origin, flow.from_option, flow.material, *plant, *case] += flow.amount
         values["received"][*plant, flow.material, *case] += flow.amount
@@ -119,31 +132,31 @@ def decode(instance: Network, values: Values) -> Plan:
         for site, technology, size, period in values["open"]
     )
     amount_of = _amount_finder(instance)
-    moves: list[tuple[Any, ...]] = [
-        ("sources", key[0], None, *key[1:], share * amount_of(key)) for key, share in values["assign"].items()
+    moves = [
+        (source, None, material, site, technology, period, case, share * amount_of(source, material, period, case))
+        for (source, material, site, technology, period, case), share in values["assign"].items()
     ]
-    moves += [("sites", *key, amount) for key, amount in values["haul"].items()]
+    moves += [(*key, amount) for key, amount in values["haul"].items()]
+    # A solver's tolerance can let a sliver into a closed plant. That is not a flow.
     in_use = {(site, technology, period) for site, technology, _, period in values["open"]}
-    flows = (
-        Flow(table, origin, "sites", site, material, amount, scenario or None, technology, period or None, sender)
-        for table, origin, sender, material, site, technology, period, scenario, amount in moves
-        if (site, technology, period)
-        in in_use  # a sliver that a solver's tolerance lets into a closed plant is no flow
-    )
+    flows = []
+    for origin, sender, material, site, technology, period, case, amount in moves:
+        if (site, technology, period) in in_use:
+            ends = ("sites" if sender else "sources"), origin, "sites", site
+            flows.append(Flow(*ends, material, amount, case or None, technology, period or None, sender))
     return Plan.of(openings, flows)
 
 
-def _amount_finder(instance: Network) -> Any:
-    """Gives the whole amount that an index of `assign` takes a share of."""
-    sources, periods, futures = (
-        {name: at for at, name in enumerate(names)}
-        for names in (
-            instance.source_ids,
-            (each.id for each in instance.periods),
-            (each.id for each in instance.futures),
-        )
-    )
-    return lambda key: float(instance.amounts[key[1]][periods[key[-2]], futures[key[-1]], sources[key[0]]])
+def _amount_finder(instance: Network) -> Callable[[str, str, str, str], float]:
+    """Gives what a source has of a material, in a period and a scenario."""
+    sources = {name: at for at, name in enumerate(instance.source_ids)}
+    periods = {period.id: at for at, period in enumerate(instance.periods)}
+    futures = {future.id: at for at, future in enumerate(instance.futures)}
+
+    def amount_of(source: str, material: str, period: str, scenario: str) -> float:
+        return float(instance.amounts[material][periods[period], futures[scenario], sources[source]])
+
+    return amount_of
 
 
 def facility_terms(instance: Network, model: Model) -> Iterator[FacilityTerms]:

@@ -32,7 +32,7 @@ def lanes(instance: Network) -> Iterator[Lane]:
             sites.setdefault(technology, []).append(position[site])
     sent = [(SOURCES, material) for material in instance.amounts]
     sent += [(technology, made) for (technology, _), shares in instance.outputs.items() for made in shares]
-    accepted = dict.fromkeys(key[:2] for key in instance.processes)
+    accepted = dict.fromkeys((technology, material) for technology, material, _ in instance.processes)
     for sender, material in dict.fromkeys(sent):
         origins = range(len(instance.source_ids)) if sender == SOURCES else sites.get(sender, [])
         for receiver, taken in accepted:
@@ -51,14 +51,14 @@ def _lane(instance: Network, names: tuple[str, str, str], origins: Ints, destina
         if rule.sender in (None, sender) and rule.receiver in (None, receiver) and rule.material in (None, material):
             rows = instance.source_ids.index(rule.source) if rule.source else slice(None)
             columns = destinations == instance.site_ids.index(rule.site) if rule.site else slice(None)
-            for figure, given in zip(figures, rule[5:]):
+            for figure, given in zip(figures, (rule.transport_cost, rule.emissions, rule.max_distance, rule.allowed)):
                 if given is not None:
                     figure[rows, columns] = given
     rate, emissions, farthest, allowed = figures
     usable = (allowed > 0) & np.isfinite(length) & (length <= farthest * (1 + 1e-12))
     start, end = np.nonzero(usable)
     return Lane(
-        *names, origins[start], destinations[end], (rate[usable] * length[usable]), emissions[usable] * length[usable]
+        *names, origins[start], destinations[end], rate[usable] * length[usable], emissions[usable] * length[usable]
     )
 
 

@@ -1,5 +1,6 @@
 """The rules on what is open when, and what building and keeping it costs."""
 
+import math
 from itertools import combinations
 
 from milpwaste.core.plan import Plan
@@ -41,11 +42,8 @@ def _charge(books: Books, plant: Plant, open_in: list[int]) -> None:
     periods = books.instance.periods
     books.costs["fixed"] += plant.fixed_cost * sum(books.worth(periods[at].start, periods[at].years) for at in open_in)
     if plant.status != "existing":
-        start, horizon, years = (
-            periods[open_in[0]].start,
-            periods[-1].start + periods[-1].years,
-            plant.payoff_years or 1,
-        )
+        start, horizon = periods[open_in[0]].start, periods[-1].start + periods[-1].years
+        years = plant.payoff_years or 1
         instalment = plant.build_cost / books.worth(0, years)
         books.costs["building"] += instalment * books.worth(start, min(years, horizon - start))
 
@@ -82,7 +80,7 @@ def _hold_sizes(books: Books, used: list[Plant], schedule: Schedule) -> None:
         if both := sorted(set(schedule[one]) & set(schedule[other])):
             period = books.instance.periods[both[0]].id
             books.breach("one_size", f"{one.name} and {other.name} are both open{when(period)}.")
-        elif all(each.total_capacity < float("inf") and each.extends is None for each in (one, other)):
+        elif all(each.total_capacity < math.inf and each.extends is None for each in (one, other)):
             books.breach(
                 "one_total", f"{one.name} and {other.name} each have a total_capacity, so only one may be used."
             )

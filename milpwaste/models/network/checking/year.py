@@ -27,9 +27,12 @@ class Roads:
         self.sites = {name: at for at, name in enumerate(instance.site_ids)}
         self._rules_for = cache(self._matching)
 
-    def _matching(self, *names: str) -> list[HaulRule]:
-        rules = self._instance.haul_rules
-        return [rule for rule in rules if all(wanted in (None, name) for wanted, name in zip(rule, names))]
+    def _matching(self, sender: str, receiver: str | None, material: str) -> list[HaulRule]:
+        return [
+            rule
+            for rule in self._instance.haul_rules
+            if rule.sender in (None, sender) and rule.receiver in (None, receiver) and rule.material in (None, material)
+        ]
 
     def terms(self, flow: Flow) -> tuple[float, float, float] | None:
         """The distance; and the cost and the emissions for each unit of amount and distance. None if it is banned."""
@@ -38,11 +41,9 @@ class Roads:
         distance = float(lengths[(self.sources if is_first else self.sites)[flow.origin], self.sites[flow.destination]])
         settings = ("transport_cost", "transport_emissions", "max_distance")
         terms = [*map(instance.data.number, settings), 1.0]
+        source = flow.origin if is_first else None
         for rule in self._rules_for(_sender(flow), flow.option, flow.material):
-            if (rule.source is None or (is_first and rule.source == flow.origin)) and rule.site in (
-                None,
-                flow.destination,
-            ):
+            if rule.source in (None, source) and rule.site in (None, flow.destination):
                 given = (rule.transport_cost, rule.emissions, rule.max_distance, rule.allowed)
                 terms = [old if new is None else new for old, new in zip(terms, given)]
         rate, emissions, farthest, allowed = terms
@@ -85,7 +86,7 @@ class Year:
         for (site, technology, _), amount in self.received.items():
             arrived[site, technology] += amount
         for plant in open_plants:
-            self._operate(plant, arrived.pop(plant.key[:2], 0.0))
+            self._operate(plant, arrived.pop((plant.site, plant.technology), 0.0))
         for (site, technology), load in arrived.items():
             message = f"{technology} at {site} receives {figure(load)}{self._when}, but is not open."
             self._books.breach("not_open", message, load, 0)
@@ -141,9 +142,11 @@ def read_years(books: Books, plan: Plan, schedule: Schedule) -> dict[tuple[str, 
         year = years.get((flow.period or ONLY, flow.scenario or ONLY))
         if not 0 < flow.amount < math.inf:
             books.breach("amount", f"{described(flow)}: an amount must be a positive number.")
-        elif fault := _unknown_in(flow, instance, roads) or (year is None and "it names no known period and scenario"):
+        elif fault := _unknown_in(flow, instance, roads):
             books.breach("unknown", f"{described(flow)}: {fault}.")
-        elif year:
+        elif year is None:
+            books.breach("unknown", f"{described(flow)}: it names no known period and scenario.")
+        else:
             year.move(flow, roads)
     for year in years.values():
         at = instance.periods.index(year.period)

@@ -1,5 +1,7 @@
 """What a yearly cost and a building cost weigh in the objective."""
 
+import math
+
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.records import Period, Plant
 
@@ -7,7 +9,7 @@ from milpwaste.models.network.records import Period, Plant
 def annuity(instance: Network, years: int) -> float:
     """A(n): today's value of 1 paid at the start of each of so many years."""
     rate = instance.data.number("discount_rate")
-    return float(years) if rate < 1e-12 else float((1 - (1 + rate) ** -years) * (1 + rate) / rate)
+    return -math.expm1(-years * math.log1p(rate)) * (1 + rate) / rate if rate else float(years)
 
 
 def discount(instance: Network, period: Period) -> float:

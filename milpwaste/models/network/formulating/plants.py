@@ -1,85 +1,71 @@
 """What is open and built when. A plant's index is (site, technology, size), with '' for a size that has no name."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.records import Plant
-from milpwaste.solvers.pyomo.parts import Model, for_each, total
+from milpwaste.solvers.pyomo.parts import Model, for_each, grouped, total
+
+
+class _Slot(NamedTuple):
+    """A plant, and the position of a period in which it may be open."""
+
+    plant: Plant
+    at: int
 
 
 def add_plants(model: Model, instance: Network) -> None:
     names = [period.id for period in instance.periods]
-    bounds = {
-        (*plant.key, names[at]): (int(plant.status == "open"), int(plant.status != "closed"))
-        for plant in instance.plants
-        for at in plant.periods
-    }
-    new = [key for key in bounds if instance.plant_at[key[:3]].status != "existing"]
-    model.open = pyo.Var(list(bounds), domain=pyo.Binary, bounds=bounds)
-    model.built = pyo.Var(new, bounds=(0, 1))  # whole wherever `open` is
-    model.in_use = pyo.Var(list(dict.fromkeys((*key[:2], key[3]) for key in bounds)), domain=pyo.Binary)
+    slots = {(*plant.key, names[at]): _Slot(plant, at) for plant in instance.plants for at in plant.periods}
+    new = {key: slot for key, slot in slots.items() if slot.plant.status != "existing"}
+    later = [key for key, (plant, at) in slots.items() if at > plant.periods[0]]
+    sizes = grouped(slots, lambda key: (slots[key].plant.site, slots[key].plant.technology, names[slots[key].at]))
 
-    def open_before(key: tuple[Any, ...]) -> Any:
-        at = names.index(key[3])
-        return open_in(model, key[:3], names[at - 1]) if at else 0
+    bounds = {key: (int(plant.status == "open"), int(plant.status != "closed")) for key, (plant, _) in slots.items()}
+    model.open = pyo.Var(list(slots), domain=pyo.Binary, bounds=bounds)
+    model.built = pyo.Var(list(new), bounds=(0, 1))  # whole wherever `open` is
+    model.in_use = pyo.Var(list(sizes), domain=pyo.Binary)
 
-    model.one_size = for_each(
-        model.in_use,
-        lambda key: total(open_in(model, each.key, key[2]) for each in instance.sizes[key[:2]]) == model.in_use[key],
-    )
-    model.built_on_opening = for_each(new, lambda key: model.built[key] >= model.open[key] - open_before(key))
+    def open_before(plant: Plant, at: int) -> Any:
+        return model.open[*plant.key, names[at - 1]] if at - 1 in plant.periods else 0
+
+    def ever_open(plant: Plant) -> Any:
+        if plant.status == "existing":
+            return model.open[*plant.key, names[plant.periods[0]]]
+        return total(model.built[*plant.key, names[at]] for at in plant.periods)
+
+    model.one_size = for_each(sizes, lambda key: total(model.open[each] for each in sizes[key]) == model.in_use[key])
+    model.built_on_opening = for_each(new, lambda key: model.built[key] >= model.open[key] - open_before(*new[key]))
     model.built_if_open = for_each(new, lambda key: model.built[key] <= model.open[key])
     model.built_if_new = for_each(
-        (key for key in new if key[3] != names[instance.plant_at[key[:3]].periods[0]]),
-        lambda key: model.built[key] <= 1 - open_before(key),
+        (key for key in later if key in new), lambda key: model.built[key] <= 1 - open_before(*new[key])
     )
-    model.ever_open = pyo.Expression(list(instance.plant_at), rule=lambda _, *key: _ever_open(model, instance, key))
-    model.one_run = for_each(
+    model.ever_open = pyo.Expression(list(instance.plant_at), rule=lambda _, *key: ever_open(instance.plant_at[key]))
+    model.one_run = for_each(  # in two periods there is no room for a second run
         (plant.key for plant in instance.plants if plant.status != "existing" and len(plant.periods) > 2),
         lambda key: model.ever_open[key] <= 1,
     )
     model.no_reopening = for_each(
-        (
-            (*plant.key, names[at])
-            for plant in instance.plants
-            if plant.status == "existing"
-            for at in plant.periods[1:]
-        ),
-        lambda key: model.open[key] <= open_before(key),
+        (key for key in later if key not in new), lambda key: model.open[key] <= open_before(*slots[key])
     )
-    model.extends = for_each(
-        (key for key in new if _needs_base(instance, instance.plant_at[key[:3]], names.index(key[3]))),
-        lambda key: model.built[key] <= open_before((*key[:2], instance.plant_at[key[:3]].extends, key[3])),
-    )
-    limited = {key: _with_own_total(sizes) for key, sizes in instance.sizes.items()}
+    bases = {key: base for key, slot in new.items() if (base := _needed_base(instance, *slot))}
+    model.extends = for_each(bases, lambda key: model.built[key] <= open_before(bases[key], new[key].at))
+    limited = {place: _with_own_total(plants) for place, plants in instance.sizes.items()}
     model.one_total = for_each(
-        (key for key, sizes in limited.items() if len(sizes) > 1),
-        lambda key: total(model.ever_open[plant.key] for plant in limited[key]) <= 1,
+        (place for place, plants in limited.items() if len(plants) > 1),
+        lambda place: total(model.ever_open[plant.key] for plant in limited[place]) <= 1,
     )
 
 
-def open_in(model: Model, plant: tuple[str, ...], period: str) -> Any:
-    """0 outside its first and last period."""
-    return model.open[*plant, period] if (*plant, period) in model.open else 0  # noqa: SIM401  (Pyomo has no `get`)
-
-
-def _ever_open(model: Model, instance: Network, key: Any) -> Any:
-    plant = instance.plant_at[key]
-    names = [instance.periods[at].id for at in plant.periods]
-    return (
-        model.open[*key, names[0]] if plant.status == "existing" else total(model.built[*key, name] for name in names)
-    )
-
-
-def _needs_base(instance: Network, plant: Plant, period: int) -> bool:
-    """An extension of a size that exists may also take its place from the start."""
+def _needed_base(instance: Network, plant: Plant, at: int) -> Plant | None:
+    """The size that must be open just before. One that exists may also give up its place from the start."""
     if plant.extends is None:
-        return False
+        return None
     base = instance.plant_at[plant.site, plant.technology, plant.extends]
-    return not (base.status == "existing" and period == base.periods[0])
+    return None if base.status == "existing" and at == base.periods[0] else base
 
 
 def _with_own_total(sizes: list[Plant]) -> list[Plant]:
