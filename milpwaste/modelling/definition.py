@@ -41,6 +41,8 @@ class ModelDefinition(Generic[Kind]):
     """Solves the compiled formulation, where one hand-over to the solver does not."""
     auto: Callable[[Run[Kind]], None] | None = None
     """A quicker way to a proof than the search and then the whole MILP."""
+    narrowed: Callable[[Run[Kind]], Compiled | None] | None = None
+    """The formulation without what cannot beat the run's best plan, where the LP would rule out too little."""
     route: Callable[[Run[Kind]], None] | None = None
     """Quickly finds flows where every facility is already open or closed. Without it, the solver does."""
     around: Callable[[Run[Kind], Request, MethodRunner], None] = _run_once

@@ -13,12 +13,14 @@ from milpwaste.errors import InputError, unknown
 from milpwaste.modelling.definition import ModelDefinition, model_named
 from milpwaste.modelling.request import Request
 from milpwaste.solvers.handover import hand_over
-from milpwaste.solvers.pyomo.compiled import compile_model
+from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
 from milpwaste.solving.own_model.steps import prepare
 from milpwaste.solving.starts import find_start
 
 ANY_PLAN_GAP = 5.0
 """In percent: how near to the optimum the solver takes a plan that it finds for `search`."""
+LEAST_NARROWED_ROUTES = 1000
+"""With fewer, the solver is done before a bound of ours would have been loaded."""
 ROUTES_A_SECOND, MOST_ROUTES = 5000, 1_000_000
 """If `auto` leaves a gap and some time, the whole MILP follows, unless it would use up that time or the memory."""
 
@@ -93,7 +95,7 @@ def _solve_milp(run: Run[Any], model: ModelDefinition[Any], request: Request) ->
     if run.should_stop:
         return
     own = request.own_model
-    compiled = own.compiled if own else compile_model(model.formulation.build(run.instance))
+    compiled = own.compiled if own else _our_model(run, model)
     if model.exact:
         model.exact(run, compiled)
     elif compiled is None or (run.options.method == "milp" and run.state.best is None):
@@ -102,6 +104,15 @@ def _solve_milp(run: Run[Any], model: ModelDefinition[Any], request: Request) ->
         is_start_good = own is None and run.state.found_by in ("search", "auto")
         engine = partial(solve_large, hints=hints_of(model.formulation, compiled), is_start_good=is_start_good)
         hand_over(run, model.formulation, compiled, solver=engine)
+
+
+def _our_model(run: Run[Any], model: ModelDefinition[Any]) -> Compiled | None:
+    """`auto` comes here when its bounds have failed, so it gets the whole model; and so does a small instance."""
+    is_warm = run.options.method == "milp" and run.state.best is not None
+    narrowed: list[Compiled | None] = []
+    if is_warm and (narrow := model.narrowed) and run.instance.route_count > LEAST_NARROWED_ROUTES:
+        survives(run, lambda: narrowed.append(narrow(run)))
+    return narrowed[0] if narrowed else compile_model(model.formulation.build(run.instance))
 
 
 def _refuse_misuse(model: ModelDefinition[Any], request: Request) -> None:

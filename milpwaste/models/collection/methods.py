@@ -4,6 +4,7 @@ from functools import partial
 
 from milpwaste.modelling.definition import ModelDefinition, PublishedMethod
 from milpwaste.models.collection.auto import auto
+from milpwaste.models.collection.bounds.reduced_model import narrowed
 from milpwaste.models.collection.formulation import FORMULATION
 from milpwaste.models.collection.published import methods
 from milpwaste.models.collection.published.parameters import (
@@ -26,4 +27,4 @@ PUBLISHED = {
     },
 }
 
-MODEL = ModelDefinition(FORMULATION, search, auto=auto, route=route, published=PUBLISHED)
+MODEL = ModelDefinition(FORMULATION, search, auto=auto, narrowed=narrowed, route=route, published=PUBLISHED)
