@@ -55,6 +55,7 @@ nav:
           - docs/files.md
           - docs/distances.md
           - docs/import.md
+          - docs/rewriting.md
       - Solving:
           - docs/usage.md
           - docs/python.md

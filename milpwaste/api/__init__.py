@@ -5,6 +5,7 @@ from milpwaste.api.files import read_plan as read_plan
 from milpwaste.api.files import read_result as read_result
 from milpwaste.api.heuristics import complete as complete
 from milpwaste.api.instances import change as change
+from milpwaste.api.instances import convert as convert
 from milpwaste.api.instances import example as example
 from milpwaste.api.instances import from_tables as from_tables
 from milpwaste.api.instances import generate as generate

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from milpwaste.api.arguments import AnyPath
+from milpwaste.api.arguments import AnyPath, require_instance
 from milpwaste.core.instance import Instance
-from milpwaste.io import assembly, changes, examples, files
+from milpwaste.io import assembly, changes, converting, examples, files
 from milpwaste.io import generating as generators
 from milpwaste.io.cells.findings import Hints
 from milpwaste.io.importing import building as importing
@@ -192,3 +192,25 @@ def change(
     """
     opened, closed = ([names] if isinstance(names, str) else [*map(str, names)] for names in (open, close))
     return changes.changed(instance, settings, opened, closed, columns)
+
+
+def convert(instance: Instance, model: str) -> Instance:
+    """Rewrite a `collection` or a `municipal` instance for the `network` model, with the same optimum.
+
+    Args:
+        instance: The instance to rewrite. It stays as it is.
+        model: The model to rewrite it for: `network`.
+
+    Returns:
+        The new instance, to solve or to `export`. Its `warnings` say what was renamed or has a new meaning.
+
+    Raises:
+        InputError: The instance cannot be rewritten. The error names what stands in the way.
+
+    Examples:
+        >>> network = mw.convert(mw.example("collection"), "network")
+        >>> network.tables["processes"]["technology"].tolist()
+        ['collection']
+    """
+    require_instance(instance)
+    return converting.converted(instance, model)

@@ -73,6 +73,10 @@ def export(
         Path,
         typer.Option("-o", "--output", metavar="FILE", help="An .mps or .lp; a folder, an .xlsx or a .json."),
     ],
+    as_model: Annotated[
+        str | None,
+        typer.Option("--as", metavar="MODEL", help="Rewrite a collection or municipal instance for `network`."),
+    ] = None,
     settings: Settings = None,
     opened: Opened = None,
     closed: Closed = None,
@@ -81,9 +85,10 @@ def export(
     encoding: Encoding = None,
     force: Force = False,
 ) -> None:
-    """Write the MILP for another solver, or the instance in another file format."""
+    """Write the MILP for another solver, or the instance in another file format or model."""
     check_output(output, path)
-    write(load(path, layout, settings, decimal, encoding, opened, closed), output, force)
+    instance = load(path, layout, settings, decimal, encoding, opened, closed)
+    write(instance if as_model is None else mw.convert(instance, as_model), output, force)
 
 
 def write(instance: "Instance", output: Path, force: bool) -> None:

@@ -1,10 +1,10 @@
 """The models by name. They are plug-ins: shared code names none, and loads a file of one when it needs it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.estimate import CostEstimate
@@ -16,12 +16,23 @@ from milpwaste.errors import unknown
 MODELS: tuple[str, ...] = import_module("milpwaste.models").NAMES
 
 
+class Rewritten(NamedTuple):
+    """An instance in another model's terms."""
+
+    tables: Mapping[str, Any]
+    """As `from_tables` takes them."""
+    notes: tuple[str, ...]
+    """What the user must be told of the change."""
+
+
 @dataclass(frozen=True)
 class Problem:
     instance: type[Instance]
     check: Callable[[Any, Plan], Verdict]
     cost_estimate: Callable[[Mapping[str, Any]], CostEstimate | None] | None = None
     """For a model that samples random data: finds the estimate in a result's details."""
+    rewrites: Mapping[str, Callable[[Any], Rewritten]] = field(default_factory=dict)
+    """By the name of another model: gives an instance's tables for that one, with the same optimum."""
 
 
 def module_of(model: str, name: str = "") -> ModuleType:

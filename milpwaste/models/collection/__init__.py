@@ -3,7 +3,8 @@
 from milpwaste.core.catalogue import Problem
 from milpwaste.models.collection.checker import check
 from milpwaste.models.collection.instance import Collection
+from milpwaste.models.collection.rewriting import as_network
 
 __all__ = ["PROBLEM", "Collection"]
 
-PROBLEM = Problem(Collection, check)
+PROBLEM = Problem(Collection, check, rewrites={"network": as_network})

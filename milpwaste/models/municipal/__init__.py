@@ -3,7 +3,8 @@
 from milpwaste.core.catalogue import Problem
 from milpwaste.models.municipal.checker import check
 from milpwaste.models.municipal.instance import Municipal
+from milpwaste.models.municipal.rewriting import as_network
 
 __all__ = ["PROBLEM", "Municipal"]
 
-PROBLEM = Problem(Municipal, check)
+PROBLEM = Problem(Municipal, check, rewrites={"network": as_network})
