@@ -56,18 +56,19 @@ def test_one_tonne_short_is_told_before_any_solver_runs():
 def test_too_little_capacity_in_all(model):
     small = edited(mw.example(model), lambda table, column, cell: 1 if column == "capacity" else cell)
     assert "t short" in why(small, method="search")
-    assert "The least extra capacity that would do" in why(small)
+    assert "least extra capacity" in why(small)
 
 
 def test_a_town_beyond_max_distance():
     instance = collection("id,x,y,amount / Far,29,0,1", "id,x,y,fixed_cost / S,0,0,1 / T,-5,0,1", {"max_distance": 25})
-    assert "The nearest site to Far is S, at 29, but max_distance is 25." in why(instance)
+    assert "The nearest site to Far is S, at a distance of 29, but max_distance is 25." in why(instance)
 
 
 @every_model
 def test_the_nearest_site_is_named_in_every_model(model):
     assert re.search(
-        r"nearest site to \w.* is \w.*, at \d", why(mw.change(mw.example(model), settings={"max_distance": 0.1}))
+        r"nearest site to \w.* is \w.*, at a distance of \d",
+        why(mw.change(mw.example(model), settings={"max_distance": 0.1})),
     )
 
 
@@ -87,7 +88,7 @@ def test_a_town_larger_than_every_site():
 def test_three_towns_that_do_not_pack_into_two_sites(solver):
     towns, sites = "id,x,y,amount / A,0,0,6 / B,0,0,6 / C,0,0,6", "id,x,y,fixed_cost,capacity / S,0,0,1,10 / T,0,0,1,10"
     words = why(collection(towns, sites), solver=solver)
-    assert re.search(r"The least extra capacity that would do is 2 t more: 2 t at [ST] \(sites\)", words)
+    assert re.search(r"The least extra capacity that gives a plan is 2 t: add 2 t at [ST], in the table sites", words)
     assert "There is a plan with single_source=no." in words
 
 

@@ -1,6 +1,6 @@
 """What a model brings to a solve."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, make_dataclass
 from typing import Any, Generic
 
@@ -45,6 +45,8 @@ class ModelDefinition(Generic[Kind]):
     """The formulation without what cannot beat the run's best plan, where the LP would rule out too little."""
     route: Callable[[Run[Kind]], None] | None = None
     """Quickly finds flows where every facility is already open or closed. Without it, the solver does."""
+    remedies: Callable[[Run[Kind]], Iterable[str]] | None = None
+    """Sentences on what would give a plan where there is none, if more than capacities and minimums can give way."""
     around: Callable[[Run[Kind], Request, MethodRunner], None] = _run_once
     """Runs the chosen method: once, or on each sample of an instance with random data."""
     parameters: type = NoParameters

@@ -1,35 +1,52 @@
 """Why an instance is infeasible, and what would mend it, as a solver finds."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from milpwaste.core.dataset import Dataset, Table
 from milpwaste.core.instance import Instance
 from milpwaste.core.runtime.run import Run
+from milpwaste.core.schema import STATUS
 from milpwaste.core.wording import figure, listing
+from milpwaste.io.assembly import from_dataset
 from milpwaste.io.changes import changed, without_columns
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for
 from milpwaste.solvers.interface import Termination
 from milpwaste.solvers.pyomo.compiled import compile_model
 from milpwaste.solvers.pyomo.elastic import EXTRA, RELIEF, elastic_model
-from milpwaste.solvers.pyomo.parts import Formulation, Model, Values
+from milpwaste.solvers.pyomo.parts import Formulation, Model, Values, grouped
 
 MOST_SECONDS, BRIEF_SECONDS = 20, 3
 FEW_ROUTES = 5000
+"""About as many as are built into a model in a second."""
 
 
-def diagnose(run: Run[Any], formulation: Formulation[Any], is_explained: bool) -> None:
-    """Where arithmetic has explained it already, the user does not wait long for more."""
-    if is_explained and run.instance.route_count > FEW_ROUTES:
+def diagnose(
+    run: Run[Any],
+    formulation: Formulation[Any],
+    is_explained: bool,
+    own_remedies: Callable[[Run[Any]], Iterable[str]] | None = None,
+) -> None:
+    """Where arithmetic has explained it already, the user does not wait long for more.
+
+    A model's own remedies always get the whole time, as they say what arithmetic cannot: a target that can be met.
+    """
+    is_brief = is_explained and own_remedies is None
+    if is_brief and run.instance.route_count > FEW_ROUTES:
         return
     if not is_explained:
         run.say("It is proven that no plan keeps all the rules.")
-    seconds = min(BRIEF_SECONDS if is_explained else MOST_SECONDS, 0.9 * run.seconds_left)
+    seconds = min(BRIEF_SECONDS if is_brief else MOST_SECONDS, 0.9 * run.seconds_left)
     side = run.stage(run.options.method, seconds).isolated(run.instance.drawn(run.options.seed))
-    if side.seconds_left and (remedy := _least_relief(side.stage("elastic", 0.7 * side.seconds_left), formulation)):
-        run.say(remedy)
+    elastic = side.stage("elastic", 0.7 * side.seconds_left)
+    if side.seconds_left:
+        for remedy in own_remedies(elastic) if own_remedies else filter(None, [_least_relief(elastic, formulation)]):
+            run.say(remedy)
+    if side.instance.route_count > FEW_ROUTES * (1 if is_explained else max(1.0, side.seconds_left)):
+        return
     for words, lifted in _liftings(side.instance):
         if side.seconds_left and _has_plan(side.stage("lifting", side.seconds_left / 2), formulation, lifted):
             run.say(f"There is a plan {words}.")
@@ -55,12 +72,17 @@ def _remedy(values: Values, is_least: bool) -> str:
 
     def places(name: str) -> str:
         largest = sorted(values[name].items(), key=lambda pair: -pair[1])
-        return listing((f"{figure(enough(amount))} t at {label} ({table})" for (table, label), amount in largest), 12)
+        return "; ".join(
+            f"{listing((f'{figure(enough(amount))} t at {key[1]}' for key, amount in rows), 12)}, in the table {table}"
+            for table, rows in grouped(largest, lambda pair: pair[0][0]).items()
+        )
 
     if not values[RELIEF]:
-        opening = "The least extra capacity that would do is" if is_least else "Perhaps not the least, but enough, is"
-        return f"{opening} {figure(sum(map(enough, values[EXTRA].values())))} t more: {places(EXTRA)}."
-    more = f", with capacity added: {places(EXTRA)}" if values[EXTRA] else ""
+        extra = figure(sum(map(enough, values[EXTRA].values())))
+        if is_least:
+            return f"The least extra capacity that gives a plan is {extra} t: add {places(EXTRA)}."
+        return f"An extra capacity of {extra} t gives a plan, though less may be enough: add {places(EXTRA)}."
+    more = f", and if you add capacity: {places(EXTRA)}" if values[EXTRA] else ""
     return f"More capacity alone would not help. There is a plan if minimums are lowered by {places(RELIEF)}{more}."
 
 
@@ -69,9 +91,20 @@ def _liftings(instance: Instance) -> Iterator[tuple[str, Instance]]:
         if (value := column.lifted_by) is None:
             continue
         if (lifted := changed(instance, {name: value})).data.setting(name) != instance.data.setting(name):
-            yield f"with {name}={value}" if value else f"without {name}", lifted
-    if any(any(table.cells.get("status", ())) for table in instance.data.tables.values()):
-        yield "if no facility is forced open or closed", without_columns(instance, "status")
+            yield f"with {name}={value}" if value else f"if the limit {name} is removed", lifted
+    if unforced := _unforced_tables(instance.data):
+        data = replace(instance.data, tables={**instance.data.tables, **unforced})
+        yield "if no facility is forced open or closed", instance.rebuilt(from_dataset(data))
+
+
+def _unforced_tables(data: Dataset) -> dict[str, Table]:
+    """Those that force a facility open or closed, without that. Any other status states a fact, and stays."""
+    changed_tables = {}
+    for name, table in data.tables.items():
+        typed = tuple(table.cells.get("status", ()))
+        if (free := tuple(None if status in STATUS.choices else status for status in typed)) != typed:
+            changed_tables[name] = replace(table, cells={**table.cells, "status": free})
+    return changed_tables
 
 
 def _has_plan(run: Run[Any], formulation: Formulation[Any], instance: Instance) -> bool:

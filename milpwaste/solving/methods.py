@@ -38,7 +38,7 @@ def _diagnose(run: Run[Any], model: ModelDefinition[Any], request: Request, is_e
     if run.options.method in EXACT_METHODS and request.own_model is None:
         from milpwaste.modelling.diagnosis import diagnose  # it loads the readers, which no other solve needs
 
-        diagnose(run, model.formulation, is_explained)
+        diagnose(run, model.formulation, is_explained, model.remedies)
 
 
 def _run_on_sample(run: Run[Any], request: Request) -> None:

@@ -18,6 +18,7 @@ SQUEEZED = {
     "demolition": "centres",
     "bulky": "options",
 }
+"""The network model refuses a minimum above a capacity. Its advice has tests of its own."""
 
 
 @given(st.data())
@@ -35,7 +36,7 @@ def test_a_bottleneck_is_found_exactly_when_some_group_has_one(data):
     assert told == max(worst, 0) or (not found and worst == amount.sum() - capacity.sum())
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", SQUEEZED)
 def test_the_extra_capacity_that_is_advised_is_enough_and_no_less_would_do(model):
     """A facility must open, with a minimum above its capacity. No sum over its tier sees that."""
     table, tables = SQUEEZED[model], tables_of(mw.example(model))
@@ -44,7 +45,9 @@ def test_the_extra_capacity_that_is_advised_is_enough_and_no_less_would_do(model
         row["capacity"] = None
     first |= {"minimum": 0.1 * usual, "capacity": 0.05 * usual, "status": "open"}
     messages = mw.solve(mw.from_tables(tables)).messages
-    (extra,) = re.findall(rf"would do is ([\d,.]+) t more: [\d,.]+ t at [^(]+\({table}\)\.", " ".join(messages))
+    (extra,) = re.findall(
+        rf"gives a plan is ([\d,.]+) t: add [\d,.]+ t at .+, in the table {table}\.", " ".join(messages)
+    )
     assert "There is a plan if no facility is forced open or closed." in messages
     for share, status in ((0.99, "infeasible"), (1, "optimal")):
         first["capacity"] = 0.05 * usual + share * float(extra.replace(",", ""))
@@ -53,14 +56,16 @@ def test_the_extra_capacity_that_is_advised_is_enough_and_no_less_would_do(model
 
 def test_a_minimum_that_no_capacity_mends():
     instance = collection("id,x,y,amount / A,0,0,6", "id,x,y,fixed_cost,minimum / S,0,0,1,10 / T,0,0,1,7")
-    assert "if minimums are lowered by 1 t at T (sites)" in " ".join(mw.solve(instance).messages)
+    assert "if minimums are lowered by 1 t at T, in the table sites" in " ".join(mw.solve(instance).messages)
 
 
 def test_a_count_that_no_capacity_mends():
     towns, sites = "id,x,y,amount / A,0,0,1 / B,9,0,1", "id,x,y,fixed_cost / S,0,0,1 / T,9,0,1"
     messages = mw.solve(collection(towns, sites, {"max_sites": 1, "max_distance": 2})).messages
     assert "No change of capacities" in messages[1]
-    assert set(messages[2:]) == {"There is a plan without max_distance.", "There is a plan without max_sites."}
+    assert set(messages[2:]) == {
+        f"There is a plan if the limit max_{name} is removed." for name in ("distance", "sites")
+    }
 
 
 @pytest.mark.parametrize("model", MODELS)

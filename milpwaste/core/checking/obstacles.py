@@ -64,9 +64,17 @@ def too_far(data: Dataset, legs: Sequence[Leg], amount: Floats, backwards: bool 
     cut_off = flagged((amount > 0) & (nearest > limit * (1 + ROUNDING)) & np.isfinite(nearest))
     for at in sorted(cut_off, key=lambda at: -nearest[at])[:8]:
         yield (
-            f"The nearest site to {places[at]} is {names[lengths[at].argmin()]}, at {figure(nearest[at])}, "
+            f"The nearest site to {places[at]} is {names[lengths[at].argmin()]}, {at_a_distance(data, nearest[at])}, "
             f"but max_distance is {figure(limit)}."
         )
+
+
+def at_a_distance(data: Dataset, length: float) -> str:
+    """In km where it is measured from lat and lon. Any other distance is in the user's own unit."""
+    is_flat = any("x" in table.cells for table in data.tables.values())
+    is_on_globe = (data.setting("metric") or ("euclidean" if is_flat else "haversine")) == "haversine"
+    is_km = is_on_globe and data.number("distance_scale") == 1 and not {"distances", "roads"} & set(data.tables)
+    return f"at a distance of {figure(length)}{' km' * is_km}"
 
 
 def oversized(ids: Sequence[str], amount: Floats, reaches: Flags, capacity: Floats, hint: str) -> Iterator[str]:

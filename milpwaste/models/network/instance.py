@@ -59,6 +59,11 @@ class Network(Instance):
             targets=records.targets_of(data),
         )
 
+    def obstacles(self) -> Iterator[str]:
+        from milpwaste.models.network.diagnosis.obstacles import obstacles  # it builds on this module
+
+        return obstacles(self)
+
     def scenarios(self) -> tuple[str, ...]:
         return self.data["scenarios"].texts("id")
 

@@ -2,7 +2,8 @@
 
 from milpwaste.modelling.definition import ModelDefinition
 from milpwaste.models.network.auto import auto
+from milpwaste.models.network.diagnosis.remedies import remedies
 from milpwaste.models.network.formulation import FORMULATION
 from milpwaste.models.network.search.method import search
 
-MODEL = ModelDefinition(FORMULATION, search, auto=auto)
+MODEL = ModelDefinition(FORMULATION, search, auto=auto, remedies=remedies)

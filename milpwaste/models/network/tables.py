@@ -157,8 +157,11 @@ SCHEMA = Schema(
         _signed("transport_emissions", "For each unit of amount and distance."),
         optional(number("carbon_price", "For each unit of emissions."), 0.0),
         optional(ratio("discount_rate", "A year: 0.04 is 4%."), 0.0),
-        optional(Column("max_emissions", "number", "Over all years, as the scenarios' mean.", low=-math.inf), math.inf),
-        optional(Column("single_source", "flag", "A source sends each material to one plant."), False),
+        optional(
+            Column("max_emissions", "number", "Over all years, as the scenarios' mean.", low=-math.inf, lifted_by=""),
+            math.inf,
+        ),
+        optional(Column("single_source", "flag", "A source sends each material to one plant.", lifted_by="no"), False),
     ),
     legs=(FROM_SOURCES, BETWEEN_SITES),
 )

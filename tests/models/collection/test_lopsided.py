@@ -148,7 +148,7 @@ def test_optima_by_hand(name):
         ("P,0,0,1,, / Q,0,0,1,,", {"max_sites": 1}, "min_sites is 2, but max_sites is 1."),
         ("P,0,0,1,, / Q,0,0,1,,closed", {}, "only 1 of the sites may open"),
         ("P,0,0,1,20, / Q,0,0,1,20,", {}, "need at least 40 t, but there is only 30 t"),
-        ("P,0,0,1,15, / Q,0,0,1,15,", {}, "There is a plan without min_sites."),
+        ("P,0,0,1,15, / Q,0,0,1,15,", {}, "There is a plan if the limit min_sites is removed."),
     ],
 )
 def test_too_many_sites_are_explained(sites, rules, words):
