@@ -24,8 +24,10 @@ RELAXATION_SHARE, KERNEL_SHARE, IMPROVING_SHARE = 0.4, 0.15, 0.5
 """Of the time left, the most for each step before the solver's."""
 LEAST_EFFORT_SECONDS, COLUMNS_AN_EFFORT_SECOND = 0.3, 5000
 """Where a proof is in reach, each search for better solutions gets no more than this: it must pay for its time."""
-PATIENCE = 8
-"""Neighbourhoods in a row that gain nothing, before the solver has its turn."""
+PATIENCE, SEARCH_PATIENCE = 8, 30
+"""Neighbourhoods in a row that gain nothing, before the solver has its turn; and before a search alone ends."""
+KERNEL_COLUMNS = 10_000
+"""In a larger program, the solver does not finish the kernel in the time that a search has."""
 COLUMNS_A_SECOND = 1000
 """If more columns than this are left, the solver would not get past the root: the time goes to neighbourhoods."""
 
@@ -47,8 +49,7 @@ def solve_large(solver: str, job: Job, hints: ProgramHints | None = None, is_sta
     neighbourhoods = Neighbourhoods(structure, incumbent, relaxation.bound.reduced_costs, relaxation.values, effort / 2)
     if heuristics:
         neighbourhoods.search_kernel(min(effort, KERNEL_SHARE * incumbent.seconds_left))
-    if incumbent.values is None:
-        neighbourhoods.repair(relaxation.values, np.abs(relaxation.values - relaxation.values.round()) > 1e-6)
+    neighbourhoods.round_relaxation()
     cutoff, part = _remainder(structure, incumbent, relaxation)
     is_hopeless = part is not None and len(part.columns) > COLUMNS_A_SECOND * incumbent.seconds_left
     if heuristics or is_hopeless:
@@ -61,14 +62,16 @@ def solve_large(solver: str, job: Job, hints: ProgramHints | None = None, is_sta
 
 
 def search_large(solver: str, job: Job) -> Termination:
-    """A good solution from the relaxation's kernel, with no proof. The same job gives the same one, if time allows."""
+    """A good solution, with no proof: the best of the relaxation's kernel, or on a large program, of neighbourhoods."""
     job = in_solver_units(job)
     structure, incumbent = Structure(job.program, ProgramHints()), Incumbent(solver, job)
     relaxation = relax(structure, incumbent, RELAXATION_SHARE * incumbent.seconds_left)
     if relaxation.bound.value < math.inf:
         neighbourhoods = Neighbourhoods(structure, incumbent, relaxation.bound.reduced_costs, relaxation.values)
-        neighbourhoods.search_kernel(math.inf)
-        neighbourhoods.repair(relaxation.values, np.abs(relaxation.values - relaxation.values.round()) > 1e-6)
+        is_large = len(job.program.cost) > KERNEL_COLUMNS  # a small one never looks at the clock, and so it repeats
+        neighbourhoods.search_kernel(KERNEL_SHARE * incumbent.seconds_left if is_large else math.inf)
+        neighbourhoods.round_relaxation()
+        neighbourhoods.improve(SEARCH_PATIENCE if is_large else 0, lambda: False)
     return Termination.STOPPED
 
 

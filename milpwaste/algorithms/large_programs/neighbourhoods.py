@@ -54,6 +54,10 @@ class Neighbourhoods:
         if part := self._part(program.low, np.where(keep | (program.low != 0), program.high, 0.0)):
             self._incumbent.solve(part, seconds)
 
+    def round_relaxation(self) -> None:
+        """If there is no solution yet, look for one near the relaxation's."""
+        self.repair(self._relaxed, np.abs(self._relaxed - self._relaxed.round()) > 1e-6)
+
     def repair(self, guide: Floats, suspects: Flags) -> None:
         """A solution near a guide that is none: ever more is set free around the suspect columns.
 

@@ -4,6 +4,7 @@ from functools import partial
 
 from milpwaste.algorithms.large_programs import solve_large
 from milpwaste.core.runtime.run import Run
+from milpwaste.core.runtime.state import LINEAR
 from milpwaste.models.network.formulation import FORMULATION, build
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.search.method import search_compiled
@@ -16,5 +17,5 @@ SEARCH_SHARE = 0.5
 
 def auto(run: Run[Network]) -> None:
     if compiled := compile_model(build(run.instance)):
-        search_compiled(run.stage("search", SEARCH_SHARE * run.seconds_left), compiled)
+        search_compiled(run.stage("search", SEARCH_SHARE * run.seconds_left), compiled, partial(run.prove, by=LINEAR))
     hand_over(run, FORMULATION, compiled, solver=partial(solve_large, is_start_good=True))
