@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         Saving,
         SolveError,
         Sweep,
+        Tradeoff,
         Verdict,
         against_optimum,
         change,
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
         read_result,
         solve,
         sweep,
+        tradeoff,
     )
 
 __all__ = [
@@ -50,6 +52,7 @@ __all__ = [
     "Saving",
     "SolveError",
     "Sweep",
+    "Tradeoff",
     "Verdict",
     "against_optimum",
     "change",
@@ -69,6 +72,7 @@ __all__ = [
     "read_result",
     "solve",
     "sweep",
+    "tradeoff",
 ]
 
 attach_views()

@@ -18,6 +18,7 @@ from milpwaste.api.solving import solve as solve
 from milpwaste.api.studies import against_optimum as against_optimum
 from milpwaste.api.studies import compare as compare
 from milpwaste.api.studies import sweep as sweep
+from milpwaste.api.studies import tradeoff as tradeoff
 from milpwaste.core.checking.verdict import Verdict as Verdict
 from milpwaste.core.instance import Instance as Instance
 from milpwaste.core.plan import Plan as Plan
@@ -27,3 +28,4 @@ from milpwaste.errors import SolveError as SolveError
 from milpwaste.reports.comparisons import Comparison as Comparison
 from milpwaste.reports.savings import Saving as Saving
 from milpwaste.reports.sweeps import Sweep as Sweep
+from milpwaste.reports.tradeoffs import Tradeoff as Tradeoff

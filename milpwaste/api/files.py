@@ -23,7 +23,7 @@ def export(what: Instance | Result | Report, path: AnyPath, *, overwrite: bool =
     | An instance | `.xlsx`, `.json`, or a folder of CSV files |
     | An instance's MILP | `.lp`, `.mps` |
     | A result | `.html`, `.xlsx`, `.json`, `.csv`, `.geojson`, `.png`, `.svg`, `.pdf` |
-    | A comparison or a sweep | The same as a result, with `.md` and `.tex` in place of `.geojson` |
+    | A comparison, a sweep or a tradeoff | The same as a result, with `.md` and `.tex` in place of `.geojson` |
 
     Args:
         what: The thing to write.

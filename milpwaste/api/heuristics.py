@@ -7,7 +7,7 @@ from milpwaste.api.arguments import require_instance
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.options import Options
-from milpwaste.io.designs import chosen_facilities
+from milpwaste.io.designs import chosen_runs
 
 
 def complete(instance: Instance, opened: Any, *, time_limit: float | None = None, seed: int = 0) -> Plan | None:
@@ -23,7 +23,8 @@ def complete(instance: Instance, opened: Any, *, time_limit: float | None = None
     Args:
         instance: The instance that the facilities belong to.
         opened: Their ids; write `TABLE:ID` if two tables share the id, and `ID:OPTION` for an option at a site. Or
-            a DataFrame like `plan.opened`, a plan's `openings`, a plan or a result.
+            a DataFrame like `plan.opened`, a plan's `openings`, a plan or a result. A plant of the network model is
+            `SITE:TECHNOLOGY:SIZE`. It is open in all of its periods, unless rows with a `period` say in which.
         time_limit: Seconds after which to stop early, with the best flows so far. It is checked between steps.
         seed: Sets the random choices, and the sample of an instance with random data.
 
@@ -46,4 +47,4 @@ def complete(instance: Instance, opened: Any, *, time_limit: float | None = None
 
     require_instance(instance)
     options = Options("complete", time_limit=math.inf if time_limit is None else time_limit, seed=seed)
-    return completion.complete(instance.drawn(seed), chosen_facilities(instance.data, opened), options)
+    return completion.complete(instance.drawn(seed), chosen_runs(instance, opened), options)

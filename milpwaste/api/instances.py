@@ -178,8 +178,9 @@ def change(
         instance: The instance to copy. It stays as it is.
         settings: New values for settings, such as `{"max_sites": 3}`.
         open: A facility that must be open, or several. Name each by its id; write `TABLE:ID` if two tables share
-            the id, and `ID:OPTION` for one option at a site.
-        close: Facilities that must stay closed, named in the same way.
+            the id, and `ID:OPTION` for one option at a site. A plant of the network model is `SITE:TECHNOLOGY:SIZE`.
+        close: Facilities that must stay closed, named in the same way. A name that stops short, such as
+            `SITE:TECHNOLOGY`, closes all that it covers, and `*` stands for each site.
         columns: For each `TABLE.COLUMN`, a value for every row, or a factor such as `"x1.2"`.
 
     Returns:

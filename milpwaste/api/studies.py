@@ -13,14 +13,17 @@ from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result
 from milpwaste.core.runtime.options import Options, limit_for
-from milpwaste.harness import comparison
+from milpwaste.harness import comparison, executors
 from milpwaste.harness.bench import Bench
 from milpwaste.harness.comparison import ComparisonRequest
 from milpwaste.reports.comparisons import Comparison
 from milpwaste.reports.savings import Saving
 from milpwaste.reports.sweeps import Sweep
+from milpwaste.reports.tradeoffs import Tradeoff
 from milpwaste.studies import sweep as sweeping
 from milpwaste.studies import today
+from milpwaste.studies import tradeoff as trading
+from milpwaste.studies.common import Solve, Spread
 
 
 def sweep(
@@ -35,6 +38,7 @@ def sweep(
     gap: float = 0.01,
     seed: int = 0,
     threads: int | None = None,
+    scheduler: str | None = None,
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Sweep:
     """Solve once for each value of a setting or a column. Each solve starts from the plan before it.
@@ -50,6 +54,8 @@ def sweep(
         gap: As in `solve`.
         seed: As in `solve`.
         threads: As in `solve`.
+        scheduler: The address of a Dask cluster. The values are then solved side by side, each without a start, and
+            on one core unless `threads` says otherwise.
         on_progress: A function that is called with two numbers: the values done, and the values in all.
 
     Returns:
@@ -61,12 +67,66 @@ def sweep(
         ['optimal', 'optimal']
     """
     require_instance(instance)
-    options = Options(method, solver, limit_for(method, time_limit), gap, seed)
-    each = partial(
-        solve, method=method, solver=solver, solver_options=solver_options, gap=gap, seed=seed, threads=threads
-    )
+    options = Options(method, solver, limit_for(method, time_limit), gap, seed, solver_options=solver_options or {})
+    each, spread = _solving(options, threads, scheduler)
     listed = values.split(",") if isinstance(values, str) else list(values)
-    return sweeping.sweep(instance, what, listed, each, options, on_progress or (lambda done, known: None))
+    return sweeping.sweep(instance, what, listed, each, options, on_progress or (lambda done, known: None), spread)
+
+
+def tradeoff(
+    instance: Instance,
+    points: int = 7,
+    *,
+    solver: str = "highs",
+    solver_options: Mapping[str, object] | None = None,
+    time_limit: float = 60,
+    gap: float = 0.01,
+    seed: int = 0,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Tradeoff:
+    """Find what lower emissions cost: the cheapest plan, the cleanest, and the cheapest under caps between them.
+
+    The caps are evenly spaced. Ctrl-C ends it early, and returns the points so far.
+
+    Args:
+        instance: An instance of the network model.
+        points: How many caps to try, with the two ends. There are fewer rows if several lead to the same plan.
+        solver: As in `solve`.
+        solver_options: As in `solve`.
+        time_limit: Seconds for each point.
+        gap: As in `solve`. It also holds for the least emissions.
+        seed: As in `solve`.
+        threads: As in `solve`.
+        scheduler: The address of a Dask cluster. Once the two ends are known, the caps are then solved side by side,
+            each on one core unless `threads` says otherwise.
+        on_progress: A function that is called with two numbers: the points done, and the points in all.
+
+    Returns:
+        A row and a result for each plan, from the cheapest to the cleanest.
+
+    Raises:
+        InputError: The model has no emissions, or there are fewer than 2 points.
+
+    Examples:
+        >>> front = mw.tradeoff(mw.example("network-region"), points=2)
+        >>> front.rows["emissions"].is_monotonic_decreasing
+        True
+    """
+    require_instance(instance)
+    options = Options("auto", solver, limit_for("auto", time_limit), gap, seed, solver_options=solver_options or {})
+    each, spread = _solving(options, threads, scheduler)
+    return trading.tradeoff(
+        instance, points, each, options.time_limit, on_progress or (lambda done, known: None), spread
+    )
+
+
+def _solving(options: Options, threads: int | None, scheduler: str | None) -> tuple[Solve, Spread | None]:
+    """A cluster runs a task on each of its cores, so there a solve takes one."""
+    kept = {name: getattr(options, name) for name in ("method", "solver", "solver_options", "gap", "seed")}
+    each = partial(solve, **kept, threads=1 if scheduler and threads is None else threads)
+    return each, partial(executors.spread, address=scheduler) if scheduler else None
 
 
 def against_optimum(

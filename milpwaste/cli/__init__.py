@@ -13,6 +13,7 @@ from milpwaste.cli.importing import import_
 from milpwaste.cli.instances import example, export, generate
 from milpwaste.cli.solve import solve
 from milpwaste.cli.sweep import sweep
+from milpwaste.cli.tradeoff import tradeoff
 from milpwaste.errors import InputError, SolveError
 
 # Plain help: Rich's takes longer to import than the half second that --help may take in all.
@@ -20,6 +21,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=N
 app.command()(solve)
 app.command()(check)
 app.command()(sweep)
+app.command()(tradeoff)
 app.command("import")(import_)
 app.command()(example)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(generate)

@@ -21,8 +21,12 @@ Format = Annotated[str | None, typer.Option("--format", metavar="orlib|holmberg"
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="SETTING=VALUE", help="Change a setting for this run.")
 ]
-Opened = Annotated[list[str] | None, typer.Option("--open", metavar="ID", help="Force [TABLE:]ID[:OPTION] open.")]
-Closed = Annotated[list[str] | None, typer.Option("--close", metavar="ID", help="Keep [TABLE:]ID[:OPTION] closed.")]
+Opened = Annotated[
+    list[str] | None, typer.Option("--open", metavar="ID", help="Force [TABLE:]ID[:OPTION[:SIZE]] open.")
+]
+Closed = Annotated[
+    list[str] | None, typer.Option("--close", metavar="ID", help="Keep [TABLE:]ID[:OPTION[:SIZE]] closed.")
+]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same random choices.")]
 Solver = Annotated[str, typer.Option(metavar="NAME", help="highs, cbc, scip or gurobi.")]
 SolverOptions = Annotated[

@@ -24,7 +24,7 @@ from milpwaste.cli.arguments import (
     load,
     pairs,
 )
-from milpwaste.cli.experiments import Outputs, check_outputs, run_and_report
+from milpwaste.cli.experiments import Outputs, Scheduler, check_outputs, run_and_report
 from milpwaste.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ def sweep(
     layout: Format = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
     outputs: Outputs = None,
 ) -> None:
@@ -73,6 +74,7 @@ def sweep(
             gap=gap,
             seed=seed,
             threads=threads,
+            scheduler=scheduler,
             on_progress=on_progress,
         )
 

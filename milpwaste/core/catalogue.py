@@ -1,6 +1,6 @@
 """The models by name. They are plug-ins: shared code names none, and loads a file of one when it needs it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.estimate import CostEstimate
 from milpwaste.core.instance import Instance
-from milpwaste.core.plan import Plan
+from milpwaste.core.plan import Flow, Opening, Plan
 from milpwaste.core.schema import TableSpec
 from milpwaste.errors import unknown
 
@@ -25,6 +25,15 @@ class Rewritten(NamedTuple):
     """What the user must be told of the change."""
 
 
+class TimedPlans(NamedTuple):
+    """How a model with periods and sizes reads a plan that was typed as flows."""
+
+    flows_meant: Callable[[Any, Flow], Iterable[Flow]]
+    """By one row. Its material is '' and its amount NaN where they are blank."""
+    needed: Callable[[Any, Sequence[Flow]], list[Opening]]
+    """What must be open for these flows."""
+
+
 @dataclass(frozen=True)
 class Problem:
     instance: type[Instance]
@@ -33,6 +42,7 @@ class Problem:
     """For a model that samples random data: finds the estimate in a result's details."""
     rewrites: Mapping[str, Callable[[Any], Rewritten]] = field(default_factory=dict)
     """By the name of another model: gives an instance's tables for that one, with the same optimum."""
+    timed_plans: TimedPlans | None = None
 
 
 def module_of(model: str, name: str = "") -> ModuleType:

@@ -2,7 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
@@ -12,7 +12,7 @@ import numpy as np
 from milpwaste.core import display
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.dataset import Dataset, Table
-from milpwaste.core.schema import Leg, Schema
+from milpwaste.core.schema import Leg, Schema, Value
 from milpwaste.core.wording import counted
 from milpwaste.errors import InputError
 
@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 
 Distances = Mapping[Leg, Floats]
 """A matrix for each leg of the schema. Infinity means that there is no route."""
+FacilityKey = tuple[str, str, str | None] | tuple[str, str, str | None, str]
+"""Table, id and option; and the size, if it has one."""
+Runs = Mapping[FacilityKey, Collection[str | None]]
+"""The periods in which each facility is open. None stands for the only one, in a study without periods."""
 
 
 class ReadOnly:
@@ -130,6 +134,19 @@ class Instance(ReadOnly, ABC):
     def rebuilt(self, fresh: Self) -> Self:
         """`fresh` was assembled from a changed copy of this one's tables. A sample hands its draw on."""
         return fresh
+
+    @property
+    def spelt_out(self) -> Dataset:
+        """The tables with a row for each facility, where one row may stand for several."""
+        return self.data
+
+    def whole_run(self, facility: FacilityKey) -> tuple[str | None, ...]:
+        """The periods in which it may be open."""
+        return (None,)
+
+    def holding_cells(self, runs: Runs) -> dict[FacilityKey, dict[str, Value]]:
+        """By facility and column, the cells that hold each open in just its run, or closed if that is empty."""
+        return {facility: {"status": "open" if run else "closed"} for facility, run in runs.items()}
 
     @property
     def model(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from milpwaste.core.arrays import Flags
-from milpwaste.core.instance import Facilities
+from milpwaste.core.instance import Facilities, FacilityKey
 from milpwaste.core.records import RecordField, read_rows
 
 if TYPE_CHECKING:
@@ -46,6 +46,17 @@ class Opening(NamedTuple):
     period: str | None = None
     peak_load: float | None = None
     """The last three are for a model with periods. `load` is then the mean over the scenarios, and this the most."""
+
+    @classmethod
+    def of(cls, key: FacilityKey, period: str | None = None) -> "Opening":
+        return cls(*key[:3], size=key[3] if len(key) == 4 else None, period=period)
+
+    @property
+    def key(self) -> FacilityKey:
+        """Which facility it is. With periods, a plan has several rows with one key."""
+        return (
+            (self.table, self.id, self.option) if self.size is None else (self.table, self.id, self.option, self.size)
+        )
 
     @property
     def label(self) -> str:
@@ -113,6 +124,14 @@ class Plan:
     @property
     def flows(self) -> "DataFrame":
         return _frame(self.movements, self.flow_keys)
+
+    @property
+    def runs(self) -> dict[FacilityKey, list[str | None]]:
+        """The periods in which each facility is open."""
+        runs: dict[FacilityKey, list[str | None]] = {}
+        for row in self.openings:
+            runs.setdefault(row.key, []).append(row.period)
+        return runs
 
     @property
     def opened_keys(self) -> tuple[str, ...]:

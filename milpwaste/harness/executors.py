@@ -2,9 +2,11 @@
 
 import queue
 import threading
-from collections.abc import Collection, Generator, Iterator, Mapping
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
+from typing import TypeVar
 
 from milpwaste.core.experiments.trials import Outcome, Trial
 from milpwaste.core.result import Progress
@@ -12,6 +14,7 @@ from milpwaste.errors import InputError, SolveError
 from milpwaste.harness.running import run_trial
 
 Finished = Generator[tuple[int, Outcome], None, None]
+Answer = TypeVar("Answer")
 
 CONNECT_SECONDS = 10
 
@@ -50,7 +53,11 @@ def _as_completed(futures: Collection[Future[Outcome]]) -> Iterator[Future[Outco
 
 
 def on_cluster(trials: Mapping[int, Trial], address: str) -> Finished:
-    """The scheduler gives a lost worker's trials to another."""
+    return spread({position: partial(run_trial, trial) for position, trial in trials.items()}, address)
+
+
+def spread(tasks: Mapping[int, Callable[[], Answer]], address: str) -> Generator[tuple[int, Answer], None, None]:
+    """The scheduler gives a lost worker's tasks to another."""
     try:
         import distributed
     except ImportError:
@@ -60,7 +67,7 @@ def on_cluster(trials: Mapping[int, Trial], address: str) -> Finished:
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
     with client:
-        futures = {client.submit(run_trial, trial, pure=False): position for position, trial in trials.items()}
+        futures = {client.submit(task, pure=False): position for position, task in tasks.items()}
         try:
             for future in distributed.as_completed(futures, loop=client.loop):
                 yield futures[future], future.result()

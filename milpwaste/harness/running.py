@@ -24,7 +24,7 @@ def run_trial(trial: Trial, on_progress: Callable[[Progress], None] | None = Non
         curve[0][0] if curve else None,
         result.warm_start.accepted if result.warm_start else None,
         result.costs,
-        [list(site[:3]) for site in result.plan.openings] if result.plan else [],
+        [list(key) for key in result.plan.runs] if result.plan else [],
         result.details,
         [message for message in result.messages if message not in trial.instance.warnings],
         result.model,

@@ -6,15 +6,15 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from milpwaste.core.dataset import Dataset, Table
-from milpwaste.core.instance import Instance
-from milpwaste.core.plan import Opening
+from milpwaste.core.instance import FacilityKey, Instance, Runs
+from milpwaste.core.plan import Plan
 from milpwaste.core.schema import Column, Value, number
 from milpwaste.errors import InputError, unknown
 from milpwaste.io.assembly import from_dataset
 from milpwaste.io.cells.findings import Findings
 from milpwaste.io.cells.names import plain_name
 from milpwaste.io.cells.parsing import Style
-from milpwaste.io.facility_names import FacilityRow, facility_rows, find_facility
+from milpwaste.io.facility_names import facility_rows, find_facilities, find_facility
 from milpwaste.io.tables.settings import overridden_settings
 
 TIMES = ("x", "X", "×", "*")
@@ -28,17 +28,24 @@ def changed(
     columns: Mapping[str, object] | None = None,
 ) -> Instance:
     """`columns` has, by `TABLE.COLUMN`, a value for every row or a factor such as `x1.2`."""
-    data, findings = instance.data, Findings()
+    data, findings = with_cells(instance, instance.holding_cells(_named_runs(instance, opened, closed))), Findings()
     data = replace(data, settings=overridden_settings(data.schema, data.settings, settings or {}, findings))
     for target, typed in (columns or {}).items():
         data = _with_column(data, target, typed, findings)
     findings.raise_faults()
     data = replace(data, warnings=(*_still_relevant(data.warnings, settings or {}), *findings.warnings))
-    statuses = {find_facility(data, name): "open" for name in opened}
+    return instance.rebuilt(from_dataset(data))
+
+
+def _named_runs(instance: Instance, opened: Iterable[str], closed: Iterable[str]) -> Runs:
+    """One that is opened by its own name stays open, if all those around it are closed."""
+    runs = {(key := find_facility(instance, name).key): instance.whole_run(key) for name in opened}
     for name in closed:
-        if statuses.setdefault(find_facility(data, name), "closed") == "open":
+        rows = find_facilities(instance, name)
+        if all(runs.get(row.key) for row in rows):
             raise InputError(f"'{name}' cannot be both open and closed.")
-    return instance.rebuilt(from_dataset(_with_statuses(data, statuses)))
+        runs = {row.key: () for row in rows} | runs
+    return runs
 
 
 def _still_relevant(warnings: Iterable[str], settings: Iterable[str]) -> list[str]:
@@ -47,21 +54,17 @@ def _still_relevant(warnings: Iterable[str], settings: Iterable[str]) -> list[st
     return [warning for warning in warnings if not any(remedy in warning for remedy in remedies)]
 
 
-def with_design(instance: Instance, design: Iterable[Opening], others: str | None = "closed") -> Instance:
-    """With these open. The others of their tables get the status `others`, and any other table is left as it is."""
-    keys = {site[:3] for site in design}
-    tables = {table for table, _, _ in keys}
-    rows = [row for row in facility_rows(instance.data) if row.table in tables]
-    statuses = {row: status for row in rows if (status := "open" if row.key in keys else others)}
-    return instance.rebuilt(from_dataset(_with_statuses(instance.data, statuses)))
+def with_design(instance: Instance, design: Plan, closes_others: bool = True) -> Instance:
+    """With what a plan opens held open, in its periods. Tables that it does not mention are left as they are."""
+    runs = design.runs
+    tables = {key[0] for key in runs} if closes_others else set()
+    others = {row.key: () for row in facility_rows(instance) if row.table in tables}
+    return with_facility_cells(instance, instance.holding_cells({**others, **runs}))
 
 
-def with_facility_cells(
-    instance: Instance, cells: Mapping[tuple[str, str, str | None], Mapping[str, Value]]
-) -> Instance:
-    """With these cells changed, by facility and column. A facility is named as in a plan's openings."""
-    rows = {row: cells[row.key] for row in facility_rows(instance.data) if row.key in cells}
-    return instance.rebuilt(from_dataset(_with_cells(instance.data, rows)))
+def with_facility_cells(instance: Instance, cells: Mapping[FacilityKey, Mapping[str, Value]]) -> Instance:
+    """With these cells changed, by facility and column."""
+    return instance.rebuilt(from_dataset(with_cells(instance, cells)))
 
 
 def without_columns(instance: Instance, *names: str) -> Instance:
@@ -83,13 +86,15 @@ def factor_of(typed: object, column: Column) -> float:
     return float(factor or 0)
 
 
-def _with_statuses(data: Dataset, statuses: Mapping[FacilityRow, str]) -> Dataset:
-    return _with_cells(data, {row: {"status": status} for row, status in statuses.items()})
-
-
-def _with_cells(data: Dataset, cells: Mapping[FacilityRow, Mapping[str, Value]]) -> Dataset:
+def with_cells(instance: Instance, changes: Mapping[FacilityKey, Mapping[str, Value]]) -> Dataset:
+    """The tables, with these cells changed by facility and column."""
+    if not changes:
+        return instance.data
+    data, cells = instance.spelt_out, {row: changes[row.key] for row in facility_rows(instance) if row.key in changes}
     touched = dict.fromkeys((row.table, column) for row, new in cells.items() for column in new)
-    columns = {(table, column): data[table].values(column) for table, column in touched}
+    columns = {
+        (table, column): list(data[table].cells.get(column, [None] * len(data[table]))) for table, column in touched
+    }
     for row, new in cells.items():
         for column, value in new.items():
             columns[row.table, column][row.position] = value

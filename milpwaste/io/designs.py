@@ -1,46 +1,48 @@
 """A choice of facilities, in whichever form a program gives it; and the instance in which only flows are left."""
 
-from collections.abc import Iterable, Mapping, Set
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
-from milpwaste.core.dataset import Dataset
-from milpwaste.core.instance import Instance
-from milpwaste.core.plan import Plan
+from milpwaste.core.instance import FacilityKey, Instance, Runs
+from milpwaste.core.plan import Opening, Plan
 from milpwaste.core.records import as_text, records
 from milpwaste.core.result import Result
-from milpwaste.core.schema import STATUS
-from milpwaste.errors import InputError
+from milpwaste.errors import InputError, unknown
+from milpwaste.io.changes import with_cells
 from milpwaste.io.facility_names import FacilityRow, facility_rows, find_facility
 
-FacilityKey = tuple[str, str, str | None]
-"""Table, id and option."""
 
-
-def chosen_facilities(data: Dataset, opened: Any) -> set[FacilityKey]:
-    by_name: dict[str, list[FacilityRow]] = {}
-    for row in facility_rows(data):
+def chosen_runs(instance: Instance, opened: Any) -> Runs:
+    """A facility that is named without a period is open in all of its periods."""
+    rows, by_name = facility_rows(instance), dict[str, list[FacilityRow]]()
+    for row in rows:
         for name in (row.label, f"{row.table}:{row.label}"):
             by_name.setdefault(name, []).append(row)
-    names = map(_name, _entries(opened))
-    # `find_facility` is slower. It knows the rarer spellings, and words the errors.
-    return {(by_name[name][0] if len(by_name.get(name, ())) == 1 else find_facility(data, name)).key for name in names}
+    runs: dict[FacilityKey, set[str | None]] = {}
+    periods = instance.data["periods"].texts("id") if "periods" in instance.schema.tables else None
+    for entry in _entries(opened):
+        name, period = _name_and_period(entry, is_timed=periods is not None)
+        if period and period not in (periods or ()):
+            raise unknown("period", period, periods or ())
+        # `find_facility` is slower. It knows the rarer spellings, and words the errors.
+        key = (by_name[name][0] if len(by_name.get(name, ())) == 1 else find_facility(instance, name)).key
+        runs.setdefault(key, set()).update([period] if period else instance.whole_run(key))
+    return runs
 
 
-def with_only(instance: Instance, chosen: Set[FacilityKey]) -> Instance | None:
-    """These are open, with those that must be and the sites of their options. None if one of them must stay closed."""
-    data, rows = instance.data, facility_rows(instance.data)
-    statuses = {table: data[table].texts("status") for table in {row.table for row in rows}}
-    opened = {*chosen, *(row.key for row in rows if statuses[row.table][row.position] == "open")}
-    opened |= {(data[table].spec.site_table or table, site, None) for table, site, option in opened if option}
-    if any(row.key in opened and statuses[row.table][row.position] == "closed" for row in rows):
+def with_only(instance: Instance, chosen: Runs) -> Instance | None:
+    """These are open, with those that must be and the sites of their options. None if that cannot be."""
+    data, rows = instance.data, facility_rows(instance)
+    runs = {**chosen, **{row.key: instance.whole_run(row.key) for row in rows if row.status == "open"}}
+    runs |= {(sites, key[1], None): (None,) for key in runs if key[2] and (sites := data[key[0]].spec.site_table)}
+    if any(row.key in runs and row.status == "closed" for row in rows):
         return None
-    tables = dict(data.tables)
-    for name in statuses:
-        fixed = tuple("open" if row.key in opened else "closed" for row in rows if row.table == name)
-        tables[name] = replace(tables[name], cells={**tables[name].cells, STATUS.name: fixed})
-    return instance.rebuilt(instance.assemble(replace(data, tables=tables), instance.distances))
+    try:
+        cells = instance.holding_cells({row.key: runs.get(row.key, ()) for row in rows})
+    except InputError:  # a run with a break in it
+        return None
+    return instance.rebuilt(instance.assemble(with_cells(instance, cells), instance.distances))
 
 
 def _entries(opened: Any) -> Iterable[Any]:
@@ -57,14 +59,22 @@ def _entries(opened: Any) -> Iterable[Any]:
     return opened
 
 
+def _name_and_period(entry: Any, is_timed: bool) -> tuple[str, str]:
+    """In a model without periods, a column `size` or `period` is the user's own."""
+    if isinstance(entry, Opening):
+        entry = entry._asdict()
+    if not isinstance(entry, Mapping):
+        return _name(entry[: 4 if is_timed else 3] if isinstance(entry, tuple) else entry), ""
+    if entry.get("id") is None:
+        raise InputError("Each row of the facilities to open needs an id. It may have a table and an option too.")
+    name = _name(tuple(map(entry.get, ("table", "id", "option", "size") if is_timed else ("table", "id", "option"))))
+    return name, _name((entry.get("period"),)) if is_timed else ""
+
+
 def _name(entry: Any) -> str:
-    """As `[TABLE:]ID[:OPTION]`."""
-    if isinstance(entry, Mapping):
-        if entry.get("id") is None:
-            raise InputError("Each row of the facilities to open needs an id. It may have a table and an option too.")
-        entry = (entry.get("table"), entry["id"], entry.get("option"))
+    """As `[TABLE:]ID[:OPTION[:SIZE]]`."""
     if isinstance(entry, tuple):
-        return ":".join(as_text(part) for part in entry[:3] if part not in (None, ""))
+        return ":".join(as_text(part) for part in entry if part not in (None, ""))
     if str(entry) in ("True", "False") and not isinstance(entry, str):
         raise InputError("Name the facilities to open by their ids, not by True and False: give ids[flags].")
     return as_text(entry)

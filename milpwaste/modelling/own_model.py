@@ -9,6 +9,7 @@ import numpy as np
 from milpwaste.algorithms.large_programs.subprograms import Subprogram, subprogram
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.checking.verdict import OwnModelVerdict, Verdict, Violation
+from milpwaste.core.instance import FacilityKey
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.tolerance import ROUNDING
@@ -17,8 +18,6 @@ from milpwaste.solvers.interface import Job
 from milpwaste.solvers.pyomo.compiled import Compiled, Key
 from milpwaste.solvers.pyomo.parts import Formulation, Values
 
-FacilityKey = tuple[str, str, str | None]
-"""As a plan's openings start."""
 SIDE_PROBLEM_SECONDS = 5.0
 """The most for a program on the user's rows alone."""
 
@@ -61,7 +60,7 @@ class OwnModel:
         program = self.compiled.program.under(np.flatnonzero(self.rows_on_switches))
         is_mentioned = np.diff(program.matrix.indptr) > 0
         columns = {facility: column for facility, column in self.switch_columns.items() if is_mentioned[column]}
-        loads = {site[:3]: site.load or 0.0 for site in plan.openings}
+        loads = {site.key: site.load or 0.0 for site in plan.openings}
         change, fullest, dearest = (
             np.zeros(len(program.cost)),
             max(loads.values(), default=0),

@@ -46,6 +46,15 @@ class Curves(NamedTuple):
         return {name: [*steps, (edge, steps[-1][1])] if steps else [] for name, steps in self.series.items()}
 
 
+class Front(NamedTuple):
+    """Emissions and cost, of each plan and of its bound."""
+
+    title: str
+    plans: list[tuple[float, float]]
+    bounds: list[tuple[float, float]]
+    bounds_name: str = "No plan as clean costs less"
+
+
 def decimals_for(values: Sequence[float | None]) -> int:
     largest = max((abs(value) for value in values if value), default=100)
     return 0 if largest >= 100 else 2 if largest >= 0.1 else 6

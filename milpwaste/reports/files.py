@@ -111,6 +111,6 @@ def _draw_report(report: Report, path: Path, suffix: str) -> None:
 
         write_workbook(report.all_sheets(), path)
     else:
-        from milpwaste.reports.figures.files import write_bars
+        from milpwaste.reports.figures.files import write_bars, write_front
 
-        write_bars(report.charts()[0], path)
+        write_front(front, path) if (front := report.front()) else write_bars(report.charts()[0], path)

@@ -124,8 +124,9 @@ def by_site(labels: Sequence[str]) -> list[str]:
     return [f"{site} ({', '.join(options)})" if options else site for site, options in sites.items()]
 
 
-def change_words(opens: Sequence[str], closes: Sequence[str]) -> str:
+def change_words(opens: Sequence[str], closes: Sequence[str], retimed: Sequence[str] = ()) -> str:
     steps = [f"{verb} {listing(by_site(names), 6)}" for verb, names in (("open", opens), ("close", closes)) if names]
+    steps += [f"reschedule {listing(retimed, 3)}"] if retimed else []
     return "; ".join(steps) or "the same sites"
 
 

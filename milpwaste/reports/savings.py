@@ -67,7 +67,7 @@ def _conclusion(content: Mapping[str, Any]) -> str:
         if content["status"] == "optimal"
         else "The best plan found"
     )
-    change = change_words(content["opens"], content["closes"])
+    change = change_words(content["opens"], content["closes"], content.get("retimed", ()))
     broken = "" if content["today_keeps_the_rules"] else " This plan breaks rules that the other keeps."
     if content["saving"] > 0 or content["today_keeps_the_rules"]:
         return _saving_words(content, which, change) + broken
@@ -91,5 +91,5 @@ def _designs_sheet(rows: Sequence[Mapping[str, Any]]) -> Sheet:
         "proven": Field("Proven"),
         "change": Field("Against the plan"),
     }
-    shown = ({**row, "change": change_words(row["opens"], row["closes"])} for row in rows)
+    shown = ({**row, "change": change_words(row["opens"], row["closes"], row.get("retimed", ()))} for row in rows)
     return Sheet.of("The best designs", fields, shown, "Proven means that no cheaper design is missing from the list.")

@@ -8,7 +8,7 @@ from typing import Any
 
 from milpwaste.core import display
 from milpwaste.core.sheets import Cell, Sheet
-from milpwaste.reports.bars import Bars, Curves
+from milpwaste.reports.bars import Bars, Curves, Front
 
 
 class Report:
@@ -21,6 +21,10 @@ class Report:
     def charts(self) -> list[Bars]:
         """The first is the one that a figure file shows."""
         return []
+
+    def front(self) -> Front | None:
+        """If there is one, it comes before the other charts."""
+        return None
 
     def step_charts(self) -> list[Curves]:
         return []

@@ -72,7 +72,7 @@ def _sheet(target: str, rows: list[dict[str, Any]], skipped: list[str]) -> Sheet
         design = (
             listing(by_site(row["opened"]), 6)
             if row["value"] == (planned[0]["value"] or "default")
-            else change_words(row["opens"], row["closes"])
+            else change_words(row["opens"], row["closes"], row["retimed"])
         )
         change = 100 * (row["expected"] - first) / abs(first) if first else None
         return {**row, "change": change, "count": len(by_site(row["opened"])), "design": design}

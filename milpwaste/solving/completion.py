@@ -1,13 +1,13 @@
 """From a choice of facilities to a plan. It runs in the caller's process, as it is called again and again."""
 
-from collections.abc import Set
 from typing import Any
 
-from milpwaste.core.instance import Instance
+from milpwaste.core.catalogue import check, problem
+from milpwaste.core.instance import Instance, Runs
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
-from milpwaste.io.designs import FacilityKey, with_only
+from milpwaste.io.designs import with_only
 from milpwaste.modelling.definition import model_named
 from milpwaste.solvers.handover import hand_over
 from milpwaste.solvers.pyomo.compiled import compile_model
@@ -18,7 +18,7 @@ MOST_NODES = 200
 """The solver's effort is counted in nodes and not in seconds, so that the same call gives the same plan."""
 
 
-def complete(instance: Instance, chosen: Set[FacilityKey], options: Options) -> Plan | None:
+def complete(instance: Instance, chosen: Runs, options: Options) -> Plan | None:
     if (fixed := with_only(instance, chosen)) is None:
         return None
     run, model = Run(fixed, options), model_named(instance.model)
@@ -26,7 +26,9 @@ def complete(instance: Instance, chosen: Set[FacilityKey], options: Options) -> 
         model.route(run)
     if not run.should_stop and (run.state.best is None or instance.route_count <= SMALL_ROUTES):
         _route_by_solver(run)
-    return run.state.best.plan if run.state.best else None
+    plan = run.state.best.plan if run.state.best else None
+    # Held open, a plant forgets its own first and last period, and that it exists already.
+    return None if plan and problem(instance.model).timed_plans and not check(instance, plan).feasible else plan
 
 
 def _route_by_solver(run: Run[Any]) -> None:

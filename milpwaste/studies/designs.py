@@ -8,10 +8,10 @@ from dataclasses import replace
 import pyomo.core as pyo
 
 from milpwaste.core.catalogue import check, module_of
-from milpwaste.core.instance import Instance
-from milpwaste.core.plan import OPENED_KEYS, Plan
+from milpwaste.core.instance import FacilityKey, Instance
+from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result
-from milpwaste.io.changes import changed
+from milpwaste.io.changes import with_facility_cells
 from milpwaste.io.facility_names import facility_rows
 from milpwaste.solvers.pyomo.parts import total
 from milpwaste.solving.own_model.exchange import formulate
@@ -20,8 +20,7 @@ from milpwaste.studies.common import Row, Solve, changes
 MOST_ROUTES = 10_000
 """With more, the whole MILP is too slow to rank designs, and the best one's neighbours are searched instead."""
 
-Key = tuple[str, str, str | None]
-Design = frozenset[Key]
+Design = frozenset[FacilityKey]
 
 
 def with_designs(instance: Instance, first: Result, count: int, solve: Solve, deadline: float) -> Result:
@@ -48,7 +47,7 @@ def with_designs(instance: Instance, first: Result, count: int, solve: Solve, de
 
 def _used(instance: Instance, plan: Plan) -> Design:
     """A facility that stands idle makes no new design."""
-    return frozenset(site[:3] for site in check(instance, plan).plan.openings if site.load)
+    return frozenset(site.key for site in check(instance, plan).plan.openings if site.load)
 
 
 def _next_best(instance: Instance, first: Result, count: int, solve: Solve, deadline: float) -> Iterator[Result]:
@@ -56,11 +55,11 @@ def _next_best(instance: Instance, first: Result, count: int, solve: Solve, dead
     model, result, is_exact = formulate(instance, quietly=True), first, True
     facility_terms = module_of(instance.model, "formulation").FORMULATION.facility_terms(instance, model)
     switches = {each.key: each.is_open for each in facility_terms if each.key}
-    idle: dict[Design, set[Key]] = defaultdict(set)
+    idle: dict[Design, set[FacilityKey]] = defaultdict(set)
     model.other_design = pyo.ConstraintList()
     while result.plan and result.stopped_by != "interrupt" and (left := deadline - time.monotonic()) > 0.1:
         used = _used(instance, result.plan)
-        unused = {site[:3] for site in result.plan.openings} - used
+        unused = set(result.plan.runs) - used
         # Cheap idle sites come in countless mixes, so all are cut off at once: a guess, unless they were met together.
         is_exact &= idle[used] <= unused
         idle[used] |= unused
@@ -73,16 +72,13 @@ def _next_best(instance: Instance, first: Result, count: int, solve: Solve, dead
 def _neighbours(instance: Instance, first: Result, count: int, solve: Solve, deadline: float) -> Iterator[Result]:
     """Each does without one of the first's facilities, the least used first."""
     assert first.plan
-    rows = {row.key: row for row in facility_rows(instance.data)}
-    free = [
-        rows[site[:3]]
-        for site in sorted(first.plan.openings, key=lambda site: site.load or 0)
-        if not instance.data[site.table].texts("status")[rows[site[:3]].position]
-    ][: 3 * count]
-    for done, row in enumerate(free):
+    decided = {row.key for row in facility_rows(instance) if row.status in ("open", "closed")}
+    by_load = sorted(first.plan.openings, key=lambda site: site.load or 0)
+    free = list(dict.fromkeys(site.key for site in by_load if site.key not in decided))[: 3 * count]
+    for done, key in enumerate(free):
         if (left := deadline - time.monotonic()) <= 0.1:
             return
-        without = changed(instance, closed=[f"{row.table}:{row.label}"])
+        without = with_facility_cells(instance, instance.holding_cells({key: ()}))
         result = solve(without, method="search", time_limit=left / (len(free) - done))
         if result.plan and check(instance.drawn(first.seed), result.plan).feasible:
             yield result
@@ -100,5 +96,5 @@ def _row(rank: int, result: Result, first: Result) -> Row:
         "extra_percent": 100 * extra / abs(first.objective) if first.objective else None,
         "proven": result.status == "optimal" and first.status == "optimal",
         **changes(first.plan, result.plan),
-        "opened": [dict(zip(OPENED_KEYS, site)) for site in result.plan.openings],
+        "opened": [dict(zip(result.plan.opened_keys, site)) for site in result.plan.openings],
     }

@@ -56,12 +56,12 @@ def test_a_broken_start_is_rejected_with_its_rule(model):
 def test_closing_a_site_and_opening_it_again(model):
     best = solved(model)
     site = next(site for site in best.plan.openings if site.table != "depots")
-    name = ":".join(filter(None, site[:3]))
+    name = ":".join(filter(None, site.key))
     closed = mw.change(mw.example(model), close=name)
     assert "status" in broken_rules(closed, best.plan)
     without = mw.solve(closed, gap=0)
     assert without.objective > best.objective
-    assert site[:3] not in [other[:3] for other in without.plan.openings]
+    assert site.key not in without.plan.runs
     assert_optimal(mw.solve(mw.change(closed, open=name), gap=0), best.objective)
 
 

@@ -8,6 +8,7 @@ from tests.support import collection, edited, folder_of
 
 every_model = pytest.mark.parametrize("model", MODELS)
 AMOUNTS = {
+    "network": "sources.amount",
     "collection": "sources.amount",
     "municipal": "sources.amount",
     "disaster": "zones.amount",

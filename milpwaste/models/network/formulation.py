@@ -16,6 +16,7 @@ from milpwaste.models.network.formulating.money import building_cost, weight
 from milpwaste.models.network.formulating.plants import add_plants
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.records import ONLY, Target
+from milpwaste.models.network.what_if.holding import facility_key
 from milpwaste.solvers.pyomo.parts import FacilityTerms, Formulation, Model, Values, for_each, total
 
 
@@ -164,7 +165,9 @@ def facility_terms(instance: Network, model: Model) -> Iterator[FacilityTerms]:
     for plant in instance.plants:
         cases = [(instance.periods[at].id, future.id) for at in plant.periods for future in instance.futures]
         label, loads = ":".join(filter(None, plant.key)), [model.load_of[*plant.key, *case] for case in cases]
-        yield FacilityTerms("plants", label, None, model.ever_open[plant.key], loads, plant.capacity, plant.minimum)
+        yield FacilityTerms(
+            "plants", label, facility_key(plant), model.ever_open[plant.key], loads, plant.capacity, plant.minimum
+        )
 
 
 FORMULATION = Formulation(build, encode, decode, facility_terms)

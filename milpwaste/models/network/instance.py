@@ -10,10 +10,12 @@ import numpy as np
 
 from milpwaste.core.arrays import Floats
 from milpwaste.core.dataset import Dataset
-from milpwaste.core.instance import Distances, Instance
+from milpwaste.core.instance import Distances, FacilityKey, Instance, Runs
+from milpwaste.core.schema import Value
 from milpwaste.models.network import records
 from milpwaste.models.network.records import HaulRule, Period, Plant, Scenario, Target, rows_of
 from milpwaste.models.network.tables import BETWEEN_SITES, FROM_SOURCES, SCHEMA
+from milpwaste.models.network.what_if import holding
 
 
 class Process(NamedTuple):
@@ -66,6 +68,17 @@ class Network(Instance):
 
     def scenarios(self) -> tuple[str, ...]:
         return self.data["scenarios"].texts("id")
+
+    @cached_property
+    def spelt_out(self) -> Dataset:
+        return holding.with_a_row_each(self.data, self.plants)
+
+    def whole_run(self, facility: FacilityKey) -> tuple[str | None, ...]:
+        site, technology, size, *_ = (*(part or "" for part in facility[1:]), "")
+        return tuple(self.periods[at].id or None for at in self.plant_at[site, technology, size].periods)
+
+    def holding_cells(self, runs: Runs) -> dict[FacilityKey, dict[str, Value]]:
+        return holding.holding_cells(self.plants, [period.id for period in self.periods], runs)
 
     @property
     def single_source(self) -> bool:

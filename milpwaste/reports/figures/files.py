@@ -12,9 +12,10 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from milpwaste.core.result import Result
 from milpwaste.io.saving import replacing
-from milpwaste.reports.bars import Bars
+from milpwaste.reports.bars import Bars, Front
 from milpwaste.reports.drawing import Drawing
 from milpwaste.reports.figures.bars import draw_bars
+from milpwaste.reports.figures.front import draw_front
 from milpwaste.reports.figures.maps import WIDTH, draw_map, figure_size
 from milpwaste.reports.plan_graph import PlanGraph
 
@@ -31,6 +32,11 @@ def write_bars(bars: Bars, path: Path) -> None:
     rows = len(bars.categories) * (1 if bars.is_stacked else len(bars.series))
     with _saving(path, (WIDTH, min(1.5 + 0.28 * rows, 40))) as figure:
         draw_bars(bars, figure.subplots())
+
+
+def write_front(front: Front, path: Path) -> None:
+    with _saving(path, (WIDTH, 0.6 * WIDTH)) as figure:
+        draw_front(front, figure.subplots())
 
 
 @contextmanager

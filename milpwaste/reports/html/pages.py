@@ -16,6 +16,7 @@ from milpwaste.reports import result_sheets as tables
 from milpwaste.reports.drawing import Drawing
 from milpwaste.reports.html import result_charts
 from milpwaste.reports.html.charts import Chart, bar_chart, step_chart
+from milpwaste.reports.html.front import front_chart
 from milpwaste.reports.html.map import map_chart
 from milpwaste.reports.html.sankey import sankey_chart
 from milpwaste.reports.overview import overview
@@ -56,6 +57,7 @@ def result_page(result: Result) -> str:
 
 def report_page(report: Report) -> str:
     charts = [*map(bar_chart, report.charts()), *map(step_chart, report.step_charts())]
+    charts = [front_chart(front), *charts] if (front := report.front()) else charts
     return _page(report.title, report.lead, charts, report.all_sheets())
 
 

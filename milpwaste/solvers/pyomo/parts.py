@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
-from milpwaste.core.instance import Facilities, Instance
+from milpwaste.core.instance import Facilities, FacilityKey, Instance
 from milpwaste.core.plan import Plan
 
 Kind = TypeVar("Kind", bound=Instance)
@@ -26,9 +26,10 @@ class FacilityTerms(NamedTuple):
 
     table: str
     label: str
-    key: tuple[str, str, str | None] | None
-    """As a plan's openings start. None if it is always in use."""
+    key: FacilityKey | None
+    """None if it is always in use."""
     is_open: Any
+    """A variable; or with periods, an expression that is 1 if it is ever open."""
     loads: list[Any]
     """One, or one for each scenario."""
     capacity: float

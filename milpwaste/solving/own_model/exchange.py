@@ -121,7 +121,8 @@ def own_model_of(model: Model, instance: Instance) -> OwnModel | None:
         return None
     origin, objective, keys = origin_of(model, instance), _objective(model), VariableKeys()
     terms = formulation_of(instance).facility_terms(instance, model)
-    switches = {each.key: keys.of(each.is_open) for each in terms if each.key}
+    # A facility with periods has no one variable that pays its fixed cost, so it cannot be repriced.
+    switches = {each.key: keys.of(each.is_open) for each in terms if each.key and each.is_open.is_variable_type()}
     is_ours = objective.expr is origin.cost and objective.is_minimizing()
     return OwnModel(compiled, origin.components, switches, None if is_ours else _by_column(origin.cost, compiled))
 

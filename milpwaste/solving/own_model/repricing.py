@@ -11,10 +11,10 @@ import numpy as np
 
 from milpwaste.algorithms.large_programs.duality import dual_bound
 from milpwaste.core.arrays import Floats
-from milpwaste.core.instance import Instance
+from milpwaste.core.instance import FacilityKey, Instance
 from milpwaste.io.changes import with_facility_cells
 from milpwaste.io.facility_names import facility_rows
-from milpwaste.modelling.own_model import FacilityKey, OwnModel
+from milpwaste.modelling.own_model import OwnModel
 
 
 class Repriced(NamedTuple):
@@ -32,10 +32,8 @@ def repriced(instance: Instance, own: OwnModel, multipliers: Floats) -> Repriced
 
     surcharge = dual_bound(program, multipliers).reduced_costs - our_cost
     cells = {key: _fixed_cells(own, key) for key in own.switches}
-    costs = {table: instance.data[table].numbers("fixed_cost") for table in {table for table, _, _ in columns}}
-    fixed_costs = {
-        row.key: costs[row.table][row.position] for row in facility_rows(instance.data) if row.key in columns
-    }
+    costs = {table: instance.data[table].numbers("fixed_cost") for table in {key[0] for key in columns}}
+    fixed_costs = {row.key: costs[row.table][row.position] for row in facility_rows(instance) if row.key in columns}
     charged = our_cost.copy()
     for facility, column in columns.items():
         fixed_cost = fixed_costs[facility]

@@ -1,0 +1,1 @@
+"""Plants that a user holds open or closed, and plans that a user types."""
