@@ -63,6 +63,7 @@ def _combined(own: Result, best: Result, proof: Result | None) -> Result:
         objective=best.objective,
         costs=best.costs,
         details=best.details,
+        messages=best.messages,
         bound=bound,
         bound_by=proof.bound_by if proof else None,
     )

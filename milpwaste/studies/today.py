@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from milpwaste.core.catalogue import check
+from milpwaste.core.catalogue import check, problem
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result
@@ -40,22 +40,23 @@ def against_optimum(instance: Instance, today: Plan | Result, solve: Solve, seed
             {"part": part, "today": verdict.costs.get(part, 0.0), "best": best.costs.get(part, 0.0)} for part in parts
         ],
         **changes(verdict.plan, best.plan),
-        "rerouted": list(_rerouted(plan, best.plan, instance.schema.legs[0][0])) if best.plan else [],
+        "rerouted": list(_rerouted(plan, best.plan, instance)) if best.plan else [],
     }
     return Saving(content, best)
 
 
-def _rerouted(today: Plan, best: Plan, sources: str) -> Iterator[Row]:
+def _rerouted(today: Plan, best: Plan, instance: Instance) -> Iterator[Row]:
     """The places where waste arises that send it elsewhere."""
-    before, after = (_destinations(plan, sources) for plan in (today, best))
+    before, after = (_destinations(plan, instance) for plan in (today, best))
     for place in dict.fromkeys((*before, *after)):
         if before[place] != after[place]:
             yield {"id": place, "today": sorted(before[place]), "best": sorted(after[place])}
 
 
-def _destinations(plan: Plan, sources: str) -> defaultdict[str, set[str]]:
-    found = defaultdict(set)
+def _destinations(plan: Plan, instance: Instance) -> defaultdict[str, set[str]]:
+    """Where the chain is data, another technology at the same site is elsewhere too."""
+    found, names_option = defaultdict(set), problem(instance.model).timed_plans is not None
     for flow in plan.movements:
-        if flow.from_table == sources and flow.amount:
-            found[flow.origin].add(flow.destination)
+        if flow.from_table == instance.schema.legs[0][0] and flow.amount:
+            found[flow.origin].add(f"{flow.destination}:{flow.option}" if names_option else flow.destination)
     return found

@@ -16,6 +16,7 @@ from milpwaste.models.network.formulating.money import building_cost, weight
 from milpwaste.models.network.formulating.plants import add_plants
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.records import ONLY, Plant
+from milpwaste.models.network.what_if.holding import facility_key
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Job
 from milpwaste.solvers.pyomo.compiled import compile_model
@@ -46,14 +47,14 @@ def needed_plants(instance: Network, flows: Sequence[Flow]) -> list[Opening]:
     if not compiled or not found:
         raise InputError("No choice of plants keeps the statuses and extensions in the table plants.")
     opened = compiled.values(found[-1]).get("open", {})
-    return [Opening("plants", *key[:2], size=key[2] or None, period=key[3] or None) for key in opened]
+    return [Opening.of(facility_key(instance.plant_at[key[:3]]), key[3] or None) for key in opened]
 
 
 def _costs(model: Model, instance: Network, loads: Loads) -> Iterator[tuple[float, Any]]:
     periods = {period.id: period for period in instance.periods}
     for key, is_open in model.open.items():
         plant, period = instance.plant_at[key[:3]], periods[key[3]]
-        load = sum(future.probability * loads[*key[:2], period.id, future.id] for future in instance.futures)
+        load = sum(future.probability * loads[key[0], key[1], period.id, future.id] for future in instance.futures)
         # Of plants that cost nothing, only those in use are to be open.
         yield weight(instance, period) * (plant.fixed_cost + plant.unit_cost * load) or 1e-3, is_open
         if key in model.built:
