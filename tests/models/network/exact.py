@@ -227,6 +227,8 @@ class Flows:
         """With `single_source`, each plant in turn gets the whole of a source that is still split."""
         bounds = [(0, 0 if column in banned else None) for column in range(matrix.shape[1])]
         solved = linprog([*self.costs, 0], matrix, limits, bounds=bounds, options=STRICT)
+        if solved.status not in (0, 2):  # lopsided numbers can be too much for those tolerances
+            solved = linprog([*self.costs, 0], matrix, limits, bounds=bounds, options={"presolve": False})
         assert solved.status in (0, 2), solved.message
         if solved.status == 2 or solved.fun >= best:
             return best
