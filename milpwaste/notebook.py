@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def attach_views() -> None:
-    VIEWS.update(instance=_instance_html, result=_result_html, report=_report_html, map=_map)
+    VIEWS.update(instance=_instance_html, result=_result_html, report=_report_html, plot=_plot)
 
 
 def _instance_html(instance: "Instance") -> str:
@@ -34,7 +34,7 @@ def _report_html(report: "Report") -> str:
     return report_summary(report)
 
 
-def _map(result: "Result", axes: "Axes | None") -> "Axes":
-    from milpwaste.reports.figures.maps import plot
+def _plot(result: "Result", axes: "Axes | None", period: str | None, chart: str) -> "Axes":
+    from milpwaste.reports.figures.results import plot
 
-    return plot(result, axes)
+    return plot(result, axes, period, chart)

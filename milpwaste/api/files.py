@@ -1,6 +1,7 @@
 """Writing files, and reading plans back."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 
 from milpwaste.api.arguments import AnyPath, require_instance
@@ -8,14 +9,23 @@ from milpwaste.api.solving import formulate
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result
+from milpwaste.errors import InputError
 from milpwaste.io import files
 from milpwaste.io import results as answers
 from milpwaste.io.saving import check_destination
 from milpwaste.reports.files import write_report, write_result
+from milpwaste.reports.periods.choices import Shown
 from milpwaste.reports.sheets import Report
 
 
-def export(what: Instance | Result | Report, path: AnyPath, *, overwrite: bool = False) -> None:
+def export(
+    what: Instance | Result | Report,
+    path: AnyPath,
+    *,
+    overwrite: bool = False,
+    period: str | int | None = None,
+    chart: str | Sequence[str] = (),
+) -> None:
     """Write an instance, a result or a study to a file. The path's suffix chooses the format.
 
     | What | Goes to |
@@ -30,6 +40,10 @@ def export(what: Instance | Result | Report, path: AnyPath, *, overwrite: bool =
         path: Where to write it.
         overwrite: Let an instance replace one that is already there. A report replaces an older report without
             this, and never replaces an instance.
+        period: For a result with periods, the one to show. Without it, a figure shows the last, a page opens on
+            the last, and GeoJSON holds them all.
+        chart: What a result's figure shows in place of the map, by a name that `Result.plot` takes. Several stand
+            one below the other.
 
     Raises:
         InputError: The format is unknown, or the file cannot be written or must not be replaced.
@@ -38,11 +52,14 @@ def export(what: Instance | Result | Report, path: AnyPath, *, overwrite: bool =
         >>> mw.export(mw.solve(mw.example()), "report.html")
     """
     path = Path(path)
+    shown = Shown(None if period is None else str(period), (chart,) if isinstance(chart, str) else tuple(chart))
+    if shown != Shown() and not isinstance(what, Result):
+        raise InputError("A period or a chart can be chosen only for a result.")
     check_destination(path)
     if isinstance(what, Result | Report):
         files.refuse_to_replace_instance(path)
     if isinstance(what, Result):
-        write_result(what, path)
+        write_result(what, path, shown)
     elif isinstance(what, Report):
         write_report(what, path)
     elif path.suffix.lower() in (".lp", ".mps"):

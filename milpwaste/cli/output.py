@@ -18,6 +18,7 @@ import milpwaste as mw
 from milpwaste.core.result import Progress, Result
 from milpwaste.errors import InputError
 from milpwaste.io.saving import ProtectedFileError, free_name, json_text
+from milpwaste.reports.periods.choices import Shown
 from milpwaste.reports.sheets import Report
 from milpwaste.reports.terminal import plain, show_progress
 
@@ -42,27 +43,32 @@ def show_json(content: dict[str, Any]) -> None:
     sys.stdout.write(text)
 
 
-def write_all(content: "Result | Report", outputs: Sequence[Path]) -> None:
+def write_all(content: "Result | Report", outputs: Sequence[Path], shown: Shown | None = None) -> None:
     """If one file cannot be written, the others still are."""
     faults: list[str] = []
     for output in outputs:
+        choices = (shown or Shown()).heeded_by(output)
         try:
-            mw.export(content, output)
+            _export(content, output, choices)
         except ProtectedFileError as error:
-            faults.append(f"{error} {_write_beside(content, output)}")
+            faults.append(f"{error} {_write_beside(content, output, choices)}")
         except (InputError, OSError) as error:
             faults.append(str(error))
     if faults:  # even if all is saved: a script must not go on to read the old file
         raise InputError(*faults)
 
 
-def _write_beside(content: "Result | Report", output: Path) -> str:
+def _export(content: "Result | Report", output: Path, shown: Shown) -> None:
+    mw.export(content, output, period=shown.period, chart=shown.charts)
+
+
+def _write_beside(content: "Result | Report", output: Path, shown: Shown) -> str:
     """Saves it under another name, and returns a sentence that says so."""
     other = free_name(output)
     try:
         if output.is_dir():
             other.mkdir()
-        mw.export(content, other)
+        _export(content, other, shown)
     except (InputError, OSError) as error:
         return f"Saving under another name failed too: {error}"
     return f"It is saved as {other} instead."

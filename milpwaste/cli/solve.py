@@ -72,6 +72,13 @@ def solve(
         list[Path] | None,
         typer.Option("-o", "--output", metavar="FILE", help=".html, .xlsx, .json, .csv, .geojson, .png, .svg, .pdf."),
     ] = None,
+    period: Annotated[
+        str | None, typer.Option(metavar="ID", help="The period that a map or a Sankey diagram shows.  [default: last]")
+    ] = None,
+    charts: Annotated[
+        list[str] | None,
+        typer.Option("--chart", metavar="NAME", help="What a figure shows in place of the map: sankey, timeline, ..."),
+    ] = None,
 ) -> None:
     """Find a plan, and prove how good it is."""
     from milpwaste.solving.processes import start_early
@@ -79,9 +86,13 @@ def solve(
     start_early()
 
     from milpwaste.cli.output import live_progress, show, show_json, show_message, write_all
+    from milpwaste.reports.periods.choices import Shown
+    from milpwaste.reports.periods.graph import check_period
     from milpwaste.reports.terminal import show_result
 
     _check_outputs(outputs or [], path)
+    shown = Shown(period, tuple(charts or ()))
+    shown.check(outputs or [])
     if log:
         _check_log(log, [path, *path.glob("*.[cC][sS][vV]"), *(outputs or []), Path(warm_start or "")])
     solving: dict[str, Any] = {
@@ -91,6 +102,7 @@ def solve(
     }
     free = load(path, layout, settings, decimal, encoding)
     instance = mw.change(free, open=opened or (), close=closed or ()) if opened or closed else free
+    check_period(period, free.data["periods"].texts("id") if "periods" in free.data.tables else ())
     with live_progress() as on_progress:
         result = mw.solve(
             instance,
@@ -108,7 +120,7 @@ def solve(
         if saving and instance is not free:
             result = _with_saving(result, free, time_limit, solving)
     try:
-        write_all(result, outputs or [])
+        write_all(result, outputs or [], shown)
     finally:  # a full disk must not lose the printed result, nor a closed pipe the file
         if as_json:
             show_json(result.to_dict())

@@ -6,6 +6,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
 
+from milpwaste.core.checking.timeline import Timeline
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.estimate import CostEstimate
 from milpwaste.core.instance import Instance
@@ -43,6 +44,8 @@ class Problem:
     rewrites: Mapping[str, Callable[[Any], Rewritten]] = field(default_factory=dict)
     """By the name of another model: gives an instance's tables for that one, with the same optimum."""
     timed_plans: TimedPlans | None = None
+    timeline: Callable[[Any, Plan], Timeline] | None = None
+    """For a model with periods: what the reports show of a checked plan. It is called once for a result."""
 
 
 def module_of(model: str, name: str = "") -> ModuleType:
@@ -65,6 +68,12 @@ def cost_estimate(model: str, details: Mapping[str, Any]) -> CostEstimate | None
     """None unless the solve that reported these details sampled random data."""
     find = problem(model).cost_estimate if model in MODELS else None
     return find(details) if find else None
+
+
+def timeline_details(instance: Instance, plan: Plan) -> dict[str, Any]:
+    """The further keys of a result, in a model with periods."""
+    work_out = problem(instance.model).timeline
+    return work_out(instance, plan).to_details() if work_out else {}
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:

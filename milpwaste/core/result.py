@@ -110,9 +110,19 @@ class Result:
         """The checker's cost of the plan. It is `objective`, unless your own model has another objective."""
         return self.details.get("checked_cost", self.objective)  # type: ignore[no-any-return]
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the map with matplotlib, on a new figure or on your own axes."""
-        axes: Axes = display.VIEWS["map"](self, ax)
+    def plot(self, ax: "Axes | None" = None, *, period: str | int | None = None, chart: str = "map") -> "Axes":
+        """Draw the map, or another chart, with matplotlib.
+
+        Args:
+            ax: Axes of your own. Without them, it makes a new figure.
+            period: In a study with periods, the one that a map or a Sankey diagram shows. The default is the last.
+            chart: `map` or `sankey`. The network model also has `timeline`, `targets`, `filling`, `cost-by-period`,
+                `cost-by-technology`, `emissions-by-period`, `emissions-by-technology` and `investment`.
+
+        Returns:
+            The axes that it drew on.
+        """
+        axes: Axes = display.VIEWS["plot"](self, ax, None if period is None else str(period), chart)
         return axes
 
     def _repr_html_(self) -> str:

@@ -1,6 +1,6 @@
-"""Bar charts and step curves, as numbers alone. The page and the figure files each draw them in their own way."""
+"""Charts as numbers alone. The page and the figure files each draw them in their own way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 
@@ -53,6 +53,45 @@ class Front(NamedTuple):
     plans: list[tuple[float, float]]
     bounds: list[tuple[float, float]]
     bounds_name: str = "No plan as clean costs less"
+
+
+class Span(NamedTuple):
+    row: int
+    start: float
+    end: float
+    kind: str
+    words: str = ""
+
+
+class Spans(NamedTuple):
+    """Bars that start and end anywhere on a scale from 0 to `length`."""
+
+    title: str
+    rows: Sequence[str]
+    spans: Sequence[Span]
+    colours: Mapping[str, str]
+    """Of the kinds, in the order of drawing."""
+    length: float
+    ticks: Mapping[float, str]
+    remarks: Sequence[str] = ()
+    """At the right of each row."""
+    note: str = ""
+
+    def by_kind(self) -> Iterator[tuple[str, str, list[Span]]]:
+        for kind, colour in self.colours.items():
+            if spans := [span for span in self.spans if span.kind == kind]:
+                yield kind, colour, spans
+
+
+class Trends(NamedTuple):
+    """Percentages, as lines over a time from 0 to `length`."""
+
+    title: str
+    up: str
+    series: Mapping[str, Sequence[tuple[float, float]]]
+    length: float
+    ticks: Mapping[float, str]
+    note: str = ""
 
 
 def decimals_for(values: Sequence[float | None]) -> int:

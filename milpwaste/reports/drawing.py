@@ -13,9 +13,22 @@ from milpwaste.reports.plan_graph import Key, Link, PlaceNode, PlanGraph
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#444444")
 """Okabe and Ito's, which stay apart under each kind of colour blindness. Past the last, lines are dashed."""
 INK, SOURCE_GREY, IDLE_GREY = "#1B2733", "#7D8791", "#98A2AC"
-SHAPES = ("square", "triangle", "diamond", "hexagon", "star", "cross")
+SHAPES = (
+    "square",
+    "triangle",
+    "diamond",
+    "hexagon",
+    "star",
+    "cross",
+    "triangle-down",
+    "pentagon",
+    "x",
+    "triangle-left",
+)
 """Tiers differ by shape, so that colour is left to the materials."""
 WIDTH_CLASSES, BEND = 6, 0.11
+APART = 0.032
+"""Between places that share a site, as a share of the map's width or height."""
 
 SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 """Where a name may stand beside its place, across and up. The earlier read better."""
@@ -56,6 +69,33 @@ class Drawing:
         self.aspect = 1 / max(0.05, math.cos(math.radians(float(np.mean(latitudes))))) if is_globe else 1.0
         """How much longer a unit is upwards than across."""
         self._scale = min(1.0, max(0.35, (60 / max(1, len(self.position))) ** 0.25))
+        self.shared_sites = self._shared_sites() if self.axes else {}
+        self._move_apart()
+
+    def _shared_sites(self) -> dict[Key, list[Key]]:
+        sites = defaultdict(list)
+        for key in self.position:
+            sites[self.graph.site_of(key)].append(key)
+        return {site: keys for site, keys in sites.items() if len(keys) > 1}
+
+    def _move_apart(self) -> None:
+        """Places that share a site stand in a small ring around it."""
+        for keys in self.shared_sites.values():
+            (east, north), turn = self.position[keys[0]], 2 * math.pi / len(keys)
+            radius = APART * self._scale**0.7 * self._extent / (2 * math.sin(turn / 2))
+            for at, key in enumerate(keys):
+                across, up = -radius * math.cos(at * turn), radius * math.sin(at * turn)
+                self.position[key] = east + across, north + up / self.aspect
+
+    @cached_property
+    def _extent(self) -> float:
+        across, up = np.ptp(list(self.position.values()), axis=0)
+        return float(max(across, up * self.aspect)) or 1.0
+
+    def named_with(self, key: Key) -> Key:
+        """The same for places that share one name on the map."""
+        site = self.graph.site_of(key)
+        return site if site in self.shared_sites else key
 
     def colour(self, material: str) -> str:
         return COLOURS[self.graph.materials.index(material) % len(COLOURS)]

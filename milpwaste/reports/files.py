@@ -4,50 +4,64 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from milpwaste.core.plan import FLOW_KEYS
+from milpwaste.core.checking.timeline import timeline_in
+from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result
 from milpwaste.core.sheets import Field, Sheet
 from milpwaste.errors import InputError
 from milpwaste.io.saving import json_text, refuse_if_in_use, save_text
 from milpwaste.reports import result_sheets as tables
 from milpwaste.reports.geojson import write_geojson
+from milpwaste.reports.periods.choices import FIGURES, Shown
+from milpwaste.reports.periods.tables import loads_sheet, mean_flows_sheet, plants_sheet, timeline_sheets
 from milpwaste.reports.plan_graph import PlanGraph
 from milpwaste.reports.savings import study_sheets
 from milpwaste.reports.sheets import FORMATS, Report, comma_separated
 
-Writer = Callable[[Result, Path], None]
-FIGURES = (".png", ".svg", ".pdf")
+Writer = Callable[[Result, Path, Shown], None]
 REPORT_SUFFIXES = (".html", ".xlsx", ".json", *FORMATS, *FIGURES)
 
 
-def _write_json(result: Result, path: Path) -> None:
+def _write_json(result: Result, path: Path, _: Shown) -> None:
     save_text(json_text(result.to_dict()), path)
 
 
-def _write_flows(result: Result, path: Path) -> None:
-    flows = result.plan.movements if result.plan else ()
-    save_text(comma_separated(Sheet("Flows", [*map(Field, FLOW_KEYS)], flows)), path)
+def _write_flows(result: Result, path: Path, _: Shown) -> None:
+    plan = result.plan or Plan((), ())
+    keys = plan.flow_keys
+    save_text(
+        comma_separated(Sheet("Flows", [*map(Field, keys)], [flow[: len(keys)] for flow in plan.movements])), path
+    )
 
 
-def _write_page(result: Result, path: Path) -> None:
+def _write_page(result: Result, path: Path, shown: Shown) -> None:
     from milpwaste.reports.html.pages import result_page
 
-    save_text(result_page(result), path)
+    save_text(result_page(result, shown.period), path)
 
 
-def _write_workbook(result: Result, path: Path) -> None:
+def _write_workbook(result: Result, path: Path, _: Shown) -> None:
     from milpwaste.reports.workbook import write_workbook
 
-    graph = PlanGraph(result)
-    sheets = [tables.summary_sheet(result), tables.sites_sheet(graph), tables.flows_sheet(result)]
-    expected = [tables.expected_flows_sheet(graph)] if graph.scenarios else []
-    write_workbook([*sheets, *expected, *study_sheets(result)], path)
+    if result.plan and (timeline := timeline_in(result.details)):
+        sites, further = loads_sheet(result), [plants_sheet(result.plan.openings, timeline)]
+        further += timeline_sheets(timeline, for_spreadsheet=True)
+        further += [mean_flows_sheet(result)] if result.scenarios else []
+    else:
+        graph = PlanGraph(result)
+        sites, further = tables.sites_sheet(graph), [tables.expected_flows_sheet(graph)] if graph.scenarios else []
+    sheets = [tables.summary_sheet(result), sites, tables.flows_sheet(result), *further, *study_sheets(result)]
+    write_workbook(sheets, path)
 
 
-def _write_figure(result: Result, path: Path) -> None:
-    from milpwaste.reports.figures.files import write_map
+def _write_geojson(result: Result, path: Path, shown: Shown) -> None:
+    write_geojson(result, path, shown.period)
 
-    write_map(result, path)
+
+def _write_figure(result: Result, path: Path, shown: Shown) -> None:
+    from milpwaste.reports.figures.files import write_figure
+
+    write_figure(result, path, shown)
 
 
 WRITERS: dict[str, Writer] = {
@@ -55,7 +69,7 @@ WRITERS: dict[str, Writer] = {
     ".xlsx": _write_workbook,
     ".json": _write_json,
     ".csv": _write_flows,
-    ".geojson": write_geojson,
+    ".geojson": _write_geojson,
     **dict.fromkeys(FIGURES, _write_figure),
 }
 
@@ -66,9 +80,10 @@ def writer_for(path: Path) -> Writer:
     return WRITERS[path.suffix.lower()]
 
 
-def write_result(result: Result, path: Path) -> None:
+def write_result(result: Result, path: Path, shown: Shown) -> None:
+    shown.check([path])
     refuse_if_in_use(path)  # before a workbook is begun: one that is never saved prints a traceback
-    writer_for(path)(result, path)
+    writer_for(path)(result, path, shown)
 
 
 def check_report_path(path: Path, has_charts: bool = True) -> None:

@@ -7,19 +7,22 @@ from typing import Any
 
 from milpwaste.core.result import Result
 from milpwaste.io.saving import json_text, save_text
-from milpwaste.reports.plan_graph import Key, PlanGraph
+from milpwaste.reports.periods.graph import graph_of, graphs_of
+from milpwaste.reports.plan_graph import Key, PlaceNode, PlanGraph
 
 Feature = dict[str, Any]
 
 
-def write_geojson(result: Result, path: Path) -> None:
-    graph = PlanGraph(result)
-    points = _points(graph, "lon", "lat")
-    if not points and (points := _points(graph, "x", "y")):
+def write_geojson(result: Result, path: Path, period: str | None = None) -> None:
+    """With periods, each has its own features, unless one is named."""
+    graphs = graphs_of(result) if period is None else [graph_of(result, period)]
+    nodes = {key: node for graph in graphs for key, node in graph.nodes.items()}
+    points = _points(nodes, "lon", "lat")
+    if not points and (points := _points(nodes, "x", "y")):
         _warn(f"{path} holds x and y as they were typed. Tell your GIS which projection they are in.")
-    if missing := len(graph.nodes) - len(points):
+    if missing := len(nodes) - len(points):
         _warn(f"{path}: {missing:,} places have no coordinates, so they and their flows have no geometry.")
-    features = [*_places(graph, points), *_flows(graph, points)]
+    features = [feature for graph in graphs for feature in (*_places(graph, points), *_flows(graph, points))]
     save_text(json_text({"type": "FeatureCollection", "name": result.instance, "features": features}), path)
 
 
@@ -27,8 +30,8 @@ def _warn(message: str) -> None:
     logging.getLogger("milpwaste").warning(message)
 
 
-def _points(graph: PlanGraph, *axes: str) -> dict[Key, list[float]]:
-    given = {key: [getattr(node.place, axis) for axis in axes] for key, node in graph.nodes.items()}
+def _points(nodes: dict[Key, PlaceNode], *axes: str) -> dict[Key, list[float]]:
+    given = {key: [getattr(node.place, axis) for axis in axes] for key, node in nodes.items()}
     return {key: point for key, point in given.items() if None not in point}
 
 
@@ -41,13 +44,18 @@ def _places(graph: PlanGraph, points: dict[Key, list[float]]) -> Iterator[Featur
     for key, node in graph.nodes.items():
         state = {"open": node.is_used if node.place.opened_in else None, "options": ", ".join(node.options) or None}
         amounts = {"received": node.received, "sent": node.sent, "capacity": node.place.capacity}
-        yield _feature("Point", points.get(key), {"kind": "place", "table": key[0], "id": key[1], **state, **amounts})
+        yield _feature("Point", points.get(key), {"kind": "place", **graph.properties(key), **state, **amounts})
+
+
+def _end(side: str, properties: dict[str, str | None]) -> dict[str, str | None]:
+    """A place's properties, as those of the flows from it or to it."""
+    return {{"id": side, "period": "period"}.get(name, f"{side}_{name}"): value for name, value in properties.items()}
 
 
 def _flows(graph: PlanGraph, points: dict[Key, list[float]]) -> Iterator[Feature]:
     for origin, destination, material, amount in graph.links:
         line = [points[origin], points[destination]] if origin in points and destination in points else None
-        ends = dict(zip(("from_table", "from", "to_table", "to"), (*origin, *destination)))
+        ends = {**_end("from", graph.properties(origin)), **_end("to", graph.properties(destination))}
         spread = {"least": amount.low, "most": amount.high} if graph.scenarios else {}
         yield _feature(
             "LineString", line, {"kind": "flow", **ends, "material": material, "amount": amount.mean, **spread}

@@ -5,9 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from milpwaste.core.catalogue import cost_estimate
+from milpwaste.core.checking.timeline import timeline_in
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result
 from milpwaste.core.wording import counted, figure, listing
+from milpwaste.reports.periods.words import building_words, sentence_case
 
 SOLVER_TITLES = {"highs": "HiGHS", "cbc": "CBC"}
 _ENDINGS = {"time": "The time limit ended the solve.", "interrupt": "The solve was interrupted."}
@@ -41,7 +43,7 @@ def readable_name(name: str) -> str:
 
 
 def tier_title(table: str) -> str:
-    return readable_name(table).capitalize()
+    return sentence_case(readable_name(table))
 
 
 def axis_title(axis: str) -> str:
@@ -50,11 +52,21 @@ def axis_title(axis: str) -> str:
 
 def summary_sentence(result: Result) -> str:
     """What to build, what it costs and how much cheaper any plan could be, in a sentence."""
+    if timeline := timeline_in(result.details):
+        return f"{building_words(timeline)}, at {_price(result)}."
     return f"{_to_build(result.plan)}, at {_price(result)}." if result.plan else headline(result)
 
 
 def cost_and_proof(result: Result) -> str:
     return f"The plan has {_price(result)}." if result.plan else headline(result)
+
+
+def flows_note(period: str | None, scenarios: Sequence[str]) -> str:
+    """What the amounts on a map or a diagram stand for."""
+    means = f"means over {len(scenarios):,} scenarios"
+    if period:
+        return f"Flows are for a year of the period {period}{f', as {means}' * bool(scenarios)}."
+    return f"Flows are {means}." * bool(scenarios)
 
 
 def _price(result: Result) -> str:

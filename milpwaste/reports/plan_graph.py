@@ -1,16 +1,20 @@
 """A result as places and the links between them: what every map, diagram and GIS file is made from."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from milpwaste.core.places import Place
 from milpwaste.core.plan import Flow, Opening
 from milpwaste.core.result import Result
+from milpwaste.reports.phrases import readable_name
 
 Key = tuple[str, str]
 """A place's table and id."""
+MOST_NAMED = 14
+"""In a Sankey diagram, a tier with more places than this is drawn as one."""
 
 
 class Spread(NamedTuple):
@@ -57,10 +61,14 @@ class Load(NamedTuple):
 class PlanGraph:
     """With scenarios, its amounts are the expected ones."""
 
-    def __init__(self, result: Result) -> None:
+    period: str | None = None
+
+    def __init__(self, result: Result, probabilities: Sequence[float] = ()) -> None:
+        """Without probabilities, the scenarios are equally likely."""
         self._openings = result.plan.openings if result.plan else ()
         self._flows = [flow for flow in result.plan.movements if flow.amount] if result.plan else []
         self.scenarios = result.scenarios or tuple(dict.fromkeys(filter(None, (f.scenario for f in self._flows))))
+        self._chances = dict(zip(self.scenarios, probabilities))
         self.links = list(self._links())
         self.nodes = {(place.table, place.id): PlaceNode(place) for place in result.places}
         for link in self.links:
@@ -71,6 +79,34 @@ class PlanGraph:
             self._node(place_of.get(site[:2], site[:2])).openings.append(site)
         self.tiers = list(dict.fromkeys(table for table, _ in self.nodes))
         self.materials = list(dict.fromkeys(link.material for link in self.links))
+
+    @property
+    def moved_materials(self) -> list[str]:
+        """For a legend. `materials` may also hold those of other periods."""
+        moved = {link.material for link in self.links}
+        return [material for material in self.materials if material in moved]
+
+    def site_of(self, key: Key) -> Key:
+        """The same for places that share a site."""
+        return key
+
+    def properties(self, key: Key) -> dict[str, str | None]:
+        """What tells a place from the others in a GIS."""
+        return {"table": key[0], "id": key[1]}
+
+    def end_name(self, key: Key) -> str:
+        """Of a place, where a link starts or ends."""
+        return key[1]
+
+    def box_name(self, key: Key, material: str) -> str:
+        """In a Sankey diagram, the places of a tier that get the same name share a box."""
+        table, name = key
+        return name if self._busy[table] <= MOST_NAMED else f"{self._busy[table]:,} {readable_name(table)}"
+
+    @cached_property
+    def _busy(self) -> Counter[str]:
+        """By tier, how many places send or receive."""
+        return Counter(table for (table, _), node in self.nodes.items() if node.sent or node.received)
 
     def _node(self, key: Key) -> PlaceNode:
         """A result that was put together by hand may list no places."""
@@ -83,9 +119,10 @@ class PlanGraph:
         return (Link(*ends, self._spread(flows)) for ends, flows in groups.items())
 
     def _spread(self, flows: Sequence[Flow]) -> Spread:
-        amounts = list(by_scenario(flows).values())
-        amounts += [0.0] * (max(len(self.scenarios), 1) - len(amounts))
-        return Spread(sum(amounts) / len(amounts), min(amounts), max(amounts))
+        given = by_scenario(flows)
+        amounts = [*given.values(), *[0.0] * (max(len(self.scenarios), 1) - len(given))]
+        weighted = sum(chance * given.get(name, 0.0) for name, chance in self._chances.items())
+        return Spread(weighted if self._chances else sum(amounts) / len(amounts), min(amounts), max(amounts))
 
     def loads(self) -> Iterator[Load]:
         """Of what the plan opens, and of what has a capacity and is always in use."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from milpwaste.core.plan import FLOW_KEYS
+from milpwaste.core.plan import FLOW_KEYS, PERIOD_FLOW_KEYS
 from milpwaste.core.result import Result
 from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.core.wording import figure
@@ -55,7 +55,8 @@ def flows_sheet(result: Result) -> Sheet:
     """Every flow of the plan. `milpwaste check` reads this table back."""
     flows = result.plan.movements if result.plan else ()
     decimals = max(1, decimals_for([flow.amount / 10 for flow in flows]))
-    fields = [Field(key.replace("_", " ").capitalize(), decimals if key == "amount" else None) for key in FLOW_KEYS]
+    keys = (*FLOW_KEYS, *PERIOD_FLOW_KEYS)
+    fields = [Field(key.replace("_", " ").capitalize(), decimals if key == "amount" else None) for key in keys]
     kept = [at for at in range(len(fields)) if at < 6 or any(flow[at] for flow in flows)]
     return Sheet("Flows", [fields[at] for at in kept], [[flow[at] for at in kept] for flow in flows])
 

@@ -4,10 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from milpwaste.core import display
 from milpwaste.core.sheets import Cell, Sheet
+from milpwaste.core.wording import counted
 from milpwaste.reports.bars import Bars, Curves, Front
 
 
@@ -45,6 +47,13 @@ class Report:
 
     def __repr__(self) -> str:
         return "\n".join(map(markdown, self.sheets))
+
+
+def cut(sheet: Sheet, most: int) -> Sheet:
+    if len(sheet.rows) <= most:
+        return sheet
+    note = f"{sheet.note} It has {counted(len(sheet.rows) - most, 'more row')}. Write an .xlsx file to see them all."
+    return replace(sheet, rows=sheet.rows[:most], note=note.strip())
 
 
 def markdown(sheet: Sheet) -> str:

@@ -9,6 +9,7 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from milpwaste.core.checking.timeline import Timeline, timeline_in
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Opening
@@ -17,9 +18,12 @@ from milpwaste.core.sheets import Sheet
 from milpwaste.core.wording import counted, figure
 from milpwaste.errors import MOST_FAULTS_SHOWN
 from milpwaste.reports.overview import overview
+from milpwaste.reports.periods.tables import brief_sheets, plants_sheet
 from milpwaste.reports.phrases import headline, money, percent, printable, start_note
 from milpwaste.reports.savings import STUDIES, study_sheets
+from milpwaste.reports.sheets import cut
 
+MOST_ROWS = 20
 WIDEST_WORDS = 16
 """A longer cell is prose, which may fold."""
 _STYLES = {"optimal": "bold green", "feasible": "bold", "infeasible": "bold red", "unknown": "bold yellow"}
@@ -45,7 +49,9 @@ def table(names: Sequence[str], numbers: Sequence[str], rows: Sequence[Sequence[
 def show_result(result: Result) -> RenderableType:
     parts: list[RenderableType] = [plain(f"{result.instance} ({result.model})", "bold"), ""]
     if result.plan is not None and result.cost is not None:
-        parts += [_opened(result.plan.openings), "", _costs(result.costs, result.cost), ""]
+        timeline = timeline_in(result.details)
+        parts += [_opened(result.plan.openings, timeline), _costs(result.costs, result.cost), ""]
+        parts += [show_sheets([cut(sheet, MOST_ROWS) for sheet in brief_sheets(timeline)])] if timeline else []
     parts += map(plain, _detail_lines({key: value for key, value in result.details.items() if key not in STUDIES}))
     parts.append(plain(headline(result), _STYLES[result.status]))
     parts += [plain(message) for message in result.messages]
@@ -63,7 +69,7 @@ def show_verdict(verdict: Verdict) -> RenderableType:
         summary = plain(f"The plan has {counted(len(verdict.violations), 'violation')}:", "bold red")
     notes = [plain(f"  {violation}") for violation in verdict.violations]
     notes += [plain(warning, "yellow") for warning in (*verdict.warnings[:MOST_FAULTS_SHOWN], *verdict.notes)]
-    return Group(_opened(verdict.plan.openings), "", _costs(verdict.costs, verdict.objective), "", summary, *notes)
+    return Group(_opened(verdict.plan.openings), _costs(verdict.costs, verdict.objective), "", summary, *notes)
 
 
 def show_instance(instance: Instance, obstacles: Sequence[str], warnings: Sequence[str]) -> RenderableType:
@@ -117,13 +123,16 @@ def _sheet(sheet: Sheet, width: int) -> Iterator[RenderableType]:
         yield from (plain(sheet.note, "dim"), "")
 
 
-def _opened(openings: Sequence[Opening]) -> Table:
+def _opened(openings: Sequence[Opening], timeline: Timeline | None = None) -> RenderableType:
+    if openings and all(site.peak_load is not None for site in openings):
+        return show_sheets([plants_sheet(openings, timeline)])
+
     def row(site: Opening) -> list[str]:
         load = site.load or 0.0
         limits = [figure(site.capacity), f"{load / site.capacity:.0%}"] if site.capacity else ["", ""]
         return [site.table, site.id if site.option is None else f"{site.id}: {site.option}", figure(load), *limits]
 
-    return table(["Tier", "Open"], ["Load", "Capacity", "Used"], [row(site) for site in openings])
+    return Group(table(["Tier", "Open"], ["Load", "Capacity", "Used"], [row(site) for site in openings]), "")
 
 
 def _costs(costs: Mapping[str, float], objective: float) -> Table:

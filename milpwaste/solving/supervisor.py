@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from milpwaste.core.catalogue import cost_estimate
+from milpwaste.core.catalogue import cost_estimate, timeline_details
 from milpwaste.core.places import places_of
 from milpwaste.core.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
 from milpwaste.core.runtime.clock import Stopwatch
@@ -116,6 +116,7 @@ class Supervisor:
     def _result(self) -> Result:
         state, instance, options = self.state, self.request.instance, self.request.options
         notes = state.best.notes if state.best else ()
+        of_plan = {**state.best.details, **timeline_details(instance, state.best.plan)} if state.best else {}
         return Result(
             model=instance.model,
             method=options.method,
@@ -131,7 +132,7 @@ class Supervisor:
             messages=(*instance.warnings, *state.messages, *notes, *self._explanations()),
             instance=instance.name,
             history=tuple(self._history),
-            details={**(state.best.details if state.best else {}), **state.details},
+            details={**of_plan, **state.details},
             places=tuple(places_of(instance.data)),
             scenarios=instance.scenarios(),
             bound_by=state.bound_by if state.infeasible or state.reported_bound is not None else None,

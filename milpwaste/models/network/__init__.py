@@ -6,6 +6,7 @@ from milpwaste.core.catalogue import Problem, TimedPlans
 from milpwaste.core.plan import Flow, Opening
 from milpwaste.models.network.checker import check
 from milpwaste.models.network.instance import Network
+from milpwaste.models.network.reporting import timeline
 from milpwaste.models.network.what_if.typed_flows import flows_meant
 
 __all__ = ["PROBLEM", "Network"]
@@ -17,4 +18,4 @@ def _needed(instance: Network, flows: Sequence[Flow]) -> list[Opening]:
     return needed_plants(instance, flows)
 
 
-PROBLEM = Problem(Network, check, timed_plans=TimedPlans(flows_meant, _needed))
+PROBLEM = Problem(Network, check, timed_plans=TimedPlans(flows_meant, _needed), timeline=timeline)

@@ -13,19 +13,22 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from milpwaste.core.result import Result
 from milpwaste.io.saving import replacing
 from milpwaste.reports.bars import Bars, Front
-from milpwaste.reports.drawing import Drawing
 from milpwaste.reports.figures.bars import draw_bars
 from milpwaste.reports.figures.front import draw_front
-from milpwaste.reports.figures.maps import WIDTH, draw_map, figure_size
-from milpwaste.reports.plan_graph import PlanGraph
+from milpwaste.reports.figures.maps import WIDTH
+from milpwaste.reports.figures.results import panel
+from milpwaste.reports.periods.choices import Shown
 
 DPI = 220
 
 
-def write_map(result: Result, path: Path) -> None:
-    drawing = Drawing(PlanGraph(result))
-    with _saving(path, figure_size(drawing)) as figure:
-        draw_map(result, drawing, figure.subplots())
+def write_figure(result: Result, path: Path, shown: Shown) -> None:
+    panels = [panel(result, shown.period, name) for name in shown.charts or ["map"]]
+    heights = [each.height for each in panels]
+    with _saving(path, (WIDTH, sum(heights))) as figure:
+        parts = figure.subfigures(len(panels), squeeze=False, height_ratios=heights)
+        for each, part in zip(panels, parts.flat):
+            each.draw(part.subplots())
 
 
 def write_bars(bars: Bars, path: Path) -> None:

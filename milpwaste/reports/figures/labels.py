@@ -19,22 +19,24 @@ _ACROSS, _UP = {1: "left", 0: "center", -1: "right"}, {1: "bottom", 0: "center",
 
 def place_labels(axes: Axes, groups: Sequence[MarkerGroup], drawing: Drawing) -> None:
     """Open sites choose first, the busiest before the rest. A name that finds no room is left out."""
-    figure: Any = axes.figure
+    figure: Any = axes.figure.figure  # the whole one, if this is a part
     figure.draw_without_rendering()  # settles the layout, and with it where the points fall
     sites, sources = ([each for each in groups if each.is_used and each.is_source == kind] for kind in (False, True))
-    named = [
-        kind for kind, most in ((sites, MOST_SITES), (sources, MOST_SOURCES)) if sum(len(m.nodes) for m in kind) <= most
-    ]
+    named = [kind for kind, most in ((sites, MOST_SITES), (sources, MOST_SOURCES)) if _names(kind, drawing) <= most]
     taken = [
         Bbox(axes.transData.transform([point, point])).padded(size * figure.dpi / 220)
         for marks in (*sites, *(sources if sources in named else ()))
         for point, size in zip(marks.points, marks.sizes)
     ]
     taken += [artist.get_window_extent() for artist in axes.artists]
-    clearings = [box.padded(CLEARING * figure.dpi / 72) for box in taken[: sum(len(marks.nodes) for marks in sites)]]
+    owners = [drawing.named_with(node.place[:2]) for marks in sites for node in marks.nodes]
+    clearings = [(owner, box.padded(CLEARING * figure.dpi / 72)) for owner, box in zip(owners, taken)]
+    done = set()
     for kind in named:
         entries = [(marks, *entry) for marks in kind for entry in zip(marks.nodes, marks.points, marks.sizes)]
         for marks, node, point, size in sorted(entries, key=lambda entry: -entry[1].received - entry[1].sent):
+            if (site := drawing.named_with(node.place[:2])) in done:
+                continue
             label = axes.annotate(
                 printable(node.place.id)[:40],
                 point,
@@ -48,11 +50,17 @@ def place_labels(axes: Axes, groups: Sequence[MarkerGroup], drawing: Drawing) ->
                 in_layout=False,
                 zorder=5,
             )
-            others = [box for box in clearings if not box.contains(*axes.transData.transform(point))]
-            if not _fits(
-                label, 0.36 * size + 2.5, drawing.sides(node.place[:2]), axes.get_window_extent(), taken, others
-            ):
+            others = [
+                box for owner, box in clearings if owner != site and not box.contains(*axes.transData.transform(point))
+            ]
+            if _fits(label, 0.36 * size + 2.5, drawing.sides(node.place[:2]), axes.get_window_extent(), taken, others):
+                done.add(site)
+            else:
                 label.remove()
+
+
+def _names(groups: Sequence[MarkerGroup], drawing: Drawing) -> int:
+    return len({drawing.named_with(node.place[:2]) for marks in groups for node in marks.nodes})
 
 
 def _fits(

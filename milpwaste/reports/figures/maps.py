@@ -1,7 +1,6 @@
 """The map of a result."""
 
 import math
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -11,27 +10,18 @@ from matplotlib.lines import Line2D
 
 from milpwaste.core.result import Result
 from milpwaste.reports.drawing import IDLE_GREY, INK, Drawing, MarkerGroup
+from milpwaste.reports.figures.captions import add_title
 from milpwaste.reports.figures.labels import place_labels
-from milpwaste.reports.phrases import axis_title, cost_and_proof, printable, readable_name, tier_title
-from milpwaste.reports.plan_graph import PlanGraph
+from milpwaste.reports.phrases import axis_title, cost_and_proof, flows_note, printable, readable_name, tier_title
 
 WIDTH = 7.2
 """In inches."""
 KM_A_DEGREE = 111.2
 MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "hexagon": "h", "star": "*", "cross": "P"}
+MARKERS |= {"triangle-down": "v", "pentagon": "p", "x": "X", "triangle-left": "<"}
 POINTS_A_PIXEL = 0.68
-_SIZE_FACTORS = {"triangle": 1.15, "diamond": 0.85, "hexagon": 1.15, "star": 1.5, "cross": 1.15}
+_SIZE_FACTORS = dict.fromkeys(MARKERS, 1.15) | {"circle": 1.0, "square": 1.0, "diamond": 0.85, "star": 1.5}
 """So that the shapes look equally large."""
-
-
-def plot(result: Result, axes: Axes | None = None) -> Axes:
-    drawing = Drawing(PlanGraph(result))
-    if axes is None:
-        from matplotlib import pyplot
-
-        axes = pyplot.subplots(figsize=figure_size(drawing), layout="constrained")[1]
-    draw_map(result, drawing, axes)
-    return axes
 
 
 def figure_size(drawing: Drawing) -> tuple[float, float]:
@@ -56,13 +46,16 @@ def draw_map(result: Result, drawing: Drawing, axes: Axes) -> None:
         (x, y), sizes = zip(*marks.points), [_size(marks, size) ** 2 for size in marks.sizes]
         axes.scatter(x, y, sizes, zorder=3 if marks.is_used else 1, linewidths=0.6, **_look(marks))
     _frame(drawing, axes)
-    _caption(result, axes)
+    graph = drawing.graph
+    title = f"{result.instance}, in {graph.period}" if graph.period else result.instance
+    note = flows_note(graph.period, graph.scenarios) if result.plan else ""
+    add_title(axes, title, f"{cost_and_proof(result)} {note}")
     _legend(drawing, groups, axes)
     place_labels(axes, groups, drawing)
 
 
 def _size(marks: MarkerGroup, size: float) -> float:
-    return POINTS_A_PIXEL * size * _SIZE_FACTORS.get(marks.shape, 1.0)
+    return POINTS_A_PIXEL * size * _SIZE_FACTORS[marks.shape]
 
 
 def _look(marks: MarkerGroup) -> dict[str, Any]:
@@ -76,7 +69,8 @@ def _frame(drawing: Drawing, axes: Axes) -> None:
         spine.set(color=IDLE_GREY, visible=drawing.axes is not None)
     if drawing.axes is None:
         tiers = drawing.graph.tiers
-        axes.set_xticks(range(len(tiers)), [readable_name(tier).replace(" ", "\n") for tier in tiers], size=9)
+        names = [printable(readable_name(tier)).replace(" ", "\n") for tier in tiers]
+        axes.set_xticks(range(len(tiers)), names, size=9 if len(tiers) < 7 else 7, parse_math=False)
         axes.set(yticks=[], xlim=(-0.55, len(tiers) - 0.45), ylim=(-0.02, 1.02))
         axes.tick_params(length=0)
         return
@@ -100,25 +94,17 @@ def _scale_bar(drawing: Drawing, axes: Axes) -> None:
         axes.add_artist(AnchoredSizeBar(axes.transData, km / km_a_degree, f"{km:g} km", "lower left", pad=0.4, **look))
 
 
-def _caption(result: Result, axes: Axes) -> None:
-    expected = f" Flows are means over {len(result.scenarios):,} scenarios." if result.scenarios and result.plan else ""
-    lines = textwrap.wrap(cost_and_proof(result) + expected, 105)
-    axes.annotate("\n".join(lines), (0, 1), (0, 5), "axes fraction", "offset points", va="bottom", size=8)
-    title = textwrap.fill(printable(result.instance), 70, max_lines=2)
-    axes.set_title(title, loc="left", size=11, weight="bold", color=INK, pad=10 + 10 * len(lines), parse_math=False)
-
-
 def _legend(drawing: Drawing, groups: list[MarkerGroup], axes: Axes) -> None:
     def mark(marks: MarkerGroup) -> Line2D:
         look = _look(marks)
         colours = {"markerfacecolor": look["facecolors"], "markeredgecolor": look["edgecolors"]}
         return Line2D([], [], linestyle="", marker=look["marker"], markersize=_size(marks, 11), **colours)
 
-    entries = {tier_title(marks.tier): mark(marks) for marks in groups if marks.is_used}
+    entries = {printable(tier_title(marks.tier))[:28]: mark(marks) for marks in groups if marks.is_used}
     if groups and not groups[0].is_used:
         entries["Not used"] = mark(groups[0])
     handles, names = list(entries.values()), list(entries)
-    for material in drawing.graph.materials:
+    for material in drawing.graph.moved_materials:
         style: Any = "--" if drawing.is_dashed(material) else "-"
         handles.append(Line2D([], [], color=drawing.colour(material), linestyle=style, linewidth=2))
         names.append(printable(readable_name(material))[:28])

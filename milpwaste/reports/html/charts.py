@@ -29,6 +29,8 @@ class Chart(NamedTuple):
     switches: Sequence[Sequence[Switch]] = ()
     kind: str = "plain"
     """A `map` pans, zooms and places its own labels."""
+    period: str | None = None
+    """It is shown while this period is chosen."""
 
 
 def safe(words: str) -> str:
@@ -60,6 +62,7 @@ def bar_chart(bars: Bars) -> Chart:
             "x": list(values),
             "y": [row + offsets[at] for row in range(len(values))],
             "width": height,
+            "showlegend": any(value is not None for value in values),
             "marker": {"color": COLOURS[at % len(COLOURS)], "line": {"color": "white", "width": 1}},
             "hovertext": [f"{safe(name)}: {value or 0:,.{bars.decimals}f}" for value in values],
             "hoverinfo": "text",

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from milpwaste.core.wording import figure, listing
 from milpwaste.reports.drawing import IDLE_GREY, Drawing, LineGroup, MarkerGroup
 from milpwaste.reports.html.charts import Chart, Switch, Trace, safe
-from milpwaste.reports.phrases import amount_words, axis_title, readable_name, tier_title
-from milpwaste.reports.plan_graph import Link, PlaceNode
+from milpwaste.reports.phrases import amount_words, axis_title, flows_note, readable_name, tier_title
+from milpwaste.reports.plan_graph import Link, PlaceNode, PlanGraph
 
 MOST_HOVERING_LINKS = 1500
 """Each is an element of the page. The heaviest get one; the table has them all."""
 SYMBOLS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "hexagon": "⬢", "star": "★", "cross": "✚"}
-SIZE_FACTORS = {"triangle": 1.35, "hexagon": 1.1, "star": 1.2}
+SYMBOLS |= {"triangle-down": "▼", "pentagon": "⬟", "x": "✖", "triangle-left": "◀"}
+SIZE_FACTORS = {"triangle": 1.35, "hexagon": 1.1, "star": 1.2, "triangle-down": 1.35, "triangle-left": 1.35}
 """So that the shapes look equally large."""
 CLOSED = "closed"
 
@@ -26,8 +27,8 @@ def map_chart(drawing: Drawing) -> Chart:
         *(_points(each, drawing) for each in marks if each.is_used),
     ]
     note = "Drag to pan, scroll to zoom, and point at a place or a line for its amounts. Wider lines carry more."
-    if graph.scenarios:
-        note += f" They show the mean over {len(graph.scenarios):,} scenarios."
+    note += " Plants that share a site are drawn in a ring around it." * bool(drawing.shared_sites)
+    note = f"{note} {flows_note(graph.period, graph.scenarios)}".strip()
     layout = {"height": 640, "dragmode": "pan", "showlegend": False, "hovermode": "closest", **_axes(drawing)}
     layout["margin"] = {"l": 64, "r": 10, "t": 10, "b": 52} if drawing.axes else {"l": 10, "r": 10, "t": 60, "b": 10}
     switches = [list(_tier_switches(marks)), list(_material_switches(drawing))]
@@ -56,7 +57,7 @@ def _tier_switches(groups: list[MarkerGroup]) -> Iterator[Switch]:
 
 
 def _material_switches(drawing: Drawing) -> Iterator[Switch]:
-    for name in drawing.graph.materials:
+    for name in drawing.graph.moved_materials:
         yield Switch(
             f"material:{name}", readable_name(name), "╍╍" if drawing.is_dashed(name) else "━━", drawing.colour(name)
         )
@@ -89,7 +90,7 @@ def _midpoints(strokes: LineGroup, drawing: Drawing, least: float) -> Trace:
         "x": [(one[0] + other[0]) / 2 for one, other in middles],
         "y": [(one[1] + other[1]) / 2 for one, other in middles],
         "marker": {"opacity": 0, "size": 6, "color": drawing.colour(strokes.material)},
-        "hovertext": [_link_words(link) for link, _ in kept[:MOST_HOVERING_LINKS]],
+        "hovertext": [_link_words(link, drawing.graph) for link, _ in kept[:MOST_HOVERING_LINKS]],
         "hoverinfo": "text",
         "meta": _needs(strokes),
     }
@@ -100,6 +101,7 @@ def _points(marks: MarkerGroup, drawing: Drawing) -> Trace:
     names = [node.place.id[:40] for node in marks.nodes]
     labels = {
         "names": names,
+        "sites": [drawing.named_with(node.place[:2]) for node in marks.nodes],
         "texts": [safe(name) for name in names],
         "weights": [node.received + node.sent for node in marks.nodes],
         "sides": [drawing.sides(node.place[:2]) for node in marks.nodes],
@@ -122,8 +124,8 @@ def _points(marks: MarkerGroup, drawing: Drawing) -> Trace:
     }
 
 
-def _link_words(link: Link) -> str:
-    ends = f"{safe(link.origin[1])} → {safe(link.destination[1])}"
+def _link_words(link: Link, graph: PlanGraph) -> str:
+    ends = f"{safe(graph.end_name(link.origin))} → {safe(graph.end_name(link.destination))}"
     return f"<b>{ends}</b><br>{safe(readable_name(link.material))}: {amount_words(*link.amount)}"
 
 
@@ -131,7 +133,7 @@ def _node_words(node: PlaceNode) -> str:
     capacity = f" of {figure(node.place.capacity)}" if node.place.capacity else ""
     lines = [
         tier_title(node.place.table) + ", not opened" * (not node.is_used),
-        listing(node.options),
+        listing([*node.options, *(site.size for site in node.openings if site.size)]),
         f"Receives {amount_words(node.received)}{capacity}" if node.received else "",
         f"Sends {amount_words(node.sent)}" if node.sent else "",
     ]

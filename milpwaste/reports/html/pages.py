@@ -1,17 +1,16 @@
 """Pages and notebook summaries, from their parts."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import jinja2
 
 from milpwaste.core.catalogue import cost_estimate
+from milpwaste.core.checking.timeline import timeline_in
 from milpwaste.core.instance import Instance
 from milpwaste.core.result import Result
 from milpwaste.core.sheets import Field, Sheet
-from milpwaste.core.wording import counted
 from milpwaste.reports import result_sheets as tables
 from milpwaste.reports.drawing import Drawing
 from milpwaste.reports.html import result_charts
@@ -19,27 +18,36 @@ from milpwaste.reports.html.charts import Chart, bar_chart, step_chart
 from milpwaste.reports.html.front import front_chart
 from milpwaste.reports.html.map import map_chart
 from milpwaste.reports.html.sankey import sankey_chart
+from milpwaste.reports.html.spans import any_chart
 from milpwaste.reports.overview import overview
-from milpwaste.reports.phrases import money, percent, start_note, summary_sentence
+from milpwaste.reports.periods.charts import TIME_CHARTS
+from milpwaste.reports.periods.graph import check_result_period, graphs_of
+from milpwaste.reports.periods.tables import brief_sheets, mean_flows_sheet, plants_sheet, timeline_sheets
+from milpwaste.reports.phrases import amount_words, money, percent, start_note, summary_sentence
 from milpwaste.reports.plan_graph import PlanGraph
 from milpwaste.reports.savings import study_sheets
-from milpwaste.reports.sheets import Report
+from milpwaste.reports.sheets import Report, cut
 
 PAGE_ROWS, NOTEBOOK_ROWS = 12_000, 30
 
 
-def result_page(result: Result) -> str:
-    graph = PlanGraph(result)
-    drawing, sheets = Drawing(graph), study_sheets(result)
-    charts = [map_chart(drawing)] if drawing.position else []
-    if graph.links:
-        charts.append(sankey_chart(drawing))
-    if result.plan:
-        charts += [result_charts.cost_chart(result), *result_charts.load_charts(graph)]
+def result_page(result: Result, period: str | None = None) -> str:
+    """It opens on the period named, or else on the last."""
+    timeline, graphs = timeline_in(result.details), graphs_of(result)
+    check_result_period(result, period)
+    charts, sheets = [chart for graph in graphs for chart in _flow_charts(graph)], study_sheets(result)
+    if timeline and result.plan:
+        made = {name: any_chart(chart) for name, make in TIME_CHARTS.items() if (chart := make(timeline))}
+        leading = [made.pop("timeline")] if "timeline" in made else []
+        charts = [*leading, *charts, *made.values(), result_charts.cost_chart(result)]
+        sheets += [plants_sheet(result.plan.openings, timeline), *timeline_sheets(timeline), mean_flows_sheet(result)]
+    elif result.plan:
+        graph = graphs[0]
+        charts.append(result_charts.cost_chart(result))
         charts += [result_charts.scenario_chart(graph)] if graph.scenarios and graph.links else []
-        charts += [result_charts.progress_chart(result)] if result.history else []
         flows = tables.expected_flows_sheet(graph) if graph.scenarios else tables.flows_sheet(result)
         sheets += [tables.sites_sheet(graph), flows]
+    charts += [result_charts.progress_chart(result)] if result.plan and result.history else []
     if details := list(tables.details(result.details)):
         sheets.append(Sheet("More details", [Field("Item"), Field("Value", 2)], details))
     start = f" {start_note(result)}".rstrip()
@@ -52,7 +60,19 @@ def result_page(result: Result) -> str:
         facts=_facts(result),
         notes=result.messages,
         footer=footer,
+        periods=timeline.periods if timeline and timeline.has_several_periods else [],
+        chosen=period or graphs[-1].period,
     )
+
+
+def _flow_charts(graph: PlanGraph) -> list[Chart]:
+    drawing = Drawing(graph)
+    charts = [map_chart(drawing)] if drawing.position else []
+    if graph.links:
+        charts += [sankey_chart(drawing), *result_charts.load_charts(graph)]
+    if graph.period:
+        return [chart._replace(title=f"{chart.title}, in {graph.period}", period=graph.period) for chart in charts]
+    return charts
 
 
 def report_page(report: Report) -> str:
@@ -62,7 +82,10 @@ def report_page(report: Report) -> str:
 
 
 def result_summary(result: Result) -> str:
-    sheets = [tables.sites_sheet(PlanGraph(result)), tables.costs_sheet(result)] if result.plan else []
+    if result.plan and (timeline := timeline_in(result.details)):
+        sheets = [plants_sheet(result.plan.openings, timeline), tables.costs_sheet(result), *brief_sheets(timeline)]
+    else:
+        sheets = [tables.sites_sheet(PlanGraph(result)), tables.costs_sheet(result)] if result.plan else []
     return _summary(result.instance, summary_sentence(result), [*sheets, *study_sheets(result)], result.messages)
 
 
@@ -89,6 +112,7 @@ def _facts(result: Result) -> dict[str, str]:
     is_own = "own_objective" in result.details
     return {
         "Cost": money(result.cost or 0.0),
+        **({"Emissions": amount_words(result.details["emissions"])} if result.details.get("emissions") else {}),
         **(
             {"Your objective": money(result.objective), "Its bound": bound}
             if is_own
@@ -116,7 +140,7 @@ def _page(title: str, lead: str, charts: Sequence[Chart], sheets: Sequence[Sheet
             lead=lead,
             charts=charts,
             figures=[{"traces": chart.traces, "layout": chart.layout, "kind": chart.kind} for chart in charts],
-            sheets=[_cut(sheet, PAGE_ROWS) for sheet in sheets],
+            sheets=[cut(sheet, PAGE_ROWS) for sheet in sheets],
             plotly=get_plotlyjs() if charts else "",
             **more,
         )
@@ -124,12 +148,5 @@ def _page(title: str, lead: str, charts: Sequence[Chart], sheets: Sequence[Sheet
 
 
 def _summary(title: str, lead: str, sheets: Sequence[Sheet], notes: Sequence[str]) -> str:
-    shown = [_cut(sheet, NOTEBOOK_ROWS) for sheet in sheets]
+    shown = [cut(sheet, NOTEBOOK_ROWS) for sheet in sheets]
     return _templates().get_template("summary.html").render(title=title, lead=lead, sheets=shown, notes=notes)
-
-
-def _cut(sheet: Sheet, most: int) -> Sheet:
-    if len(sheet.rows) <= most:
-        return sheet
-    note = f"{sheet.note} It has {counted(len(sheet.rows) - most, 'more row')}. Write an .xlsx file to see them all."
-    return replace(sheet, rows=sheet.rows[:most], note=note.strip())

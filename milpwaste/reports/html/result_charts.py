@@ -6,6 +6,7 @@ from milpwaste.core.result import Result
 from milpwaste.reports.bars import Bars, decimals_for
 from milpwaste.reports.drawing import COLOURS, INK
 from milpwaste.reports.html.charts import ROW_PIXELS, Chart, bar_chart, category_axis, labels_beside, safe
+from milpwaste.reports.periods.words import plant_name
 from milpwaste.reports.phrases import amount_words, readable_name
 from milpwaste.reports.plan_graph import Load, PlanGraph
 
@@ -32,6 +33,8 @@ def load_charts(graph: PlanGraph) -> Iterator[Chart]:
 
 def _name(load: Load, all_loads: list[Load]) -> str:
     site = load.site
+    if site.peak_load is not None:
+        return plant_name(site.id, site.table, site.size)
     if site.option:
         return f"{site.id}: {readable_name(site.option)}"
     return (

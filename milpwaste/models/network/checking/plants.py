@@ -41,11 +41,16 @@ def read_schedule(books: Books, plan: Plan) -> Schedule:
 def _charge(books: Books, plant: Plant, open_in: list[int]) -> None:
     periods = books.instance.periods
     books.costs["fixed"] += plant.fixed_cost * sum(books.worth(periods[at].start, periods[at].years) for at in open_in)
-    if plant.status != "existing":
-        start, horizon = periods[open_in[0]].start, periods[-1].start + periods[-1].years
-        years = plant.payoff_years or 1
-        instalment = plant.build_cost / books.worth(0, years)
-        books.costs["building"] += instalment * books.worth(start, min(years, horizon - start))
+    books.costs["building"] += building_cost(books, plant, open_in[0])
+
+
+def building_cost(books: Books, plant: Plant, built_in: int) -> float:
+    """Today's value of the instalments that fall inside the study."""
+    if plant.status == "existing":
+        return 0.0
+    periods, years = books.instance.periods, plant.payoff_years or 1
+    start, horizon = periods[built_in].start, periods[-1].start + periods[-1].years
+    return plant.build_cost / books.worth(0, years) * books.worth(start, min(years, horizon - start))
 
 
 def _hold_run(books: Books, plant: Plant, periods: list[int]) -> None:

@@ -30,6 +30,18 @@ function wireMap(chart) {
   return relabel();
 }
 
+// A hidden chart has no size, so it is drawn when it is first shown.
+function drawVisible() {
+  document.body.classList.remove("drawn");
+  const drawing = charts.map((chart, at) => chart.closest("[hidden]") || chart.data || draw(chart, figures[at]));
+  return Promise.all(drawing).then(() => document.body.classList.add("drawn"));
+}
+
+function showPeriod(period) {
+  for (const section of document.querySelectorAll("[data-period]")) section.hidden = section.dataset.period !== period;
+  drawVisible().then(() => window.dispatchEvent(new Event("resize")));
+}
+
 function sortBy(heading) {
   const body = heading.closest("table").tBodies[0];
   const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
@@ -46,5 +58,6 @@ function sortBy(heading) {
 
 for (const heading of document.querySelectorAll("th")) heading.addEventListener("click", () => sortBy(heading));
 const figures = JSON.parse(document.getElementById("figures").textContent);
-Promise.all([...document.querySelectorAll(".chart")].map((chart, at) => draw(chart, figures[at])))
-  .then(() => document.body.classList.add("drawn"));
+const charts = [...document.querySelectorAll(".chart")];
+for (const input of document.querySelectorAll(".periods input")) input.addEventListener("change", () => showPeriod(input.value));
+drawVisible();

@@ -1,0 +1,1 @@
+"""The reports of a model with periods, whose tiers are technologies."""
