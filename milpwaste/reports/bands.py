@@ -17,10 +17,13 @@ class SankeyBox(NamedTuple):
     """What returns to the first tier gets a box of its own, so that the diagram reads from left to right."""
 
 
+Band = tuple[SankeyBox, SankeyBox, str]
+"""Where it starts and ends, and its material."""
+
+
 class Bands:
     def __init__(self, graph: PlanGraph) -> None:
-        self.amounts: dict[tuple[SankeyBox, SankeyBox, str], float] = defaultdict(float)
-        """By where a band starts and ends, and by its material."""
+        self.amounts: dict[Band, float] = defaultdict(float)
         self._first = graph.tiers[0]
         for origin, destination, material, amount in graph.links:
             start = SankeyBox(origin[0], graph.box_name(origin, material), False)

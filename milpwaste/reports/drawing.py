@@ -119,7 +119,8 @@ class Drawing:
                     [4 + 10 * math.sqrt((node.sent + node.received) / most) for node in nodes],
                 )
             else:
-                look = (SHAPES[(rank - 1) % len(SHAPES)], INK if is_used else IDLE_GREY)
+                is_bare_site = self.graph.technologies and not is_used
+                look = ("circle" if is_bare_site else SHAPES[(rank - 1) % len(SHAPES)], INK if is_used else IDLE_GREY)
                 sizes = [(13 if is_used else 8) * self._scale**-0.3] * len(nodes)
             sizes = [size * self._scale for size in sizes]
             yield MarkerGroup(self.graph.tiers[rank], *look, is_used, rank == 0, nodes, points, sizes)

@@ -62,6 +62,8 @@ class PlanGraph:
     """With scenarios, its amounts are the expected ones."""
 
     period: str | None = None
+    technologies: Sequence[str] = ()
+    """The tiers that share one table of sites, in a model with periods."""
 
     def __init__(self, result: Result, probabilities: Sequence[float] = ()) -> None:
         """Without probabilities, the scenarios are equally likely."""

@@ -10,6 +10,7 @@ from playwright.sync_api import sync_playwright
 import milpwaste as mw
 from milpwaste.core.catalogue import MODELS
 from milpwaste.core.places import places_of
+from tests.reports import test_periods
 from tests.support import collection, solved
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -64,7 +65,9 @@ def test_a_report_has_its_parts_and_a_working_switch_for_each_layer(example, ope
     assert page.locator(".sankey-link").count() > 0
     everything = lines(page)
     for key in {
-        key for flow in result.plan.movements for key in (f"material:{flow.material}", f"tier:{flow.to_table}")
+        key
+        for flow in result.plan.movements
+        for key in (f"material:{flow.material}", f"tier:{flow.option if example == 'network' else flow.to_table}")
     }:
         switch = page.locator(f'input[value="{key}"]')
         switch.uncheck()
@@ -105,6 +108,21 @@ def test_names_stay_text(opened):
     assert set(names) <= set(page.locator(".map .annotation-text").all_text_contents())
     assert set(names) <= set(page.locator(".ytick text").all_text_contents())
     assert page.locator("img, b, a[href], a[*|href]").count() == 0
+
+
+def test_the_period_that_is_chosen_is_the_one_shown(opened):
+    page = opened(test_periods.answer())
+    assert page.locator("h2").first.inner_text() == "What is built where and when"
+    for period, other in ((test_periods.LATE, "early"), ("early", test_periods.LATE)):
+        page.get_by_role("radio", name=period).check()
+        page.wait_for_selector("body.drawn")
+        titles = page.locator("h2:visible").all_inner_texts()
+        assert {f"Map, in {period}", f"Where the tonnage goes, in {period}", "Filling up", "Targets"} <= set(titles)
+        assert f"Map, in {other}" not in titles
+        assert page.locator(".map:visible .annotation-text").all_text_contents().count(test_periods.SITE) == 1
+        assert page.locator("section:visible .sankey-link").count() == 2
+    assert f"{test_periods.SORTING} at {test_periods.SITE}" in page.locator(".ytick text").all_text_contents()
+    assert page.locator("b, i, u").count() == 0
 
 
 def test_five_thousand_sources(opened):

@@ -48,12 +48,13 @@ def _axes(drawing: Drawing) -> dict[str, object]:
 
 
 def _tier_switches(groups: list[MarkerGroup]) -> Iterator[Switch]:
-    looks = {marks.tier: marks for marks in sorted(groups, key=lambda marks: not marks.is_used)}
+    tiers = [marks for marks in groups if marks.is_used or marks.shape != "circle"]  # a bare site is of no tier
+    looks = {marks.tier: marks for marks in sorted(tiers, key=lambda marks: not marks.is_used)}
     for tier, marks in looks.items():
         colour = next((each.colour for each in groups if each.tier == tier and each.is_used), marks.colour)
         yield Switch(f"tier:{tier}", tier_title(tier), SYMBOLS[marks.shape], colour)
     if not all(marks.is_used for marks in groups):
-        yield Switch(CLOSED, "Not used", "□", IDLE_GREY)
+        yield Switch(CLOSED, "Not used", "□" if tiers == groups else "○", IDLE_GREY)
 
 
 def _material_switches(drawing: Drawing) -> Iterator[Switch]:

@@ -28,7 +28,8 @@ def load_charts(graph: PlanGraph) -> Iterator[Chart]:
     if unlimited := [load for load in loads if not load.site.capacity and load.site[:2] not in hosts][:MOST_ROWS]:
         amounts = [load.amount.mean for load in unlimited]
         names = [_name(load, loads) for load in unlimited]
-        yield bar_chart(Bars("Loads with no limit", "", names, {"load": amounts}, decimals=decimals_for(amounts)))
+        title = "Loads with no yearly limit" if graph.technologies else "Loads with no limit"
+        yield bar_chart(Bars(title, "", names, {"load": amounts}, decimals=decimals_for(amounts)))
 
 
 def _name(load: Load, all_loads: list[Load]) -> str:

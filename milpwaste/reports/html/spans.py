@@ -67,7 +67,7 @@ def trend_chart(chart: Trends) -> Chart:
         }
         for at, (name, points) in enumerate(chart.series.items())
     ]
-    up = {"title": {"text": chart.up}, "range": [0, 104]}
+    up = {"title": {"text": chart.up}, "range": [-3, 104]}
     layout = {"height": 340, "showlegend": True, "xaxis": _scale(chart.ticks, chart.length), "yaxis": up}
     return Chart(chart.title, traces, layout, chart.note)
 

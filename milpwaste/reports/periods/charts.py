@@ -11,7 +11,7 @@ from milpwaste.reports.periods.words import COST_NOTE, HAUL_NOTE, limit_words, p
 from milpwaste.reports.phrases import amount_words
 
 ORIGIN_COLOURS = {"existing": "#C5CDD4", "new": "#8CC8EE", "extension": "#F2C469"}
-TARGET_COLOURS = {"allowed": "#BFE5D9", "the plan": "#1B2733"}
+TARGET_COLOURS = {"not allowed": "#F6E3D7", "allowed": "#A8DCCB", "the plan": "#1B2733"}
 MOST_TARGETS, MOST_FILLING = 40, 12
 NET_NOTE = " Each number is the total, with what is negative taken off."
 
@@ -25,7 +25,7 @@ def schedule_chart(timeline: Timeline) -> Spans | None:
     rows = {key: row for row, key in enumerate(dict.fromkeys(run[:2] for run in timeline.schedule))}
     spans = []
     for run in timeline.schedule:
-        words = ", ".join(filter(None, [run.size, run.capacity and amount_words(run.capacity)]))  # type: ignore[arg-type]
+        words = ", ".join(filter(None, [run.size, amount_words(run.capacity) if run.capacity else None]))
         ends = starts[at(run.first_period)], starts[at(run.last_period) + 1]
         spans.append(Span(rows[run[:2]], *ends, run.origin, words))
     note = "A bar covers the periods in which a plant is open, and gives its size and its capacity for a year."
@@ -45,7 +45,9 @@ def filling_chart(timeline: Timeline) -> Trends | None:
         filled[name] = level.most_filled
     fullest = sorted(lines, key=lambda name: -lines[name][-1][1])[:MOST_FILLING]
     note = "What each has received so far, against its total capacity."
-    note += " A line drops where an extension adds room." * any(run.origin == "extension" for run in timeline.schedule)
+    note += " A line drops where an extension adds room." * any(
+        run.origin == "extension" and plant_name(*run[:2]) in lines for run in timeline.schedule
+    )
     note += " Each line is for the scenario that fills it most." * bool(timeline.probabilities)
     note += f" These are the {MOST_FILLING} fullest of {len(lines):,}." * (len(lines) > MOST_FILLING)
     return Trends("Filling up", "% full", {name: lines[name] for name in fullest}, starts[-1], _ticks(timeline), note)
@@ -133,7 +135,8 @@ def _target_spans(row: int, target: TargetValue) -> Iterator[Span]:
     def place(value: float | None, otherwise: float) -> float:
         return otherwise if value is None else left + (0.85 - left) * (value - low) / width
 
-    yield Span(row, place(target.minimum, 0.0), place(target.maximum, 1.0), "allowed")
+    yield Span(row, 0.0, 1.0, "not allowed")
+    yield Span(row, place(target.minimum, mark) - mark, place(target.maximum, 1 - mark) + mark, "allowed")
     if target.value is not None:
         yield Span(row, place(target.least, 0.0) - mark, place(target.most, 0.0) + mark, "the plan")
 

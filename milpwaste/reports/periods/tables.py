@@ -89,7 +89,8 @@ def periods_sheet(timeline: Timeline, with_parts: bool = True) -> Sheet:
         for each in timeline.by_period
     ]
     fields = _texts("period") | {"years": Field("Years", 0)} | _numbers(rows, **_parts(timeline) if with_parts else {})
-    fields |= _numbers(rows, cost="Cost", investment="Investment", emissions="Emissions", yearly="Emissions a year")
+    fields |= _numbers(rows, cost="Cost", investment="Investment", emissions="Emissions")
+    fields |= {} if with_parts else _numbers(rows, yearly="Emissions a year")
     return _sheet("By period", fields, rows, f"{COST_NOTE} Investment is the whole price of what is built.")
 
 
