@@ -8,10 +8,8 @@ import openpyxl
 import pytest
 from matplotlib.figure import Figure
 from rich.console import Console
-from typer.testing import CliRunner
 
 import milpwaste as mw
-from milpwaste.cli import app
 from milpwaste.reports.files import WRITERS
 from milpwaste.reports.periods.choices import CHARTS
 from milpwaste.reports.terminal import show_result, show_verdict
@@ -117,6 +115,13 @@ def test_the_workbook_has_the_periods(tmp_path):
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
 
 
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv"])
+def test_the_tables_are_read_back_as_the_same_plan(name, tmp_path):
+    mw.export(answer(), tmp_path / name)
+    verdict = mw.check(study(), mw.read_plan(tmp_path / name, study()))
+    assert (verdict.feasible, verdict.objective) == (True, pytest.approx(4492.5))
+
+
 def test_geojson_gives_each_flow_and_plant_its_period_technology_and_size(tmp_path):
     def features(**choice):
         mw.export(answer(), tmp_path / "plan.geojson", **choice)
@@ -149,7 +154,7 @@ def test_a_saved_result_draws_each_chart_with_names_as_text(coordinates, tmp_pat
 def test_a_map_shows_the_last_period_unless_another_is_named():
     assert answer().plot(Figure().subplots()).get_title("left").endswith(f"in {LATE}")
     assert answer().plot(Figure().subplots(), period="early").get_title("left").endswith("in early")
-    with pytest.raises(mw.InputError, match="Unknown period 'earl'. Did you mean 'early'"):
+    with pytest.raises(mw.InputError, match=r"Unknown period 'earl'\. Did you mean 'early'"):
         answer().plot(period="earl")
 
 
@@ -158,7 +163,7 @@ def test_a_study_of_one_period_has_no_charts_of_time(tmp_path):
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert "<h2>Cost by technology" in page
     assert not any(words in page for words in ("by period</h2>", "By period", "where and when", "Show the period"))
-    with pytest.raises(mw.InputError, match="nothing to show in the chart 'timeline'. It has map, sankey, targets"):
+    with pytest.raises(mw.InputError, match=r"nothing to show in the chart 'timeline'\. It has map, sankey, targets"):
         answer(periods=None).plot(chart="timeline")
 
 
@@ -171,9 +176,9 @@ def test_a_result_with_no_plan_is_written_too(tmp_path):
     assert "Infeasible" in (tmp_path / "none.svg").read_text(encoding="utf-8")
 
 
-def test_the_command_line_passes_on_its_choices_and_refuses_idle_ones(tmp_path):
+def test_the_command_line_passes_on_its_choices_and_refuses_idle_ones(cli, tmp_path):
     def solve(*words):
-        return CliRunner().invoke(app, ["solve", str(tmp_path / "study.json"), "--method", "milp", *map(str, words)])
+        return cli("solve", tmp_path / "study.json", "--method", "milp", *words)
 
     mw.export(study(), tmp_path / "study.json")
     figure, table = tmp_path / "a.svg", tmp_path / "a.csv"
@@ -183,9 +188,8 @@ def test_the_command_line_passes_on_its_choices_and_refuses_idle_ones(tmp_path):
         (("--period", "early", "-o", table), "A period can be chosen only for"),
         (("--chart", "sankey"), "A chart can be chosen only for"),
     ]:
-        outcome = solve(*words)
-        assert complaint in f"{outcome.output}{outcome.exception}"
+        assert complaint in solve(*words).err
     assert not figure.exists()
-    assert solve("--period", "early", "--chart", "sankey", "-o", figure, "-o", table).exit_code == 0
+    assert solve("--period", "early", "--chart", "sankey", "-o", figure, "-o", table).code == 0
     assert "a year of the period early" in figure.read_text(encoding="utf-8")
     assert table.read_text(encoding="utf-8").splitlines()[0].endswith("option,period,from_option")
