@@ -136,6 +136,8 @@ def test_five_thousand_sources(opened):
 
 def test_the_pages_of_a_comparison_and_a_sweep(opened):
     page = opened(mw.compare(mw.example(), ["pfl-g", "search"], runs=2))
-    assert page.locator("h2").all_inner_texts()[:3] == ["Gap to the exact value", "Time of a run", "Methods"]
+    titles = page.locator("h2").all_inner_texts()
+    assert titles[:3] == ["Gap to the exact value", "Time of a run", "Primal integral"]
+    assert "Methods" in titles
     page = opened(mw.sweep(mw.example(), "max_sites", [1, 3, 4]))
     assert page.locator(".ytick text").all_text_contents() == ["1 (no plan)", "3", "4"]

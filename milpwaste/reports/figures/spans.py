@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -20,7 +21,14 @@ def draw_spans(chart: Spans, axes: Axes) -> None:
         lengths = [end - start for start, end in zip(starts, ends)]
         handles[kind] = axes.barh(rows, lengths, 0.76, starts, color=colour, edgecolor="white", linewidth=0.6)
         for span, bar in zip(spans, handles[kind]):
-            look = {"va": "center", "size": 7, "color": INK, "parse_math": False, "in_layout": False, "clip_on": True}
+            look: dict[str, Any] = {
+                "va": "center",
+                "size": 7,
+                "color": INK,
+                "parse_math": False,
+                "in_layout": False,
+                "clip_on": True,
+            }
             words = axes.annotate(printable(span.words), span[1::-1], (3, 0), textcoords="offset points", **look)
             words.set_clip_path(bar)
     for row, remark in enumerate(chart.remarks):
@@ -40,7 +48,7 @@ def draw_trends(chart: Trends, axes: Axes) -> None:
     lines = {}
     for at, (name, points) in enumerate(chart.series.items()):
         style = "--" if at >= len(COLOURS) else "-"
-        look = {"color": COLOURS[at % len(COLOURS)], "marker": "o", "markersize": 3, "clip_on": False}
+        look: dict[str, Any] = {"color": COLOURS[at % len(COLOURS)], "marker": "o", "markersize": 3, "clip_on": False}
         lines[name] = axes.plot(*zip(*points), style, **look)[0]
     axes.set_ylim(0, 104)
     axes.set_ylabel(chart.up, size=9)
