@@ -49,7 +49,7 @@ class PlaceNode:
         return [site.option for site in self.openings if site.option]
 
 
-class Load(NamedTuple):
+class SiteLoad(NamedTuple):
     site: Opening
     amount: Spread
 
@@ -126,7 +126,7 @@ class PlanGraph:
         weighted = sum(chance * given.get(name, 0.0) for name, chance in self._chances.items())
         return Spread(weighted if self._chances else sum(amounts) / len(amounts), min(amounts), max(amounts))
 
-    def loads(self) -> Iterator[Load]:
+    def loads(self) -> Iterator[SiteLoad]:
         """Of what the plan opens, and of what has a capacity and is always in use."""
         arriving = defaultdict(list)
         for flow in self._flows if self.scenarios else ():
@@ -135,7 +135,7 @@ class PlanGraph:
             always = [Opening(*key, None, node.received, node.place.capacity)] if node.place.capacity else []
             for site in node.openings or (always if node.is_used else ()):
                 own = [flow for flow in arriving[key] if site.option in (None, flow.material)]
-                yield Load(site, self._spread(own) if self.scenarios else Spread(*[site.load or 0.0] * 3))
+                yield SiteLoad(site, self._spread(own) if self.scenarios else Spread(*[site.load or 0.0] * 3))
 
     def arising(self) -> dict[str, dict[str, float]]:
         """By material and scenario: what leaves the first tier."""

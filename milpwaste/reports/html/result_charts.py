@@ -8,7 +8,7 @@ from milpwaste.reports.drawing import COLOURS, INK
 from milpwaste.reports.html.charts import ROW_PIXELS, Chart, bar_chart, category_axis, labels_beside, safe
 from milpwaste.reports.periods.words import plant_name
 from milpwaste.reports.phrases import amount_words, readable_name
-from milpwaste.reports.plan_graph import Load, PlanGraph
+from milpwaste.reports.plan_graph import PlanGraph, SiteLoad
 
 MOST_ROWS = 60
 
@@ -32,7 +32,7 @@ def load_charts(graph: PlanGraph) -> Iterator[Chart]:
         yield bar_chart(Bars(title, "", names, {"load": amounts}, decimals=decimals_for(amounts)))
 
 
-def _name(load: Load, all_loads: list[Load]) -> str:
+def _name(load: SiteLoad, all_loads: list[SiteLoad]) -> str:
     site = load.site
     if site.peak_load is not None:
         return plant_name(site.id, site.table, site.size)
@@ -45,7 +45,7 @@ def _name(load: Load, all_loads: list[Load]) -> str:
     )
 
 
-def _fill_chart(loads: list[Load], has_scenarios: bool) -> Chart:
+def _fill_chart(loads: list[SiteLoad], has_scenarios: bool) -> Chart:
     note = "The whiskers reach from the quietest scenario to the busiest." if has_scenarios else ""
     if len(loads) > MOST_ROWS:
         note += f" There are {len(loads):,} sites: scroll for the rest."

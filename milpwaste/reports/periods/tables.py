@@ -112,7 +112,7 @@ def filling_sheet(timeline: Timeline) -> Sheet:
         for each in timeline.filling
     ]
     most = {"most_filled": "At most"} if timeline.probabilities else {}
-    fields = _texts("technology", "site", "size") | {"period": Field("After period")}
+    fields = _texts("technology", "site", "size") | {"period": Field("After")}
     fields |= _numbers(rows, filled="Received", **most, total_capacity="Total capacity") | {"full": Field("Full %", 0)}
     note = "Received is the mean over the scenarios. Full % is for the one that fills it most." * bool(most)
     return _sheet("Filling up", fields, rows, note)
