@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milpwaste.algorithms.large_programs import search_large
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.network.diagnosis.advice import changes
@@ -24,6 +25,8 @@ KINDS = {TARGET: "change", CAPACITY: "extra capacity", TOTAL: "extra total_capac
 MOST_TARGET_CHOICES = 3
 FEW_ROUTES, ROUTES_A_SECOND = 20_000, 15_000
 """Above the first, sources are merged. The second is about how fast the elastic model is built."""
+FEW_COLUMNS, SEARCH_GAP = 5000, 1.0
+"""On a larger program the solver alone may find nothing in time. Kernel search then stops at this gap, in percent."""
 
 
 class Relief(NamedTuple):
@@ -81,8 +84,9 @@ def _least_relief(run: Run[Network], compiled: Compiled, free: Flags) -> Relief:
     whole, found = compiled.program, list[Floats]()
     high = np.where(_columns_of(compiled, *KINDS) & ~free, 0.0, whole.high)
     program = replace(whole, high=high, cost=whole.cost * free)
-    job = job_for(run, program, gap=0.0, seconds=0.8 * run.seconds_left, on_solution=found.append)
-    outcome = run_solver(run.options.solver, job)
+    solve, gap = (run_solver, 0.0) if len(free) <= FEW_COLUMNS else (search_large, SEARCH_GAP)
+    job = job_for(run, program, gap=gap, seconds=0.8 * run.seconds_left, on_solution=found.append)
+    outcome = solve(run.options.solver, job)
     # A solver's tolerances let waste into a closed plant, which would make the advice a hair too small.
     return Relief(outcome, polished(program, found[-1], max(run.seconds_left, 1.0))[1] if found else None)
 
