@@ -41,13 +41,12 @@ def diagnose(
         run.say("It is proven that no plan keeps all the rules.")
     seconds = min(BRIEF_SECONDS if is_brief else MOST_SECONDS, 0.9 * run.seconds_left)
     side = run.stage(run.options.method, seconds).isolated(run.instance.drawn(run.options.seed))
-    elastic = side.stage("elastic", 0.7 * side.seconds_left)
+    may_lift = side.instance.route_count <= FEW_ROUTES * (1.0 if is_explained else max(1.0, seconds))
+    elastic = side.stage("elastic", (0.7 if may_lift else 1.0) * side.seconds_left)
     if side.seconds_left:
         for remedy in own_remedies(elastic) if own_remedies else filter(None, [_least_relief(elastic, formulation)]):
             run.say(remedy)
-    if side.instance.route_count > FEW_ROUTES * (1 if is_explained else max(1.0, side.seconds_left)):
-        return
-    for words, lifted in _liftings(side.instance):
+    for words, lifted in _liftings(side.instance) if may_lift else ():
         if side.seconds_left and _has_plan(side.stage("lifting", side.seconds_left / 2), formulation, lifted):
             run.say(f"There is a plan {words}.")
 

@@ -31,7 +31,8 @@ def dead_ends(reaches: list[PeriodReach]) -> Iterator[str]:
         for reach in reaches:
             if len(stuck := flagged(amounts[reach.at].any(axis=0) & ~reach.can_send(SOURCES, material))):
                 names = listing(instance.source_ids[at] for at in stuck)
-                yield f"The {material} of {names} has nowhere to go{when(reach.period.id)}."
+                verb = "has nowhere to send its" if len(stuck) == 1 else "have nowhere to send their"
+                yield f"{names} {verb} {material}{when(reach.period.id)}."
                 sites = [site for site, _ in _takers(reach, SOURCES, material)]
                 nearest = instance.source_lengths[:, sites].min(axis=1, initial=np.inf)
                 for at in sorted(stuck, key=lambda at: -nearest[at])[:MOST_REASONS]:

@@ -23,6 +23,8 @@ from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
 KINDS = {TARGET: "change", CAPACITY: "extra capacity", TOTAL: "extra total_capacity", MINIMUM: "change"}
 """The limits that give way, one kind at a time and in this order, each with its word in "the least ... "."""
 MOST_TARGET_CHOICES = 3
+STEP_SHARE = 0.75
+"""Of the time left, the most for one kind. A kind that cannot help is soon done."""
 FEW_ROUTES, ROUTES_A_SECOND = 20_000, 15_000
 """Above the first, sources are merged. The second is about how fast the elastic model is built."""
 FEW_COLUMNS, SEARCH_GAP = 5000, 1.0
@@ -66,7 +68,7 @@ def _choices(run: Run[Network], compiled: Compiled, kind: str) -> Iterator[Relie
     """Where targets pull against each other, any of them may give way: the planner chooses."""
     free = _columns_of(compiled, kind)
     for _ in range(MOST_TARGET_CHOICES if kind == TARGET else 1):
-        relief = _least_relief(run.stage("elastic", run.seconds_left / 2), compiled, free)
+        relief = _least_relief(run.stage("elastic", STEP_SHARE * run.seconds_left), compiled, free)
         if relief.vector is None or not relief.vector[free].any():
             return
         yield relief
@@ -85,7 +87,7 @@ def _least_relief(run: Run[Network], compiled: Compiled, free: Flags) -> Relief:
     high = np.where(_columns_of(compiled, *KINDS) & ~free, 0.0, whole.high)
     program = replace(whole, high=high, cost=whole.cost * free)
     solve, gap = (run_solver, 0.0) if len(free) <= FEW_COLUMNS else (search_large, SEARCH_GAP)
-    job = job_for(run, program, gap=gap, seconds=0.8 * run.seconds_left, on_solution=found.append)
+    job = job_for(run, program, gap=gap, seconds=0.9 * run.seconds_left, on_solution=found.append)
     outcome = solve(run.options.solver, job)
     # A solver's tolerances let waste into a closed plant, which would make the advice a hair too small.
     return Relief(outcome, polished(program, found[-1], max(run.seconds_left, 1.0))[1] if found else None)

@@ -59,22 +59,22 @@ CASES = {
     ),
     "too far": (
         {"hauls": "from,max_distance / sources,8"},
-        "The waste of B has nowhere to go. The nearest site to B that may take its waste is S (burner), "
+        "B has nowhere to send its waste. The nearest site to B that may take its waste is S (burner), "
         "at a distance of 10, but max_distance is 8 (hauls, row 1).",
     ),
     "banned": (
         {"hauls": "source,to,allowed / B,,no / ,burner,no / A,,yes"},
-        "The waste of B has nowhere to go. Every haul of waste from B is banned (hauls, rows 1 and 2).",
+        "B has nowhere to send its waste. Every haul of waste from B is banned (hauls, rows 1 and 2).",
     ),
     "output": (
         {"settings": {"max_distance": 25}},
-        "The waste of A has nowhere to go. The waste could go to burner at S, but the ash that comes out there has "
+        "A has nowhere to send its waste. The waste could go to burner at S, but the ash that comes out there has "
         "nowhere to go. The nearest site to burner at S that may take its ash is T (landfill), "
         "at a distance of 30, but max_distance is 25.",
     ),
     "closed by then": (
         {"plants": "site,technology,last_period / S,burner,2030 / T,landfill,2030", "periods": PERIODS},
-        "The waste of A and B has nowhere to go in 2035. No burner or landfill plant may be open with room for "
+        "A and B have nowhere to send their waste in 2035. No burner or landfill plant may be open with room for "
         "waste in 2035: see status, capacity, first_period and last_period in the table plants.",
     ),
 }

@@ -88,12 +88,13 @@ def test_what_no_number_mends():
     assert advice(chain(plants=plants))[0].startswith("No change of capacities, minimums or targets would help.")
 
 
-@pytest.mark.parametrize("merged", [False, True])
-def test_all_advice_works_as_it_is_read(merged, monkeypatch):
-    if merged:
+@pytest.mark.parametrize("as_if_large", [False, True])
+def test_all_advice_works_as_it_is_read(as_if_large, monkeypatch):
+    if as_if_large:
         monkeypatch.setattr(module, "FEW_ROUTES", 0)
+        monkeypatch.setattr(module, "FEW_COLUMNS", 0)
     columns = set()
-    for seed in range(25 * merged, 25 * merged + 25):
+    for seed in range(25 * as_if_large, 25 * as_if_large + 25):
         instance = random_study(seed)
         for sentence in advice(instance) if not has_plan(instance) else ():
             if sentence.startswith("There is a plan"):
