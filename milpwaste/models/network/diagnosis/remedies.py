@@ -17,7 +17,7 @@ from milpwaste.models.network.diagnosis.obstacles import reaches_of
 from milpwaste.models.network.instance import Network
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for, polished
-from milpwaste.solvers.interface import Termination
+from milpwaste.solvers.interface import Job, Termination
 from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
 
 KINDS = {TARGET: "change", CAPACITY: "extra capacity", TOTAL: "extra total_capacity", MINIMUM: "change"}
@@ -28,7 +28,7 @@ STEP_SHARE = 0.75
 FEW_ROUTES, ROUTES_A_SECOND = 20_000, 15_000
 """Above the first, sources are merged. The second is about how fast the elastic model is built."""
 FEW_COLUMNS, SEARCH_GAP = 5000, 1.0
-"""On a larger program the solver alone may find nothing in time. Kernel search then stops at this gap, in percent."""
+"""On a larger program the solver alone may find nothing in time. Kernel search goes first, to this gap in %."""
 
 
 class Relief(NamedTuple):
@@ -86,9 +86,13 @@ def _least_relief(run: Run[Network], compiled: Compiled, free: Flags) -> Relief:
     whole, found = compiled.program, list[Floats]()
     high = np.where(_columns_of(compiled, *KINDS) & ~free, 0.0, whole.high)
     program = replace(whole, high=high, cost=whole.cost * free)
-    solve, gap = (run_solver, 0.0) if len(free) <= FEW_COLUMNS else (search_large, SEARCH_GAP)
-    job = job_for(run, program, gap=gap, seconds=0.9 * run.seconds_left, on_solution=found.append)
-    outcome = solve(run.options.solver, job)
+
+    def job(gap: float) -> Job:
+        return job_for(run, program, gap=gap, seconds=0.9 * run.seconds_left, on_solution=found.append)
+
+    if len(free) > FEW_COLUMNS:
+        search_large(run.options.solver, job(SEARCH_GAP))
+    outcome = Termination.STOPPED if found or not run.seconds_left else run_solver(run.options.solver, job(0.0))
     # A solver's tolerances let waste into a closed plant, which would make the advice a hair too small.
     return Relief(outcome, polished(program, found[-1], max(run.seconds_left, 1.0))[1] if found else None)
 
