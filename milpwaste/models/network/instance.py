@@ -97,6 +97,12 @@ class Network(Instance):
             sizes.setdefault(plant.key[:2], []).append(plant)
         return sizes
 
+    def extension_chain(self, plant: Plant) -> list[Plant]:
+        """A plant, the size that it extends, and so on."""
+        if plant.extends is None:
+            return [plant]
+        return [plant, *self.extension_chain(self.plant_at[plant.site, plant.technology, plant.extends])]
+
     @cached_property
     def source_lengths(self) -> Floats:
         """By source and site, whatever the setting `max_distance`: a row of `hauls` may overrule that."""

@@ -6,7 +6,6 @@ from itertools import accumulate
 
 from milpwaste.core.wording import figure, listing
 from milpwaste.models.network.diagnosis.elastic import CAPACITY, MAX_EMISSIONS, MINIMUM, TARGET, TOTAL, Aim, aims_of
-from milpwaste.models.network.diagnosis.reach import chain_of
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.records import ONLY, Plant, when
 from milpwaste.solvers.pyomo.parts import Values
@@ -85,7 +84,9 @@ def _trough(instance: Network, plant: Plant, values: Values) -> str:
 
 def _filling(instance: Network, plant: Plant, values: Values) -> str:
     """When the `total_capacity` as typed runs out, with that of the extensions that the plan builds."""
-    chains = [chain_of(instance, each) for each in instance.sizes[plant.key[:2]] if _loads(instance, each, values)]
+    chains = [
+        instance.extension_chain(each) for each in instance.sizes[plant.key[:2]] if _loads(instance, each, values)
+    ]
     chain = max((chain for chain in chains if plant in chain), key=len, default=[plant])
     limit, loads = sum(each.total_capacity for each in chain), [_loads(instance, each, values) for each in chain]
     full = [

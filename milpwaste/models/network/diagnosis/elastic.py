@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 
-from milpwaste.models.network.diagnosis.reach import chain_of
 from milpwaste.models.network.formulation import build
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.records import Plant
@@ -39,7 +38,7 @@ def elastic_model(instance: Network) -> Model:
     years = sum(period.years for period in instance.periods)
     model = build(replace(instance, plants=tuple(_unlimited(plant, peak * years) for plant in instance.plants)))
     plants = [plant for plant in instance.plants if plant.status != "closed"]
-    bounds = {
+    bounds: dict[str, dict[Any, tuple[float, float | None]]] = {
         CAPACITY: {plant.key: (0, peak) for plant in plants if plant.capacity < peak},
         TOTAL: {plant.key: (0, peak * years) for plant in plants if plant.total_capacity < math.inf},
         MINIMUM: {plant.key: (0, plant.minimum) for plant in plants if plant.minimum},
@@ -85,7 +84,7 @@ def _yearly_limits(model: Model, instance: Network, plant: Plant) -> Iterator[An
 
 
 def _total_limits(model: Model, instance: Network, plant: Plant) -> Iterator[Any]:
-    chain = chain_of(instance, plant)
+    chain = instance.extension_chain(plant)
     if (limit := sum(each.total_capacity for each in chain)) == math.inf:
         return
     extra = total(model.extra_total_capacity[each.key] for each in chain if each.key in model.extra_total_capacity)

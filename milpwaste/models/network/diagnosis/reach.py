@@ -30,11 +30,6 @@ def counting(technologies: Collection[str], material: str | None = None) -> Rate
     return lambda technology, received: float(technology in technologies and material in (None, received))
 
 
-def chain_of(instance: Network, plant: Plant) -> list[Plant]:
-    """A plant, the size that it extends, and so on."""
-    return [plant, *(chain_of(instance, instance.plant_at[*plant.key[:2], plant.extends]) if plant.extends else ())]
-
-
 class PeriodReach:
     def __init__(self, instance: Network, all_lanes: Iterable[Lane], at: int) -> None:
         self.instance, self.at, self.period = instance, at, instance.periods[at]

@@ -9,7 +9,7 @@ import numpy as np
 from milpwaste.core.arrays import Flags, Floats, flagged
 from milpwaste.core.checking.bottlenecks import bottlenecks
 from milpwaste.core.wording import figure, listing
-from milpwaste.models.network.diagnosis.reach import MARGIN, PeriodReach, chain_of, counting, is_over
+from milpwaste.models.network.diagnosis.reach import MARGIN, PeriodReach, counting, is_over
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.records import Plant, when
 from milpwaste.models.network.tables import SOURCES
@@ -103,7 +103,7 @@ def _most_in_all(instance: Network, sizes: set[Plant]) -> float:
     """What these sizes of one technology at one site can receive over all periods, at most."""
     extended = {plant.extends for plant in sizes}
     last = sorted(plant for plant in sizes if plant.size not in extended)
-    limits = [sum(each.total_capacity for each in chain_of(instance, plant)) for plant in last]
+    limits = [sum(each.total_capacity for each in instance.extension_chain(plant)) for plant in last]
     return sum(limits) if any(extended) else max(limits)
 
 

@@ -79,7 +79,7 @@ def room_of(instance: Network, plant: Plant, period: Period) -> float:
 def _within_total(model: Model, instance: Network, plant: Plant, scenario: str) -> Any:
     taken = total(
         period.years * model.load_of[*each.key, period.id, scenario]
-        for each in _chain(instance, plant)
+        for each in instance.extension_chain(plant)
         for period in (instance.periods[at] for at in each.periods)
     )
     # An extension's row also holds the loads of the size that it extends, so it cannot be 0 where it is not built.
@@ -87,11 +87,4 @@ def _within_total(model: Model, instance: Network, plant: Plant, scenario: str) 
 
 
 def _total_room(instance: Network, plant: Plant) -> float:
-    return sum(each.total_capacity for each in _chain(instance, plant))
-
-
-def _chain(instance: Network, plant: Plant) -> list[Plant]:
-    """A plant, the size that it extends, and so on."""
-    if plant.extends is None:
-        return [plant]
-    return [plant, *_chain(instance, instance.plant_at[plant.site, plant.technology, plant.extends])]
+    return sum(each.total_capacity for each in instance.extension_chain(plant))

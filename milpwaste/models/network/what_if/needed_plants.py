@@ -11,7 +11,6 @@ from milpwaste.core.arrays import Floats
 from milpwaste.core.plan import Flow, Opening
 from milpwaste.core.tolerance import TYPED_ROUNDING
 from milpwaste.errors import InputError
-from milpwaste.models.network.diagnosis.reach import chain_of
 from milpwaste.models.network.formulating.money import building_cost, weight
 from milpwaste.models.network.formulating.plants import add_plants
 from milpwaste.models.network.instance import Network
@@ -79,7 +78,7 @@ def _misfits(model: Model, instance: Network, loads: Loads) -> Iterator[Any]:
 def _limits(model: Model, instance: Network, loads: Loads) -> Iterator[tuple[Any, float]]:
     """For each total capacity, and each target on plants: what must not be above 0, and the most that it can be."""
     for plant in instance.plants:
-        chain = chain_of(instance, plant)
+        chain = instance.extension_chain(plant)
         if (limit := sum(each.total_capacity for each in chain) * (1 + TYPED_ROUNDING)) < math.inf:
             for future in instance.futures:
                 taken = {each.id: each.years * loads[*plant.key[:2], each.id, future.id] for each in instance.periods}
