@@ -16,7 +16,7 @@ def accepted(column: Column) -> str:
     if column.choices:
         return ", ".join(f"`{choice}`" for choice in column.choices)
     if column.refers_to:
-        return f"an id of `{column.refers_to}`"
+        return f"an id of `{column.refers_to}`" + f", or `{column.wildcard}`" * bool(column.wildcard)
     if column.kind in ("text", "flag"):
         return {"text": "text", "flag": "`yes`, `no`"}[column.kind]
     noun = "whole number" if column.kind == "whole" else "number"

@@ -53,12 +53,12 @@ def check(
 def _check_data(instance: "Instance", as_json: bool) -> bool:
     from milpwaste.cli.output import show, show_json
     from milpwaste.io.warnings.implausible import implausible
-    from milpwaste.reports.overview import leg_rows, table_rows
+    from milpwaste.reports.overview import leg_rows, summary_rows, table_rows
     from milpwaste.reports.terminal import show_instance
 
     obstacles, warnings = list(instance.obstacles()), [*instance.warnings, *implausible(instance.data)]
     if as_json:
-        summary = {"tables": table_rows(instance), "legs": leg_rows(instance)}
+        summary = {"tables": table_rows(instance), "legs": leg_rows(instance)} | summary_rows(instance)
         show_json({"model": instance.model, **summary, "obstacles": obstacles, "warnings": warnings})
     else:
         show(show_instance(instance, obstacles, warnings))

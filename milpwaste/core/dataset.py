@@ -27,6 +27,8 @@ class Table:
     """The file's headings that are not read."""
     headings: Mapping[str, str] = field(default_factory=dict)
     """What the file calls each column that is read."""
+    wide_headings: Mapping[Value, str] = field(default_factory=dict)
+    """If the file is in wide form, the heading of each label's column."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -55,7 +57,9 @@ class Table:
         import pandas as pd
 
         shown = [
-            each for each in self.spec.columns if each.name in self.cells or each.default is not None or each == STATUS
+            each
+            for each in self.spec.columns
+            if each.name in self.cells or each.default is not None or each.name == STATUS.name
         ]
         return pd.DataFrame(
             {each.name: (self.numbers if each.is_numeric else self.values)(each.name) for each in shown}
@@ -66,7 +70,10 @@ class Table:
 
     def where(self, row: int, column: str) -> str:
         """A cell's address, for a message."""
-        return f"{self.origin}, row {self.row_numbers[row]}, column {self.heading(column)}"
+        heading, form = self.heading(column), self.spec.wide
+        if form and self.wide_headings and column in (form.label, form.value):
+            heading = self.wide_headings.get(self.cells[form.label][row], heading)
+        return f"{self.origin}, row {self.row_numbers[row]}, column {heading}"
 
 
 @dataclass(frozen=True)
@@ -87,6 +94,10 @@ class Dataset:
         if name in self.tables:
             return self.tables[name]
         return Table(self.schema.tables[name], {}, name, ())
+
+    @property
+    def used_legs(self) -> tuple[Leg, ...]:
+        return self.schema.legs_with(self.tables)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -13,6 +13,7 @@ from milpwaste.core import display
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.dataset import Dataset, Table
 from milpwaste.core.schema import Leg, Schema, Value
+from milpwaste.core.sheets import Sheet
 from milpwaste.core.wording import counted
 from milpwaste.errors import InputError
 
@@ -118,6 +119,25 @@ class Instance(ReadOnly, ABC):
     def faults(cls, data: Dataset) -> Iterator[str]:
         """What is wrong between cells that are each fine alone, beyond what the schema can say."""
         yield from ()
+
+    @classmethod
+    def sure_faults(cls, data: Dataset) -> Iterator[str]:
+        """Those of `faults` that can be told although other cells are bad, so that all are listed in one go."""
+        yield from ()
+
+    @classmethod
+    def doubts(cls, data: Dataset) -> Iterator[str]:
+        """Warnings on what is allowed, but is left unused or probably means something else."""
+        yield from ()
+
+    @classmethod
+    def reach(cls, data: Dataset) -> float:
+        """No route that is longer than this is used."""
+        return data.number("max_distance")
+
+    def summary(self) -> list[Sheet]:
+        """What `check` shows of the data, beyond its tables and distances."""
+        return []
 
     def obstacles(self) -> Iterator[str]:
         """Arithmetic proofs that no plan exists, in the planner's words."""

@@ -27,7 +27,7 @@ class Place(NamedTuple):
 
 def places_of(data: Dataset) -> Iterator[Place]:
     """In the schema's order, which is upstream first."""
-    options = {spec.site_table: spec.name for spec in data.schema.own_tables if STATUS in spec.columns}
+    options = {spec.site_table: spec.name for spec in data.schema.own_tables if spec.has(STATUS.name)}
     for spec in (spec for spec in data.schema.own_tables if spec.holds_places):
         table, opened_in = data[spec.name], options.get(spec.name, spec.name if STATUS in spec.columns else None)
         columns: list[Any] = [table.cells.get(name, [None] * len(table)) for name in _NUMBERS]

@@ -1,9 +1,9 @@
 """How a model declares its tables and settings. Reading, checking, writing and the docs follow from it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 FORMAT = 1
 
@@ -26,6 +26,8 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str | None = None
     """The table whose `id` a cell must be."""
+    wildcard: str | None = None
+    """What a cell may hold instead, to mean each of those ids."""
     measure: Literal["mass", "ratio", ""] = ""
     """Masses must share a unit, and can be added up. A ratio may be written as a percentage."""
     lifted_by: str | None = None
@@ -41,6 +43,15 @@ class Column:
         return self.high < 1000
 
 
+class WideForm(NamedTuple):
+    """A table may have a column for each label, holding its values, in place of these two columns."""
+
+    label: str
+    value: str
+    listed_in: str
+    """An earlier table that has every label, in a column of the same name."""
+
+
 @dataclass(frozen=True)
 class TableSpec:
     name: str
@@ -51,6 +62,12 @@ class TableSpec:
     optional: bool = False
     route_column: str | None = None
     """In a table with a row for each route, the column of its distance or cost. The first two are its ends."""
+    wide: WideForm | None = None
+    adds_up: bool = True
+    """Whether a column's total means anything. It does not where rows are alternatives, or rules."""
+
+    def has(self, column: str) -> bool:
+        return any(each.name == column for each in self.columns)
 
     @property
     def holds_places(self) -> bool:
@@ -73,6 +90,12 @@ class Schema:
     """An optional table that gives the hauls' costs outright, so that no distances are needed."""
     materials: Mapping[Leg, str] = field(default_factory=dict)
     """Of the legs that carry just one, other than `waste`."""
+    needs: Mapping[Leg, str] = field(default_factory=dict)
+    """Of the legs on which nothing moves without an optional table: that table."""
+
+    def legs_with(self, tables: Collection[str]) -> tuple[Leg, ...]:
+        """Those that an instance with these tables uses."""
+        return tuple(leg for leg in self.legs if leg not in self.needs or self.needs[leg] in tables)
 
     @property
     def tables(self) -> dict[str, TableSpec]:

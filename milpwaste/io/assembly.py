@@ -20,6 +20,7 @@ from milpwaste.io.limits import MOST_ROUTES, refuse_over
 from milpwaste.io.tables.frames import raw_from_python
 from milpwaste.io.tables.reading import ColumnMapping, read_table, repeats, unknown_references, with_header_for
 from milpwaste.io.tables.settings import read_settings
+from milpwaste.io.tables.wide import read_wide_or_long
 from milpwaste.io.warnings.implausible import misplaced
 from milpwaste.io.warnings.labels import similar_labels
 from milpwaste.io.warnings.length_units import length_conflicts
@@ -64,7 +65,9 @@ def read_next(
     """None if it has no rows. The tables of places come before the distances, which may rely on their order."""
     if spec.name in (DISTANCES.name, schema.priced_by) and raw.rows:
         places = {name: table.texts("id") for name, table in earlier.items() if table.spec.holds_places}
-        table = read_pairs(raw, spec, places, schema.legs, findings, mapping)
+        table = read_pairs(raw, spec, places, schema.legs_with(earlier), findings, mapping)
+    elif spec.wide:
+        table = read_wide_or_long(raw, spec, spec.wide, earlier, findings, mapping)
     else:
         table = read_table(with_header_for(raw, spec, mapping), spec, findings, mapping)
     if not len(table) and not spec.optional:
@@ -86,8 +89,10 @@ def from_read(
     """From tables that have each been read alone."""
     findings.faults.extend(unknown_references(tables))
     findings.warnings.extend(mass_conflicts(findings))
-    findings.raise_faults()
     data = Dataset(schema, settings, tables, title)
+    if findings.faults:
+        findings.faults.extend(problem(schema.model).instance.sure_faults(data))
+    findings.raise_faults()
     warnings = (
         *unused_columns(data),
         *similar_labels(data),
@@ -105,10 +110,10 @@ def from_dataset(data: Dataset) -> Instance:
     findings = Findings(list(kind.faults(data)), list(data.warnings))
     lengths = leg_distances(data, findings)
     findings.raise_faults()
-    lengths = without_unpriced(data, lengths)
-    findings.warnings.extend((*placeholders(data), *free_assignments(data), *unused_settings(data)))
-    data = replace(data, warnings=tuple(dict.fromkeys(findings.warnings)), lengths=lengths)
-    return kind.assemble(data, within_reach(lengths, data.number("max_distance")))
+    data, reach = replace(data, lengths=without_unpriced(data, lengths)), kind.reach(data)
+    findings.warnings.extend((*placeholders(data, reach), *free_assignments(data), *unused_settings(data)))
+    data = replace(data, warnings=tuple(dict.fromkeys((*findings.warnings, *kind.doubts(data)))))
+    return kind.assemble(data, within_reach(data.lengths, reach))
 
 
 def _one_of(namesakes: Sequence[RawTable], findings: Findings) -> RawTable:

@@ -33,6 +33,8 @@ def _matrix(data: Dataset, pairs: Pairs, leg: Leg) -> Floats:
     if data.setting("symmetric"):
         matrix = np.where(np.isinf(matrix), pairs.back(leg), matrix)
         matrix[np.isinf(matrix) & same_ids(data[leg[0]], data[leg[1]])] = 0
+    if leg[0] == leg[1]:  # nothing is hauled within a place
+        np.fill_diagonal(matrix, 0)
     return matrix
 
 
@@ -53,7 +55,7 @@ def _unknown_ends(data: Dataset) -> Iterator[str]:
 def _ambiguous_rows(data: Dataset, pairs: Pairs) -> Iterator[str]:
     """Rows that would serve two legs, though an id of theirs is not the same place on both."""
     listed = data["distances"]
-    for one, other in combinations(data.schema.legs, 2):
+    for one, other in combinations(data.used_legs, 2):
         clashes = [namesakes(data[here], data[there]) for here, there in zip(one, other)]
         if not any(clashes):
             continue

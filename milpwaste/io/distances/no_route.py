@@ -66,13 +66,13 @@ def between_two_ids(table: Table) -> Flags:
     return np.asarray(starts != ends)
 
 
-def placeholders(data: Dataset) -> Iterator[str]:
+def placeholders(data: Dataset, reach: float) -> Iterator[str]:
     """Numbers such as 99999, which a solver takes at their word."""
     for name, table in data.tables.items():
         if (column := table.spec.route_column) is None:
             continue
         values = given_values(data, name)
-        limit = data.number("max_distance") if column == "distance" else np.inf
+        limit = reach if column == "distance" else np.inf
         in_use = np.isfinite(values) & (values * data.number("distance_scale") <= limit)
         if (mark := _placeholder(values[in_use & (values > 0)])) is not None:
             rows = np.flatnonzero(in_use & (values >= mark))

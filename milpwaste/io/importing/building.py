@@ -55,7 +55,7 @@ def _read_tables(
     for spec in specs:
         name = spec.name
         findings.warnings.extend(_forced_by_status(wanted[name], spec, mappings[name]))
-        if not (table := read_next(wanted[name], spec, schema, whole, findings, mappings[name])):
+        if not (table := read_next(wanted[name], spec, schema, tables | whole, findings, mappings[name])):
             continue
         table = without_mentions(table, _left_out(spec, whole, tables), findings)
         table = repeated_rows.without_copies(table, findings)
@@ -89,7 +89,7 @@ def _left_out(spec: TableSpec, whole: Mapping[str, Table], kept: Mapping[str, Ta
 
 def _forced_by_status(raw: RawTable, spec: TableSpec, mapping: ColumnMapping) -> Iterator[str]:
     """In a register, a status tells how things are today. In an instance it takes the decision away."""
-    if STATUS not in spec.columns or STATUS.name in mapping.headings:
+    if not spec.has(STATUS.name) or STATUS.name in mapping.headings:
         return
     raw = with_header_for(raw, spec, mapping)
     position = position_of(STATUS.name, raw)

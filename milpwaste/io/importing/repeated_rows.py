@@ -16,8 +16,7 @@ def advice(spec: TableSpec) -> str:
     pick = " To take only some rows, such as one year's, give --where HEADER=VALUE."
     if _holds_amounts(spec):
         return f" To add them up, give --sum {spec.name}.{pick}"
-    has_capacity = any(column.name == CAPACITY.name for column in spec.columns)
-    return pick + f" If each row is a part of the capacity, give --sum {spec.name}." * has_capacity
+    return pick + f" If each row is a part of the capacity, give --sum {spec.name}." * spec.has(CAPACITY.name)
 
 
 def without_copies(table: Table, findings: Findings) -> Table:
@@ -51,8 +50,8 @@ def summed(table: Table, findings: Findings) -> Table:
 
 
 def _holds_amounts(spec: TableSpec) -> bool:
-    limits = (CAPACITY.name, MINIMUM.name)
-    return any(column.measure == "mass" and column.name not in limits for column in spec.columns)
+    masses = (column for column in spec.columns if column.measure == "mass")
+    return any(column.name != MINIMUM.name and column.default != math.inf for column in masses)
 
 
 def _groups(table: Table) -> list[list[int]]:

@@ -33,7 +33,9 @@ def known_headings(row: Sequence[Any], known: Collection[str]) -> int:
     return len({plain_name(cell) for cell in row[:200] if isinstance(cell, str)}.intersection(known))
 
 
-def with_header(raw: RawTable, known: Collection[str], identifying: Collection[str] = ()) -> RawTable:
+def with_header(
+    raw: RawTable, known: Collection[str], identifying: Collection[str] = (), has_totals: bool = True
+) -> RawTable:
     """With its header and its data alone.
 
     `known` has the plain names that the header may hold; `identifying`, those of them that are keys or coordinates.
@@ -41,7 +43,7 @@ def with_header(raw: RawTable, known: Collection[str], identifying: Collection[s
     if raw.header or not raw.rows:
         return raw
     raw = under_header(raw, _header_position(raw.rows[:SEARCHED_ROWS], known))
-    return trimmed(raw, [at for at, heading in enumerate(raw.header) if plain_name(heading) in identifying])
+    return trimmed(raw, [at for at, heading in enumerate(raw.header) if plain_name(heading) in identifying], has_totals)
 
 
 def under_header(raw: RawTable, position: int) -> RawTable:
@@ -50,13 +52,15 @@ def under_header(raw: RawTable, position: int) -> RawTable:
     return replace(titled, header=header, rows=titled.rows[1:], row_numbers=titled.row_numbers[1:])
 
 
-def trimmed(raw: RawTable, identifying: Sequence[int]) -> RawTable:
+def trimmed(raw: RawTable, identifying: Sequence[int], has_totals: bool = True) -> RawTable:
     if not raw.dialect or not raw.rows:
         return raw
     header = list(raw.header)
     repeats = [at for at, row in enumerate(raw.rows) if row == header and len(filled(header)) > 1]
     raw = _with_units_in_header(without(raw, repeats, "as a repeat of the header"))
     raw = without(raw, _notes(raw), "as notes under the table")
+    if not has_totals:
+        return raw
     totals, warnings = totals_rows(raw, identifying or [next(at for at, heading in enumerate(header) if heading)])
     return without(replace(raw, warnings=(*raw.warnings, *warnings)), totals, "as totals")
 

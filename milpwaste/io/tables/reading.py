@@ -32,7 +32,9 @@ def with_header_for(raw: RawTable, spec: TableSpec, mapping: ColumnMapping | Non
         return ours | {plain_name(heading) for name, heading in headings.items() if name in ours}
 
     headings, names = mapping.headings if mapping else {}, {column.name for column in spec.columns}
-    return with_header(raw, with_theirs(names), with_theirs(names & {*spec.key, "from", "to", *FLAT, *GLOBE}))
+    identifying = with_theirs(names & {*spec.key, "from", "to", *FLAT, *GLOBE})
+    # Where every cell may be blank, a row of numbers alone is data, even if they happen to be the sums.
+    return with_header(raw, with_theirs(names), identifying, not all(column.optional for column in spec.columns))
 
 
 def read_table(raw: RawTable, spec: TableSpec, findings: Findings, mapping: ColumnMapping | None = None) -> Table:
@@ -130,7 +132,8 @@ def unknown_references(tables: Mapping[str, Table]) -> Iterator[str]:
             target = tables.get(column.refers_to)
             if target is not None and len(target) and "id" not in target.cells:
                 continue  # that fault is reported already
-            yield from unknown_ids(table, column.name, set(target.texts("id") if target else ()), column.refers_to)
+            known = {*(target.texts("id") if target else ()), *filter(None, [column.wildcard])}
+            yield from unknown_ids(table, column.name, known, column.refers_to)
 
 
 def unknown_ids(table: Table, column: str, known: set[str], of: str) -> Iterator[str]:

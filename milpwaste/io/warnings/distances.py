@@ -15,7 +15,7 @@ from milpwaste.io.distances.places import FLAT, GLOBE, namesakes, place_tables, 
 
 
 def distance_warnings(data: Dataset, pairs: Pairs) -> Iterator[str]:
-    legs = [leg for leg in data.schema.legs if len(data[leg[0]]) and len(data[leg[1]])]
+    legs = [leg for leg in data.used_legs if len(data[leg[0]]) and len(data[leg[1]])]
     given = np.isfinite(pairs.lengths) & between_two_ids(data["distances"])
     spare = given & ~np.any([pairs.on(leg) for leg in data.schema.legs], axis=0)
     # A routing program gives every pair of places, whether or not it is needed.
@@ -23,7 +23,8 @@ def distance_warnings(data: Dataset, pairs: Pairs) -> Iterator[str]:
     for leg in legs:
         routes = _LegCheck(data, pairs, leg)
         yield from routes.zeros()
-        if not data.setting("symmetric"):
+        # Within one table, only the model knows which way things move.
+        if not data.setting("symmetric") and leg[0] != leg[1]:
             yield from routes.one_way(spare & ~has_all_pairs)
             yield from routes.no_diagonal()
     is_way_back = np.any([pairs.on((end, start)) for start, end in data.schema.legs], axis=0)
@@ -108,6 +109,8 @@ def _on_no_leg(data: Dataset, pairs: Pairs, unused: Flags, has_all_pairs: bool) 
     if not unused.any():
         return
     row, kinds = int(unused.argmax()), []
+    has_direct_hauls = any(start == end for start, end in data.schema.legs)
+    advice = "" if has_direct_hauls else "A direct haul of that kind needs the `network` model. "
     for start, end in product(tables, repeat=2):
         if (rows := unused & pairs.on((start, end))).any():
             kinds.append(f"from {start} to {end}")
@@ -115,6 +118,6 @@ def _on_no_leg(data: Dataset, pairs: Pairs, unused: Flags, has_all_pairs: bool) 
     yield (
         f"{listed.origin}, row {listed.row_numbers[row]}: the distance from '{listed.cells['from'][row]}' to "
         f"'{listed.cells['to'][row]}' is not used, as the {data.schema.model} model moves nothing "
-        f"{listing(kinds, 3).replace(' and from', ' or from')}. A direct haul of that kind needs the `network` model. "
+        f"{listing(kinds, 3).replace(' and from', ' or from')}. {advice}"
         "If none is meant, leave those distances out."
     )

@@ -73,7 +73,9 @@ def _look_like_degrees(flat: Floats) -> bool:
     span, offset = (high - low).max(), np.hypot(*np.clip(0, low, high))
     has_gps_digits = (flat.round(7) == flat).all() and (flat.round(3) != flat).any()
     is_likely = len(flat) >= 10 or (high < 0).any() or has_gps_digits
-    return bool(is_in_range and (flat % 1).any() and 0 < span * (1 if is_likely else 4) < offset)
+    is_in_usual_square = (low >= 0).all() and (high <= 100).all() and span > 15  # as degrees, over 1,600 km
+    margin = 4 if not is_likely else 2 if is_in_usual_square else 1
+    return bool(is_in_range and (flat % 1).any() and 0 < span * margin < offset)
 
 
 def implausible(data: Dataset) -> Iterator[str]:
@@ -83,12 +85,14 @@ def implausible(data: Dataset) -> Iterator[str]:
         for column in table.spec.columns:
             if column.name in table.cells and (column.measure == "mass" or column.name.endswith("cost")):
                 yield from _outliers(table, column.name)
-        if CAPACITY in table.spec.columns:
+        if table.spec.has(CAPACITY.name):
             yield from _odd_capacities(table, waste)
-    if data.setting("transport_cost") == 0:
+    has_rates = any(any(table.cells.get("transport_cost", ())) for table in data.tables.values())
+    if data.setting("transport_cost") == 0 and not has_rates:
         yield "transport_cost is 0, so distances do not count."
     for (start, end), lengths in data.lengths.items():
-        if lengths.size > 1 and not lengths.any() and data.schema.priced_by not in data.tables:
+        counts = (start, end) in data.used_legs and data.schema.priced_by not in data.tables
+        if counts and lengths.size > 1 and not lengths.any():
             yield f"Every distance from {start} to {end} is 0."
 
 

@@ -70,7 +70,9 @@ def unused_columns(data: Dataset) -> Iterator[str]:
                 if tables_with_it
                 else "It is a setting." * (name in schema.settings)
             )
-            advice = f"{_ADVICE.get(name, home)} If it is only a note, give it another heading.".strip()
+            is_elsewhere = tables_with_it and name in schema.settings
+            home = home if is_elsewhere else _ADVICE.get(name, home)
+            advice = f"{home} If it is only a note, give it another heading.".strip()
             yield f"{table.origin}: the column '{heading}' is ignored, as {table.spec.name} has no {name}. {advice}"
 
 

@@ -12,7 +12,9 @@ from milpwaste.core.arrays import Floats
 from milpwaste.core.dataset import Dataset
 from milpwaste.core.instance import Distances, FacilityKey, Instance, Runs
 from milpwaste.core.schema import Value
+from milpwaste.core.sheets import Sheet
 from milpwaste.models.network import records
+from milpwaste.models.network.reading import faults, summary, unused
 from milpwaste.models.network.records import HaulRule, Period, Plant, Scenario, Target, rows_of
 from milpwaste.models.network.tables import BETWEEN_SITES, FROM_SOURCES, SCHEMA
 from milpwaste.models.network.what_if import holding
@@ -65,6 +67,26 @@ class Network(Instance):
         from milpwaste.models.network.diagnosis.obstacles import obstacles  # it builds on this module
 
         return obstacles(self)
+
+    @classmethod
+    def faults(cls, data: Dataset) -> Iterator[str]:
+        return faults.faults(data)
+
+    @classmethod
+    def sure_faults(cls, data: Dataset) -> Iterator[str]:
+        return faults.sure_faults(data)
+
+    @classmethod
+    def doubts(cls, data: Dataset) -> Iterator[str]:
+        return unused.doubts(data)
+
+    @classmethod
+    def reach(cls, data: Dataset) -> float:
+        """A row of `hauls` may allow more than the setting does."""
+        return float(np.nanmax([data.number("max_distance"), *data["hauls"].numbers("max_distance")]))
+
+    def summary(self) -> list[Sheet]:
+        return summary.summary(self)
 
     def scenarios(self) -> tuple[str, ...]:
         return self.data["scenarios"].texts("id")

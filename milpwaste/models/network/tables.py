@@ -3,7 +3,20 @@
 import math
 from dataclasses import replace
 
-from milpwaste.core.schema import PLACE, Column, Schema, TableSpec, choice, mass, number, optional, ratio, share, text
+from milpwaste.core.schema import (
+    PLACE,
+    Column,
+    Schema,
+    TableSpec,
+    WideForm,
+    choice,
+    mass,
+    number,
+    optional,
+    ratio,
+    share,
+    text,
+)
 
 SOURCES = "sources"
 """In the column `from` of `hauls`, this stands for the sources, where any other word is a technology."""
@@ -22,6 +35,10 @@ def _years(name: str, meaning: str) -> Column:
 
 def _period(name: str, meaning: str) -> Column:
     return optional(text(name, meaning, "periods"))
+
+
+def _site(meaning: str) -> Column:
+    return replace(text("site", meaning, "sites"), wildcard=EACH_SITE)
 
 
 _SOURCES = TableSpec(
@@ -63,6 +80,8 @@ _AMOUNTS = TableSpec(
     ),
     key=("source", "material", "period", "scenario"),
     optional=True,
+    wide=WideForm("material", "amount", listed_in="processes"),
+    adds_up=False,
 )
 _PROCESSES = TableSpec(
     "processes",
@@ -92,7 +111,7 @@ _PLANTS = TableSpec(
     "plants",
     "What may be built or kept. Of the sizes of one technology at one site, at most one is open in a period.",
     (
-        text("site", "An id of `sites`, or `*` for each site. A row that names a site replaces the `*` row there."),
+        _site("`*` is each site. A row that names a site replaces the `*` row there."),
         text("technology", "As in `processes`."),
         optional(text("size", "A name, where a technology comes in several sizes.")),
         optional(mass("capacity", "The most that it receives in a year. Blank: no limit."), math.inf),
@@ -114,6 +133,7 @@ _PLANTS = TableSpec(
         optional(text("extends", "The size that it grows out of. It adds its `build_cost` and `total_capacity`.")),
     ),
     key=("site", "technology", "size"),
+    adds_up=False,
 )
 _HAULS = TableSpec(
     "hauls",
@@ -140,7 +160,7 @@ _TARGETS = TableSpec(
         choice("measure", "What is limited.", *MEASURES),
         optional(text("technology", "Several are joined by `+`. For `plants` and `investment`, blank means all.")),
         optional(text("material", "Blank: all together.")),
-        optional(text("site", "Blank: all together. `*`: each site by itself.")),
+        optional(_site("Blank: all together. `*`: each site by itself.")),
         _period("period", "Blank: each period."),
         optional(Column("minimum", "number", "The least.", low=-math.inf, measure="ratio"), -math.inf),
         optional(Column("maximum", "number", "The most.", low=-math.inf, measure="ratio"), math.inf),
@@ -152,7 +172,7 @@ _TARGETS = TableSpec(
 SCHEMA = Schema(
     "network",
     "Which plants to build where and when, and what flows to them, in a chain of technologies of your own.",
-    (_SOURCES, _SITES, _PERIODS, _SCENARIOS, _AMOUNTS, _PROCESSES, _OUTPUTS, _PLANTS, _HAULS, _TARGETS),
+    (_SOURCES, _SITES, _PERIODS, _SCENARIOS, _PROCESSES, _AMOUNTS, _OUTPUTS, _PLANTS, _HAULS, _TARGETS),
     (
         _signed("transport_emissions", "For each unit of amount and distance."),
         optional(number("carbon_price", "For each unit of emissions."), 0.0),
@@ -164,4 +184,5 @@ SCHEMA = Schema(
         optional(Column("single_source", "flag", "A source sends each material to one plant.", lifted_by="no"), False),
     ),
     legs=(FROM_SOURCES, BETWEEN_SITES),
+    needs={BETWEEN_SITES: "outputs"},
 )
