@@ -57,6 +57,8 @@ def read_cell(cell: object, column: Column, style: Style = AS_TYPED) -> Value:
 
 def says_no_limit(cell: object, column: Column) -> bool:
     """`inf` and its kin, where a blank means no limit."""
+    if column.default == -math.inf:  # no lower limit, as `instance.tables` gives it
+        return str(cell).strip().casefold() == "-inf"
     is_limit = column.optional and (column.default == math.inf or column.name.startswith("max_"))
     return is_limit and bool(_NO_LIMIT.fullmatch(str(cell).strip()))
 

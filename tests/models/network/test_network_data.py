@@ -50,6 +50,13 @@ def test_wide_amounts_in_every_container(name, tmp_path):
     assert amounts_of(mw.from_tables(instance.tables)) == amounts_of(instance)
 
 
+def test_the_tables_of_an_instance_read_back():
+    instance = mw.example("network-region")
+    again = mw.from_tables(instance.tables)
+    assert (again.targets, again.plants, again.haul_rules) == (instance.targets, instance.plants, instance.haul_rules)
+    assert again.warnings == ()
+
+
 def test_wide_amounts_with_a_title_notes_and_totals(tmp_path):
     amounts = "Tonnes;;;; / source;residual;food waste;Total;note / A;3,5;1;4,5;new / B;4;2;6; / Total;7,5;3;10,5;"
     instance = mw.read(folder_of(tmp_path, settings=SETTINGS, amounts=amounts, **TWO_STREAMS))
