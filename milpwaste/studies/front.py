@@ -40,11 +40,15 @@ def front_points(solved: Mapping[float, Result], spare: Sequence[Result]) -> lis
             continue
         least = min(map(_cost, within))
         best = min((each for each in within if not _is_less(least, _cost(each))), key=emissions_of)
+        result = _combined(own, best, _proof_for(cap, solved))
         if points and not is_cleaner(best, points[-1][1]):
+            # The same plan again. The first row keeps its own bound, which holds for the study as it stands.
+            if len(points) > 1 and result.status == "optimal" != points[-1][1].status:
+                points[-1] = cap, result
             continue
         while points and _cost(best) <= _cost(points[-1][1]):
             points.pop()
-        points.append((cap, _combined(own, best, _proof_for(cap, solved))))
+        points.append((cap, result))
     return points
 
 

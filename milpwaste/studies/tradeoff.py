@@ -92,7 +92,7 @@ class _FrontStudy:
         return end.result
 
     def _under_caps(self, caps: list[float], least: Result) -> Iterator[None]:
-        """From the tightest, since a plan keeps every looser cap. On a cluster, all start at once from `least`."""
+        """Each starts from the cheapest plan so far that keeps it. On a cluster, all start at once from `least`."""
         rest = max(self._seconds - least.seconds, (1 - LEAST_SHARE) * self._seconds)
         limits = [rest, *[self._seconds] * (len(caps) - 1)]
         tasks = [partial(_capped, self._instance, self._solve, *each) for each in zip(caps, limits)]
@@ -102,11 +102,18 @@ class _FrontStudy:
                     self._keep(caps[at], result)
                     yield
             return
-        start = least
-        for cap, task in zip(caps, tasks):
-            self._keep(cap, result := task(start))
-            start = result if result.plan else start
+        for at in (0, *_middles_first(range(1, len(caps)))):
+            self._keep(caps[at], self._settled(caps[at]) or tasks[at](self._start_for(caps[at], least)))
             yield
+
+    def _settled(self, cap: float) -> Result | None:
+        """The proven optimum under a looser cap, if it keeps this one too."""
+        looser = (result for other, result in self.solved.items() if other > cap and result.stopped_by == "gap")
+        return next((result for result in looser if emissions_of(result) <= cap), None)
+
+    def _start_for(self, cap: float, least: Result) -> Result:
+        keeping = [result for result in self.solved.values() if result.plan and emissions_of(result) <= cap]
+        return min((least, *keeping), key=lambda result: result.objective or 0.0)
 
     def _keep(self, cap: float, result: Result) -> None:
         self.solved[cap] = result
@@ -129,6 +136,15 @@ def _caps(least: float, most: float, points: int) -> list[float]:
     """The first has room for rounding, or a solver could find that the very plan that it came from breaks it."""
     caps: list[float] = np.linspace(least, most, points)[:-1].tolist()
     return [least + ROUNDING * max(abs(least), abs(most)), *caps[1:]]
+
+
+def _middles_first(positions: range) -> Iterator[int]:
+    """In this order a cap has a near plan to start from, often needs no solve, and Ctrl-C leaves an even front."""
+    spans = [positions]
+    for span in spans:
+        if span:
+            yield span[middle := len(span) // 2]
+            spans += [span[middle + 1 :], span[:middle]]
 
 
 def _capped(instance: Instance, solve: Solve, cap: float, seconds: float, start: Result) -> Result:

@@ -1,12 +1,15 @@
 """The front of cost against emissions, on studies whose fronts are worked out by hand."""
 
 import json
+import math
+from dataclasses import replace
 
 import pytest
 from distributed import LocalCluster
 
 import milpwaste as mw
 from milpwaste.cli import main
+from milpwaste.studies.front import front_points
 from tests.support import instance_of
 
 
@@ -45,12 +48,23 @@ def test_the_ends_break_ties_and_the_caps_are_evenly_spaced():
     assert "A:burn" in rows[1]["opens"]
     for row, result in zip(rows, front.results, strict=True):
         assert row["bound"] == pytest.approx(row["objective"]) == mw.check(SPLIT, result).objective
-        assert result.details == {"emissions": row["emissions"]}
+        assert (result.details["emissions"], "own_objective" in result.details) == (row["emissions"], False)
     assert progress == [(done, 4) for done in range(5)]
 
 
 def test_caps_that_lead_to_one_plan_give_one_row():
     assert_front(mw.tradeoff(study(PROCESSES, PLANTS, {"single_source": "yes"}), points=4), [FRONT[0], FRONT[-1]])
+
+
+def test_unfinished_solves_share_their_plans_and_bounds():
+    template = mw.solve(SPLIT)
+
+    def found(emissions, cost, bound):
+        return replace(template, details={"emissions": emissions}, objective=cost, bound=bound)
+
+    solved = {math.inf: found(9, 10, 8), 7: found(7, 30, 12), 5: found(4, 20, 15), 3: found(3, 40, None)}
+    points = [(cap, each.objective, each.bound, each.status) for cap, each in front_points(solved, [])]
+    assert points == [(math.inf, 10, 8, "feasible"), (7, 20, 12, "feasible"), (3, 40, 15, "feasible")]
 
 
 def test_the_cleanest_plan_keeps_the_studys_own_rules():

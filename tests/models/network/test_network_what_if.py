@@ -145,3 +145,9 @@ def test_a_heuristic_of_ones_own_is_measured():
 
     row = mw.compare(STUDY, [one_large], runs=1, jobs=1).to_dict()["rows"][0]
     assert (row["best"], row["exact"]) == pytest.approx((150 + 2 * 8, BEST))
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_our_own_reports_read_back(name, tmp_path):
+    mw.export(mw.solve(STUDY), tmp_path / name)
+    assert cost(mw.read_plan(tmp_path / name, STUDY)) == pytest.approx(BEST)
