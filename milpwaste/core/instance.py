@@ -131,7 +131,7 @@ class Instance(ReadOnly, ABC):
         yield from ()
 
     @classmethod
-    def reach(cls, data: Dataset) -> float:
+    def longest_route(cls, data: Dataset) -> float:
         """No route that is longer than this is used."""
         return data.number("max_distance")
 

@@ -110,7 +110,7 @@ def from_dataset(data: Dataset) -> Instance:
     findings = Findings(list(kind.faults(data)), list(data.warnings))
     lengths = leg_distances(data, findings)
     findings.raise_faults()
-    data, reach = replace(data, lengths=without_unpriced(data, lengths)), kind.reach(data)
+    data, reach = replace(data, lengths=without_unpriced(data, lengths)), kind.longest_route(data)
     findings.warnings.extend((*placeholders(data, reach), *free_assignments(data), *unused_settings(data)))
     data = replace(data, warnings=tuple(dict.fromkeys((*findings.warnings, *kind.doubts(data)))))
     return kind.assemble(data, within_reach(data.lengths, reach))

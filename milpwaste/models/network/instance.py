@@ -81,7 +81,7 @@ class Network(Instance):
         return unused.doubts(data)
 
     @classmethod
-    def reach(cls, data: Dataset) -> float:
+    def longest_route(cls, data: Dataset) -> float:
         """A row of `hauls` may allow more than the setting does."""
         return float(np.nanmax([data.number("max_distance"), *data["hauls"].numbers("max_distance")]))
 
