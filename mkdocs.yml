@@ -50,6 +50,7 @@ nav:
           - docs/install.md
           - docs/first-study.md
           - docs/models.md
+          - docs/network.md
       - Your data:
           - docs/format.md
           - docs/files.md
