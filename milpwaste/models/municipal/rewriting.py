@@ -22,6 +22,7 @@ def as_network(instance: Municipal) -> Rewritten:
     chain.add_tier(
         "hazardous_landfills", "hazardous_landfill", ["hazardous_residue"], [{}] * len(instance.hazardous_landfills)
     )
+    chain.add_missing_outlets()
     chain.price_hazardous_hauls()
     return chain.new.finished()
 
@@ -74,6 +75,14 @@ class _Chain:
             for number, kind in enumerate(kinds, 1)
         ]
         self.new.add_plants(self._data[table], [names[kinds.index(each)] for each in shares])
+
+    def add_missing_outlets(self) -> None:
+        """In municipal, a facility whose output nothing takes just cannot be used. Network wants a technology named."""
+        accepted = {row["material"] for row in self.new.tables["processes"]}
+        for material in dict.fromkeys(row["output"] for row in self.new.tables["outputs"]):
+            if material not in accepted:
+                name = self._add_technology(f"{material}_outlet", {material: {}})
+                self.new.notes.append(f"No facility takes {material}. It gets the technology {name}, with no plants.")
 
     def price_hazardous_hauls(self) -> None:
         rate = _tidy(self._data.number("transport_cost") * self._data.number("hazard_factor"))
