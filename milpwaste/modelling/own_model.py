@@ -115,7 +115,7 @@ class OwnModel:
                 if broken or (vector := self.completed(self.guide(values))) is None:
                     return replace(verdict, violations=self._violations(broken))
             value = None if self.our_cost is None else self.compiled.program.objective(self.compiled.cleaned(vector))
-            return OwnModelVerdict(**vars(verdict) | {"columns": vector, "own_objective": value})
+            return replace(OwnModelVerdict(**vars(verdict)), columns=vector, own_objective=value)
 
         return replace(run, judge=judge, has_own_objective=self.our_cost is not None)
 

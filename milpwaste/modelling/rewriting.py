@@ -45,7 +45,7 @@ class Rewriting:
         """A plant for each facility, with the technology of the same position."""
         tier = facilities.spec.site_table or facilities.spec.name
         for at, (row, technology) in enumerate(zip(rows_of(facilities), technologies)):
-            plant = {"site": self._names[tier, row[facilities.spec.key[0]]], "technology": technology}
+            plant: Row = {"site": self._names[tier, row[facilities.spec.key[0]]], "technology": technology}
             plant |= _given(row, [column.name for column in FACILITY])
             if plant.get("minimum", 0) > plant.get("capacity", math.inf):
                 fault = f"{facilities.where(at, 'minimum')}: it is above the capacity"

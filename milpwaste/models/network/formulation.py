@@ -133,7 +133,7 @@ def decode(instance: Network, values: Values) -> Plan:
         for site, technology, size, period in values["open"]
     )
     amount_of = _amount_finder(instance)
-    moves = [
+    moves: list[tuple[Any, ...]] = [
         (source, None, material, site, technology, period, case, share * amount_of(source, material, period, case))
         for (source, material, site, technology, period, case), share in values["assign"].items()
     ]
