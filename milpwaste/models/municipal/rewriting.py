@@ -14,7 +14,7 @@ OUR_MATERIALS = ("waste", "recyclables", "garbage", "residue", "hazardous_residu
 
 
 def as_network(instance: Municipal) -> Rewritten:
-    chain = _Chain(instance)
+    chain = _Technologies(instance)
     chain.add_stations()
     chain.add_treatment()
     chain.add_tier("recycling_centres", "recycling", ["recyclables"], [{"residue": s} for s in instance.residue_share])
@@ -27,14 +27,14 @@ def as_network(instance: Municipal) -> Rewritten:
     return chain.new.finished()
 
 
-class _Chain:
+class _Technologies:
     """The technologies, upstream first. A name of the user's that clashes with another gets a `_` at its end."""
 
     def __init__(self, instance: Municipal) -> None:
         self._instance, self._data = instance, instance.data
         self.new = Rewriting(instance.data, "network", SITE_TABLES)
         self.new.tables |= {"processes": [], "outputs": []}
-        self._technologies = ["sources"]  # which means the sources, in `hauls`
+        self._names = ["sources"]  # which means the sources, in `hauls`
         self._hazards: dict[str, str] = {}
         for name in instance.waste_types:
             self._hazards[name] = unused_name(name, (*OUR_MATERIALS, *self._hazards.values()))
@@ -91,7 +91,7 @@ class _Chain:
         self.new.tables["hauls"] = [{"material": name, "transport_cost": rate} for name in hazards if name in made]
 
     def _add_technology(self, wanted: str, accepted: Mapping[str, Shares]) -> str:
-        self._technologies.append(name := unused_name(wanted, self._technologies))
+        self._names.append(name := unused_name(wanted, self._names))
         for material, shares in accepted.items():
             process = {"technology": name, "material": material}
             self.new.tables["processes"].append(process)
