@@ -11,7 +11,7 @@ from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.network.diagnosis.advice import changes
 from milpwaste.models.network.diagnosis.dead_ends import dead_ends
-from milpwaste.models.network.diagnosis.elastic import CAPACITY, MINIMUM, TARGET, TOTAL, elastic_model
+from milpwaste.models.network.diagnosis.elastic import CAPACITY, MAX_EMISSIONS, MINIMUM, TARGET, TOTAL, elastic_model
 from milpwaste.models.network.diagnosis.merging import with_merged_sources
 from milpwaste.models.network.diagnosis.obstacles import reaches_of
 from milpwaste.models.network.instance import Network
@@ -67,6 +67,11 @@ def remedies(run: Run[Network]) -> Iterator[str]:
 def _choices(run: Run[Network], compiled: Compiled, kind: str) -> Iterator[Relief]:
     """Where targets pull against each other, any of them may give way: the planner chooses."""
     free = _columns_of(compiled, kind)
+    if kind == TARGET and (alone := _emissions_column(compiled)).any():
+        relief = _least_relief(run.stage("elastic", STEP_SHARE * run.seconds_left), compiled, alone)
+        if relief.vector is not None:
+            yield relief
+            free = free & ~alone
     for _ in range(MOST_TARGET_CHOICES if kind == TARGET else 1):
         relief = _least_relief(run.stage("elastic", STEP_SHARE * run.seconds_left), compiled, free)
         if relief.vector is None or not relief.vector[free].any():
@@ -79,13 +84,19 @@ def _columns_of(compiled: Compiled, *kinds: str) -> Flags:
     return np.array([name in kinds for name, _ in compiled.columns], dtype=np.bool_)
 
 
+def _emissions_column(compiled: Compiled) -> Flags:
+    return np.array([column == (TARGET, MAX_EMISSIONS) for column in compiled.columns], dtype=np.bool_)
+
+
 def _least_relief(run: Run[Network], compiled: Compiled, free: Flags) -> Relief:
     """Only the limits of these columns give way."""
     if not run.seconds_left or not free.any():
         return Relief(Termination.STOPPED if free.any() else Termination.INFEASIBLE, None)
     whole, found = compiled.program, list[Floats]()
     high = np.where(_columns_of(compiled, *KINDS) & ~free, 0.0, whole.high)
-    program = replace(whole, high=high, cost=whole.cost * free)
+    # Alone and with no floor, the relief of `max_emissions` is just the emissions, which are far quicker to minimise.
+    low = np.where(free, -np.inf, whole.low) if (free == _emissions_column(compiled)).all() else whole.low
+    program = replace(whole, low=low, high=high, cost=whole.cost * free)
 
     def job(gap: float) -> Job:
         return job_for(run, program, gap=gap, seconds=0.9 * run.seconds_left, on_solution=found.append)
