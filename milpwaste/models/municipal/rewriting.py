@@ -14,7 +14,7 @@ OUR_MATERIALS = ("waste", "recyclables", "garbage", "residue", "hazardous_residu
 
 
 def as_network(instance: Municipal) -> Rewritten:
-    chain = _Technologies(instance)
+    chain = _NewChain(instance)
     chain.add_stations()
     chain.add_treatment()
     chain.add_tier("recycling_centres", "recycling", ["recyclables"], [{"residue": s} for s in instance.residue_share])
@@ -27,7 +27,7 @@ def as_network(instance: Municipal) -> Rewritten:
     return chain.new.finished()
 
 
-class _Technologies:
+class _NewChain:
     """The technologies, upstream first. A name of the user's that clashes with another gets a `_` at its end."""
 
     def __init__(self, instance: Municipal) -> None:
