@@ -16,6 +16,7 @@ SEARCH_SHARE = 0.5
 
 
 def auto(run: Run[Network]) -> None:
-    if compiled := compile_model(build(run.instance)):
+    compiled, searches = compile_model(build(run.instance)), run.state.best is None  # a given start takes its place
+    if compiled and searches:
         search_compiled(run.stage("search", SEARCH_SHARE * run.seconds_left), compiled, partial(run.prove, by=LINEAR))
-    hand_over(run, FORMULATION, compiled, solver=partial(solve_large, is_start_good=True))
+    hand_over(run, FORMULATION, compiled, solver=partial(solve_large, is_start_good=searches))
