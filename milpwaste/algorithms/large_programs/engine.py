@@ -43,7 +43,9 @@ def solve_large(solver: str, job: Job, hints: ProgramHints | None = None, is_sta
     job = in_solver_units(job)
     structure, incumbent = Structure(job.program, hints or ProgramHints()), Incumbent(solver, job)
     relaxation = relax(structure, incumbent, RELAXATION_SHARE * incumbent.seconds_left)
-    if relaxation.bound.value == math.inf:  # an LP's tolerances are no proof: the solver has the last word
+    if relaxation.bound.value == math.inf:
+        if len(job.program.cost) > KERNEL_COLUMNS and job.start is None:
+            return Termination.INFEASIBLE  # the solver would only solve the same LP again, with all its lazy rows
         return run_solver(solver, replace(job, seconds=incumbent.seconds_left))
     effort = LEAST_EFFORT_SECONDS + len(job.program.cost) / COLUMNS_AN_EFFORT_SECOND
     neighbourhoods = Neighbourhoods(structure, incumbent, relaxation.bound.reduced_costs, relaxation.values, effort / 2)

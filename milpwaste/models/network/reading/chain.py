@@ -9,7 +9,7 @@ from milpwaste.models.network.records import rows_of
 from milpwaste.models.network.tables import EACH_SITE, SOURCES
 
 
-class Link(NamedTuple):
+class ChainStep(NamedTuple):
     """A material that may pass from the sources or a technology to another technology, bans aside."""
 
     sender: str
@@ -69,13 +69,13 @@ class Chain:
         return made
 
     @cached_property
-    def links(self) -> list[Link]:
+    def links(self) -> list[ChainStep]:
         sent = [*((SOURCES, material) for material in self.arising), *self.made]
-        return [Link(*each, receiver) for each in sent for receiver in self.receivers(*each)]
+        return [ChainStep(*each, receiver) for each in sent for receiver in self.receivers(*each)]
 
     def receivers(self, sender: str, material: str) -> Iterator[str]:
         return (name for name in self.takers.get(material, ()) if name != sender and name in self.sites)
 
-    def haul_count(self, link: Link) -> int:
+    def haul_count(self, link: ChainStep) -> int:
         senders = len(self.data["sources"]) if link.sender == SOURCES else len(self.sites[link.sender])
         return senders * len(self.sites[link.receiver])
