@@ -87,7 +87,7 @@ def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_a_notebook_is_stored_light_and_runs(path):
     notebook = nbformat.read(path, as_version=4)
-    assert path.stat().st_size < 250_000
+    assert path.stat().st_size < 250_000, "reduce its pictures to 128 colours, as with Pillow's `quantize`"
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": path.parent}}).execute()
     shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
