@@ -23,6 +23,7 @@ TIERS = {
     "disaster": ("zones", "collection_sites"),
     "demolition": ("projects", "centres"),
     "bulky": ("points", "sites"),
+    "network": ("sources", "sites"),
 }
 """Where the waste arises, and a table of candidates."""
 MASSES = ("amount", "capacity", "minimum", "waste", "demand_low", "demand_mean", "demand_high", "demand_sd")
@@ -103,6 +104,7 @@ def test_more_sites_forced_than_allowed():
 def test_every_method_opens_a_costly_first_site_called_0(model):
     instance, table = mw.example(model), TIERS[model][1]
     tables = tables_of(renamed(instance, {instance.data[table].texts("id")[0]: "0"}))
+    table = "plants" if model == "network" else table  # its first row is at the first site
     tables[table][0] |= {"fixed_cost": 1e8, "status": "open"}
     for method in ("auto", "milp", "search", *model_named(model).published):
         result = mw.solve(mw.from_tables(tables), method=method, time_limit=20)
@@ -149,7 +151,8 @@ def test_one_tonne_pays_for_a_huge_site(solver):
 def test_the_same_plan_in_any_unit(model, mass, money):
     def converted(table, column, cell):
         per_unit = column in ("unit_cost", "price", "transport_cost")
-        factor = mass if column in MASSES else money if column == "fixed_cost" else money / mass if per_unit else None
+        is_money = column in ("fixed_cost", "build_cost")
+        factor = mass if column in MASSES else money if is_money else money / mass if per_unit else None
         return cell * factor if factor and cell else cell
 
     instance = mw.example(model)

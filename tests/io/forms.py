@@ -4,7 +4,7 @@ import csv
 import io
 import re
 
-TEXT_COLUMNS = {"id", "from", "to", "scenario"}
+TEXT_COLUMNS = {"id", "period", "from", "to", "scenario"}
 SHARES = ("share", "probability", "reduction")
 
 

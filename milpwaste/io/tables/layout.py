@@ -34,7 +34,7 @@ def known_headings(row: Sequence[Any], known: Collection[str]) -> int:
 
 
 def with_header(
-    raw: RawTable, known: Collection[str], identifying: Collection[str] = (), has_totals: bool = True
+    raw: RawTable, known: Collection[str], identifying: Collection[str] = (), needs_label: bool = False
 ) -> RawTable:
     """With its header and its data alone.
 
@@ -43,7 +43,9 @@ def with_header(
     if raw.header or not raw.rows:
         return raw
     raw = under_header(raw, _header_position(raw.rows[:SEARCHED_ROWS], known))
-    return trimmed(raw, [at for at, heading in enumerate(raw.header) if plain_name(heading) in identifying], has_totals)
+    return trimmed(
+        raw, [at for at, heading in enumerate(raw.header) if plain_name(heading) in identifying], needs_label
+    )
 
 
 def under_header(raw: RawTable, position: int) -> RawTable:
@@ -52,16 +54,15 @@ def under_header(raw: RawTable, position: int) -> RawTable:
     return replace(titled, header=header, rows=titled.rows[1:], row_numbers=titled.row_numbers[1:])
 
 
-def trimmed(raw: RawTable, identifying: Sequence[int], has_totals: bool = True) -> RawTable:
+def trimmed(raw: RawTable, identifying: Sequence[int], needs_label: bool = False) -> RawTable:
     if not raw.dialect or not raw.rows:
         return raw
     header = list(raw.header)
     repeats = [at for at, row in enumerate(raw.rows) if row == header and len(filled(header)) > 1]
     raw = _with_units_in_header(without(raw, repeats, "as a repeat of the header"))
     raw = without(raw, _notes(raw), "as notes under the table")
-    if not has_totals:
-        return raw
-    totals, warnings = totals_rows(raw, identifying or [next(at for at, heading in enumerate(header) if heading)])
+    first_column = next(at for at, heading in enumerate(header) if heading)
+    totals, warnings = totals_rows(raw, identifying or [first_column], needs_label)
     return without(replace(raw, warnings=(*raw.warnings, *warnings)), totals, "as totals")
 
 

@@ -34,7 +34,7 @@ def with_header_for(raw: RawTable, spec: TableSpec, mapping: ColumnMapping | Non
     headings, names = mapping.headings if mapping else {}, {column.name for column in spec.columns}
     identifying = with_theirs(names & {*spec.key, "from", "to", *FLAT, *GLOBE})
     # Where every cell may be blank, a row of numbers alone is data, even if they happen to be the sums.
-    return with_header(raw, with_theirs(names), identifying, not all(column.optional for column in spec.columns))
+    return with_header(raw, with_theirs(names), identifying, all(column.optional for column in spec.columns))
 
 
 def read_table(raw: RawTable, spec: TableSpec, findings: Findings, mapping: ColumnMapping | None = None) -> Table:

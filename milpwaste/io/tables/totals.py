@@ -21,14 +21,16 @@ def label_in(row: Sequence[Any]) -> str:
     return first.strip() if isinstance(first, str) and _LABEL.search(first) else ""
 
 
-def totals_rows(raw: RawTable, identifying: Collection[int]) -> tuple[list[int], list[str]]:
+def totals_rows(raw: RawTable, identifying: Collection[int], needs_label: bool) -> tuple[list[int], list[str]]:
     """Their positions, and a warning for each row that may be a total, but is kept.
 
     `identifying` are the columns that say which place or pair a row is about: its key and its coordinates.
+    Unless a total `needs_label`, a last row in which those are blank may be one.
     """
     last = len(raw.rows) - 1
     labels = {at: label for at, row in enumerate(raw.rows) if last and (label := label_in(row))}
-    if last > 1 and last not in labels and all(not _has(raw.rows[last], position) for position in identifying):
+    is_unnamed = all(not _has(raw.rows[last], position) for position in identifying) if last > 1 else False
+    if is_unnamed and last not in labels and not needs_label:
         labels[last] = ""
     sums, totals, warnings = _Sums(raw, labels), list[int](), []
     for at, label in labels.items():
@@ -38,7 +40,7 @@ def totals_rows(raw: RawTable, identifying: Collection[int]) -> tuple[list[int],
         adding = sum(sums.adds_up(position, start, at) for position in numbers)
         is_alone, has_holes = bool(_LABEL_ALONE.fullmatch(label)), not all(_has(row, each) for each in others)
         is_somewhere = bool(others) and not has_holes and not all(sums.sums_up(each, at) for each in others)
-        is_sum = adding >= len(numbers) / (2 if label else 1) if numbers else is_alone and bool(others)
+        is_sum = adding >= len(numbers) / (2 if label else 1) if numbers else is_alone and (bool(others) or needs_label)
         is_unsaved = any(isinstance(cell, Unreadable) for cell in row)
         if not is_somewhere and (is_sum or (is_alone and (has_holes or is_unsaved))):
             totals.append(at)

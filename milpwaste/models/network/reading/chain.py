@@ -17,7 +17,7 @@ class ChainStep(NamedTuple):
     receiver: str
 
 
-class Chain:
+class TechnologyChain:
     def __init__(self, data: Dataset) -> None:
         self.data = data
 

@@ -5,12 +5,12 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from milpwaste.core.wording import listing
-from milpwaste.models.network.reading.chain import Chain, ChainStep
+from milpwaste.models.network.reading.chain import ChainStep, TechnologyChain
 from milpwaste.models.network.records import HaulRule, haul_rules_of
 from milpwaste.models.network.tables import SOURCES
 
 
-def circle_faults(chain: Chain) -> Iterator[str]:
+def circle_faults(chain: TechnologyChain) -> Iterator[str]:
     """The rows that they suggest break every circle, if all are added."""
     rules = haul_rules_of(chain.data)
     links = [link for link in chain.links if link.sender != SOURCES and is_allowed(link, rules, chain)]
@@ -24,7 +24,7 @@ def circle_faults(chain: Chain) -> Iterator[str]:
         links.remove(back)
 
 
-def matches(rule: HaulRule, link: ChainStep, chain: Chain) -> bool:
+def matches(rule: HaulRule, link: ChainStep, chain: TechnologyChain) -> bool:
     """Whether the rule is about any of the link's hauls."""
     return (
         rule.sender in (None, link.sender)
@@ -35,7 +35,7 @@ def matches(rule: HaulRule, link: ChainStep, chain: Chain) -> bool:
     )
 
 
-def is_allowed(link: ChainStep, rules: Sequence[HaulRule], chain: Chain) -> bool:
+def is_allowed(link: ChainStep, rules: Sequence[HaulRule], chain: TechnologyChain) -> bool:
     """A ban for one site or source does not ban the link, but a permission for one allows it."""
     in_general, excepted = True, dict[tuple[str | None, str | None], bool]()
     for rule in rules:
@@ -59,7 +59,7 @@ def _a_circle(links: Sequence[ChainStep]) -> list[ChainStep]:
     return []
 
 
-def _leads_upstream(link: ChainStep, chain: Chain) -> tuple[bool, int]:
+def _leads_upstream(link: ChainStep, chain: TechnologyChain) -> tuple[bool, int]:
     """The haul that was least likely meant has another way to go, and leads to where the sources send most kinds."""
     has_other_way = len(list(chain.receivers(link.sender, link.material))) > 1
     return has_other_way, len(chain.arising.keys() & chain.accepts[link.receiver])

@@ -8,7 +8,7 @@ from milpwaste.core.dataset import Dataset
 from milpwaste.core.wording import figure, listing
 from milpwaste.io.limits import MOST_ROUTES, MOST_ROWS, refuse_over
 from milpwaste.models.network.reading import plants
-from milpwaste.models.network.reading.chain import Chain
+from milpwaste.models.network.reading.chain import TechnologyChain
 from milpwaste.models.network.reading.circles import circle_faults
 from milpwaste.models.network.reading.names import name_faults
 from milpwaste.models.network.records import rows_of, technologies_in, when
@@ -21,7 +21,7 @@ _NOT_TAKEN = {"plants": ("material",), "investment": ("material",), "emissions":
 
 def sure_faults(data: Dataset) -> Iterator[str]:
     """Those that a bad cell, which is read as a blank, cannot cause."""
-    chain = Chain(data)
+    chain = TechnologyChain(data)
     _refuse_too_large(chain)
     yield from name_faults(chain)
     yield from _amounts_given_twice(data)
@@ -43,10 +43,10 @@ def faults(data: Dataset) -> Iterator[str]:
     for row, (sender, source) in enumerate(rows_of(data["hauls"], "from", "source")):
         if source and sender not in (None, SOURCES):
             yield f"{data['hauls'].where(row, 'source')}: the row is for hauls from {sender}, so it takes no source."
-    yield from circle_faults(Chain(data))
+    yield from circle_faults(TechnologyChain(data))
 
 
-def _refuse_too_large(chain: Chain) -> None:
+def _refuse_too_large(chain: TechnologyChain) -> None:
     data, advice = chain.data, "Merge neighbouring sources, or keep fewer sites, periods or scenarios."
     periods, scenarios = (max(1, len(data[table])) for table in ("periods", "scenarios"))
     for table in (data["plants"], data["targets"]):

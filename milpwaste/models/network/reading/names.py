@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterable, Iterator
 from milpwaste.core.dataset import Table
 from milpwaste.core.wording import listing
 from milpwaste.errors import did_you_mean
-from milpwaste.models.network.reading.chain import Chain
+from milpwaste.models.network.reading.chain import TechnologyChain
 from milpwaste.models.network.records import rows_of, technologies_in
 from milpwaste.models.network.tables import EACH_SITE, SOURCES
 
 
-def name_faults(chain: Chain) -> Iterator[str]:
+def name_faults(chain: TechnologyChain) -> Iterator[str]:
     data = chain.data
     yield from _reserved(data["sites"], "id", EACH_SITE, "in plants and targets it stands for each site")
     yield from _reserved(data["processes"], "technology", SOURCES, "in hauls it stands for the sources")
@@ -49,7 +49,7 @@ def _hint(name: str, known: Collection[str], verb: str = "There are") -> str:
     return did_you_mean(name, known) or f" {verb}: {listing(known)}."
 
 
-def _outputs_of_nothing(chain: Chain) -> Iterator[str]:
+def _outputs_of_nothing(chain: TechnologyChain) -> Iterator[str]:
     outputs = chain.data["outputs"]
     for row, (technology, material) in enumerate(rows_of(outputs, "technology", "material")):
         if material and material not in (accepted := chain.accepts.get(technology, [material])):
@@ -59,7 +59,7 @@ def _outputs_of_nothing(chain: Chain) -> Iterator[str]:
             )
 
 
-def _not_accepted(chain: Chain) -> Iterator[str]:
+def _not_accepted(chain: TechnologyChain) -> Iterator[str]:
     advice = "Add a row to processes for a technology that takes it, such as a landfill or a market."
     has_known_plants = bool(chain.sites) and set(chain.sites) <= set(chain.accepts)
     for material, where in chain.arising.items():

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from milpwaste.core.sheets import Field, Sheet
 from milpwaste.core.wording import listing
-from milpwaste.models.network.reading.chain import Chain
+from milpwaste.models.network.reading.chain import TechnologyChain
 from milpwaste.models.network.reading.circles import is_allowed
 from milpwaste.models.network.tables import SOURCES
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def summary(instance: "Network") -> list[Sheet]:
-    chain = Chain(instance.data)
+    chain = TechnologyChain(instance.data)
     return [_amounts(instance), _technologies(instance, chain), _hauls(instance, chain)]
 
 
@@ -30,7 +30,7 @@ def _amounts(instance: "Network") -> Sheet:
     return Sheet.of("Amounts", fields, rows, f"What all sources give in a year{mean}.")
 
 
-def _technologies(instance: "Network", chain: Chain) -> Sheet:
+def _technologies(instance: "Network", chain: TechnologyChain) -> Sheet:
     def row(technology: str) -> dict[str, Any]:
         largest = [
             max((plant.capacity for plant in instance.sizes[site, technology] if plant.status != "closed"), default=0)
@@ -52,7 +52,7 @@ def _technologies(instance: "Network", chain: Chain) -> Sheet:
     return Sheet.of("Technologies", fields, map(row, chain.accepts), note)
 
 
-def _hauls(instance: "Network", chain: Chain) -> Sheet:
+def _hauls(instance: "Network", chain: TechnologyChain) -> Sheet:
     receivers: dict[tuple[str, str], list[str]] = {
         sent: [] for sent in (*((SOURCES, material) for material in chain.arising), *chain.made)
     }

@@ -7,7 +7,7 @@ import numpy as np
 from milpwaste.core.dataset import Dataset
 from milpwaste.core.wording import figure
 from milpwaste.models.network.reading import plants
-from milpwaste.models.network.reading.chain import Chain
+from milpwaste.models.network.reading.chain import TechnologyChain
 from milpwaste.models.network.reading.circles import is_allowed, matches
 from milpwaste.models.network.records import haul_rules_of, rows_of, technologies_in
 from milpwaste.models.network.tables import BETWEEN_SITES, SOURCES
@@ -17,7 +17,7 @@ HIGHEST_RATE, LEAST_GROWTH = 0.5, 0.2
 
 
 def doubts(data: Dataset) -> Iterator[str]:
-    chain = Chain(data)
+    chain = TechnologyChain(data)
     yield from _technologies(chain)
     yield from plants.lifted_limits(data)
     yield from _hauls(chain)
@@ -27,7 +27,7 @@ def doubts(data: Dataset) -> Iterator[str]:
     yield from _price_of_nothing(data)
 
 
-def _technologies(chain: Chain) -> Iterator[str]:
+def _technologies(chain: TechnologyChain) -> Iterator[str]:
     processes, present = chain.data["processes"], {*chain.arising, *(material for _, material in chain.made)}
     for technology, materials in chain.accepts.items():
         where = processes.where(processes.texts("technology").index(technology), "technology")
@@ -40,7 +40,7 @@ def _technologies(chain: Chain) -> Iterator[str]:
             yield f"{where}: no plant accepts '{material}', so {technology} cannot take what it would be made from."
 
 
-def _hauls(chain: Chain) -> Iterator[str]:
+def _hauls(chain: TechnologyChain) -> Iterator[str]:
     table = chain.data["hauls"]
     for number, rule in zip(table.row_numbers, haul_rules_of(chain.data)):
         if all(cell is None for cell in rule[5:]):
@@ -49,14 +49,14 @@ def _hauls(chain: Chain) -> Iterator[str]:
             yield f"{table.origin}, row {number}: it has no effect, as it matches no haul that the plants can make."
 
 
-def _targets(chain: Chain) -> Iterator[str]:
+def _targets(chain: TechnologyChain) -> Iterator[str]:
     table = chain.data["targets"]
     for row, (joined, material) in enumerate(rows_of(table, "technology", "material")):
         if material and not any(material in chain.accepts[name] for name in technologies_in(joined, chain.data)):
             yield f"{table.where(row, 'material')}: {joined} does not accept '{material}', so this measure is always 0."
 
 
-def _no_way_between_sites(chain: Chain) -> Iterator[str]:
+def _no_way_between_sites(chain: TechnologyChain) -> Iterator[str]:
     """One warning, for the first haul of an output that the table of distances probably forgets."""
     data, rules = chain.data, haul_rules_of(chain.data)
     if "distances" not in data.tables:
