@@ -72,7 +72,7 @@ HAULS: Rows = [
 @dataclass(frozen=True)
 class NetworkRecipe:
     size: int = parameter(12, "Towns.", low=1, high=100_000)
-    sites: int | None = parameter(None, "Sites; if not given, 5 for 12 towns, 20 for 100, 100 for 1,000.", 1, 5_000)
+    sites: int | None = parameter(None, "Sites; if not given, 5 for 12 towns, and 20 for 100.", 1, 5_000)
     periods: int = parameter(1, "Periods of five years, with a landfill target; 1 is a single year.", low=1, high=20)
     scenarios: int = parameter(1, "Scenarios, from 15% less waste to 15% more.", low=1, high=1_000)
     single_source: bool = parameter(False, "A town sends each material to one plant.")
