@@ -106,3 +106,12 @@ def test_a_guide_that_uses_a_forbidden_site_is_repaired(seed):
         repair("highs", Job(program, 30, on_solution=found.append), guide)
         assert bool(found) == (reference(program)[1] is not None)
         assert not any(program.broken_columns(values.round(9)).any() for values in found)
+
+
+@pytest.mark.parametrize(("cost", "low", "high"), [(-1e-12, 0, np.inf), (1e-12, -np.inf, 9), (1, 0.5, 9)])
+def test_fixing_keeps_a_whole_number_whose_limit_is_absent_or_a_fraction(cost, low, high):
+    builder = ProgramBuilder()
+    builder.put(builder.rows(high=np.array([5.0])), builder.columns(np.array([float(cost)]), integer=True))
+    program = replace(builder.program(), low=np.array([float(low)]), high=np.array([float(high)]))
+    least, most = narrowed_limits(Structure(program, ProgramHints()), dual_bound(program, np.zeros(1)), cutoff=1.1)
+    assert least[0] <= 1 <= most[0]

@@ -46,9 +46,11 @@ def narrowed_limits(structure: Structure, bound: DualBound, cutoff: float) -> tu
     program, links, reduced = structure.program, structure.links, bound.reduced_costs
     slack = max(cutoff - bound.value, 0.0) + 1e-9 * abs(cutoff) + DUAL_TOLERANCE
     with np.errstate(divide="ignore", invalid="ignore"):
-        steps = np.floor(slack / np.abs(reduced))
-        high = np.where(program.integer & (reduced > 0), np.minimum(program.high, program.low + steps), program.high)
-        low = np.where(program.integer & (reduced < 0), np.maximum(program.low, program.high - steps), program.low)
+        reach = slack / np.abs(reduced)
+        most, least = np.floor(program.low + reach), np.ceil(program.high - reach)
+    # A column with no limit on its best side has a reduced cost of 0, but for rounding: that says nothing of it.
+    high = np.where(program.integer & (reduced > 0) & np.isfinite(most), np.minimum(program.high, most), program.high)
+    low = np.where(program.integer & (reduced < 0) & np.isfinite(least), np.maximum(program.low, least), program.low)
     # To use a linked column, a solution must pay for its switch too.
     switching = np.maximum(reduced[links.switch], 0) * (program.low[links.switch] == 0)
     using = np.maximum(reduced[links.column], 0) * program.integer[links.column]
