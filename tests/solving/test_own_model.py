@@ -136,3 +136,12 @@ def test_our_steps_keep_the_optimum_of_the_plain_solver(name, surcharge, monkeyp
     run_method(run, Request(instance, run.options, own_model=exchange.own_model_of(model, instance)))
     assert not [message for message in run.state.messages if message.startswith(FAULT)]
     assert run.best_cost == pytest.approx(plain.objective, rel=1e-6) == max(bounds)
+
+
+def test_values_reach_the_variables_of_a_block_and_those_under_a_second_name():
+    model = mw.formulate(INSTANCE)
+    model.alias, model.extra = pyo.Reference(model.open), pyo.Block()
+    model.extra.count = pyo.Var()
+    model.extra.counted = pyo.Constraint(expr=model.extra.count == sum(model.alias.values()))
+    assert_optimal(mw.solve(INSTANCE, model=model), 1 + 2)
+    assert [model.open[site].value for site in "NSM"] + [model.extra.count.value] == [1, 1, 0, 2]

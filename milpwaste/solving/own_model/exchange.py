@@ -144,11 +144,11 @@ def _by_column(expression: Any, compiled: Compiled) -> tuple[Floats, float]:
 
 
 def _load(model: Model, values: Values) -> None:
-    for component in model.component_objects(pyo.Var):
-        given = values.get(component.name, {})
-        for index, variable in component.items():
-            if not variable.fixed:
-                variable.set_value(given.get(index, 0.0), skip_validation=True)
+    keys = VariableKeys()
+    for variable in model.component_data_objects(pyo.Var):
+        if not variable.fixed:
+            name, index = keys.of(variable)  # its own name, also where a `Reference` gives it a second one
+            variable.set_value(values.get(name, {}).get(index, 0.0), skip_validation=True)
 
 
 def plan_in(instance: Instance, model: Model) -> Plan:
