@@ -27,6 +27,8 @@ class OwnModel:
     compiled: Compiled
     our_components: frozenset[str]
     """The names of the variables and constraints that `formulate` made."""
+    own_rows: Flags
+    """The rows that the user has added or rewritten."""
     switches: dict[FacilityKey, Key]
     """By facility, as a plan's openings name it: the variable that opens it."""
     our_cost: tuple[Floats, float] | None
@@ -35,10 +37,6 @@ class OwnModel:
     @cached_property
     def own_columns(self) -> Flags:
         return np.array([name not in self.our_components for name, _ in self.compiled.columns], dtype=np.bool_)
-
-    @cached_property
-    def own_rows(self) -> Flags:
-        return np.array([name not in self.our_components for name, _ in self.compiled.rows], dtype=np.bool_)
 
     @cached_property
     def switch_columns(self) -> dict[FacilityKey, int]:

@@ -145,3 +145,10 @@ def test_values_reach_the_variables_of_a_block_and_those_under_a_second_name():
     model.extra.counted = pyo.Constraint(expr=model.extra.count == sum(model.alias.values()))
     assert_optimal(mw.solve(INSTANCE, model=model), 1 + 2)
     assert [model.open[site].value for site in "NSM"] + [model.extra.count.value] == [1, 1, 0, 2]
+
+
+def test_a_constraint_of_ours_that_the_user_rewrites_is_kept():
+    model = mw.formulate(INSTANCE).clone()
+    model.only_if_open["A", "N"].set_value(model.assign["A", "N"] <= 0)
+    assert exchange.own_model_of(model, INSTANCE).own_rows.sum() == 1
+    assert_optimal(mw.solve(INSTANCE, model=model), 2 + 4 + 5)

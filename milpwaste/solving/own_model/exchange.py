@@ -12,7 +12,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
-from milpwaste.core.arrays import Floats
+from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.catalogue import module_of
 from milpwaste.core.checking.verdict import OwnModelVerdict
 from milpwaste.core.instance import Instance
@@ -28,11 +28,13 @@ from milpwaste.solving.supervisor import Supervisor
 
 
 class Origin(NamedTuple):
-    """What `formulate` notes on a model. A clone keeps it, and the identity of the cost."""
+    """What `formulate` notes on a model. A clone keeps it, and the identity of the cost and the rules."""
 
     fingerprint: str
     cost: Any
     components: frozenset[str]
+    rules: tuple[Any, ...]
+    """The expressions of our constraints. One that the user has rewritten is no longer among them."""
 
 
 def formulation_of(instance: Instance) -> Formulation[Any]:
@@ -46,7 +48,8 @@ def formulate(instance: Instance, quietly: bool = False) -> Model:
         logging.getLogger("milpwaste").warning(formulation.caveat)
     model = formulation.build(instance)
     names = frozenset(component.name for component in model.component_objects())
-    model._milpwaste = Origin(instance.data.fingerprint, model.cost.expr, names)
+    rules = tuple(row.expr for row in model.component_data_objects(pyo.Constraint))
+    model._milpwaste = Origin(instance.data.fingerprint, model.cost.expr, names, rules)
     return model
 
 
@@ -124,7 +127,14 @@ def own_model_of(model: Model, instance: Instance) -> OwnModel | None:
     # A facility with periods has no one variable that pays its fixed cost, so it cannot be repriced.
     switches = {each.key: keys.of(each.is_open) for each in terms if each.key and each.is_open.is_variable_type()}
     is_ours = objective.expr is origin.cost and objective.is_minimizing()
-    return OwnModel(compiled, origin.components, switches, None if is_ours else _by_column(origin.cost, compiled))
+    our_cost = None if is_ours else _by_column(origin.cost, compiled)
+    return OwnModel(compiled, origin.components, _own_rows(model, origin, compiled), switches, our_cost)
+
+
+def _own_rows(model: Model, origin: Origin, compiled: Compiled) -> Flags:
+    rules, keys = set(map(id, origin.rules)), VariableKeys()
+    ours = {keys.of(row) for row in model.component_data_objects(pyo.Constraint) if id(row.expr) in rules}
+    return np.array([key not in ours for key in compiled.rows], dtype=np.bool_)
 
 
 def _by_column(expression: Any, compiled: Compiled) -> tuple[Floats, float]:
