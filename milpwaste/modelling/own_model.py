@@ -13,6 +13,7 @@ from milpwaste.core.instance import FacilityKey
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.tolerance import ROUNDING
+from milpwaste.errors import InputError
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.interface import Job
 from milpwaste.solvers.pyomo.compiled import Compiled, Key
@@ -103,6 +104,28 @@ class OwnModel:
         program, own = self.compiled.program.under(np.flatnonzero(self.own_rows)), self.own_columns
         return _solved(subprogram(program, np.where(own, program.low, guide), np.where(own, program.high, guide)))
 
+    def runaway_variable(self) -> Key | None:
+        """One with which the objective improves without end: it lies on a ray of the linear relaxation."""
+        program = self.compiled.program
+        low, high = np.where(np.isinf(program.low), -1.0, 0.0), np.where(np.isinf(program.high), 1.0, 0.0)
+        if (np.minimum(program.cost * low, program.cost * high) == 0).all():
+            return None
+        row_low, row_high = (np.where(np.isinf(limit), limit, 0.0) for limit in (program.row_low, program.row_high))
+        rays = replace(program, row_low=row_low, row_high=row_high, integer=np.zeros_like(program.integer))
+        if (ray := _solved(subprogram(rays, low, high))) is None or np.abs(ray).max() < 0.5:
+            return None
+        terms = program.cost * ray
+        is_runaway = terms.sum() < -1e-6 * np.abs(terms).sum() and not rays.broken_rows(ray).any()
+        return self.compiled.columns[terms.argmin()] if is_runaway else None
+
+    def refuse_if_unbounded(self) -> None:
+        """Solvers cannot tell such a model from an infeasible one."""
+        if self.our_cost and (variable := self.runaway_variable()):
+            raise InputError(
+                f"Your objective can improve without end, as nothing limits {_name_of(variable)}. "
+                "Give that variable bounds, or a constraint."
+            )
+
     def holding(self, run: Run[Any], formulation: Formulation[Any]) -> Run[Any]:
         """The run, keeping only the plans that this model allows, at the value of its objective."""
 
@@ -118,9 +141,14 @@ class OwnModel:
         return replace(run, judge=judge, has_own_objective=self.our_cost is not None)
 
     def _violations(self, broken: list[Key]) -> tuple[Violation, ...]:
-        names = [f"{name}{'' if index is None else [index]}" for name, index in broken]
-        reasons = [f"It breaks {name}." for name in names] or ["No values of your variables keep your constraints."]
+        reasons = [f"It breaks {_name_of(key)}." for key in broken]
+        reasons = reasons or ["No values of your variables keep your constraints."]
         return tuple(Violation("your model", reason) for reason in reasons)
+
+
+def _name_of(key: Key) -> str:
+    name, index = key
+    return name if index is None else f"{name}{[index]}"
 
 
 def _solved(part: Subprogram | None) -> Floats | None:

@@ -75,6 +75,7 @@ def _find_any_plan(run: Run[Any], model: ModelDefinition[Any], request: Request)
 
 def _solve_exactly(run: Run[Any], model: ModelDefinition[Any], request: Request) -> None:
     if own := request.own_model:
+        own.refuse_if_unbounded()
         run = own.holding(run, model.formulation)
     survives(run, lambda: find_start(run, model, request))
     is_auto = run.options.method == "auto" and not run.should_stop

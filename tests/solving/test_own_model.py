@@ -152,3 +152,13 @@ def test_a_constraint_of_ours_that_the_user_rewrites_is_kept():
     model.only_if_open["A", "N"].set_value(model.assign["A", "N"] <= 0)
     assert exchange.own_model_of(model, INSTANCE).own_rows.sum() == 1
     assert_optimal(mw.solve(INSTANCE, model=model), 2 + 4 + 5)
+
+
+def test_an_unbounded_objective_is_refused_and_not_called_infeasible(solver):
+    model = mw.formulate(INSTANCE)
+    model.credit = pyo.Var()
+    model.cost.expr -= model.credit
+    with pytest.raises(mw.InputError, match="nothing limits credit"):
+        mw.solve(INSTANCE, model=model, solver=solver)
+    model.earned = pyo.Constraint(expr=model.credit <= model.open["N"])
+    assert_optimal(mw.solve(INSTANCE, model=model, solver=solver), 1 + 2 - 1)
