@@ -162,3 +162,13 @@ def test_an_unbounded_objective_is_refused_and_not_called_infeasible(solver):
         mw.solve(INSTANCE, model=model, solver=solver)
     model.earned = pyo.Constraint(expr=model.credit <= model.open["N"])
     assert_optimal(mw.solve(INSTANCE, model=model, solver=solver), 1 + 2 - 1)
+
+
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_a_huge_bound_on_a_users_variable_loosens_no_constraint(domain):
+    model = mw.formulate(INSTANCE)
+    model.count = pyo.Var(domain=domain, bounds=(0, 1e12))
+    model.counted = pyo.Constraint(expr=model.count == sum(model.open.values()))
+    model.only_one = pyo.Constraint(expr=model.count <= 1)
+    assert_optimal(mw.solve(INSTANCE, model=model), 1 + 10)
+    assert model.count.value == pytest.approx(1)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
+from scipy.sparse import eye_array
 
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.catalogue import module_of
@@ -22,9 +23,12 @@ from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.errors import InputError
 from milpwaste.modelling.own_model import OwnModel
 from milpwaste.modelling.request import Request
+from milpwaste.solvers.program import Rows
 from milpwaste.solvers.pyomo.compiled import Compiled, VariableKeys, compile_model, held_values
 from milpwaste.solvers.pyomo.parts import Formulation, Model, Values
 from milpwaste.solving.supervisor import Supervisor
+
+HUGE_BOUND = 1e8
 
 
 class Origin(NamedTuple):
@@ -127,8 +131,23 @@ def own_model_of(model: Model, instance: Instance) -> OwnModel | None:
     # A facility with periods has no one variable that pays its fixed cost, so it cannot be repriced.
     switches = {each.key: keys.of(each.is_open) for each in terms if each.key and each.is_open.is_variable_type()}
     is_ours = objective.expr is origin.cost and objective.is_minimizing()
+    compiled = _with_huge_bounds_as_rows(compiled, origin)
     our_cost = None if is_ours else _by_column(origin.cost, compiled)
     return OwnModel(compiled, origin.components, _own_rows(model, origin, compiled), switches, our_cost)
+
+
+def _with_huge_bounds_as_rows(compiled: Compiled, origin: Origin) -> Compiled:
+    """A column is scaled by its upper bound. With one that stands for no limit, its values would pass for 0."""
+    program = compiled.program
+    is_huge = np.isfinite(program.high) & (program.high >= HUGE_BOUND)
+    columns = [column for column in np.flatnonzero(is_huge) if compiled.columns[column][0] not in origin.components]
+    if not columns:
+        return compiled
+    high = program.high.copy()
+    rows = Rows(eye_array(len(high), format="csr")[columns], np.full(len(columns), -np.inf), high[columns])
+    high[columns] = np.inf
+    names = [*compiled.rows, *(compiled.columns[column] for column in columns)]
+    return replace(compiled, program=replace(program, high=high).with_rows(rows), rows=names)
 
 
 def _own_rows(model: Model, origin: Origin, compiled: Compiled) -> Flags:
