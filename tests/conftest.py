@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from typing import NamedTuple
 
 import platformdirs
@@ -95,3 +96,11 @@ def no_hidden_fault(request, monkeypatch):
 
     if not request.node.get_closest_marker("provokes_fault"):
         monkeypatch.setattr(Supervisor, "solve", watched)
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    # A suite started in the background ignores SIGINT, and so would the commands that it runs.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)

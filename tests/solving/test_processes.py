@@ -11,14 +11,6 @@ import milpwaste as mw
 from milpwaste.solving import processes
 
 
-@pytest.fixture(autouse=True)
-def ctrl_c_is_heard():
-    # A suite started in the background ignores SIGINT, and so would the commands that it runs.
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, inherited)
-
-
 @pytest.fixture(scope="module")
 def large():
     mw.solve(mw.example())  # any compiling happens here
