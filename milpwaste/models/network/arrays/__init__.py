@@ -1,0 +1,1 @@
+"""A network study as arrays, for the search and the bounds."""
