@@ -153,3 +153,23 @@ def test_a_result_is_a_warm_start(saved, cli):
     assert now["objective"] == pytest.approx(then["objective"])
     assert_holds(now["warm_start"], {"method": then["method"], "accepted": True})
     assert now["warm_start"]["objective"] == pytest.approx(then["objective"])
+
+
+@each_result
+def test_the_rows_of_a_plan_unpack_as_before(saved):
+    then, plan = content(saved), mw.read_result(saved).plan
+    assert plan.openings == tuple(tuple(row.values()) for row in then["opened"])
+    assert plan.movements == tuple(tuple(row.values()) for row in then["flows"])
+
+
+def test_a_comparison_is_made_from_its_first_four_tables(tmp_path):
+    costs = dict.fromkeys(("best", "mean", "exact"), 10.0) | {"gap_best_percent": 0.0, "gap_mean_percent": 0.0}
+    rows = [{"instance": "town", "method": "a", "plans": 2, "sd": 0.0, "mean_seconds": 0.1, "proven": True, **costs}]
+    ri = [{"instance": "town", "method": "a", "over": "b", "best_percent": 1.0, "mean_percent": 2.0, "p_value": 0.5}]
+    comparison = mw.Comparison(rows, ri, [], ["A note."])
+    assert_holds(comparison.to_dict(), {"rows": rows, "ri": ri, "warm_starts": [], "messages": ["A note."]})
+    assert comparison.to_dict() == mw.Comparison(rows=rows, ri=ri, warm_starts=[], messages=["A note."]).to_dict()
+    assert len(comparison.charts()) == 2
+    for suffix in (".html", ".xlsx", ".csv"):
+        mw.export(comparison, tmp_path / f"methods{suffix}")
+    assert "Relative improvement" in (tmp_path / "methods.html").read_text(encoding="utf-8")

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from milpwaste.core.arrays import Flags
 from milpwaste.core.instance import Facilities, FacilityKey
+from milpwaste.core.named_extras import NamedExtras
 from milpwaste.core.records import RecordField, read_rows
 
 if TYPE_CHECKING:
@@ -34,18 +36,37 @@ _FLOW_CELLS = (
 )
 
 
-class Opening(NamedTuple):
-    """An open site, or an option installed at one. The checker fills in its load and capacity."""
-
+class _OpeningTuple(NamedTuple):
     table: str
     id: str
     option: str | None = None
     load: float | None = None
     capacity: float | None = None
+
+
+class Opening(NamedExtras, _OpeningTuple):
+    """An open site, or an option installed at one. The checker fills in its load and capacity.
+
+    It is a tuple of five. The fields of a model with periods are read by name.
+    """
+
     size: str | None = None
     period: str | None = None
     peak_load: float | None = None
-    """The last three are for a model with periods. `load` is then the mean over the scenarios, and this the most."""
+    """The most over the scenarios. `load` is then their mean."""
+
+    def __new__(
+        cls,
+        table: str,
+        id: str,
+        option: str | None = None,
+        load: float | None = None,
+        capacity: float | None = None,
+        size: str | None = None,
+        period: str | None = None,
+        peak_load: float | None = None,
+    ) -> Self:
+        return cls._with((table, id, option, load, capacity), size=size, period=period, peak_load=peak_load)
 
     @classmethod
     def of(cls, key: FacilityKey, period: str | None = None) -> "Opening":
@@ -64,7 +85,7 @@ class Opening(NamedTuple):
         return ":".join(part for part in (self.id, self.option, self.size) if part is not None)
 
 
-class Flow(NamedTuple):
+class _FlowTuple(NamedTuple):
     from_table: str
     origin: str
     to_table: str
@@ -74,9 +95,30 @@ class Flow(NamedTuple):
     scenario: str | None = None
     option: str | None = None
     """The option that receives it, where the material does not tell."""
+
+
+class Flow(NamedExtras, _FlowTuple):
+    """A haul. It is a tuple of eight. The fields of a model with periods are read by name."""
+
     period: str | None = None
     from_option: str | None = None
-    """The option that sends it, in a model with periods."""
+    """The option that sends it."""
+
+    def __new__(
+        cls,
+        from_table: str,
+        origin: str,
+        to_table: str,
+        destination: str,
+        material: str,
+        amount: float,
+        scenario: str | None = None,
+        option: str | None = None,
+        period: str | None = None,
+        from_option: str | None = None,
+    ) -> Self:
+        cells = from_table, origin, to_table, destination, material, amount, scenario, option
+        return cls._with(cells, period=period, from_option=from_option)
 
 
 @dataclass(frozen=True, repr=False)
@@ -143,10 +185,7 @@ class Plan:
 
     @property
     def _has_periods(self) -> bool:
-        further = (
-            *(row[len(OPENED_KEYS) :] for row in self.openings),
-            *(row[len(FLOW_KEYS) :] for row in self.movements),
-        )
+        further = (*cells_of(self.openings, PERIOD_OPENED_KEYS), *cells_of(self.movements, PERIOD_FLOW_KEYS))
         return any(cell is not None for cells in further for cell in cells)
 
     def __repr__(self) -> str:
@@ -158,7 +197,13 @@ def openings(facilities: Facilities, is_open: Flags) -> list[Opening]:
     return [Opening(facilities.table, *key) for key, flag in zip(facilities.index, is_open) if flag]
 
 
-def _frame(rows: Iterable[tuple[Any, ...]], columns: tuple[str, ...]) -> "DataFrame":
+def cells_of(rows: Iterable[Opening | Flow], keys: tuple[str, ...]) -> list[tuple[Any, ...]]:
+    """The rows as plain tuples, under several keys of a result's `opened` or `flows`."""
+    fields = {"from": "origin", "to": "destination"}
+    return list(map(attrgetter(*(fields.get(key, key) for key in keys)), rows))
+
+
+def _frame(rows: Iterable[Opening | Flow], columns: tuple[str, ...]) -> "DataFrame":
     import pandas as pd
 
-    return pd.DataFrame([row[: len(columns)] for row in rows], columns=list(columns))
+    return pd.DataFrame(cells_of(rows, columns), columns=list(columns))

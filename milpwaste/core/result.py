@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from milpwaste.core import display
 from milpwaste.core.places import Place, places_from
-from milpwaste.core.plan import Plan
+from milpwaste.core.plan import Plan, cells_of
 from milpwaste.core.schema import FORMAT
 from milpwaste.errors import InputError
 
@@ -140,8 +140,8 @@ class Result:
             "warm_start": self.warm_start and asdict(self.warm_start),
             "costs": dict(self.costs),
             **self.details,
-            "opened": [dict(zip(opened_keys, row)) for row in plan.openings],
-            "flows": [dict(zip(flow_keys, row)) for row in plan.movements],
+            "opened": [dict(zip(opened_keys, row)) for row in cells_of(plan.openings, opened_keys)],
+            "flows": [dict(zip(flow_keys, row)) for row in cells_of(plan.movements, flow_keys)],
             "messages": list(self.messages),
             "history": [point._asdict() for point in self.history],
             "places": [place.to_dict() for place in self.places],

@@ -66,7 +66,8 @@ def compare(request: ComparisonRequest, bench: Bench) -> Comparison:
         for row in starts_rows
         if row["start"] in own and row["accepted"] is None
     ]
-    return Comparison({**_tables(studied), "warm_starts": starts_rows}, messages, request.target_percent)
+    tables = _tables(studied)
+    return Comparison(**tables, warm_starts=starts_rows, messages=messages, target_percent=request.target_percent)
 
 
 def _tables(studied: Sequence[InstanceRuns]) -> dict[str, list[Row]]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from milpwaste.core.checking.timeline import timeline_in
-from milpwaste.core.plan import Plan
+from milpwaste.core.plan import Plan, cells_of
 from milpwaste.core.result import Result
 from milpwaste.core.sheets import Field, Sheet
 from milpwaste.errors import InputError
@@ -29,9 +29,7 @@ def _write_json(result: Result, path: Path, _: Shown) -> None:
 def _write_flows(result: Result, path: Path, _: Shown) -> None:
     plan = result.plan or Plan((), ())
     keys = plan.flow_keys
-    save_text(
-        comma_separated(Sheet("Flows", [*map(Field, keys)], [flow[: len(keys)] for flow in plan.movements])), path
-    )
+    save_text(comma_separated(Sheet("Flows", [*map(Field, keys)], cells_of(plan.movements, keys))), path)
 
 
 def _write_page(result: Result, path: Path, shown: Shown) -> None:

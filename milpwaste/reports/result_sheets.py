@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from milpwaste.core.plan import FLOW_KEYS, PERIOD_FLOW_KEYS
+from milpwaste.core.plan import FLOW_KEYS, PERIOD_FLOW_KEYS, cells_of
 from milpwaste.core.result import Result
 from milpwaste.core.sheets import Cell, Field, Sheet
 from milpwaste.core.wording import figure
@@ -57,8 +57,9 @@ def flows_sheet(result: Result) -> Sheet:
     decimals = max(1, decimals_for([flow.amount / 10 for flow in flows]))
     keys = (*FLOW_KEYS, *PERIOD_FLOW_KEYS)
     fields = [Field(key.replace("_", " ").capitalize(), decimals if key == "amount" else None) for key in keys]
-    kept = [at for at in range(len(fields)) if at < 6 or any(flow[at] for flow in flows)]
-    return Sheet("Flows", [fields[at] for at in kept], [[flow[at] for at in kept] for flow in flows])
+    rows = cells_of(flows, keys)
+    kept = [at for at in range(len(fields)) if at < 6 or any(row[at] for row in rows)]
+    return Sheet("Flows", [fields[at] for at in kept], [[row[at] for at in kept] for row in rows])
 
 
 def expected_flows_sheet(graph: PlanGraph) -> Sheet:

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 
 from milpwaste.core.catalogue import check, module_of
 from milpwaste.core.instance import FacilityKey, Instance
-from milpwaste.core.plan import Plan
+from milpwaste.core.plan import Plan, cells_of
 from milpwaste.core.result import Result
 from milpwaste.io.changes import with_facility_cells
 from milpwaste.io.facility_names import facility_rows
@@ -88,7 +88,7 @@ def _neighbours(instance: Instance, first: Result, count: int, solve: Solve, dea
 
 def _row(rank: int, result: Result, first: Result) -> Row:
     assert result.plan and result.objective is not None and first.objective is not None
-    extra = result.objective - first.objective
+    extra, keys = result.objective - first.objective, result.plan.opened_keys
     return {
         "rank": rank,
         "objective": result.objective,
@@ -96,5 +96,5 @@ def _row(rank: int, result: Result, first: Result) -> Row:
         "extra_percent": 100 * extra / abs(first.objective) if first.objective else None,
         "proven": result.status == "optimal" and first.status == "optimal",
         **changes(first.plan, result.plan),
-        "opened": [dict(zip(result.plan.opened_keys, site)) for site in result.plan.openings],
+        "opened": [dict(zip(keys, row)) for row in cells_of(result.plan.openings, keys)],
     }

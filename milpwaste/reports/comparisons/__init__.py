@@ -1,6 +1,7 @@
 """The outcome of a comparison."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
@@ -30,25 +31,40 @@ class Comparison(Report):
         messages (tuple[str, ...]): What else you should know about the runs.
     """
 
-    def __init__(self, tables: dict[str, list[Row]], messages: list[str], target_percent: float) -> None:
-        self._content, self._target_percent, self.messages = tables, target_percent, tuple(messages)
+    def __init__(
+        self,
+        rows: list[Row],
+        ri: list[Row],
+        warm_starts: list[Row],
+        messages: list[str],
+        *,
+        runs: Sequence[Row] = (),
+        curves: Sequence[Row] = (),
+        profiles: Sequence[Row] = (),
+        target_percent: float = 1.0,
+    ) -> None:
+        """Without `runs`, the tables and charts on speed are left out."""
+        self._content = {"rows": rows, "ri": ri, "runs": list(runs), "curves": list(curves), "profiles": list(profiles)}
+        self._content["warm_starts"] = warm_starts
+        self._target_percent, self.messages = target_percent, tuple(messages)
         sheets = [
-            _methods_sheet(tables["rows"]),
-            _ri_sheet(tables["ri"]),
-            warm_start_sheet(tables["warm_starts"]),
-            speed.speed_sheet(tables["rows"], target_percent),
-            speed.profile_sheet(tables["profiles"] if tables["ri"] else []),  # one method alone is always the quickest
+            _methods_sheet(rows),
+            _ri_sheet(ri),
+            warm_start_sheet(warm_starts),
+            speed.speed_sheet(rows if runs else [], target_percent),
+            speed.profile_sheet(list(profiles) if ri else []),  # one method alone is always the quickest
         ]
-        super().__init__([sheet for sheet in sheets if sheet.rows], "Methods compared", _lead(tables["rows"]))
+        super().__init__([sheet for sheet in sheets if sheet.rows], "Methods compared", _lead(rows))
 
     def to_dict(self) -> dict[str, Any]:
         return {**self._content, "target_percent": self._target_percent, "messages": list(self.messages)}
 
     def all_sheets(self) -> list[Sheet]:
-        return [*self.sheets, speed.runs_sheet(self._content["runs"])]
+        runs = self._content["runs"]
+        return [*self.sheets, speed.runs_sheet(runs)] if runs else list(self.sheets)
 
     def step_charts(self) -> list[Curves]:
-        return list(self._step_charts().values())
+        return list(self._step_charts().values()) if self._content["runs"] else []
 
     def plot(self, chart: str = "profile", ax: "Axes | None" = None) -> "Axes":
         """Draw `profile`, `target` or `convergence` with matplotlib, on a new figure or on your own axes."""
@@ -77,12 +93,14 @@ class Comparison(Report):
         names = [row["method"] if is_one else f"{row['instance']}: {row['method']}" for row in rows]
         gaps = {f"{which} run": [row[f"gap_{which}_percent"] for row in rows] for which in ("best", "mean")}
         seconds = {"seconds": [row["mean_seconds"] for row in rows]}
-        integrals = {"mean run": [row["mean_primal_integral"] for row in rows]}
-        return [
+        charts = [
             Bars("Gap to the exact value", "Percent", names, gaps, decimals=2),
             Bars("Time of a run", "Seconds", names, seconds, decimals=2),
-            Bars("Primal integral", "Lower is better: good plans, and soon", names, integrals, decimals=3),
         ]
+        if self._content["runs"]:
+            integrals = {"mean run": [row["mean_primal_integral"] for row in rows]}
+            charts += [Bars("Primal integral", "Lower is better: good plans, and soon", names, integrals, decimals=3)]
+        return charts
 
     @property
     def rows(self) -> "DataFrame":
@@ -164,6 +182,8 @@ def _ri_sheet(rows: list[Row]) -> Sheet:
         "RI of A over B = 100 (B - A) / B. p is of Wilcoxon's signed-rank test, with the runs paired by seed. "
         "p (Holm) allows for the number of tests in this table."
     )
+    if not all("p_holm" in row for row in rows):
+        del columns["p_holm"]
     return Sheet.of("Relative improvement", columns, rows, note)
 
 

@@ -58,7 +58,7 @@ def loads_sheet(result: Result) -> Sheet:
     tables = {each.id: each.table for each in (result.plan.openings if result.plan else ())}
     rows = [
         {**load.site._asdict(), **load.amount._asdict(), "table": tables[load.site.id], "option": load.site.table}
-        | {"used": load.share and 100 * load.share}
+        | {"size": load.site.size, "period": load.site.period, "used": load.share and 100 * load.share}
         for graph in graphs_of(result)
         for load in graph.loads()
     ]

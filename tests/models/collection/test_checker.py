@@ -23,7 +23,7 @@ def test_priced_by_hand():
     assert verdict.feasible
     assert verdict.costs == {"fixed": 150, "transport": 0.5 * (10 * 1 + 20 * 2 + 5 * 6), "operating": 2 * 15}
     assert verdict.objective == 220
-    assert verdict.plan.openings == (Opening("sites", "N", None, 15, 30), Opening("sites", "S", None, 20, 25))
+    assert verdict.plan.openings == (("sites", "N", None, 15, 30), ("sites", "S", None, 20, 25))
 
 
 @pytest.mark.parametrize(
