@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
 
 from milpwaste.core.arrays import Flags
 from milpwaste.core.instance import Facilities, FacilityKey
-from milpwaste.core.named_extras import NamedExtras
 from milpwaste.core.records import RecordField, read_rows
 
 if TYPE_CHECKING:
@@ -36,6 +35,49 @@ _FLOW_CELLS = (
 )
 
 
+class _NamedExtras:
+    """Gives a named tuple further fields that have only names, as in `os.stat_result`. A script can still unpack it.
+
+    The subclass declares them with None as their default, and its `__new__` hands them to `_with`.
+    """
+
+    @classmethod
+    def _with(cls, cells: tuple[Any, ...], **extras: Any) -> Self:
+        row = tuple.__new__(cast(Any, cls), cells)
+        for value in extras.values():
+            if value is not None:  # a row that has none needs no dictionary
+                vars(row).update(extras)
+                break
+        return cast(Self, row)
+
+    def _asdict(self) -> dict[str, Any]:
+        """With the further fields, if the row has any."""
+        row = cast(Any, self)
+        return dict(zip(row._fields, row)) | vars(self)
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**self._asdict() | changes)
+
+    __replace__ = _replace
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, _NamedExtras) and vars(self) != vars(other):
+            return False
+        return super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return super().__hash__()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"A row cannot be changed. `_replace({name}=...)` gives a new one.")
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self._asdict().items())})"
+
+
 class _OpeningTuple(NamedTuple):
     table: str
     id: str
@@ -44,7 +86,7 @@ class _OpeningTuple(NamedTuple):
     capacity: float | None = None
 
 
-class Opening(NamedExtras, _OpeningTuple):
+class Opening(_NamedExtras, _OpeningTuple):
     """An open site, or an option installed at one. The checker fills in its load and capacity.
 
     It is a tuple of five. The fields of a model with periods are read by name.
@@ -97,7 +139,7 @@ class _FlowTuple(NamedTuple):
     """The option that receives it, where the material does not tell."""
 
 
-class Flow(NamedExtras, _FlowTuple):
+class Flow(_NamedExtras, _FlowTuple):
     """A haul. It is a tuple of eight. The fields of a model with periods are read by name."""
 
     period: str | None = None
