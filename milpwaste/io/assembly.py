@@ -95,14 +95,13 @@ def from_read(
     findings.raise_faults()
     warnings = (
         *unused_columns(data),
-        *similar_labels(data),
         *misplaced(data),
         *length_conflicts(data, findings.lengths),
     )
-    return from_dataset(replace(data, warnings=(*findings.warnings, *warnings)))
+    return from_dataset(replace(data, warnings=(*findings.warnings, *warnings)), has_new_labels=True)
 
 
-def from_dataset(data: Dataset) -> Instance:
+def from_dataset(data: Dataset, has_new_labels: bool = False) -> Instance:
     """From tables whose cells are each sound."""
     routes = sum(len(data[start]) * len(data[end]) for start, end in data.schema.legs)
     refuse_over(MOST_ROUTES, routes, "routes", data.title, "Merge neighbouring sources, or keep fewer candidate sites.")
@@ -112,7 +111,9 @@ def from_dataset(data: Dataset) -> Instance:
     findings.raise_faults()
     data, reach = replace(data, lengths=without_unpriced(data, lengths)), kind.longest_route(data)
     findings.warnings.extend((*placeholders(data, reach), *free_assignments(data), *unused_settings(data)))
-    data = replace(data, warnings=tuple(dict.fromkeys((*findings.warnings, *kind.doubts(data)))))
+    doubts = tuple(kind.doubts(data))
+    alike = similar_labels(data, doubts) if has_new_labels else ()
+    data = replace(data, warnings=tuple(dict.fromkeys((*findings.warnings, *alike, *doubts))))
     return kind.assemble(data, within_reach(data.lengths, reach))
 
 

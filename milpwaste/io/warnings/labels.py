@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from milpwaste.core.dataset import Dataset
 from milpwaste.core.schema import Column, Schema, TableSpec
@@ -11,8 +11,11 @@ _PART_OF_A_NUMBER = re.compile(r"(?<=\d)\W+(?=\d)|(?<!\w)[-.](?=\d)")
 """`1.1` is not `11`, and `-10` is not `10`."""
 
 
-def similar_labels(data: Dataset) -> Iterator[str]:
-    """Each other spelling once, at its first row. Ids of places are left alone: `A-1` and `A 1` may be two towns."""
+def similar_labels(data: Dataset, doubts: Sequence[str]) -> Iterator[str]:
+    """Each other spelling once, at its first row. Ids of places are left alone: `A-1` and `A 1` may be two towns.
+
+    A pair is left out if one of the model's `doubts` names it already.
+    """
     spellings: dict[tuple[str, str], dict[str, str]] = {}
     for spec in data.schema.own_tables:
         for column in spec.columns:
@@ -21,13 +24,19 @@ def similar_labels(data: Dataset) -> Iterator[str]:
             for label, row in _first_rows(data[spec.name].texts(column.name)).items():
                 seen = spellings.setdefault((kind, _simplified(label)), {})
                 where = data[spec.name].where(row, column.name)
-                if seen and label not in seen:
-                    first = next(iter(seen))
+                first = next(iter(seen), label)
+                if seen and label not in seen and not _is_told(doubts, {first: seen[first], label: where}):
                     yield (
                         f"{where}: '{label}' is almost the same as '{first}' ({seen[first]}), but they are read as "
                         "two different names. If they mean the same, spell them alike."
                     )
                 seen.setdefault(label, where)
+
+
+def _is_told(doubts: Sequence[str], cells: dict[str, str]) -> bool:
+    """Whether a doubt about one of these cells quotes all their labels."""
+    here = tuple(f"{where}:" for where in cells.values())
+    return any(doubt.startswith(here) and all(f"'{label}'" in doubt for label in cells) for doubt in doubts)
 
 
 def _kind_of_label(column: Column, spec: TableSpec, schema: Schema) -> str | None:

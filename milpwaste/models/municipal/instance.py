@@ -90,9 +90,9 @@ class Municipal(Instance):
                 f"'{ids[at]}' add up to {sorted_out[at]:.10g}, which is more than 1."
             )
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (*self.data.warnings, *_unmatched_names(self.data))
+    @classmethod
+    def doubts(cls, data: Dataset) -> Iterator[str]:
+        return _unmatched_names(data)
 
     @property
     def tiers(self) -> tuple[Facilities, ...]:

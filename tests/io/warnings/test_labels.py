@@ -29,13 +29,20 @@ def test_both_cells_are_named(typed):
         ("bulky", "yields", "procedure"),
         ("bulky", "outlets", "product"),
         ("bulky", "scenarios", "scenario"),
-        ("municipal", "treatment_options", "technology"),
-        ("municipal", "treatments", "waste_type"),
     ],
 )
 def test_in_any_column_of_labels(model, table, column):
     (warning,) = warnings_with(model, table, column, str.swapcase)
     assert f"{table}, row 1, column {column}" in warning
+
+
+@pytest.mark.parametrize(("table", "column"), [("treatment_options", "technology"), ("treatments", "waste_type")])
+def test_a_pair_that_the_model_points_out_is_told_once(table, column):
+    tables = tables_of(mw.example("municipal"))
+    meant = tables[table][0][column]
+    tables[table][0][column] = meant.swapcase()
+    (warning,) = (each for each in mw.from_tables(tables).warnings if f"{table}, row 1, column {column}" in each)
+    assert f"Did you mean '{meant}'?" in warning
 
 
 @pytest.mark.parametrize("labels", [("1.1", "11"), ("growth -10%", "growth 10%"), ("A+", "A"), ("का", "की")])

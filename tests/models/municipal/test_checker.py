@@ -126,8 +126,7 @@ def test_a_misspelt_technology_gets_a_warning():
 
 @pytest.mark.parametrize(("row", "name", "meant"), [("OIL,wash", "OIL", "oil"), ("acid,burn.", "burn.", "burn")])
 def test_a_treatment_that_nothing_uses_gets_a_warning(row, name, meant):
-    *others, warning = study(treatments=f"{TABLES['treatments']} / {row},0.1,0.1").warnings
-    assert all(name in other and meant in other for other in others)  # that the two labels look alike
+    (warning,) = study(treatments=f"{TABLES['treatments']} / {row},0.1,0.1").warnings
     assert f"'{name}' is not in" in warning
     assert f"Did you mean '{meant}'?" in warning
 
