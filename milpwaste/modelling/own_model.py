@@ -12,15 +12,21 @@ from milpwaste.core.checking.verdict import OwnModelVerdict, Verdict, Violation
 from milpwaste.core.instance import FacilityKey
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
-from milpwaste.core.tolerance import ROUNDING
+from milpwaste.core.tolerance import ROUNDING, SUM_ROUNDING, TYPED_ROUNDING
 from milpwaste.errors import InputError
 from milpwaste.solvers import run_solver
-from milpwaste.solvers.interface import Job
+from milpwaste.solvers.interface import FEASIBILITY_TOLERANCE, Job, Termination
 from milpwaste.solvers.pyomo.compiled import Compiled, Key
 from milpwaste.solvers.pyomo.parts import Formulation, Values
 
 SIDE_PROBLEM_SECONDS = 5.0
 """The most for a program on the user's rows alone."""
+SIDE_PROBLEM_SHARE = 0.2
+"""Of the time left, the most for finding the values of the user's variables that go with one plan."""
+NO_VALUES = "No values of your variables keep your constraints."
+NO_VALUES_IN_TIME = (
+    "Time ran out before values of your variables were found that keep your constraints. Some may exist."
+)
 
 
 @dataclass(frozen=True)
@@ -99,10 +105,19 @@ class OwnModel:
         columns = np.flatnonzero(program.broken_columns(known) & ~self.own_columns)
         return [*fixed, *(compiled.rows[row] for row in rows), *(compiled.columns[column] for column in columns)]
 
-    def completed(self, guide: Floats) -> Floats | None:
-        """With the best values for the user's variables. None if no values keep the user's rows."""
+    def broken_when_rounded(self, vector: Floats) -> list[Key]:
+        """The user's rows that a solution keeps only by a whole number that is not quite whole."""
+        program, values = self.compiled.program, self.compiled.cleaned(vector)
+        activity, margin = program.matrix @ values, np.where(program.integer, SUM_ROUNDING, TYPED_ROUNDING)
+        slack = abs(program.matrix) @ (margin * np.abs(values)) + FEASIBILITY_TOLERANCE  # a big M adds next to none
+        is_broken = (activity < program.row_low - slack) | (activity > program.row_high + slack)
+        return [self.compiled.rows[row] for row in np.flatnonzero(is_broken & self.own_rows)]
+
+    def completed(self, guide: Floats, seconds: float) -> tuple[Floats | None, Termination]:
+        """With the best values for the user's variables that are found in this time, if any keep the user's rows."""
         program, own = self.compiled.program.under(np.flatnonzero(self.own_rows)), self.own_columns
-        return _solved(subprogram(program, np.where(own, program.low, guide), np.where(own, program.high, guide)))
+        part = subprogram(program, np.where(own, program.low, guide), np.where(own, program.high, guide))
+        return _attempt(part, seconds)
 
     def runaway_variable(self) -> Key | None:
         """One with which the objective improves without end: it lies on a ray of the linear relaxation."""
@@ -132,18 +147,26 @@ class OwnModel:
         def judge(verdict: Verdict, vector: Floats | None) -> Verdict:
             if vector is None:
                 values = formulation.encode(run.instance, verdict.plan)
-                broken = self.conflicts(values)
-                if broken or (vector := self.completed(self.guide(values))) is None:
-                    return replace(verdict, violations=self._violations(broken))
+                if broken := self.conflicts(values):
+                    return _breaking(verdict, broken)
+                seconds = min(SIDE_PROBLEM_SECONDS, SIDE_PROBLEM_SHARE * max(run.seconds_left, 1.0))
+                vector, outcome = self.completed(self.guide(values), seconds)
+                if vector is None:
+                    return _refused(verdict, NO_VALUES_IN_TIME if outcome is Termination.STOPPED else NO_VALUES)
+            if broken := self.broken_when_rounded(vector):
+                return _breaking(verdict, broken)
             value = None if self.our_cost is None else self.compiled.program.objective(self.compiled.cleaned(vector))
             return replace(OwnModelVerdict(**vars(verdict)), columns=vector, own_objective=value)
 
         return replace(run, judge=judge, has_own_objective=self.our_cost is not None)
 
-    def _violations(self, broken: list[Key]) -> tuple[Violation, ...]:
-        reasons = [f"It breaks {_name_of(key)}." for key in broken]
-        reasons = reasons or ["No values of your variables keep your constraints."]
-        return tuple(Violation("your model", reason) for reason in reasons)
+
+def _breaking(verdict: Verdict, broken: list[Key]) -> Verdict:
+    return _refused(verdict, *(f"It breaks {_name_of(key)}." for key in broken))
+
+
+def _refused(verdict: Verdict, *reasons: str) -> Verdict:
+    return replace(verdict, violations=tuple(Violation("your model", reason) for reason in reasons))
 
 
 def _name_of(key: Key) -> str:
@@ -152,7 +175,12 @@ def _name_of(key: Key) -> str:
 
 
 def _solved(part: Subprogram | None) -> Floats | None:
+    return _attempt(part, SIDE_PROBLEM_SECONDS)[0]
+
+
+def _attempt(part: Subprogram | None, seconds: float) -> tuple[Floats | None, Termination]:
+    if part is None:
+        return None, Termination.INFEASIBLE
     found: list[Floats] = []
-    if part:
-        run_solver("highs", Job(part.program, SIDE_PROBLEM_SECONDS, on_solution=found.append))
-    return part.expanded(found[-1]) if part and found else None
+    outcome = run_solver("highs", Job(part.program, seconds, on_solution=found.append))
+    return part.expanded(found[-1]) if found else None, outcome

@@ -1,8 +1,11 @@
 import math
 from dataclasses import replace
+from itertools import product
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
+from scipy.sparse import csc_array
 
 import milpwaste as mw
 from milpwaste.algorithms.large_programs import engine
@@ -10,8 +13,10 @@ from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run, SharedState
 from milpwaste.errors import FAULT
 from milpwaste.modelling.request import Request
+from milpwaste.solvers.program import Program
 from milpwaste.solving.methods import run_method
 from milpwaste.solving.own_model import exchange, steps
+from milpwaste.solving.own_model.big_m import with_least_big_m
 from tests.support import assert_optimal, collection, solved
 
 INSTANCE = collection("id,x,y,amount / A,0,0,1 / B,10,0,1", "id,x,y,fixed_cost / N,0,0,1 / S,10,0,2 / M,5,0,4")
@@ -172,3 +177,80 @@ def test_a_huge_bound_on_a_users_variable_loosens_no_constraint(domain):
     model.only_one = pyo.Constraint(expr=model.count <= 1)
     assert_optimal(mw.solve(INSTANCE, model=model), 1 + 10)
     assert model.count.value == pytest.approx(1)
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+@pytest.mark.parametrize("relaxed_at", [0, 1])
+def test_a_big_m_row_holds_with_its_binary_rounded(method, relaxed_at, solver):
+    """A second site needs a permit, which costs more than it saves."""
+    model = mw.formulate(INSTANCE)
+    model.switch = pyo.Var(domain=pyo.Binary)
+    permit = model.switch if relaxed_at else 1 - model.switch
+    model.one_site = pyo.Constraint(expr=sum(model.open.values()) <= 1 + 1e9 * permit)
+    model.cost.expr += 100 * permit
+    result = mw.solve(INSTANCE, model=model, method=method, solver=solver)
+    assert (result.objective, len(result.plan.openings), pyo.value(permit)) == (1 + 10, 1, 0)
+
+
+@pytest.mark.parametrize("relaxed_at", [0, 1])
+def test_a_solution_that_leans_on_the_integrality_tolerance_is_not_kept(relaxed_at):
+    model, two_sites = mw.formulate(INSTANCE), mw.complete(INSTANCE, ["N", "S"])
+    model.switch = pyo.Var(domain=pyo.Binary)
+    permit = model.switch if relaxed_at else 1 - model.switch
+    model.count = pyo.Var()  # with no bound, so that M stays as it is
+    model.counted = pyo.Constraint(expr=model.count == sum(model.open.values()))
+    model.one_site = pyo.Constraint(expr=model.count <= 1 + 1e9 * permit)
+    own, formulation = exchange.own_model_of(model, INSTANCE), exchange.formulation_of(INSTANCE)
+    run, guide = own.holding(Run(INSTANCE, Options()), formulation), own.guide(formulation.encode(INSTANCE, two_sites))
+    guide[own.compiled.position["count", None]] = 2
+    (violation,) = run.offer(two_sites, np.nan_to_num(guide, nan=abs(1 - relaxed_at - 1e-7))).violations
+    assert "one_site" in str(violation)
+    assert run.state.best is None
+    assert run.offer(two_sites, np.nan_to_num(guide, nan=relaxed_at)).feasible
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("big", "limit"), [(-1e9, 2), (1e9, 1e9 + 2), (1e9, 2), (-1e9, -1e9 + 2), (-1e9, 50)])
+def test_a_smaller_big_m_allows_the_same_points(sign, big, limit):
+    ends = np.sort([[-math.inf * sign], [limit * sign]], axis=0)
+    row, low, high = csc_array([[3.0 * sign, -2.0 * sign, big * sign]]), np.array([0.0, -1, 0]), np.array([3.0, 2, 1])
+    before = Program(np.zeros(3), row, *ends, low, high, np.ones(3, dtype=bool))
+    after = with_least_big_m(before, np.array([True]))
+    for point in map(np.array, product(range(4), range(-1, 3), range(2))):
+        assert after.broken_rows(point, 0) == before.broken_rows(point, 0)
+
+
+def with_a_hard_puzzle(is_soft):
+    """A market split problem, which no solver settles in minutes."""
+    model, weights = mw.formulate(INSTANCE), np.random.default_rng(0).integers(0, 100, (6, 50)).tolist()
+    model.pick, model.miss = pyo.Var(range(50), domain=pyo.Binary), pyo.Var(range(6), bounds=(0, 9999 * is_soft))
+    model.split = pyo.ConstraintList()
+    for row, miss in zip(weights, model.miss.values()):
+        model.split.add(sum(weight * model.pick[at] for at, weight in enumerate(row)) + miss == sum(row) // 2)
+        model.cost.expr += miss
+    return model
+
+
+def test_a_solve_that_the_clock_ends_says_so_and_has_a_plan():
+    result = mw.solve(INSTANCE, model=with_a_hard_puzzle(is_soft=True), time_limit=3)
+    assert (result.status, result.stopped_by, result.messages) == ("feasible", "time", ())
+
+
+def test_a_start_is_not_called_impossible_for_lack_of_time():
+    start, model = mw.solve(INSTANCE), with_a_hard_puzzle(is_soft=False)
+    result = mw.solve(INSTANCE, model=model, method="milp", warm_start=start, time_limit=2)
+    assert (result.status, result.stopped_by) == ("unknown", "time")
+    assert "Time ran out" in result.messages[0]
+
+
+def test_a_variable_in_no_row_gets_a_value_within_its_bounds():
+    model = mw.formulate(INSTANCE)
+    model.spare = pyo.Var(range(4), bounds=dict(enumerate([(None, -2), (-9, -3), (4, 7), (-1, 1)])))
+    model.whole = pyo.Var(range(2), domain=pyo.Integers, bounds=dict(enumerate([(0.5, 3), (None, -1.5)])))
+    model.priced = pyo.Var(bounds=(-9, -3))
+    model.cost.expr -= model.priced
+    assert_optimal(mw.solve(INSTANCE, model=model), 1 + 2 + 3)
+    assert [each.value for each in (*model.spare.values(), *model.whole.values())] == [-2, -3, 4, 0, 1, -2]
+    assert model.priced.value == -3
+    model.whole[0].setub(0.7)
+    assert mw.solve(INSTANCE, model=model).status == "infeasible"

@@ -1,5 +1,6 @@
 """A Pyomo model as arrays, with the way back to its variables."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -92,12 +93,15 @@ def compile_model(model: Model) -> Compiled | None:
     if any(variable.fixed and not is_within(variable.value or 0, *variable.bounds) for variable in others):
         return None
     keys = VariableKeys()
+    free = {keys.of(variable): _range_of(variable) for variable in others if not variable.fixed}
+    if any(low > high for low, high in free.values()):
+        return None
     return Compiled(
         program,
         columns=[keys.of(variable) for variable in form.columns],
         rows=[keys.of(row.constraint) for row in form.rows],
         constants={keys.of(variable): _cleaned_value(variable) for variable in others if variable.fixed},
-        unused={keys.of(variable): max(0.0, variable.lb or 0) for variable in others if not variable.fixed},
+        unused={key: min(max(0.0, low), high) for key, (low, high) in free.items()},
     )
 
 
@@ -108,6 +112,13 @@ def held_values(components: Iterable[Any]) -> Values:
         cleaned = ((index, _cleaned_value(variable)) for index, variable in component.items())
         values[component.name] = {index: value for index, value in cleaned if value}
     return values
+
+
+def _range_of(variable: Any) -> tuple[float, float]:
+    low, high = (end if bound is None else bound for bound, end in zip(variable.bounds, (-math.inf, math.inf)))
+    if variable.is_integer():
+        return float(np.ceil(low - FEASIBILITY_TOLERANCE)), float(np.floor(high + FEASIBILITY_TOLERANCE))
+    return low, high
 
 
 def _standard_form(model: Model) -> Any:

@@ -26,6 +26,7 @@ from milpwaste.modelling.request import Request
 from milpwaste.solvers.program import Rows
 from milpwaste.solvers.pyomo.compiled import Compiled, VariableKeys, compile_model, held_values
 from milpwaste.solvers.pyomo.parts import Formulation, Model, Values
+from milpwaste.solving.own_model.big_m import with_least_big_m
 from milpwaste.solving.supervisor import Supervisor
 
 HUGE_BOUND = 1e8
@@ -132,8 +133,10 @@ def own_model_of(model: Model, instance: Instance) -> OwnModel | None:
     switches = {each.key: keys.of(each.is_open) for each in terms if each.key and each.is_open.is_variable_type()}
     is_ours = objective.expr is origin.cost and objective.is_minimizing()
     compiled = _with_huge_bounds_as_rows(compiled, origin)
+    own_rows = _own_rows(model, origin, compiled)
+    compiled = replace(compiled, program=with_least_big_m(compiled.program, own_rows))
     our_cost = None if is_ours else _by_column(origin.cost, compiled)
-    return OwnModel(compiled, origin.components, _own_rows(model, origin, compiled), switches, our_cost)
+    return OwnModel(compiled, origin.components, own_rows, switches, our_cost)
 
 
 def _with_huge_bounds_as_rows(compiled: Compiled, origin: Origin) -> Compiled:
