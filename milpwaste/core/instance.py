@@ -2,7 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
@@ -163,6 +163,14 @@ class Instance(ReadOnly, ABC):
     def whole_run(self, facility: FacilityKey) -> tuple[str | None, ...]:
         """The periods in which it may be open."""
         return (None,)
+
+    def are_one_plant(self, facilities: Sequence[FacilityKey]) -> bool:
+        """Whether they are the sizes of a plant that can grow, which a user may hold open as one."""
+        return False
+
+    def kept_in_use(self, data: Dataset, sizes: Sequence[FacilityKey]) -> Dataset:
+        """Where `are_one_plant` holds: the tables, with one of those sizes open in each period."""
+        raise NotImplementedError
 
     def holding_cells(self, runs: Runs) -> dict[FacilityKey, dict[str, Value]]:
         """By facility and column, the cells that hold each open in just its run, or closed if that is empty."""

@@ -14,7 +14,7 @@ from milpwaste.io.assembly import from_dataset
 from milpwaste.io.cells.findings import Findings
 from milpwaste.io.cells.names import plain_name
 from milpwaste.io.cells.parsing import Style
-from milpwaste.io.facility_names import facility_rows, find_facilities, find_facility
+from milpwaste.io.facility_names import facility_rows, find_facilities, find_sizes
 from milpwaste.io.tables.settings import overridden_settings
 
 TIMES = ("x", "X", "×", "*")
@@ -28,7 +28,11 @@ def changed(
     columns: Mapping[str, object] | None = None,
 ) -> Instance:
     """`columns` has, by `TABLE.COLUMN`, a value for every row or a factor such as `x1.2`."""
-    data, findings = with_cells(instance, instance.holding_cells(_named_runs(instance, opened, closed))), Findings()
+    kept = list(dict.fromkeys(tuple(find_sizes(instance, name)) for name in opened))
+    data, findings = with_cells(instance, instance.holding_cells(_named_runs(instance, kept, closed))), Findings()
+    for sizes in kept:
+        if len(sizes) > 1:
+            data = instance.kept_in_use(data, sizes)
     data = replace(data, settings=overridden_settings(data.schema, data.settings, settings or {}, findings))
     for target, typed in (columns or {}).items():
         data = _with_column(data, target, typed, findings)
@@ -37,14 +41,14 @@ def changed(
     return instance.rebuilt(from_dataset(data))
 
 
-def _named_runs(instance: Instance, opened: Iterable[str], closed: Iterable[str]) -> Runs:
+def _named_runs(instance: Instance, kept: list[tuple[FacilityKey, ...]], closed: Iterable[str]) -> Runs:
     """One that is opened by its own name stays open, if all those around it are closed."""
-    runs = {(key := find_facility(instance, name).key): instance.whole_run(key) for name in opened}
+    runs = {key: instance.whole_run(key) for key, *other_sizes in kept if not other_sizes}
     for name in closed:
-        rows = find_facilities(instance, name)
-        if all(runs.get(row.key) for row in rows):
+        keys = {row.key for row in find_facilities(instance, name)}
+        if not (others := keys.difference(*filter(keys.issuperset, kept))):
             raise InputError(f"'{name}' cannot be both open and closed.")
-        runs = {row.key: () for row in rows} | runs
+        runs = dict.fromkeys(others, ()) | runs
     return runs
 
 

@@ -46,6 +46,13 @@ def find_facility(instance: Instance, name: str) -> FacilityRow:
     return matches[0]
 
 
+def find_sizes(instance: Instance, name: str) -> list[FacilityKey]:
+    """One facility; or all the sizes of a plant that can grow, if the name stops short of the size."""
+    exact, within = _matches(instance, name)
+    keys = [row.key for row in within]
+    return keys if not exact and instance.are_one_plant(keys) else [find_facility(instance, name).key]
+
+
 def find_facilities(instance: Instance, name: str) -> list[FacilityRow]:
     """A name that stops short stands for all the options or sizes there. `*` as the site stands for each."""
     exact, within = _matches(instance, name)

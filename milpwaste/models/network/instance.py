@@ -1,7 +1,7 @@
 """A network study, typed."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -98,6 +98,13 @@ class Network(Instance):
     def whole_run(self, facility: FacilityKey) -> tuple[str | None, ...]:
         site, technology, size, *_ = (*(part or "" for part in facility[1:]), "")
         return tuple(self.periods[at].id or None for at in self.plant_at[site, technology, size].periods)
+
+    def are_one_plant(self, facilities: Sequence[FacilityKey]) -> bool:
+        sizes = self.sizes[facilities[0][1], facilities[0][2] or ""]
+        return any(plant.extends for plant in sizes) and set(facilities) == set(map(holding.facility_key, sizes))
+
+    def kept_in_use(self, data: Dataset, sizes: Sequence[FacilityKey]) -> Dataset:
+        return holding.kept_in_use(data, sizes)
 
     def holding_cells(self, runs: Runs) -> dict[FacilityKey, dict[str, Value]]:
         return holding.holding_cells(self.plants, [period.id for period in self.periods], runs)

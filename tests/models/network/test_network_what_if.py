@@ -75,6 +75,28 @@ def test_an_existing_plant_is_kept_open_for_its_fixed_cost_alone():
         assert mw.solve(mw.change(instance, open="B:tip:old")).objective == pytest.approx(BEST + 2)
 
 
+def test_a_plant_that_can_grow_is_kept_in_use_at_either_size():
+    result = mw.solve(mw.change(STUDY, open="B:tip"))
+    assert (result.objective, runs(result.plan)["B:tip:old"]) == (pytest.approx(BEST + 2), ["2030", "2035"])
+    assert any("tip at B stays in use" in message for message in result.messages)
+    grown = mw.solve(mw.change(STUDY, open="B:tip", close=["A", "B"]))  # the old tip is full after 2030
+    assert runs(grown.plan) == {"B:tip:old": ["2030"], "B:tip:more": ["2035"]}
+    assert grown.objective == pytest.approx(1 + 7 + 2 + 30 * 11)
+    assert mw.solve(mw.change(STUDY, open="B:tip", close=["A", "B", "B:tip:more"])).status == "infeasible"
+    with pytest.raises(mw.InputError, match="both open and closed"):
+        mw.change(STUDY, open="B:tip", close="B:tip")
+    with pytest.raises(mw.InputError, match="Each size of tip at B is closed"):
+        mw.change(STUDY, open="B:tip", close=["B:tip:old", "B:tip:more"])
+
+
+def test_the_name_of_its_site_keeps_a_plant_that_can_grow(cli, tmp_path):
+    tables = {"plants": TABLES["plants"].replace("*", "A"), "targets": "measure,technology,maximum / plants,burn,1"}
+    mw.export(instance_of({"model": "network"}, **TABLES | tables), tmp_path / "study.json")
+    result = cli("solve", tmp_path / "study.json", "--open", "B", "--json").json
+    assert result["objective"] == pytest.approx(30 + 2 * 5 + 2 + 10 * 11)  # a small burner, and the old tip
+    assert [row["period"] for row in result["opened"] if row["id"] == "B"] == ["2030", "2035"]
+
+
 def test_complete_takes_names_or_a_schedule():
     assert cost(mw.complete(STUDY, ["A:burn:large"])) == pytest.approx(150 + 2 * 8)
     assert cost(mw.complete(STUDY, ["B:tip:more"])) == pytest.approx(7 + 2 * 2 + 30 * 11)  # in the old one's place

@@ -1,4 +1,4 @@
-"""The cells of `plants` that hold a plant open in just some periods, or closed."""
+"""The cells that hold a plant open in just some periods, or closed, or in use at any size."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ from milpwaste.core.instance import FacilityKey, Runs
 from milpwaste.core.plan import Opening
 from milpwaste.core.schema import Value
 from milpwaste.errors import InputError, unknown
-from milpwaste.models.network.records import ONLY, Plant
+from milpwaste.models.network.records import ONLY, Plant, periods_of, plants_of
 
 
 def facility_key(plant: Plant) -> FacilityKey:
@@ -33,6 +33,32 @@ def holding_cells(plants: Sequence[Plant], periods: Sequence[str], runs: Runs) -
         for plant, run in held.items()
         if run or plant.status != "existing" or (*plant.key, plant.periods[0]) not in extended
     }
+
+
+def kept_in_use(data: Dataset, sizes: Sequence[FacilityKey]) -> Dataset:
+    """A status holds one size, and would settle when the plant grows. Targets leave that to the solve."""
+    site, technology = sizes[0][1:3]
+    able = [plant for plant in plants_of(data) if facility_key(plant) in sizes and plant.status != "closed"]
+    if not able:
+        raise InputError(f"Each size of {technology} at {site} is closed. Open one as '{site}:{technology}:SIZE'.")
+    periods = [each.id or None for at, each in enumerate(periods_of(data)) if any(at in size.periods for size in able)]
+    rows: list[dict[str, Value]] = [
+        {"measure": "plants", "technology": technology, "site": site, "period": period, "minimum": 1.0}
+        for period in periods
+    ]
+    table = data["targets"]
+    cells = {
+        column: (*table.cells.get(column, [None] * len(table)), *(row.get(column) for row in rows))
+        for column in dict.fromkeys((*table.cells, *rows[0]))
+    }
+    first = max(table.row_numbers, default=1) + 1
+    table = replace(table, cells=cells, row_numbers=(*table.row_numbers, *range(first, first + len(rows))))
+    names = ", ".join(plant.size for plant in able if plant.size)
+    note = (
+        f"{technology} at {site} stays in use, at a size that the solve chooses: {names}. "
+        f"For that, a minimum of 1 plant in each period is added to the targets, from row {first}."
+    )
+    return replace(data, tables={**data.tables, "targets": table}, warnings=(*data.warnings, note))
 
 
 def _positions(plant: Plant, periods: Sequence[str], run: Collection[str | None]) -> list[int]:
