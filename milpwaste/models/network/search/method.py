@@ -1,37 +1,37 @@
-"""`search` for network: kernel search. heuristics/network-search.md describes it."""
+"""`search` for network: annealing over designs. heuristics/network-search.md describes it."""
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
 
-from milpwaste.algorithms.large_programs import search_large
-from milpwaste.core.runtime.run import Run, SharedState
-from milpwaste.models.network.formulation import FORMULATION, build
+from milpwaste.core.arrays import Floats
+from milpwaste.core.plan import Plan
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.network.arrays.region import Region
 from milpwaste.models.network.instance import Network
-from milpwaste.solvers.handover import solve_program, translation_of
-from milpwaste.solvers.interface import Job, Termination
-from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
+from milpwaste.models.network.search.rounds import DistrictSearch
 
-KERNEL_GAP = 0.5
-"""In percent. The solver leaves the kernel once it is this near to the kernel's best plan."""
+LEAST_PATIENCE, PATIENCE = 20_000, 100
+"""`search` ends after so many moves without a gain: the first, and the second times the square of the choices."""
 
 
 def search(run: Run[Network]) -> None:
-    if compiled := compile_model(build(run.instance)):
-        search_compiled(run, compiled)
+    region = Region.of(run.instance)
+    keep_searching(run, region, lambda: None, LEAST_PATIENCE + PATIENCE * int(region.plants.may_open.sum()) ** 2)
 
 
-def search_compiled(run: Run[Network], compiled: Compiled, prove: Callable[[float], None] = lambda _: None) -> None:
-    """The solver works for the search here, so its plans go by the search's name. `prove` gets the LP's bounds."""
+def keep_searching(
+    run: Run[Network], region: Region, suggestions: Callable[[], Floats | None], patience: float = math.inf
+) -> None:
+    """Until the run should stop, or `patience` moves in a row have gained nothing.
 
-    def relay(changes: dict[str, Any]) -> None:
-        if "best" in changes:
-            run.offer(changes["best"].plan)
-
-    def searching(solver: str, job: Job) -> Termination:
-        return search_large(solver, replace(job, on_linear_bound=prove))
-
-    side = replace(run.isolated(run.instance), shared=SharedState(relay))
-    translation = translation_of(run.instance, FORMULATION, compiled)
-    solve_program(side, translation, rest=-math.inf, solver=searching, gap=KERNEL_GAP, threads=1)
+    It takes up the run's best plan, wherever that comes from. `suggestions` gives the next fractional design, by period
+    and plant, or None if there is no new one.
+    """
+    if not region.places:
+        run.offer(Plan.of([], []))
+        return
+    rounds = DistrictSearch(run, region, suggestions)
+    rounds.begin()
+    while not run.should_stop and rounds.idle_moves < patience:
+        rounds.go_on()
+    rounds.finish()

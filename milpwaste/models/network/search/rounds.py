@@ -1,0 +1,112 @@
+"""The course of the search: rounds of annealing, each on a district of the best design so far."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.checking.verdict import Verdict
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.network.arrays.plans import design_of
+from milpwaste.models.network.arrays.region import NONE, Region
+from milpwaste.models.network.instance import Network
+from milpwaste.models.network.search.designs import design_from, rounded
+from milpwaste.models.network.search.offers import PlanOffers
+from milpwaste.models.network.search.walker import DesignWalker
+
+FIRST_HEAT, LEAST_HEAT, MOST_HEAT, LAST_HEAT = 0.1, 0.03, 0.5, 0.003
+FIRST_LENGTH, LENGTH = 20, 50
+SMALLEST_DISTRICT, LARGEST_DISTRICT = 15, 60
+STEPS = 12
+"""Of the temperature, in a round."""
+LEAST_APPEAL = 0.25
+
+
+class DistrictSearch:
+    def __init__(self, run: Run[Network], region: Region, suggestions: Callable[[], Floats | None]) -> None:
+        self._run, self._region, self._suggestions, self._rng = run, region, suggestions, run.rng()
+        self._walker = DesignWalker(region, self._rng)
+        self._offers = PlanOffers(run, region, self._walker)
+        self._everywhere = np.arange(len(region.places))
+        plants = region.plants
+        self._plant_cost = np.abs(plants.fixed_cost.sum(axis=0) + plants.build_cost[0])
+        self._design, self._cost = design_from(region, plants.must_open), math.inf
+        self._seen: Verdict | None = None
+        self._is_feasible = False
+        self._use = np.zeros(len(region.places))
+        self.idle_moves = 0
+        """Since the last gain."""
+
+    def begin(self) -> None:
+        self._walker.go_to(self._design)
+        self._cost = self._walker.cost
+        if not self._adopt():
+            self._round(self._design, self._everywhere, FIRST_HEAT, FIRST_LENGTH)
+
+    def go_on(self) -> None:
+        self._adopt()
+        if (suggestion := self._suggestions()) is not None:
+            self._follow(suggestion)
+        self._round(
+            self._design,
+            self._district(),
+            math.exp(self._rng.uniform(math.log(LEAST_HEAT), math.log(MOST_HEAT))),
+            LENGTH,
+        )
+
+    def finish(self) -> None:
+        self._offers.offer()
+
+    def _adopt(self) -> bool:
+        """A plan that has come from elsewhere."""
+        best = self._run.state.best
+        if best is None or best is self._seen or best is self._offers.last:
+            return False
+        self._seen = best
+        self._offers.beat(sum(best.costs.values()))
+        if self._walker.go_to(design_from(self._region, design_of(self._region, best.plan))):
+            self._keep_if_better()
+        return True
+
+    def _follow(self, suggestion: Floats) -> None:
+        use = np.bincount(self._region.plants.place, suggestion.max(axis=0), len(self._use))
+        self._use = np.maximum(0.9 * self._use, np.minimum(4 * use, 1.0))
+        self._walker.near.appeal[:] = LEAST_APPEAL + self._use
+        design = rounded(self._walker.rules, suggestion, self._design, self._rng)
+        self._round(design, self._everywhere, 0.02, 20)
+
+    def _district(self) -> Ints:
+        centre = self._rng.integers(len(self._everywhere))
+        nearest = np.lexsort((self._rng.random(len(self._everywhere)), self._walker.distances[centre]))
+        return nearest[: self._rng.integers(SMALLEST_DISTRICT, LARGEST_DISTRICT)].copy()
+
+    def _round(self, start: Ints, district: Ints, heat: float, length: float) -> None:
+        """Anneal from a design. `heat` is a share of a usual plant's cost, and `length` the moves for each place."""
+        walker = self._walker
+        if not walker.go_to(start):
+            self.idle_moves += 1000
+            return
+        costs = self._plant_cost[self._plant_cost > 0]
+        usual = float(np.median(costs)) if len(costs) else 0.01 * abs(walker.cost)
+        for temperature in usual * np.geomspace(heat, LAST_HEAT, STEPS):
+            moves = math.ceil(length * len(district) * len(start) ** 0.5 / STEPS)
+            self.idle_moves += moves
+            while moves and not self._run.should_stop:
+                moves -= walker.walk(district, float(temperature), moves)
+                self._offers.offer_if_due()
+        self._keep_if_better()
+
+    def _keep_if_better(self) -> None:
+        walker, (cost, design) = self._walker, self._walker.lowest
+        if cost >= self._cost - 1e-8 * abs(cost) and self._is_feasible:
+            return
+        if cost < self._cost:
+            self._cost, self._design = cost, design
+        self._is_feasible = walker.go_to(self._design) and walker.keeps_limits
+        if self._is_feasible:
+            self.idle_moves = 0
+        else:
+            walker.raise_penalty(2.0)
+            walker.go_to(self._design)
+            self._cost = walker.cost
