@@ -1,7 +1,7 @@
 """The cost of a design's flows, from the optimal basis of another design."""
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
-from milpwaste.core.arrays import Ints
+from milpwaste.core.arrays import Floats, Ints
 from milpwaste.models.network.arrays.region import NONE
 from milpwaste.models.network.search.basis import CLOSED, FlowBasis, PivotSpace, haul_price, price_of
 from milpwaste.models.network.search.designs import DesignRules
@@ -111,15 +111,7 @@ def flow_cost(network: FlowNetwork, rules: DesignRules, basis: FlowBasis, space:
             basis.design[period, place] = design[period, place]
     if needs_restart:
         restart(network, basis, space)
-    value = optimise(network, basis, space, cutoff)
-    for case in range(len(network.weight)):
-        if space.is_pending[case]:
-            space.is_pending[case] = False
-            for intake in range(space.pending.shape[1]):
-                space.pending[case, intake] = 0.0
-    for at in range(basis.size[0]):
-        space.dual_change[basis.binding[at]] = 0.0
-    return value
+    return optimise(network, basis, space, cutoff)
 
 
 @lean_kernel
@@ -130,6 +122,23 @@ def fits(basis: FlowBasis) -> bool:
         if max(basis.activity[row] - high, basis.low[row] - basis.activity[row]) > 3 * TOLERANCE:
             return False
     return True
+
+
+@small_kernel
+def _drop_if_unused(network: FlowNetwork, basis: FlowBasis, case: int, place: int, is_used: Floats) -> None:
+    intakes = range(network.first_intake[place], network.first_intake[place + 1])
+    supplies, row = range(network.first_supply[place], network.first_supply[place + 1]), case * network.places + place
+    for intake in intakes:
+        if is_used[intake]:
+            return
+    for supply in supplies:
+        if basis.splits[case, supply]:
+            return
+    basis.is_listed[row], basis.dual[row], basis.activity[row] = 0, basis.rate[row], 0.0
+    for intake in intakes:
+        basis.price[case, intake], basis.received[case, intake] = CLOSED, 0.0
+    for supply in supplies:
+        basis.key[case, supply] = NONE
 
 
 @lean_kernel
@@ -147,17 +156,5 @@ def drop_closed_places(network: FlowNetwork, basis: FlowBasis, space: PivotSpace
                 is_used[network.haul_intake[basis.split_haul[split]]] = 1.0
         for place in range(network.places - 1):
             row = case * network.places + place
-            if basis.design[case // network.scenarios, place] != NONE or not basis.is_listed[row] or basis.side[row]:
-                continue
-            intakes = range(network.first_intake[place], network.first_intake[place + 1])
-            supplies, uses = range(network.first_supply[place], network.first_supply[place + 1]), 0.0
-            for intake in intakes:
-                uses += is_used[intake]
-            for supply in supplies:
-                uses += basis.splits[case, supply]
-            if uses == 0:
-                basis.is_listed[row], basis.dual[row], basis.activity[row] = 0, basis.rate[row], 0.0
-                for intake in intakes:
-                    basis.price[case, intake], basis.received[case, intake] = CLOSED, 0.0
-                for supply in supplies:
-                    basis.key[case, supply] = NONE
+            if basis.design[case // network.scenarios, place] == NONE and basis.is_listed[row] and not basis.side[row]:
+                _drop_if_unused(network, basis, case, place, is_used)

@@ -55,6 +55,24 @@ def _can_switch_whole(network: FlowNetwork, basis: FlowBasis, case: int, supply:
     return bool(supply < network.sources and basis.splits[case, supply] == 0)
 
 
+@small_kernel
+def _find_switches_to_falling(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, case: int) -> None:
+    weight, prices, changes = network.weight[case], basis.price[case], space.price_change[case]
+    for intake in range(len(network.order)):
+        if changes[intake] < 0 and changes[-1] == 0:
+            price, carbon, change = prices[intake], prices[-1], changes[intake]
+            for at in range(network.first_arrival[intake], network.first_arrival[intake + 1]):
+                supply = network.arrival_supply[at]
+                closing = space.supply_change[supply] - change
+                if closing > LEAST_PIVOT:
+                    gap = weight * network.arrival_cost[at] + carbon * network.arrival_emissions[at] + price
+                    gap -= space.supply_price[supply]
+                    if gap < space.supply_step[supply] * closing:
+                        space.supply_step[supply] = max(gap, 0.0) / closing
+                        space.supply_haul[supply] = network.arrival_haul[at]
+            space.effort[0] += network.first_arrival[intake + 1] - network.first_arrival[intake]
+
+
 @lean_kernel
 def _list_switches(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, case: int, count: int,
                    most: float) -> tuple[int, float]:  # fmt: skip
@@ -76,19 +94,7 @@ def _list_switches(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, ca
         elif is_falling:  # only an intake whose price falls can win this supply
             space.supply_price[supply] = haul_price(network, basis.price, case, basis.key[case, supply], weight)
             space.supply_change[supply], space.supply_step[supply] = change, most
-    for intake in range(len(network.order)):
-        if changes[intake] < 0 and changes[-1] == 0:
-            price, carbon, change = prices[intake], prices[-1], changes[intake]
-            for at in range(network.first_arrival[intake], network.first_arrival[intake + 1]):
-                supply = network.arrival_supply[at]
-                closing = space.supply_change[supply] - change
-                if closing > LEAST_PIVOT:
-                    gap = weight * network.arrival_cost[at] + carbon * network.arrival_emissions[at] + price
-                    gap -= space.supply_price[supply]
-                    if gap < space.supply_step[supply] * closing:
-                        space.supply_step[supply] = max(gap, 0.0) / closing
-                        space.supply_haul[supply] = network.arrival_haul[at]
-            space.effort[0] += network.first_arrival[intake + 1] - network.first_arrival[intake]
+    _find_switches_to_falling(network, basis, space, case)
     for supply in range(supplies - 1, -1, -1):
         if space.supply_haul[supply] != NONE and space.supply_step[supply] <= most:
             space.switch_step[count], space.switch_haul[count] = space.supply_step[supply], space.supply_haul[supply]

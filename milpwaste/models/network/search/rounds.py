@@ -9,7 +9,7 @@ from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.network.arrays.plans import design_of
-from milpwaste.models.network.arrays.region import NONE, Region
+from milpwaste.models.network.arrays.region import Region
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.search.designs import design_from, rounded
 from milpwaste.models.network.search.offers import PlanOffers

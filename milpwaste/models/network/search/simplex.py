@@ -68,6 +68,7 @@ def _bind(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, row: int, s
     size = basis.size[0]
     basis.binding[size], basis.side[row], basis.size[0], space.dual_change[row] = row, side, size + 1, 1.0
     follow_duals(network, basis, space, size)
+    space.dual_change[row] = 0.0
     for at in range(size):
         basis.inverse[size, at] = basis.inverse[at, size] = 0.0
     basis.inverse[size, size] = 1.0
@@ -154,6 +155,8 @@ def _pivot(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, split: int
     for at in range(size):
         largest = max(largest, abs(basis.inverse[split, at]))
     most, blocking, end = math.inf, NONE, 0.0
+    if not 0 < largest < math.inf:
+        return math.nan
     for at in range(size):
         row, change = basis.binding[at], basis.inverse[split, at] / math.copysign(largest, excess)
         space.dual_change[row] = change if abs(change) > 1e-12 else 0.0
@@ -162,8 +165,6 @@ def _pivot(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, split: int
             limit = max(highest, basis.dual[row]) if change > 0 else min(lowest, basis.dual[row])
             if (limit - basis.dual[row]) / change < most:
                 most, blocking, end = (limit - basis.dual[row]) / change, at, limit
-    if blocking == NONE:
-        return math.nan
     follow_duals(network, basis, space, size - size)
     step, gain, switch = long_step(network, basis, space, abs(excess) / largest, most)
     for at in range(size):
@@ -204,9 +205,9 @@ def optimise(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, cutoff: 
     """The least cost of the flows; or a bound on it above `cutoff`; or infinity if the method fails."""
     value = _objective(network, basis)
     for _ in range(200 + 20 * len(basis.dual)):
-        if value > cutoff:
-            return value
         settle_flows(network, basis, space)
+        if not value <= cutoff:
+            return math.inf if math.isnan(value) else value
         row, side, excess = _worst_row(basis, space)
         split, is_key = NONE, False
         for at in range(basis.size[0]):
@@ -227,6 +228,5 @@ def optimise(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, cutoff: 
             _bind(network, basis, space, row, side)
         value += _pivot(network, basis, space, split, excess)
         space.effort[1] += 1
-        if math.isnan(value):
-            break
+    settle_flows(network, basis, space)  # nothing may be left pending for the next design
     return math.inf
