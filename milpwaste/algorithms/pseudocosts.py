@@ -23,8 +23,14 @@ StrongBranch = Callable[[int], Floats]
 
 
 class Pseudocosts:
-    def __init__(self, variables: int, families: Ints | None = None, weights: Floats | None = None) -> None:
-        """`families` numbers the groups of variables that behave alike. `weights` multiply the variables' scores."""
+    def __init__(
+        self, variables: int, families: Ints | None = None, weights: Floats | None = None, guesses: Floats | None = None
+    ) -> None:
+        """`families` numbers the groups of variables that behave alike. `weights` multiply the variables' scores.
+
+        `guesses` stand in for the pseudocosts of a variable while its whole family has none.
+        """
+        self._guesses = guesses
         self._family = np.zeros(variables, np.int64) if families is None else families
         self._weight = np.ones(variables) if weights is None else weights
         self._total, self._count = np.zeros((2, variables, 2))
@@ -50,12 +56,33 @@ class Pseudocosts:
                 self.record(variable, side, distances[variable, side], tried[variable][side])
         return int(self._ranked(among, distances, gap, tried)[0])
 
+    def choose_by_trials(
+        self, among: Ints, fractions: Floats, gap: float, strong_branch: StrongBranch, trials: int, twins: Floats
+    ) -> int:
+        """For gains that vary much between nodes: the best few are tried even if they have pseudocosts.
+
+        Variables with the same number in `twins` would part this node's solution alike, so only the best is tried.
+        """
+        distances = np.column_stack([fractions, 1 - fractions]).clip(0)
+        ranked = self._ranked(among, distances, gap, {})
+        best = ranked[np.sort(np.unique(twins[ranked], return_index=True)[1])][:trials].tolist()
+        tried: dict[int, Floats] = {}
+        for variable in best if len(best) > 1 else ():
+            tried[variable] = strong_branch(variable)
+            for side in (DOWN, UP):
+                self.record(variable, side, distances[variable, side], tried[variable][side])
+            if tried[variable].max() >= gap:
+                return int(variable)  # one child is pruned, so the tree does not grow
+        return int(self._ranked(np.array(best), distances, gap, tried)[0])
+
     def _ranked(self, among: Ints, distances: Floats, gap: float, tried: dict[int, Floats]) -> Ints:
-        """A variable without pseudocosts gets the average of its family. A family without any goes first."""
+        """A variable without pseudocosts gets its family's average. Without a guess, an untried family goes first."""
         family_total, family_count = np.zeros((2, self._family.max() + 1, 2))
         np.add.at(family_total, self._family, self._total)
         np.add.at(family_count, self._family, self._count)
-        average = np.where(family_count > 0, family_total / np.maximum(family_count, 1), gap)[self._family]
+        unknown = gap if self._guesses is None else self._guesses[:, None]
+        average = (family_total / np.maximum(family_count, 1))[self._family]
+        average = np.where(family_count[self._family] > 0, average, unknown)
         gains = np.where(self._count > 0, self._total / np.maximum(self._count, 1), average) * np.sqrt(distances)
         for variable, gain in tried.items():
             gains[variable] = gain

@@ -1,0 +1,1 @@
+"""Lower bounds for network. docs/bounds/network.md says why they hold."""
