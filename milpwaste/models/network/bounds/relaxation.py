@@ -6,7 +6,7 @@ import numpy as np
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Floats, Ints
-from milpwaste.core.tolerance import SUM_ROUNDING
+from milpwaste.core.tolerance import ROUNDING
 from milpwaste.models.network.arrays.region import NONE, Region
 from milpwaste.models.network.bounds.knapsacks import Knapsacks, Prices, fill, knapsacks_of, price_core, renew_core
 from milpwaste.models.network.bounds.schedules import Schedules, cheapest_schedule, schedules_of
@@ -96,7 +96,7 @@ def evaluate(relaxation: PlaceRelaxation, multipliers: Floats, subgradient: Floa
             value, turnover = value + cost, turnover + abs(cost)
             _add_schedule(relaxation, place)
     _write_subgradient(relaxation, subgradient)
-    return value - SUM_ROUNDING * turnover if value < np.inf else np.inf
+    return value - ROUNDING * turnover if value < np.inf else np.inf
 
 
 @small_kernel

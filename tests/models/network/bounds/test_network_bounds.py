@@ -1,0 +1,116 @@
+"""The relaxation and its tree against brute force, on draws with targets, extensions, minimums and negative costs."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import milpwaste as mw
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.network.arrays.plans import design_of
+from milpwaste.models.network.arrays.region import Region
+from milpwaste.models.network.bounds.ascent import Effort
+from milpwaste.models.network.bounds.counts import counts_of
+from milpwaste.models.network.bounds.nodes import AT_LEAST, AT_MOST, CountLimit, NodeSolver
+from milpwaste.models.network.bounds.relaxation import evaluate, relaxation_of
+from milpwaste.models.network.bounds.start import cost_ceiling, first_prices
+from milpwaste.models.network.bounds.tree import DesignTree
+from tests.models.network.draws import network_tables
+from tests.models.network.exact import brute_force
+
+SEEDS = st.integers(0, 10**6)
+FEWER = settings(max_examples=settings().max_examples // 2)
+
+
+def with_a_plan(seed, lopsided):
+    """The first draw from this seed on that has a plan and a choice."""
+    for each in itertools.count(seed):
+        tables = network_tables(each, lopsided)
+        instance = mw.from_tables(tables)
+        if not any(instance.obstacles()) and (optimum := brute_force(tables)) < math.inf:
+            return instance, optimum
+
+
+def at_most(bound, optimum):
+    return bound <= optimum + 1e-7 * abs(optimum) + 1e-6
+
+
+def grown(instance, start=None, seconds=2):
+    run = Run(instance, Options(time_limit=seconds))
+    if start:
+        run.offer(start)
+    DesignTree(run, Region.of(instance), price=lambda _: None).grow(run)
+    return run.state
+
+
+@pytest.mark.parametrize("lopsided", [False, True])
+@FEWER
+@given(seed=SEEDS)
+def test_no_multipliers_give_a_bound_above_the_optimum(lopsided, seed):
+    instance, optimum = with_a_plan(seed, lopsided)
+    region, rng = Region.of(instance), np.random.default_rng(seed)
+    solver, relaxation = NodeSolver(region, counts_of(region)), relaxation_of(region)
+    root = solver.raised(solver.root(), Effort(0.3, 400), math.inf)
+    assert at_most(root.bound, optimum)
+    assert optimum < cost_ceiling(region)
+    for _ in range(5):
+        multipliers = root.multipliers * rng.uniform(0.5, 1.5, len(root.multipliers))
+        assert at_most(evaluate(relaxation, multipliers, np.empty(len(multipliers)), True), optimum)
+
+
+@pytest.mark.parametrize("lopsided", [False, True])
+@FEWER
+@given(seed=SEEDS)
+def test_the_branches_that_the_optimum_takes_never_cut_it_off(lopsided, seed):
+    instance, optimum = with_a_plan(seed, lopsided)
+    region, rng = Region.of(instance), np.random.default_rng(seed)
+    counts, is_open = counts_of(region), design_of(region, mw.solve(instance, method="milp", gap=0).plan)
+    started = is_open & ~np.vstack([np.zeros_like(is_open[:1]), is_open[:-1]])
+    values, solver = counts.members @ np.append(is_open, started), NodeSolver(region, counts)
+    node, cutoff = solver.root(), optimum + 1e-5 * abs(optimum) + 1e-5
+    for count in rng.permutation(len(values))[:12]:
+        sign = AT_LEAST if values[count] and (counts.place[count] >= 0 or rng.random() < 0.5) else AT_MOST
+        node = solver.child(node, CountLimit(count, sign, int(values[count])))
+        node = solver.narrowed(solver.raised(node, Effort(0.1, 100), math.inf), cutoff)
+        assert at_most(node.bound, optimum)
+        assert node.may_open[is_open].all()
+
+
+@pytest.mark.parametrize("lopsided", [False, True])
+@FEWER
+@given(seed=SEEDS)
+def test_a_tree_that_knows_no_plan_stays_below_the_optimum(lopsided, seed):
+    instance, optimum = with_a_plan(seed, lopsided)
+    assert at_most(grown(instance, seconds=0.2).bound, optimum)
+
+
+def test_the_core_of_the_hauls_loses_nothing_however_far_the_prices_jump():
+    region, rng = Region.of(mw.generate("network", size=60, periods=2, seed=3)), np.random.default_rng(0)
+    used = relaxation_of(region)
+    start = np.append(first_prices(region, used), np.zeros(len(used.rows.least)))
+    slope = np.empty(len(start))
+    for level in [0.5] * 20 + [3, 1, 0.2, 2]:
+        prices = level * start * rng.uniform(0.8, 1.2, len(start))
+        with_all_hauls = evaluate(relaxation_of(region), prices, slope, True)
+        assert evaluate(used, prices, slope, True) == pytest.approx(with_all_hauls, rel=1e-12)
+        if level == 0.2:
+            assert (used.sacks.core_end < used.sacks.usable_end).any()
+
+
+@pytest.mark.parametrize("recipe", [{"size": 12}, {"size": 8, "periods": 2}])
+def test_the_tree_proves_what_the_solver_does(recipe):
+    instance = mw.generate("network", seed=5, **recipe)
+    solved = mw.solve(instance, method="milp", gap=0)
+    state = grown(instance, solved.plan, seconds=120)
+    assert solved.objective * (1 - 1e-3) <= state.bound <= solved.objective
+
+
+def test_a_cap_that_no_plan_keeps_is_proven_so():
+    instance = mw.generate("network", size=12, seed=5)
+    tables = instance.tables
+    capped = mw.from_tables({**tables, "settings": {**instance.settings, "max_emissions": -1e5}})
+    assert grown(capped, seconds=120).infeasible
