@@ -1,21 +1,29 @@
-"""`auto` for network. docs/bounds/engine.md says why its bounds hold."""
+"""`auto` for network. docs/bounds/network.md says why its bounds hold."""
 
-from functools import partial
-
-from milpwaste.algorithms.large_programs import solve_large
+from milpwaste.core.runtime.background import in_background
 from milpwaste.core.runtime.run import Run
-from milpwaste.models.network.formulation import FORMULATION, build
+from milpwaste.models.network.arrays.region import Region
+from milpwaste.models.network.bounds.tree import DesignTree
 from milpwaste.models.network.instance import Network
-from milpwaste.models.network.search.method import search
-from milpwaste.solvers.handover import hand_over
-from milpwaste.solvers.pyomo.compiled import compile_model
+from milpwaste.models.network.search.design_pricer import DesignPricer
+from milpwaste.models.network.search.method import keep_searching
 
-SEARCH_SHARE = 0.3
-"""Of the time that is left once the model is built, the most for the first plan."""
+SMALL_ROUTES = 500
+"""Up to this size the solver alone, which follows `auto`, is as quick, and nothing needs compiling."""
+SEARCH_SHARE = 0.5
+"""Of the time, for the second thread's search. Then that thread joins the tree, if there is a plan."""
 
 
 def auto(run: Run[Network]) -> None:
-    compiled, searches = compile_model(build(run.instance)), run.state.best is None  # a given start takes its place
-    if compiled and searches:
-        search(run.stage("search", SEARCH_SHARE * run.seconds_left))
-    hand_over(run, FORMULATION, compiled, solver=partial(solve_large, is_start_good=searches))
+    if run.instance.route_count <= SMALL_ROUTES or not (region := Region.of(run.instance)).places:
+        return
+    tree = DesignTree(run, region, DesignPricer(run, region).offer)
+
+    def search_then_prove(background: Run[Network]) -> None:
+        keep_searching(background.stage("search", SEARCH_SHARE * run.seconds_left), region, tree.suggestion)
+        if background.state.best is None:
+            keep_searching(background.stage("search"), region, tree.suggestion)
+        tree.grow(background)
+
+    with in_background(run, search_then_prove) as foreground:
+        tree.grow(foreground)

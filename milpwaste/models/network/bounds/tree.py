@@ -19,9 +19,11 @@ from milpwaste.models.network.bounds.nodes import AT_LEAST, AT_MOST, CountLimit,
 from milpwaste.models.network.bounds.start import cost_ceiling
 from milpwaste.models.network.instance import Network
 
-FIRST, ROUGH, FINE, FINEST = Effort(0.1, 60), Effort(0.1, 200), Effort(0.03, 500), Effort(0.005, 1000)
-"""For the root, in this order. The last two are also for a node whose solution seems whole."""
+FIRST, ROUGH, FINE = Effort(0.1, 60), Effort(0.1, 200), Effort(0.03, 500)
+"""For the root, in this order."""
 TRIAL, CHILD = Effort(0.08, 100), Effort(0.08, 300)
+SETTLING, FINEST = Effort(0.2, 1000), Effort(0.01, 1000)
+"""For a node whose solution seems whole."""
 ROOT_ROUNDS, ROOT_PROGRESS = 30, 0.01
 """The rough ascent is repeated while it lifts the bound by this share."""
 CLEARLY_FRACTIONAL, BARELY_FRACTIONAL = 0.04, 0.005
@@ -43,6 +45,8 @@ class DesignTree:
         self._pseudocosts = Pseudocosts(len(guesses), self._counts.family, guesses=guesses)
         self._fingerprints = run.rng().random(self._counts.members.shape[1])
         self._ceiling, self._expanded = cost_ceiling(region), 0
+        self._stuck_at = math.inf
+        """The bound of a node that cannot be parted, as with `single_source`. The tree's bound cannot pass it."""
         self._news: DesignNode | None = None
         self._planting = threading.Lock()
         self._has_root = False
@@ -81,22 +85,37 @@ class DesignTree:
         self, run: Run[Network], solver: NodeSolver, _: float, node: DesignNode
     ) -> Iterator[tuple[float, DesignNode]]:
         self._news, self._expanded = node, self._expanded + 1
+        if node.bound >= min(self._cutoff(run), self._stuck_at):
+            self._tree.prune(self._proven(node))
+            return
+        node = self._narrowed(run, solver, node)
         among = _fractional(solver.count_values(node), CLEARLY_FRACTIONAL)
-        if not len(among) and node.bound < self._cutoff(run):
-            self._price(_opened(node) > 0.5)
-            for effort in (FINE, FINEST):
-                node = solver.raised(node, effort, self._cutoff(run))
-            self._price(_opened(node) > 0.5)
+        if not len(among):
+            node = self._settled(run, solver, node)
             among = _fractional(solver.count_values(node), BARELY_FRACTIONAL)
         cutoff = self._cutoff(run)
         if not len(among) or node.bound >= cutoff:
+            self._stuck_at = min(self._stuck_at, node.bound)
             self._tree.prune(self._proven(node))
             return
-        if cutoff < self._ceiling:
-            self._tree.prune(cutoff)  # for what is ruled out here
-        for child in self._children(run, solver, solver.narrowed(node, cutoff), among, cutoff):
+        for child in self._children(run, solver, node, among, cutoff):
             if child.bound < cutoff:
                 yield child.bound, child
+            else:
+                self._tree.prune(self._proven(child))
+
+    def _narrowed(self, run: Run[Network], solver: NodeSolver, node: DesignNode) -> DesignNode:
+        cutoff = self._cutoff(run)
+        if cutoff < self._ceiling:
+            self._tree.prune(cutoff)  # for the designs that are ruled out
+        return solver.narrowed(node, cutoff)
+
+    def _settled(self, run: Run[Network], solver: NodeSolver, node: DesignNode) -> DesignNode:
+        """A solution that seems whole is a design, whose cost the node's bound should reach with more steps."""
+        for effort in (SETTLING, FINEST):
+            self._price(_opened(node) > 0.5)
+            node = solver.raised(node, effort, self._cutoff(run))
+        return node
 
     def _children(
         self, run: Run[Network], solver: NodeSolver, node: DesignNode, among: Ints, cutoff: float
