@@ -5,8 +5,8 @@ from milpwaste.core.runtime.run import Run
 from milpwaste.models.network.arrays.region import Region
 from milpwaste.models.network.bounds.tree import DesignTree
 from milpwaste.models.network.instance import Network
-from milpwaste.models.network.search.design_pricer import DesignPricer
 from milpwaste.models.network.search.method import keep_searching
+from milpwaste.models.network.search.offers import DesignPricer
 
 SMALL_ROUTES = 500
 """Up to this size the solver alone, which follows `auto`, is as quick, and nothing needs compiling."""

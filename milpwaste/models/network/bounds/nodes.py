@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.models.network.arrays.region import Region
-from milpwaste.models.network.bounds.ascent import MultiplierSteps, Effort
+from milpwaste.models.network.bounds.ascent import Effort, MultiplierSteps
 from milpwaste.models.network.bounds.counts import SEVERAL, Counts
 from milpwaste.models.network.bounds.relaxation import PlaceRelaxation, evaluate, relaxation_of
 from milpwaste.models.network.bounds.schedules import rule_out

@@ -130,7 +130,10 @@ def _set_prices(relaxation: PlaceRelaxation, multipliers: Floats) -> tuple[float
 def _value_plants(relaxation: PlaceRelaxation, prices: Prices, place: int, is_exact: bool) -> bool:
     """Adds the cost of each size's best use to the price of having it open. False if the place just stays closed."""
     sacks, may_open = relaxation.sacks, relaxation.schedules.may_open
-    scenarios, plants = len(sacks.weight) // len(may_open), range(sacks.first_plant[place], sacks.first_plant[place + 1])
+    scenarios, plants = (
+        len(sacks.weight) // len(may_open),
+        range(sacks.first_plant[place], sacks.first_plant[place + 1]),
+    )
     has_choice = False
     for case in range(len(sacks.weight)):
         period, is_priced = case // scenarios, False

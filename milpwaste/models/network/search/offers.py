@@ -1,13 +1,16 @@
 """Makes the search's best designs into plans. That is slow on a large study, so it gets only a share of the time."""
 
 import math
+import threading
+from functools import cached_property
 
+from milpwaste.core.arrays import Flags
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.network.arrays.region import Region
 from milpwaste.models.network.instance import Network
-from milpwaste.models.network.search.designs import plant_costs
+from milpwaste.models.network.search.designs import design_from, plant_costs
 from milpwaste.models.network.search.flows import balanced_plan, basic_flows
 from milpwaste.models.network.search.single_source import whole_flows
 from milpwaste.models.network.search.walker import DesignWalker
@@ -16,6 +19,8 @@ PAUSE, SINGLE_SOURCE_PAUSE = 15, 2
 """After making a plan the search goes on for this many times as long, before it makes the next."""
 QUICK = 0.02
 """Seconds. A plan that takes less is made at once."""
+PENALTY_RISE = 100.0
+"""Over the search's first penalty, as no later round will raise it: a design with flows that fit must show them."""
 
 
 class PlanOffers:
@@ -62,3 +67,24 @@ class PlanOffers:
         cutoff = self._to_beat - plant_costs(walker.rules, basis.design)[0] * network.unit
         flows = whole_flows(self._run, network, basis, walker.region_haul, cutoff)
         return None if flows is None else balanced_plan(region, basis.design, flows)
+
+
+class DesignPricer:
+    """For designs that come from outside the search."""
+
+    def __init__(self, run: Run[Network], region: Region) -> None:
+        self._run, self._region, self._lock = run, region, threading.Lock()
+
+    def offer(self, is_open: Flags) -> None:
+        """Offers the design's plan, if it has one that beats the run's best. Any thread may call this."""
+        with self._lock:
+            walker, offers = self._tools
+            offers.beat(self._run.best_cost)
+            if walker.go_to(design_from(self._region, is_open)):
+                offers.offer()
+
+    @cached_property
+    def _tools(self) -> tuple[DesignWalker, PlanOffers]:
+        walker = DesignWalker(self._region, self._run.rng())
+        walker.raise_penalty(PENALTY_RISE)
+        return walker, PlanOffers(self._run, self._region, walker)
