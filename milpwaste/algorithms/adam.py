@@ -48,7 +48,7 @@ def step_share(step: int, steps: int) -> float:
 
 @small_kernel
 def solution_weight(step: int, steps: int) -> float:
-    """The subgradients, weighted by the sizes of their steps, add up to nearly 0. So the solutions are weighted alike."""
+    """The subgradients, weighted by their step sizes, add up to nearly 0. So the solutions are weighted alike."""
     return step_share(step, steps) * max(step / steps - WARM_UP, 1e-6) ** 2
 
 

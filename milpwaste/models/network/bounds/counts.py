@@ -33,8 +33,8 @@ class Counts(NamedTuple):
 def counts_of(region: Region) -> Counts:
     plants, periods = region.plants, len(region.plants.room)
     found: dict[tuple[int, ...], tuple[str, int, int]] = {}
-    for members, family in _groups(region):
-        found.setdefault(tuple(members.tolist()), family)
+    for group, kind in _groups(region):
+        found.setdefault(tuple(group.tolist()), kind)
     first = np.cumsum([0, *map(len, found)])
     columns = np.array([plant for members in found for plant in members], dtype=np.int64)
     groups = csr_array((np.ones(len(columns)), columns, first), shape=(len(found), len(plants.place)))
@@ -58,7 +58,7 @@ def _groups(region: Region) -> Iterator[tuple[Ints, tuple[str, int, int]]]:
     size, profiles = plants.room.max(axis=0), _profiles(region)
     for name in dict.fromkeys(technology for _, technology in region.places):
         places = np.array([at for at, (_, technology) in enumerate(region.places) if technology == name])
-        for place in places:
+        for place in places.tolist():
             own = np.arange(plants.first[place], plants.first[place + 1])
             own = own[np.argsort(size[own], kind="stable")]
             yield from ((np.sort(own[rank:]), (name, rank, 0)) for rank in range(len(own)))

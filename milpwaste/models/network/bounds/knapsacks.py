@@ -45,7 +45,7 @@ class Knapsacks(NamedTuple):
     part: Floats
     """By case and plant: it takes all that the hauls before `taken` offer, and this amount over the next."""
     headroom: Floats
-    """By case and supply: about how far its price could rise, at the last renewal, before the core would lack a haul."""
+    """By case and supply: about how far its price may rise from the last renewal before the core lacks a haul."""
     reduced_cost: Floats
     """Scratch space, by position in `order`."""
 

@@ -17,7 +17,8 @@ AT_MOST, AT_LEAST = -1, 1
 
 
 class CountLimit(NamedTuple):
-    count: int  # type: ignore[assignment]
+    counted: int
+    """A row of `Counts`."""
     sign: int
     limit: int
 
@@ -63,7 +64,7 @@ class NodeSolver:
     def child(self, node: DesignNode, branch: CountLimit) -> DesignNode:
         """It has its parent's bound and multipliers."""
         counts, may_open, may_close = self._counts, node.may_open.copy(), node.may_close.copy()
-        slots, place, period = counts.slots(branch.count), counts.place[branch.count], counts.period[branch.count]
+        slots, place, period = counts.slots(branch.counted), counts.place[branch.counted], counts.period[branch.counted]
         if branch.sign == AT_MOST and branch.limit == 0:
             may_open.flat[slots % may_open.size] = False  # what has not started by a period is not open until then
         elif place != SEVERAL:
@@ -83,7 +84,7 @@ class NodeSolver:
 
     def _of(self, node: DesignNode) -> PlaceRelaxation:
         relaxation, rows = self._relaxation, self._relaxation.rows
-        slots = [self._counts.slots(limit.count) for limit in node.limits]
+        slots = [self._counts.slots(limit.counted) for limit in node.limits]
         signs, limits = np.array([limit[1:] for limit in node.limits], dtype=np.float64).reshape(-1, 2).T
         schedules = relaxation.schedules._replace(may_open=node.may_open, may_close=node.may_close)
         return relaxation._replace(schedules=schedules, rows=rows.with_sums(slots, signs, signs * limits))

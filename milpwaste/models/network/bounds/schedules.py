@@ -12,6 +12,9 @@ from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.models.network.arrays.region import NONE, Region
 
+Index = int | np.int64
+"""A constant is passed as `np.int64`, or numba would compile the kernel again for its value."""
+
 
 class Schedules(NamedTuple):
     first_plant: Ints
@@ -75,7 +78,7 @@ def rule_out(schedules: Schedules, open_cost: Floats, start_cost: Floats, most_e
 
 @lean_kernel
 def _cheapest_with(
-    schedules: Schedules, place: int, open_cost: Floats, start_cost: Floats, held_period: int, held_plant: int
+    schedules: Schedules, place: int, open_cost: Floats, start_cost: Floats, held_period: Index, held_plant: Index
 ) -> float:
     """Of the schedules that have that plant, or NONE, open in that period."""
     cost, first, periods = schedules.cost, schedules.first_plant[place], len(schedules.chosen)

@@ -22,7 +22,7 @@ def first_prices(region: Region, relaxation: PlaceRelaxation) -> Floats:
         treating[intakes.most[case] == 0] = np.inf
         moving = hauls.cost + carbon_price * hauls.emissions
         for _ in {technology for _, technology in region.places}:  # no chain is longer
-            cheapest = np.full(prices.shape[1], np.inf)
+            cheapest = np.full(len(region.supplies.names), np.inf)
             np.minimum.at(cheapest, hauls.supply, moving + (treating + intakes.yields @ prices[case])[hauls.intake])
             prices[case] = np.where(np.isfinite(cheapest), cheapest, 0.0)
     return prices * cases.weight[:, None]

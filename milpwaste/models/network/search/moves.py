@@ -17,7 +17,7 @@ MOST_NEIGHBOURS = 80
 class PlaceNeighbours(NamedTuple):
     nearest: Ints
     """By kind of neighbour and place, the nearest first."""
-    count: Ints
+    found: Ints
     site: Ints
     place_at: Ints
     """By site and technology, or NONE."""
@@ -52,9 +52,9 @@ def _neighbour(near: PlaceNeighbours, place: int, alike: float, random: RandomSt
     """Near ones are likelier. `alike` is the chance of the same technology."""
     draw = uniform(random)
     kind = ALIKE if draw < alike else RIVAL if draw < 0.2 * alike + 0.8 else ANY
-    if near.count[kind, place] == 0:
+    if near.found[kind, place] == 0:
         kind = ANY
-    count = near.count[kind, place]
+    count = near.found[kind, place]
     return int(near.nearest[kind, place, int((count + 1.0) ** uniform(random)) - 1]) if count else place
 
 

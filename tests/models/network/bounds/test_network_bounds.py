@@ -1,6 +1,6 @@
 """The relaxation and its tree against brute force, on draws with targets, extensions, minimums and negative costs."""
 
-import itertools
+import functools
 import math
 
 import numpy as np
@@ -26,13 +26,13 @@ SEEDS = st.integers(0, 10**6)
 FEWER = settings(max_examples=settings().max_examples // 2)
 
 
+@functools.cache
 def with_a_plan(seed, lopsided):
-    """The first draw from this seed on that has a plan and a choice."""
-    for each in itertools.count(seed):
-        tables = network_tables(each, lopsided)
-        instance = mw.from_tables(tables)
-        if not any(instance.obstacles()) and (optimum := brute_force(tables)) < math.inf:
-            return instance, optimum
+    """The first draw from this seed on that has a plan."""
+    tables = network_tables(seed, lopsided)
+    instance = mw.from_tables(tables)
+    optimum = math.inf if any(instance.obstacles()) else brute_force(tables)
+    return (instance, optimum) if optimum < math.inf else with_a_plan(seed + 1, lopsided)
 
 
 def at_most(bound, optimum):
