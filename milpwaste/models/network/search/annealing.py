@@ -15,7 +15,11 @@ from milpwaste.models.network.search.moves import PlaceNeighbours, propose
 from milpwaste.models.network.search.pricing import drop_closed_places, fits, flow_cost
 
 CURRENT, LOWEST, RECORD, MISS_PENALTY = range(4)
+"""Positions in `DesignWalk.values`."""
 MEMORY = 2**18
+"""The slots of a hash table. A design takes the place of an earlier one in its slot."""
+MOVE_EFFORT = 100
+"""Of drawing a move, beside the passes over the design."""
 
 
 class DesignWalk(NamedTuple):
@@ -32,18 +36,16 @@ class DesignWalk(NamedTuple):
     planned: Ints
     """A hash table of the designs that have been made into plans."""
     random: RandomState
-    counts: Ints
 
 
 def new_walk(design: Ints, random: RandomState) -> DesignWalk:
     tables = np.zeros(MEMORY, np.int64), np.zeros(MEMORY), np.zeros(MEMORY, np.int64)
-    return DesignWalk(
-        np.full(4, np.inf), design.copy(), design.copy(), design.copy(), *tables, random, np.zeros(3, np.int64)
-    )
+    return DesignWalk(np.full(4, np.inf), design.copy(), design.copy(), design.copy(), *tables, random)
 
 
 @lean_kernel
 def fingerprint(design: Ints) -> int:
+    """A hash that multiplies and shifts. Two designs with the same one would only cost the search a move."""
     code = 1
     for period in range(len(design)):
         for place in range(design.shape[1]):
@@ -71,14 +73,11 @@ def try_design(network: FlowNetwork, rules: DesignRules, basis: FlowBasis, kept:
     cost += missed * walk.values[MISS_PENALTY]
     cost += flow_cost(network, rules, basis, space, walk.trial, threshold - cost)
     space.effort[0] += 2 * len(basis.ints)
-    walk.counts[0] += 1
-    walk.counts[2] += cost == math.inf
     if cost < math.inf:
         walk.priced[slot], walk.bound[slot] = code, cost
     if not cost < threshold:
         copy_basis(kept, basis)
         return False
-    walk.counts[1] += 1
     drop_closed_places(network, basis, space)
     copy_basis(basis, kept)
     walk.values[CURRENT] = cost
@@ -120,7 +119,7 @@ def anneal(network: FlowNetwork, rules: DesignRules, basis: FlowBasis, kept: Flo
             return move
         _copy(basis.design, walk.trial)
         propose(rules, near, walk.trial, district, walk.random)
-        space.effort[0] += 100 + 3 * walk.trial.size
+        space.effort[0] += MOVE_EFFORT + 3 * walk.trial.size
         if _is_worth_trying(rules, near, basis.design, walk):
             threshold = walk.values[CURRENT] - temperature * math.log(1 - uniform(walk.random))
             try_design(network, rules, basis, kept, space, walk, threshold)

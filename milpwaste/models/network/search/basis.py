@@ -16,7 +16,9 @@ from milpwaste.models.network.search.flow_network import FlowNetwork, RowLimits
 CLOSED = 1e200
 """The price of an intake that is left out of the program."""
 NOISE = 1e-14
+"""What rounding leaves of a zero, among numbers of about 1."""
 MOST_BINDING = 4000
+"""The inverse is dense, so this holds it to 128 MB. A design with more binding rows gets no price."""
 
 
 class FlowBasis(NamedTuple):
@@ -64,25 +66,30 @@ class PivotSpace(NamedTuple):
     penalty: Floats
     """By row: the cost of a unit beyond its limits."""
     effort: Ints
-    """A count of the work done, which stands in for the clock."""
+    """One number: about how many entries of arrays have been read. It stands in for the clock."""
     pending: Floats
     """By case and intake: arrivals that have not been passed on yet."""
     is_pending: Flags
     dual_change: Floats
     price_change: Floats
+    """Both for a step of 1."""
     is_changing: Flags
     """By case."""
     column: Floats
+    """By row: the entries of the haul that enters."""
     by_split: Floats
     by_intake: Floats
+    """Both for any use within one function."""
     supply_price: Floats
     supply_change: Floats
     supply_step: Floats
     supply_haul: Ints
+    """All four by supply, in one case: its key's price, the change of that, and its first switch to another haul."""
     switch_step: Floats
     switch_case: Ints
     switch_supply: Ints
     switch_haul: Ints
+    """All four list the switches of all cases that the step may reach."""
 
 
 def new_basis(network: FlowNetwork, limits: RowLimits) -> FlowBasis:
@@ -98,7 +105,7 @@ def new_basis(network: FlowNetwork, limits: RowLimits) -> FlowBasis:
     basis = FlowBasis(floats, ints, np.zeros(most * 2), *float_views, *int_views)
     basis.entry_value[:], basis.low[:], basis.high[:] = network.entry_value, limits.low, limits.high
     basis.design[:] = basis.key[:] = NONE
-    basis.price[:, :-2] = CLOSED
+    basis.price[:, :-2] = CLOSED  # all but the overflow and the emissions
     loads = basis.loads[0] = len(network.weight) * network.places
     basis.is_listed[network.places - 1 : loads : network.places] = basis.is_listed[loads:] = 1
     return basis
@@ -108,7 +115,7 @@ def new_space(network: FlowNetwork, limits: RowLimits) -> PivotSpace:
     (cases, supplies), by_intake, rows = network.amount.shape, network.intake_cost.shape, len(limits.low)
     return PivotSpace(
         np.zeros(rows),
-        np.zeros(2, np.int64),
+        np.zeros(1, np.int64),
         np.zeros(by_intake),
         np.zeros(cases, np.bool_),
         np.zeros(rows),

@@ -12,6 +12,11 @@ from milpwaste.core.tolerance import SUM_ROUNDING
 from milpwaste.models.network.arrays.limits import LimitRows
 from milpwaste.models.network.arrays.region import NONE, Region
 
+LEAST_MISS = 0.2
+"""In plants. It is added to any miss of a target, or missing by a hair would cost nothing."""
+ROUND_UP_FROM = 0.3, 0.7
+"""The share from which a place is rounded to open is drawn from this range, so that roundings differ."""
+
 
 class DesignRules(NamedTuple):
     """The fields of `PlantArrays`, in the flow network's unit; and the targets on plants and investment."""
@@ -44,6 +49,8 @@ def design_rules(region: Region, limits: LimitRows, unit: float) -> DesignRules:
     most = np.zeros((len(region.places), len(region.cases.period)))
     np.add.at(most, intakes.place, intakes.most.T)
     never_reached = 2 * most.max(axis=1)[plants.place] + plants.minimum  # the simplex method needs finite limits
+    # Where a total capacity leaves less than the minimum, its own row shows the breach.
+    room = np.clip(plants.room, plants.minimum, never_reached)
     entries = hstack([limits.opened, limits.built], format="csr")
     targets = np.flatnonzero(np.diff(entries.indptr))
     entries = entries[targets].tocsc()
@@ -52,24 +59,24 @@ def design_rules(region: Region, limits: LimitRows, unit: float) -> DesignRules:
     scale[scale == 0] = 1.0
     has_no_base = np.array([plant.extends is None for plant in plants.records], dtype=np.bool_)
     return DesignRules(
-        plants.first,
-        np.minimum(plants.room, never_reached) / unit,
-        plants.minimum / unit,
-        plants.unit_cost,
-        plants.fixed_cost / unit,
-        plants.build_cost / unit,
-        plants.may_open,
-        plants.must_open,
-        plants.is_existing,
-        plants.base,
-        np.isfinite(plants.total_room) & has_no_base,
-        plants.may_open.argmax(axis=0),
-        entries.indptr.astype(np.int64),
-        entries.indices.astype(np.int64),
-        entries.data / scale[entries.indices],
-        limits.low[targets] / scale,
-        limits.high[targets] / scale,
-        np.zeros(len(targets)),
+        first=plants.first,
+        room=room / unit,
+        minimum=plants.minimum / unit,
+        unit_cost=plants.unit_cost,
+        fixed_cost=plants.fixed_cost / unit,
+        build_cost=plants.build_cost / unit,
+        may_open=plants.may_open,
+        must_open=plants.must_open,
+        is_existing=plants.is_existing,
+        base=plants.base,
+        fills_ground=np.isfinite(plants.total_room) & has_no_base,
+        first_period=plants.may_open.argmax(axis=0),
+        first_entry=entries.indptr.astype(np.int64),
+        entry_target=entries.indices.astype(np.int64),
+        entry_value=entries.data / scale[entries.indices],
+        low=limits.low[targets] / scale,
+        high=limits.high[targets] / scale,
+        measured=np.zeros(len(targets)),
     )
 
 
@@ -128,7 +135,7 @@ def plant_costs(rules: DesignRules, design: Ints) -> tuple[float, float]:
         measured = rules.measured[target]
         miss = max(rules.low[target] - measured, measured - rules.high[target])
         if miss > SUM_ROUNDING * measured:
-            missed += 0.2 + miss
+            missed += LEAST_MISS + miss
     return cost, missed
 
 
@@ -137,7 +144,7 @@ def rounded(rules: DesignRules, shares: Floats, otherwise: Ints, rng: np.random.
     design = otherwise.copy()
     for place, (first, last) in enumerate(pairwise(rules.first)):
         part = shares[:, first:last]
-        is_open = part.sum(axis=1) > rng.uniform(0.3, 0.7)
+        is_open = part.sum(axis=1) > rng.uniform(*ROUND_UP_FROM)
         for sizes in (part.argmax(axis=1), part.sum(axis=0).argmax()):
             design[:, place] = np.where(is_open, first + sizes, NONE)
             if not broken_rules(rules, design, place):

@@ -18,6 +18,8 @@ PERTURBATION = 1e-9
 """Hauls' costs are moved by this share, as equal ones could make the simplex method circle."""
 EMPTY = -1e-11
 """The upper limit of a closed place. It is under 0 so that the place's dual rises until no haul leads there."""
+LEAST_WEIGHT = 0.01
+"""Of a breach, against one in the weightiest case. A limit holds in a scenario however unlikely that is."""
 
 
 class FlowNetwork(NamedTuple):
@@ -78,51 +80,66 @@ class RowLimits(NamedTuple):
 def flow_network(region: Region, limits: LimitRows) -> tuple[FlowNetwork, RowLimits, Ints]:
     """And for each of its hauls that of the region, or NONE if it goes to the overflow."""
     cases, intakes, hauls, supplies = region.cases, region.intakes, region.hauls, region.supplies
-    count, unit = len(intakes.names), float(supplies.amount.sum(axis=1).max(initial=0.0)) or 1.0
+    count, unit = len(intakes.names), most_waste(region)
     spare = np.arange(len(supplies.names))
     supply, intake = np.append(hauls.supply, spare), np.append(hauls.intake, np.full(len(spare), count))
     cost, emissions = (np.pad(each, (0, len(spare))) for each in (hauls.cost, hauls.emissions))
-    least = np.abs(cost[cost != 0]).min(initial=1.0)
-    cost += PERTURBATION * (np.abs(cost) + least) * np.random.default_rng(0).random(len(cost))
+    cost += PERTURBATION * (np.abs(cost) + _least_cost(region)) * np.random.default_rng(0).random(len(cost))
     by_supply = np.lexsort((cost, supply))
     entries, plant_of_row, row_limits = _rows(region, limits, unit)
     row_cases = csr_array((np.ones(entries.nnz), (entries.indices, entries.tocoo().row // (count + 2))))
     row_cases.resize((len(plant_of_row), len(cases.weight)))
     intake_cost = np.column_stack([intakes.cost, np.zeros(len(cases.weight)), cases.carbon_price])
     network = FlowNetwork(
-        unit,
-        int((supplies.place == NONE).sum()),
-        len(region.places) + 1,
-        int(cases.scenario.max()) + 1,
-        cases.weight,
-        np.ascontiguousarray(supplies.amount / unit),
-        np.append(_upstream_first(region), count),
-        np.ascontiguousarray(np.pad(intakes.most > 0, ((0, 0), (0, 1)), constant_values=True)),
-        np.ascontiguousarray(intake_cost * cases.weight[:, None]),
-        np.ascontiguousarray(np.pad(intakes.emissions, ((0, 0), (0, 1)))),
-        np.append(intakes.first, count + 1),
-        np.searchsorted(supplies.place, np.arange(len(region.places) + 2)),
-        supplies.place,
-        np.append(intakes.yields.indptr, intakes.yields.nnz).astype(np.int64),
-        intakes.yields.indices.astype(np.int64),
-        intakes.yields.data,
-        np.searchsorted(supply[by_supply], np.arange(len(spare) + 1)),
-        intake[by_supply],
-        cost[by_supply],
-        emissions[by_supply],
-        np.append(hauls.first, len(supply)),
-        np.argsort(by_supply),
-        supply,
-        cost,
-        emissions,
-        entries.indptr.astype(np.int64),
-        entries.indices.astype(np.int64),
-        entries.data,
-        plant_of_row[entries.indices],
-        row_cases.indptr.astype(np.int64),
-        row_cases.indices.astype(np.int64),
+        unit=unit,
+        sources=int((supplies.place == NONE).sum()),
+        places=len(region.places) + 1,
+        scenarios=int(cases.scenario.max()) + 1,
+        weight=cases.weight,
+        amount=np.ascontiguousarray(supplies.amount / unit),
+        order=np.append(_upstream_first(region), count),
+        accepts=np.ascontiguousarray(np.pad(intakes.most > 0, ((0, 0), (0, 1)), constant_values=True)),
+        intake_cost=np.ascontiguousarray(intake_cost * cases.weight[:, None]),
+        intake_emissions=np.ascontiguousarray(np.pad(intakes.emissions, ((0, 0), (0, 1)))),
+        first_intake=np.append(intakes.first, count + 1),
+        first_supply=np.searchsorted(supplies.place, np.arange(len(region.places) + 2)),
+        supply_place=supplies.place,
+        first_output=np.append(intakes.yields.indptr, intakes.yields.nnz).astype(np.int64),
+        output_supply=intakes.yields.indices.astype(np.int64),
+        output_share=intakes.yields.data,
+        first_haul=np.searchsorted(supply[by_supply], np.arange(len(spare) + 1)),
+        haul_intake=intake[by_supply],
+        haul_cost=cost[by_supply],
+        haul_emissions=emissions[by_supply],
+        first_arrival=np.append(hauls.first, len(supply)),
+        arrival_haul=np.argsort(by_supply),
+        arrival_supply=supply,
+        arrival_cost=cost,
+        arrival_emissions=emissions,
+        first_entry=entries.indptr.astype(np.int64),
+        entry_row=entries.indices.astype(np.int64),
+        entry_value=entries.data,
+        entry_plant=plant_of_row[entries.indices],
+        first_case=row_cases.indptr.astype(np.int64),
+        row_case=row_cases.indices.astype(np.int64),
     )
     return network, row_limits, np.where(by_supply < len(hauls.cost), by_supply, NONE)
+
+
+def _least_cost(region: Region) -> float:
+    """Of a unit of waste, other than 0. It sizes the perturbation of a free haul, whatever the units are."""
+    plants, cases = region.plants, region.cases
+    spread = np.append(plants.fixed_cost, plants.build_cost) / (cases.weight.sum() * most_waste(region))
+    carbon = cases.carbon_price.max() * np.append(region.hauls.emissions, region.intakes.emissions)
+    for costs in (region.hauls.cost, np.append(region.intakes.cost, plants.unit_cost), spread, carbon):
+        if costs.any():
+            return float(np.abs(costs[costs != 0]).min())
+    return 1.0
+
+
+def most_waste(region: Region) -> float:
+    """That the sources give in a year; 1 if they give none."""
+    return float(region.supplies.amount.sum(axis=1).max(initial=0.0)) or 1.0
 
 
 def _upstream_first(region: Region) -> Ints:
@@ -169,7 +186,7 @@ def _rows(region: Region, limits: LimitRows, unit: float) -> tuple[csr_array, In
     scale, weight = np.zeros(len(low)), np.zeros(len(low))
     np.maximum.at(scale, row, np.abs(value) * np.where(columns % (count + 2) > count, emitting, 1.0))
     np.maximum.at(weight, row, cases.weight[columns // (count + 2)])
-    scale[scale == 0], weight[weight == 0] = 1.0, cases.weight.max()
+    scale[scale == 0], weight = 1.0, np.maximum(weight, LEAST_WEIGHT * cases.weight.max())
     entries = coo_array((value / scale[row], (columns, row)), shape=(column.size, len(low))).tocsr()
     plant_of_row = np.append(plant_of_row, np.full(len(on_flows), NONE))
     return entries, plant_of_row, RowLimits(low / scale / unit, high / scale / unit, weight)

@@ -12,12 +12,35 @@ from milpwaste.models.network.search.designs import DesignRules
 ALIKE, RIVAL, ANY = range(3)
 """The neighbours of a place: of its technology, those that accept one of its materials, and all."""
 MOST_NEIGHBOURS = 80
+"""Of each kind. Further ones hardly serve the same sources."""
+
+# The chances below are found by trial. Those on one line share a draw, so each includes the ones before it.
+SWAP_SITES, SWAP_FOR_GOOD, SWAP = 0.06, 0.17, 0.25
+"""Two places trade sizes: with others at their sites, in all periods; alone, in all periods; or in some periods."""
+RESIZE_ONE, RESIZE_TWO, RESIZE_THREE = 0.4, 0.7, 0.92
+"""Else so many places change size, and in the remaining moves four."""
+SAME_RUN, ALL_PERIODS, FROM_THEN_ON, UNTIL_THEN = 0.35, 0.5, 0.78, 0.95
+"""The periods of a change, around a random one. The remaining changes are to that period alone."""
+
+REDRAW_CLOSED = 0.5
+"""Most places are closed, and moves from an open one gain more often."""
+JOIN_SWAP = 0.5
+"""In a swap of sites, the chance for each further technology."""
+ALIKE_PARTNER, RIVAL_PARTNER = 0.65, 0.8
+"""That a further place in a move has the same technology; and if not, that it is a rival."""
+OWN_PERIODS = 0.15
+"""That a further place changes in other periods than the one before it."""
+LOOSE_MATCH, CLOSE_MATCH = 2.0, 0.3
+"""The noise in the choice of a size. The last place of a move has to make up for the others, so it gets less."""
+PARTNER_TRIES = 6
+"""To find a place that can make up for the capacity that the move has added or taken."""
 
 
 class PlaceNeighbours(NamedTuple):
     nearest: Ints
     """By kind of neighbour and place, the nearest first."""
     found: Ints
+    """By kind and place: how many of `nearest` are of that kind."""
     site: Ints
     place_at: Ints
     """By site and technology, or NONE."""
@@ -51,7 +74,7 @@ def neighbours_of(region: Region, distances: Floats) -> PlaceNeighbours:
 def _neighbour(near: PlaceNeighbours, place: int, alike: float, random: RandomState) -> int:
     """Near ones are likelier. `alike` is the chance of the same technology."""
     draw = uniform(random)
-    kind = ALIKE if draw < alike else RIVAL if draw < 0.2 * alike + 0.8 else ANY
+    kind = ALIKE if draw < alike else RIVAL if draw < alike + (1 - alike) * RIVAL_PARTNER else ANY
     if near.found[kind, place] == 0:
         kind = ANY
     count = near.found[kind, place]
@@ -64,16 +87,16 @@ def _span(design: Ints, place: int, random: RandomState) -> tuple[int, int]:
     periods, draw = len(design), uniform(random)
     start = random_below(random, periods)
     end = start + 1
-    if draw < 0.35:
+    if draw < SAME_RUN:
         while start > 0 and design[start - 1, place] == design[start, place]:
             start -= 1
         while end < periods and design[end, place] == design[start, place]:
             end += 1
-    elif draw < 0.5:
+    elif draw < ALL_PERIODS:
         start, end = 0, periods
-    elif draw < 0.78:
+    elif draw < FROM_THEN_ON:
         end = periods
-    elif draw < 0.95:
+    elif draw < UNTIL_THEN:
         start = 0
     return start, end
 
@@ -120,35 +143,49 @@ def _swap(rules: DesignRules, design: Ints, one: int, other: int, start: int, en
 
 
 @lean_kernel
-def propose(rules: DesignRules, near: PlaceNeighbours, design: Ints, district: Ints, random: RandomState) -> None:
-    """Change the design, starting from a place of the district. The result may break rules."""
-    place = district[random_below(random, len(district))]
-    if design[random_below(random, len(design)), place] == NONE and uniform(random) < 0.5:
-        place = district[random_below(random, len(district))]
-    start, end = _span(design, place, random)
-    draw = uniform(random)
-    if draw < 0.25:
-        other = _neighbour(near, place, 1.0, random)
-        if draw < 0.17:
-            start, end = start - start, len(design)
-        _swap(rules, design, place, other, start, end)
-        if draw < 0.06:  # what served the plant, or stood in for it, trades places too
-            for technology in range(near.place_at.shape[1]):
-                one, two = near.place_at[near.site[place], technology], near.place_at[near.site[other], technology]
-                if one not in (NONE, place) and two not in (NONE, other) and uniform(random) < 0.5:
-                    _swap(rules, design, one, two, start, end)
-        return
-    period, added, origin = start + random_below(random, end - start), 0.0, place
-    changes = 1 if draw < 0.4 else 2 if draw < 0.7 else 3 if draw < 0.92 else 4
+def _swap_the_rest_of_sites(rules: DesignRules, near: PlaceNeighbours, design: Ints, place: int, other: int,
+                            start: int, end: int, random: RandomState) -> None:  # fmt: skip
+    """What served a plant that has moved, or stood in for it, may move too."""
+    for technology in range(near.place_at.shape[1]):
+        one, two = near.place_at[near.site[place], technology], near.place_at[near.site[other], technology]
+        if one not in (NONE, place) and two not in (NONE, other) and uniform(random) < JOIN_SWAP:
+            _swap(rules, design, one, two, start, end)
+
+
+@lean_kernel
+def _resize(rules: DesignRules, near: PlaceNeighbours, design: Ints, origin: int, start: int, end: int, changes: int,
+            random: RandomState) -> None:  # fmt: skip
+    """Change the size at `origin`, and at neighbours that each make up for the capacity added so far."""
+    period, added, place = start + random_below(random, end - start), 0.0, origin
     for change in range(changes):
-        noise = 0.3 if change == changes - 1 else 2.0
-        for _ in range(6):
+        noise = CLOSE_MATCH if change == changes - 1 else LOOSE_MATCH
+        for _ in range(PARTNER_TRIES):
             if change:
-                place = _neighbour(near, origin, 0.65, random)
+                place = _neighbour(near, origin, ALIKE_PARTNER, random)
             plant, more = _other_size(rules, place, design[period, place], period, -added, noise, random)
             if more * added <= 0:
                 break
-        if change and uniform(random) < 0.15:
+        if change and uniform(random) < OWN_PERIODS:
             start, end = _span(design, place, random)
         _put(rules, design, place, plant, start, end)
         added += more
+
+
+@lean_kernel
+def propose(rules: DesignRules, near: PlaceNeighbours, design: Ints, district: Ints, random: RandomState) -> None:
+    """Change the design, starting from a place of the district. The result may break rules."""
+    place = district[random_below(random, len(district))]
+    if design[random_below(random, len(design)), place] == NONE and uniform(random) < REDRAW_CLOSED:
+        place = district[random_below(random, len(district))]
+    start, end = _span(design, place, random)
+    draw = uniform(random)
+    if draw >= SWAP:
+        changes = 1 if draw < RESIZE_ONE else 2 if draw < RESIZE_TWO else 3 if draw < RESIZE_THREE else 4
+        _resize(rules, near, design, place, start, end, changes, random)
+        return
+    other = _neighbour(near, place, 1.0, random)
+    if draw < SWAP_FOR_GOOD:
+        start, end = start - start, len(design)  # for a plain 0, numba would compile the callees once more
+    _swap(rules, design, place, other, start, end)
+    if draw < SWAP_SITES:
+        _swap_the_rest_of_sites(rules, near, design, place, other, start, end, random)

@@ -13,12 +13,14 @@ from milpwaste.models.network.instance import Network
 from milpwaste.models.network.search.designs import design_from, plant_costs
 from milpwaste.models.network.search.flows import balanced_plan, basic_flows
 from milpwaste.models.network.search.single_source import whole_flows
-from milpwaste.models.network.search.walker import DesignWalker
+from milpwaste.models.network.search.walker import LEAST_GAIN, DesignWalker
 
 PAUSE, SINGLE_SOURCE_PAUSE = 15, 2
 """After making a plan the search goes on for this many times as long, before it makes the next."""
 QUICK = 0.02
 """Seconds. A plan that takes less is made at once."""
+LAST_MOMENT = 0.15
+"""Seconds. The last plan is begun this long before it has to be, as the search looks at the clock only now and then."""
 PENALTY_RISE = 100.0
 """Over the search's first penalty, as no later round will raise it: a design with flows that fit must show them."""
 
@@ -34,12 +36,12 @@ class PlanOffers:
     def beat(self, cost: float) -> None:
         """There is a plan at this cost."""
         if cost < self._to_beat:
-            self._to_beat = cost - 1e-8 * abs(cost)
+            self._to_beat = cost - LEAST_GAIN * abs(cost)
             if self._to_beat < self._walker.record[0]:
                 self._walker.look_for_records(self._to_beat)
 
     def offer_if_due(self) -> None:
-        is_last_chance = self._seconds < self._run.seconds_left < 2 * self._seconds + 0.15
+        is_last_chance = self._seconds < self._run.seconds_left < 2 * self._seconds + LAST_MOMENT
         if self._run.watch.elapsed >= self._next or is_last_chance:
             self.offer()
 

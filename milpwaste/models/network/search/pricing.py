@@ -8,6 +8,9 @@ from milpwaste.models.network.search.designs import DesignRules
 from milpwaste.models.network.search.flow_network import EMPTY, FlowNetwork
 from milpwaste.models.network.search.simplex import TOLERANCE, optimise
 
+FIT_TOLERANCE = 3 * TOLERANCE
+"""Wider than the simplex method's own, so that flows at which it has stopped do not fail by a rounding error."""
+
 
 @lean_kernel
 def _choose_key(network: FlowNetwork, basis: FlowBasis, case: int, supply: int) -> None:
@@ -95,12 +98,10 @@ def flow_cost(network: FlowNetwork, rules: DesignRules, basis: FlowBasis, space:
                 continue
             basis.low[row], basis.high[row] = 2 * EMPTY, EMPTY
             if plant != NONE:
-                basis.high[row], basis.rate[row] = (
-                    rules.room[period, plant],
-                    network.weight[case] * rules.unit_cost[plant],
-                )
+                basis.high[row] = rules.room[period, plant]
+                basis.rate[row] = network.weight[case] * rules.unit_cost[plant]
                 if rules.minimum[plant] > 0:
-                    basis.low[row] = min(rules.minimum[plant], basis.high[row])
+                    basis.low[row] = rules.minimum[plant]
                 needs_restart |= _count_towards_totals(network, rules, basis, case, place, plant)
                 if not basis.is_listed[row]:
                     _list_place(network, basis, case, place)
@@ -119,7 +120,7 @@ def fits(basis: FlowBasis) -> bool:
     """Whether the flows keep every limit."""
     for row in range(len(basis.dual)):
         high = max(basis.high[row], 0.0) if row < basis.loads[0] else basis.high[row]
-        if max(basis.activity[row] - high, basis.low[row] - basis.activity[row]) > 3 * TOLERANCE:
+        if max(basis.activity[row] - high, basis.low[row] - basis.activity[row]) > FIT_TOLERANCE:
             return False
     return True
 

@@ -6,6 +6,9 @@ from milpwaste.models.network.search.basis import CLOSED, FlowBasis, PivotSpace,
 from milpwaste.models.network.search.flow_network import FlowNetwork
 
 LEAST_PIVOT = 1e-8
+"""Dividing by less would blow up the rounding errors."""
+LEAST_CHANGE = 1e-12
+"""A smaller change of a dual or a price is a rounding error. Taken as 0, it spares the work on its hauls."""
 
 
 @lean_kernel
@@ -25,7 +28,7 @@ def follow_duals(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, firs
                 intake, change = network.order[position] if position < last else last, 0.0
                 if basis.price[case, intake] < CLOSED:
                     change = price_of(network, basis, case, intake, space.dual_change, changes, 0.0)
-                changes[case, intake] = change if abs(change) > 1e-12 else 0.0
+                changes[case, intake] = change if abs(change) > LEAST_CHANGE else 0.0
 
 
 @small_kernel
@@ -57,6 +60,7 @@ def _can_switch_whole(network: FlowNetwork, basis: FlowBasis, case: int, supply:
 
 @small_kernel
 def _find_switches_to_falling(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, case: int) -> None:
+    """Few prices fall in a pivot, so it is quicker to go through their arrivals than through every supply."""
     weight, prices, changes = network.weight[case], basis.price[case], space.price_change[case]
     for intake in range(len(network.order)):
         if changes[intake] < 0 and changes[-1] == 0:

@@ -13,14 +13,28 @@ from milpwaste.models.network.arrays.region import Region
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.search.designs import design_from, rounded
 from milpwaste.models.network.search.offers import PlanOffers
-from milpwaste.models.network.search.walker import DesignWalker
+from milpwaste.models.network.search.walker import LEAST_GAIN, DesignWalker
 
-FIRST_HEAT, LEAST_HEAT, MOST_HEAT, LAST_HEAT = 0.1, 0.03, 0.5, 0.003
-FIRST_LENGTH, LENGTH = 20, 50
+FIRST_HEAT, SUGGESTED_HEAT, LAST_HEAT = 0.1, 0.02, 0.003
+"""Temperatures, in costs of a usual plant: where the first round starts, one from a suggestion, and where all end."""
+LEAST_HEAT, MOST_HEAT = 0.03, 0.5
+"""A district's round starts between these. No one temperature suits every study."""
+REGION_LENGTH, DISTRICT_LENGTH = 20, 50
+"""The moves for each place in a round. One on the whole region is only to give a good start."""
 SMALLEST_DISTRICT, LARGEST_DISTRICT = 15, 60
+"""In places. In a larger one, the gains of a round in one corner are lost in its losses elsewhere."""
 STEPS = 12
 """Of the temperature, in a round."""
 LEAST_APPEAL = 0.25
+"""The chance of trying a place that no suggestion uses."""
+FULL_USE, USE_DECAY = 0.25, 0.9
+"""A place that a suggestion opens by this share is always tried; and what each later suggestion leaves of that."""
+FREE_PLANT = 0.01
+"""Where plants cost nothing, this share of the design's cost stands in for a usual plant's."""
+FAILED_ROUND = 1000
+"""The moves that a round counts as if its start gets no price, so that the search still ends."""
+PENALTY_STEP = 2.0
+"""The penalty rises by this factor after each round that leaves the best design beyond a limit."""
 
 
 class DistrictSearch:
@@ -42,18 +56,15 @@ class DistrictSearch:
         self._walker.go_to(self._design)
         self._cost = self._walker.cost
         if not self._adopt():
-            self._round(self._design, self._everywhere, FIRST_HEAT, FIRST_LENGTH)
+            self._round(self._design, self._everywhere, FIRST_HEAT, REGION_LENGTH)
 
     def go_on(self) -> None:
         self._adopt()
         if (suggestion := self._suggestions()) is not None:
             self._follow(suggestion)
-        self._round(
-            self._design,
-            self._district(),
-            math.exp(self._rng.uniform(math.log(LEAST_HEAT), math.log(MOST_HEAT))),
-            LENGTH,
-        )
+        district = self._district()
+        heat = math.exp(self._rng.uniform(math.log(LEAST_HEAT), math.log(MOST_HEAT)))
+        self._round(self._design, district, heat, DISTRICT_LENGTH)
 
     def finish(self) -> None:
         self._offers.offer()
@@ -70,11 +81,12 @@ class DistrictSearch:
         return True
 
     def _follow(self, suggestion: Floats) -> None:
+        """Favour the places that a fractional design uses, and anneal from its rounding."""
         use = np.bincount(self._region.plants.place, suggestion.max(axis=0), len(self._use))
-        self._use = np.maximum(0.9 * self._use, np.minimum(4 * use, 1.0))
+        self._use = np.maximum(USE_DECAY * self._use, np.minimum(use / FULL_USE, 1.0))
         self._walker.near.appeal[:] = LEAST_APPEAL + self._use
         design = rounded(self._walker.rules, suggestion, self._design, self._rng)
-        self._round(design, self._everywhere, 0.02, 20)
+        self._round(design, self._everywhere, SUGGESTED_HEAT, REGION_LENGTH)
 
     def _district(self) -> Ints:
         centre = self._rng.integers(len(self._everywhere))
@@ -85,10 +97,10 @@ class DistrictSearch:
         """Anneal from a design. `heat` is a share of a usual plant's cost, and `length` the moves for each place."""
         walker = self._walker
         if not walker.go_to(start):
-            self.idle_moves += 1000
+            self.idle_moves += FAILED_ROUND
             return
         costs = self._plant_cost[self._plant_cost > 0]
-        usual = float(np.median(costs)) if len(costs) else 0.01 * abs(walker.cost)
+        usual = float(np.median(costs)) if len(costs) else FREE_PLANT * abs(walker.cost)
         for temperature in usual * np.geomspace(heat, LAST_HEAT, STEPS):
             moves = math.ceil(length * len(district) * len(start) ** 0.5 / STEPS)
             self.idle_moves += moves
@@ -98,8 +110,9 @@ class DistrictSearch:
         self._keep_if_better()
 
     def _keep_if_better(self) -> None:
+        """Take the round's cheapest design. While the best one breaks a limit, the penalty is too low."""
         walker, (cost, design) = self._walker, self._walker.lowest
-        if cost >= self._cost - 1e-8 * abs(cost) and self._is_feasible:
+        if cost >= self._cost - LEAST_GAIN * abs(cost) and self._is_feasible:
             return
         if cost < self._cost:
             self._cost, self._design = cost, design
@@ -107,6 +120,6 @@ class DistrictSearch:
         if self._is_feasible:
             self.idle_moves = 0
         else:
-            walker.raise_penalty(2.0)
+            walker.raise_penalty(PENALTY_STEP)
             walker.go_to(self._design)
             self._cost = walker.cost

@@ -19,10 +19,14 @@ from milpwaste.models.network.search.basis import (
     unbind,
 )
 from milpwaste.models.network.search.flow_network import FlowNetwork
-from milpwaste.models.network.search.ratio_test import LEAST_PIVOT, follow_duals, long_step
+from milpwaste.models.network.search.ratio_test import LEAST_CHANGE, LEAST_PIVOT, follow_duals, long_step
 
 TOLERANCE = 3e-13
-"""As a share of all the waste."""
+"""As a share of all the waste. A small plant's load must still be within the checker's margin of its limit."""
+PIVOT_EFFORT, SPLIT_EFFORT = 300, 20
+"""Of a pivot beside its ratio test, and of each split in it."""
+LEAST_PIVOTS, PIVOTS_FOR_A_ROW = 200, 20
+"""Far more than a design needs. After so many, the method is taken to be circling."""
 
 
 @small_kernel
@@ -60,6 +64,18 @@ def _worst_row(basis: FlowBasis, space: PivotSpace) -> tuple[int, int, float]:
                 if dual < most if excess > 0 else dual > least:
                     worst, worst_side, worst_excess = row, side, excess
     return worst, worst_side, worst_excess
+
+
+@small_kernel
+def _worst_split(network: FlowNetwork, basis: FlowBasis, excess: float) -> tuple[int, bool, float]:
+    """The split with the most negative flow, whether that is its key's, and how far; NONE if `excess` is worse."""
+    split, is_key = NONE, False
+    for at in range(basis.size[0]):
+        case, supply = basis.split_case[at], basis.split_supply[at]
+        key_flow = _key_flow(network, basis, case, supply, network.supply_place[supply])
+        if -min(key_flow, basis.split_flow[at]) > abs(excess):
+            split, is_key, excess = at, key_flow < basis.split_flow[at], -min(key_flow, basis.split_flow[at])
+    return split, is_key, excess
 
 
 @lean_kernel
@@ -114,7 +130,7 @@ def _swap_with_key(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, sp
 
 
 @small_kernel
-def empty_split(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, split: int) -> None:
+def _empty_split(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, split: int) -> None:
     case, supply = basis.split_case[split], basis.split_supply[split]
     add_to_split(network, basis, space, split, -basis.split_flow[split])
     basis.splits[case, supply] -= 1
@@ -139,7 +155,7 @@ def _enter(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, split: int
         if entry != 0:
             for other in range(size):
                 entering[other] += basis.inverse[other, at] * entry
-    if not abs(entering[split]) > LEAST_PIVOT / 100:
+    if not abs(entering[split]) > LEAST_PIVOT / 100:  # the ratio test has passed it, but in another scale
         return False
     exchange(basis.inverse, size, split, entering)
     basis.split_case[split], basis.split_supply[split], basis.split_haul[split] = case, supply, haul
@@ -159,13 +175,13 @@ def _pivot(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, split: int
         return math.nan
     for at in range(size):
         row, change = basis.binding[at], basis.inverse[split, at] / math.copysign(largest, excess)
-        space.dual_change[row] = change if abs(change) > 1e-12 else 0.0
+        space.dual_change[row] = change if abs(change) > LEAST_CHANGE else 0.0
         if abs(change) > LEAST_PIVOT:
             lowest, highest = _dual_range(basis, space, row, basis.side[row])
             limit = max(highest, basis.dual[row]) if change > 0 else min(lowest, basis.dual[row])
             if (limit - basis.dual[row]) / change < most:
                 most, blocking, end = (limit - basis.dual[row]) / change, at, limit
-    follow_duals(network, basis, space, size - size)
+    follow_duals(network, basis, space, size - size)  # for a plain 0, numba would compile it once more
     step, gain, switch = long_step(network, basis, space, abs(excess) / largest, most)
     for at in range(size):
         row = basis.binding[at]
@@ -176,7 +192,7 @@ def _pivot(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, split: int
         if space.is_changing[case]:
             for intake in range(basis.price.shape[1]):
                 basis.price[case, intake] += step * space.price_change[case, intake]
-    space.effort[0] += 300 + 20 * size + len(basis.dual)
+    space.effort[0] += PIVOT_EFFORT + SPLIT_EFFORT * size + len(basis.dual)
     if switch != NONE:
         return gain if _enter(network, basis, space, split, switch) else math.nan
     basis.dual[basis.binding[blocking]] = end
@@ -204,21 +220,16 @@ def _objective(network: FlowNetwork, basis: FlowBasis) -> float:
 def optimise(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, cutoff: float) -> float:
     """The least cost of the flows; or a bound on it above `cutoff`; or infinity if the method fails."""
     value = _objective(network, basis)
-    for _ in range(200 + 20 * len(basis.dual)):
+    for _ in range(LEAST_PIVOTS + PIVOTS_FOR_A_ROW * len(basis.dual)):
         settle_flows(network, basis, space)
         if not value <= cutoff:
             return math.inf if math.isnan(value) else value
         row, side, excess = _worst_row(basis, space)
-        split, is_key = NONE, False
-        for at in range(basis.size[0]):
-            case, supply = basis.split_case[at], basis.split_supply[at]
-            key_flow = _key_flow(network, basis, case, supply, network.supply_place[supply])
-            if -min(key_flow, basis.split_flow[at]) > abs(excess):
-                split, is_key, excess = at, key_flow < basis.split_flow[at], -min(key_flow, basis.split_flow[at])
+        split, is_key, excess = _worst_split(network, basis, excess)
         if split != NONE:
             if is_key:
                 _swap_with_key(network, basis, space, split, -excess)
-            empty_split(network, basis, space, split)
+            _empty_split(network, basis, space, split)
         elif row == NONE:
             return _objective(network, basis)
         elif basis.size[0] == len(basis.binding):
@@ -227,6 +238,5 @@ def optimise(network: FlowNetwork, basis: FlowBasis, space: PivotSpace, cutoff: 
             split = basis.size[0]
             _bind(network, basis, space, row, side)
         value += _pivot(network, basis, space, split, excess)
-        space.effort[1] += 1
     settle_flows(network, basis, space)  # nothing may be left pending for the next design
     return math.inf

@@ -1,7 +1,7 @@
 """Flows in which no source is split: a small MILP on the hauls that are nearly as cheap as those of the relaxation."""
 
 import numpy as np
-from scipy.sparse import block_array, csc_array, csr_array, eye_array
+from scipy.sparse import block_array, block_diag, csc_array, csr_array, eye_array
 
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.runtime.run import Run
@@ -17,6 +17,7 @@ from milpwaste.solvers.scaling import scaled
 HAULS_FOR_A_SPLIT, FURTHER_HAULS = 4, 60
 """Beside the keys, the MILP has the best few hauls of each supply that is split, as many again, and some more."""
 NODES, GAP = 50, 1e-4
+"""The search needs good flows for many designs, and no proof. Nodes, unlike seconds, give the same plan each time."""
 GRAIN = 1e4
 """All the waste in the MILP's unit, so that the solver's tolerance is well inside the checker's."""
 
@@ -64,24 +65,12 @@ def _promising_hauls(network: FlowNetwork, basis: FlowBasis) -> tuple[Ints, Ints
 
 def _program(network: FlowNetwork, basis: FlowBasis, case: Ints, haul: Ints, supply: Ints) -> tuple[Program, Floats]:
     """The columns are the hauls, then what each intake receives. Also returns the amount of 1 on each haul."""
-    (cases, width), supplies, each = basis.price.shape, basis.key.shape[1], np.arange(len(haul))
-    is_source = supply < network.sources
+    (cases, width), is_source = basis.price.shape, supply < network.sources
     amount = np.where(is_source, network.amount[case, supply] * GRAIN, 1.0)
-    by_haul = (cases * width, len(haul))
-    arriving = csr_array((amount, (case * width + network.haul_intake[haul], each)), shape=by_haul)
-    arriving += csr_array((amount * network.haul_emissions[haul], (case * width + width - 1, each)), shape=by_haul)
-    sent = csr_array((np.ones(len(haul)), (case * supplies + supply, each)), shape=(cases * supplies, len(haul)))
-    when, intake = (index.ravel() for index in np.indices(network.intake_emissions.shape))
-    ends = (when * width + width - 1, when * width + intake)
-    emitting = csr_array((network.intake_emissions.ravel(), ends), shape=(cases * width, cases * width))
-    first_output = np.append(network.first_output, network.first_output[-1])
-    yields = csr_array((network.output_share, network.output_supply, first_output), shape=(width, supplies))
-    made = block_array([[yields.T if a == b else None for a in range(cases)] for b in range(cases)])
     rows = csc_array(
         (basis.entry_value, network.entry_row, network.first_entry), shape=(len(basis.dual), cases * width)
     )
-    matrix = block_array([[arriving, emitting - eye_array(cases * width)], [sent, -made], [None, rows]], format="csc")
-
+    matrix = block_array([*_balances(network, case, haul, supply, amount), [None, rows]], format="csc")
     due = np.append(np.zeros(cases * width), network.amount.ravel() > 0)
     is_load = np.arange(len(basis.dual)) < basis.loads[0]
     high = np.where(is_load, np.maximum(basis.high, 0.0), basis.high)
@@ -98,3 +87,19 @@ def _program(network: FlowNetwork, basis: FlowBasis, case: Ints, haul: Ints, sup
         np.append(np.where(is_source, 1.0, np.inf), np.full(cases * width, np.inf)),
         np.append(is_source, np.zeros(cases * width, np.bool_)),
     ), amount
+
+
+def _balances(network: FlowNetwork, case: Ints, haul: Ints, supply: Ints, amount: Floats) -> list[list[csr_array]]:
+    """Two rows of blocks: each intake receives what arrives, and each supply sends what it has."""
+    (cases, width), supplies, each = network.intake_cost.shape, network.amount.shape[1], np.arange(len(haul))
+    by_haul = (cases * width, len(haul))
+    arriving = csr_array((amount, (case * width + network.haul_intake[haul], each)), shape=by_haul)
+    arriving += csr_array((amount * network.haul_emissions[haul], (case * width + width - 1, each)), shape=by_haul)
+    sent = csr_array((np.ones(len(haul)), (case * supplies + supply, each)), shape=(cases * supplies, len(haul)))
+    when, intake = (index.ravel() for index in np.indices(network.intake_emissions.shape))
+    ends = (when * width + width - 1, when * width + intake)
+    emitting = csr_array((network.intake_emissions.ravel(), ends), shape=(cases * width, cases * width))
+    first_output = np.append(network.first_output, network.first_output[-1])
+    yields = csr_array((network.output_share, network.output_supply, first_output), shape=(width, supplies))
+    made = block_diag([yields.T] * cases, format="csr")
+    return [[arriving, emitting - eye_array(cases * width)], [sent, -made]]

@@ -21,13 +21,22 @@ from milpwaste.models.network.search.annealing import (
 )
 from milpwaste.models.network.search.basis import copy_basis, new_basis, new_space
 from milpwaste.models.network.search.designs import design_rules, plant_costs
-from milpwaste.models.network.search.flow_network import flow_network
+from milpwaste.models.network.search.flow_network import flow_network, most_waste
 from milpwaste.models.network.search.moves import neighbours_of, place_distances
 from milpwaste.models.network.search.pricing import fits, restart
 
 SLICE = 20_000_000
 """The effort between two looks at the clock: some hundredths of a second."""
 MOST_PENALTY_RISE = 1e7
+"""Over the first penalty. Beyond it, the costs would be lost in the rounding of the duals."""
+LEAST_GAIN = 1e-8
+"""As a share of the cost. A smaller gain may be due to the perturbation of the hauls' costs alone."""
+MISSED_PLANT = 0.02
+"""Missing a target by one plant is penalised like this share of the waste without a place to go."""
+SMALLEST_PLANT = 1e-3
+"""As a share of the waste. A tiny plant's cost for each unit would make the first penalty far too high."""
+PENALTY_MARGIN = 3
+"""Waste may pass several plants and hauls, so the first penalty is this many times the dearest of each."""
 
 
 class DesignWalker:
@@ -76,9 +85,10 @@ class DesignWalker:
             self._walk.planned[code % MEMORY] = code
 
     def raise_penalty(self, factor: float) -> None:
+        """The bounds on designs that were priced before still hold, as no cost falls."""
         self._penalty = min(factor * self._penalty, MOST_PENALTY_RISE * self._first_penalty)
         self._space.penalty[:] = self._penalty * self._limits.weight
-        self._walk.values[MISS_PENALTY] = 0.02 * self._penalty * self.network.weight.sum()
+        self._walk.values[MISS_PENALTY] = MISSED_PLANT * self._penalty * self.network.weight.sum()
 
     def go_to(self, design: Ints) -> bool:
         """Price a design from a fresh basis, and make it the current one. False if the arithmetic fails."""
@@ -89,7 +99,7 @@ class DesignWalker:
         """Likewise, but `lowest` is kept."""
         self._walk.trial[:] = design
         copy_basis(self.basis, self._kept)
-        for _ in range(2):
+        for _ in range(2):  # from the current duals, and if that fails from none
             restart(self.network, self.basis, self._space)
             if try_design(*self._state, math.inf):
                 return True
@@ -104,10 +114,9 @@ class DesignWalker:
 
 def _dear_unit(region: Region) -> float:
     """More than a unit of waste usually costs, with its share of a plant. The search raises it if it is too little."""
-    plants, cases = region.plants, region.cases
-    waste = region.supplies.amount.sum(axis=1).max(initial=0.0) or 1.0
+    plants, cases, waste = region.plants, region.cases, most_waste(region)
     whole = (plants.fixed_cost.sum(axis=0) + plants.build_cost.max(axis=0)) / cases.weight.sum()
-    room = np.clip(plants.room.max(axis=0), 1e-3 * waste, waste)
+    room = np.clip(plants.room.max(axis=0), SMALLEST_PLANT * waste, waste)
     emissions = region.intakes.emissions * cases.carbon_price[:, None]
     parts = (whole / room, plants.unit_cost, region.intakes.cost, emissions, region.hauls.cost)
-    return 3 * sum(float(np.abs(part).max(initial=0.0)) for part in parts) or 1.0
+    return PENALTY_MARGIN * sum(float(np.abs(part).max(initial=0.0)) for part in parts) or 1.0
