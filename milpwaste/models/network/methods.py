@@ -5,5 +5,6 @@ from milpwaste.models.network.auto import auto
 from milpwaste.models.network.diagnosis.remedies import remedies
 from milpwaste.models.network.formulation import FORMULATION
 from milpwaste.models.network.search.method import search
+from milpwaste.models.network.search.routing import route
 
-MODEL = ModelDefinition(FORMULATION, search, auto=auto, remedies=remedies)
+MODEL = ModelDefinition(FORMULATION, search, auto=auto, route=route, remedies=remedies)

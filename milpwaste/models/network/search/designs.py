@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import hstack
 
-from milpwaste.algorithms.kernels import lean_kernel
+from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.tolerance import SUM_ROUNDING
 from milpwaste.models.network.arrays.limits import LimitRows
@@ -92,6 +92,15 @@ def open_in(region: Region, design: Ints) -> Flags:
     return np.asarray(design[:, region.plants.place] == np.arange(len(region.plants.place)))
 
 
+@small_kernel
+def needs_base(rules: DesignRules, plant: int, start: int) -> bool:
+    """Whether the size that it extends must be open just before. It may take an existing one's place from the first."""
+    base = rules.base[plant]
+    if base == NONE or rules.is_existing[plant]:
+        return False
+    return not (rules.is_existing[base] and start == rules.first_period[base])
+
+
 @lean_kernel
 def broken_rules(rules: DesignRules, design: Ints, place: int) -> int:
     """How many of the rules on what is open when a place breaks."""
@@ -105,11 +114,11 @@ def broken_rules(rules: DesignRules, design: Ints, place: int) -> int:
                 continue
             broken += not rules.may_open[period, plant]
             if before != plant:
-                runs, base = runs + 1, rules.base[plant]
+                runs += 1
                 if rules.is_existing[plant]:
                     broken += period != rules.first_period[plant]
-                elif base != NONE and before != base:
-                    broken += not (rules.is_existing[base] and period == rules.first_period[base])
+                elif needs_base(rules, plant, period):
+                    broken += before != rules.base[plant]
         broken += runs > 1
         grounds += runs > 0 and rules.fills_ground[plant]
     return broken + (grounds > 1)

@@ -7,7 +7,7 @@ import numpy as np
 from milpwaste.algorithms.kernels import RandomState, lean_kernel, random_below, uniform
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.models.network.arrays.region import NONE, Region
-from milpwaste.models.network.search.designs import DesignRules
+from milpwaste.models.network.search.designs import DesignRules, needs_base
 
 ALIKE, RIVAL, ANY = range(3)
 """The neighbours of a place: of its technology, those that accept one of its materials, and all."""
@@ -106,7 +106,7 @@ def _put(rules: DesignRules, design: Ints, place: int, plant: int, start: int, e
     """An extension brings the sizes before it along."""
     for period in range(start, end):
         design[period, place] = plant if plant == NONE or rules.may_open[period, plant] else NONE
-    while plant != NONE and rules.base[plant] != NONE and start > 0:
+    while plant != NONE and start > 0 and needs_base(rules, plant, start):
         plant, start = rules.base[plant], start - 1
         replaced = design[start, place]
         if replaced == plant:

@@ -31,6 +31,8 @@ FULL_USE, USE_DECAY = 0.25, 0.9
 """A place that a suggestion opens by this share is always tried; and what each later suggestion leaves of that."""
 FREE_PLANT = 0.01
 """Where plants cost nothing, this share of the design's cost stands in for a usual plant's."""
+STALLED = 5000
+"""Moves without a gain. By then the best design has had its turn to become a plan."""
 FAILED_ROUND = 1000
 """The moves that a round counts as if its start gets no price, so that the search still ends."""
 PENALTY_STEP = 2.0
@@ -94,14 +96,12 @@ class DistrictSearch:
         return nearest[: self._rng.integers(SMALLEST_DISTRICT, LARGEST_DISTRICT)].copy()
 
     def _round(self, start: Ints, district: Ints, heat: float, length: float) -> None:
-        """Anneal from a design. `heat` is a share of a usual plant's cost, and `length` the moves for each place."""
+        """Anneal from a design. `heat` is a share of a usual loss, and `length` the moves for each place."""
         walker = self._walker
         if not walker.go_to(start):
             self.idle_moves += FAILED_ROUND
             return
-        costs = self._plant_cost[self._plant_cost > 0]
-        usual = float(np.median(costs)) if len(costs) else FREE_PLANT * abs(walker.cost)
-        for temperature in usual * np.geomspace(heat, LAST_HEAT, STEPS):
+        for temperature in self._usual_loss() * np.geomspace(heat, LAST_HEAT, STEPS):
             moves = math.ceil(length * len(district) * len(start) ** 0.5 / STEPS)
             self.idle_moves += moves
             while moves and not self._run.should_stop:
@@ -109,13 +109,24 @@ class DistrictSearch:
                 self._offers.offer_if_due()
         self._keep_if_better()
 
+    def _usual_loss(self) -> float:
+        """What the temperature is a share of."""
+        costs = self._plant_cost[self._plant_cost > 0]
+        usual = float(np.median(costs)) if len(costs) else FREE_PLANT * abs(self._walker.cost)
+        if self._run.instance.single_source and self._is_feasible and self.idle_moves > STALLED:
+            # Designs are priced as if sources could be split, so any that is cheaper than the best plan may beat it.
+            return max(usual, min(self._run.best_cost - self._cost, abs(self._cost)))
+        return usual
+
     def _keep_if_better(self) -> None:
         """Take the round's cheapest design. While the best one breaks a limit, the penalty is too low."""
         walker, (cost, design) = self._walker, self._walker.lowest
         if cost >= self._cost - LEAST_GAIN * abs(cost) and self._is_feasible:
             return
-        if cost < self._cost:
-            self._cost, self._design = cost, design
+        if cost < self._cost and walker.go_to(design) and walker.cost < self._cost:  # a long walk's prices can drift
+            self._cost, self._design = walker.cost, design
+        elif self._is_feasible:
+            return
         self._is_feasible = walker.go_to(self._design) and walker.keeps_limits
         if self._is_feasible:
             self.idle_moves = 0
