@@ -56,7 +56,7 @@ def assert_finds_the_optimum(tables):
 
 
 @pytest.mark.parametrize("lopsided", [False, True])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(20), 202])  # the last needs an extension of an ordered plant
 def test_it_finds_the_optimum_of_a_tiny_draw(seed, lopsided):
     assert_finds_the_optimum(network_tables(seed, lopsided))
 
