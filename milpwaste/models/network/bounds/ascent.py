@@ -50,15 +50,19 @@ class MultiplierSteps:
     def ascend(self, relaxation: PlaceRelaxation, multipliers: Floats, effort: Effort, cutoff: float) -> Ascended:
         """It ends early if the bound reaches the cutoff."""
         rows, supplies = relaxation.rows, self._most.size
-        prices, mean = self._price_levels(multipliers[:supplies].reshape(self._most.shape))
-        effect = _largest_by_row(rows, self._effect)
-        unit = np.append(self._weight * prices, np.maximum(mean / effect, multipliers[supplies:]))
         usual = np.append(np.where(self._most > 0, self._most, 1.0), _largest_by_row(rows, self._usual))
         lowest = np.append(np.full(supplies, -np.inf), np.zeros(len(rows.least)))
         best, opened = multipliers.copy(), np.zeros(2 * relaxation.used.opened.size)
-        adam = new_adam(multipliers, lowest, unit, usual)
+        adam = new_adam(multipliers, lowest, self.units(rows, multipliers), usual)
         bound = _ascend(relaxation, adam, effort.size, effort.steps, cutoff, np.empty(len(best)), best, opened)
         return Ascended(bound, best, opened)
+
+    def units(self, rows: SideRows, multipliers: Floats) -> Floats:
+        """The usual size of each multiplier."""
+        supplies = self._most.size
+        prices, mean = self._price_levels(multipliers[:supplies].reshape(self._most.shape))
+        effect = _largest_by_row(rows, self._effect)
+        return np.append(self._weight * prices, np.maximum(mean / effect, multipliers[supplies:]))
 
     def _price_levels(self, multipliers: Floats) -> tuple[Floats, float]:
         """By supply, the mean price of its material; and the mean over all that the sources give."""

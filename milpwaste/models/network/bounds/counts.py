@@ -7,10 +7,10 @@ import numpy as np
 from scipy.cluster.hierarchy import linkage
 from scipy.sparse import csr_array, kron
 
-from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.models.network.arrays.region import Region
 
-SEVERAL = -1
+SEVERAL = EVERYWHERE = -1
 SIZE_CLASSES = 4
 """The most that a district's plants are parted into. A single place has one for each of its sizes."""
 
@@ -23,6 +23,8 @@ class Counts(NamedTuple):
     period: Ints
     family: Ints
     """Counts of a family differ only in their district, and their districts are about as large."""
+    is_regional: Flags
+    """Its district is the whole region."""
     lump: Floats
     """The mean cost of having one of its plants for the whole study."""
 
@@ -49,6 +51,7 @@ def counts_of(region: Region) -> Counts:
         np.append(np.tile(place, periods), np.full((periods - 1) * len(place), SEVERAL)),
         np.repeat(np.append(np.arange(periods), np.arange(1, periods)), len(place)),
         (np.arange(len(spans))[:, None] * len(family) + family).ravel(),
+        np.tile([kind[2] == EVERYWHERE for kind in found.values()], len(spans)),
         np.tile(lump, len(spans)),
     )
 
@@ -61,13 +64,18 @@ def _groups(region: Region) -> Iterator[tuple[Ints, tuple[str, int, int]]]:
         for place in places.tolist():
             own = np.arange(plants.first[place], plants.first[place + 1])
             own = own[np.argsort(size[own], kind="stable")]
-            yield from ((np.sort(own[rank:]), (name, rank, 0)) for rank in range(len(own)))
+            yield from (
+                (np.sort(own[rank:]), (name, rank, 0 if len(places) > 1 else EVERYWHERE)) for rank in range(len(own))
+            )
         thresholds = _thresholds(size[np.isin(plants.place, places)])
         for district in _districts(profiles[places]):
             inside = np.isin(plants.place, places[district])
             for rank, threshold in enumerate(thresholds):
                 if len(members := np.flatnonzero(inside & (size >= threshold))):
-                    yield members, (name, rank, -1 if len(district) == len(places) else len(district).bit_length())
+                    yield (
+                        members,
+                        (name, rank, EVERYWHERE if len(district) == len(places) else len(district).bit_length()),
+                    )
 
 
 def _thresholds(sizes: Floats) -> Floats:

@@ -12,6 +12,7 @@ from milpwaste.models.network.bounds.counts import SEVERAL, Counts
 from milpwaste.models.network.bounds.relaxation import PlaceRelaxation, evaluate, relaxation_of
 from milpwaste.models.network.bounds.schedules import rule_out
 from milpwaste.models.network.bounds.start import first_prices
+from milpwaste.models.network.bounds.totals import SolvedTotals, TotalsProgram
 
 AT_MOST, AT_LEAST = -1, 1
 
@@ -32,6 +33,8 @@ class DesignNode(NamedTuple):
     multipliers: NDArray[np.float32]
     opened: NDArray[np.float32]
     """The average solution, over periods and plants. Both are short numbers, as a tree holds many."""
+    rest: int = 0
+    """The levels of the tree until the program of totals is tried again."""
 
 
 class NodeSolver:
@@ -40,6 +43,7 @@ class NodeSolver:
     def __init__(self, region: Region, counts: Counts) -> None:
         self._region, self._counts, self._relaxation = region, counts, relaxation_of(region)
         self._steps = MultiplierSteps(region, self._relaxation)
+        self._totals = TotalsProgram(region, self._relaxation, counts)
 
     def root(self) -> DesignNode:
         relaxation = self._relaxation
@@ -52,11 +56,23 @@ class NodeSolver:
         multipliers, opened = found.multipliers.astype(np.float32), found.opened.astype(np.float32)
         return node._replace(bound=max(node.bound, found.bound), multipliers=multipliers, opened=opened)
 
+    def balanced(self, node: DesignNode, seconds: float) -> tuple[DesignNode, SolvedTotals | None]:
+        """With the multipliers that the program of totals gives, if they raise its bound; and that program."""
+        relaxation, multipliers = self._of(node), node.multipliers.astype(np.float64)
+        if _exact_bound(relaxation, multipliers) == np.inf:
+            return node._replace(bound=np.inf), None
+        solved = self._totals.solve(relaxation, multipliers, self._steps.units(relaxation.rows, multipliers), seconds)
+        if solved:
+            multipliers = self._totals.moved(multipliers, solved)
+            if (bound := _exact_bound(relaxation, multipliers)) > node.bound:
+                node = node._replace(bound=bound, multipliers=multipliers.astype(np.float32))
+        return node, solved
+
     def narrowed(self, node: DesignNode, cutoff: float) -> DesignNode:
         """Without the choices that lift the bound over the cutoff, at the node's multipliers."""
         node = node._replace(may_open=node.may_open.copy(), may_close=node.may_close.copy())
         relaxation, multipliers = self._of(node), node.multipliers.astype(np.float64)
-        bound = evaluate(relaxation, multipliers, np.empty_like(multipliers), True)
+        bound = _exact_bound(relaxation, multipliers)
         if bound < cutoff:
             rule_out(relaxation.schedules, relaxation.prices.opened, relaxation.prices.started, cutoff - bound)
         return node
@@ -88,3 +104,7 @@ class NodeSolver:
         signs, limits = np.array([limit[1:] for limit in node.limits], dtype=np.float64).reshape(-1, 2).T
         schedules = relaxation.schedules._replace(may_open=node.may_open, may_close=node.may_close)
         return relaxation._replace(schedules=schedules, rows=rows.with_sums(slots, signs, signs * limits))
+
+
+def _exact_bound(relaxation: PlaceRelaxation, multipliers: Floats) -> float:
+    return evaluate(relaxation, multipliers, np.empty_like(multipliers), True)

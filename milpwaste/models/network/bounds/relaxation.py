@@ -53,7 +53,7 @@ class PlaceRelaxation(NamedTuple):
 
 def relaxation_of(region: Region) -> PlaceRelaxation:
     plants, cases, intakes, yields = region.plants, region.cases, region.intakes, region.intakes.yields.tocoo()
-    weight, costs = cases.weight[:, None], _quantities(region)
+    weight, costs = cases.weight[:, None], quantities_of(region)
     blocks = plants.fixed_cost, plants.build_cost, weight * plants.unit_cost, weight * intakes.cost
     for block, values in zip(costs[1:], (*blocks, cases.weight * cases.carbon_price)):
         block[:] = values
@@ -66,14 +66,14 @@ def relaxation_of(region: Region) -> PlaceRelaxation:
         side_rows(region),
         amount,
         costs.whole,
-        prices=_quantities(region),
-        used=_quantities(region),
+        prices=quantities_of(region),
+        used=quantities_of(region),
         unsent=np.zeros(amount.shape),
         supply_prices=np.zeros(amount.shape),
     )
 
 
-def _quantities(region: Region) -> Quantities:
+def quantities_of(region: Region) -> Quantities:
     starts, periods, cases = block_starts(region), len(region.plants.room), len(region.cases.period)
     whole = np.zeros(starts[-1])
     *blocks, emitted = np.split(whole, starts[1:-1])

@@ -7,30 +7,31 @@ from functools import partial
 
 import numpy as np
 
-from milpwaste.algorithms.pseudocosts import DOWN, UP, Pseudocosts
 from milpwaste.algorithms.tree_search import SearchTree
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import BRANCH_AND_BOUND, LAGRANGIAN
 from milpwaste.models.network.arrays.region import Region
 from milpwaste.models.network.bounds.ascent import Effort
+from milpwaste.models.network.bounds.branching import CountBranching, children_by_totals
 from milpwaste.models.network.bounds.counts import counts_of
-from milpwaste.models.network.bounds.nodes import AT_LEAST, AT_MOST, CountLimit, DesignNode, NodeSolver
+from milpwaste.models.network.bounds.nodes import DesignNode, NodeSolver
 from milpwaste.models.network.bounds.start import cost_ceiling
 from milpwaste.models.network.instance import Network
 
 FIRST, ROUGH, FINE = Effort(0.1, 60), Effort(0.1, 200), Effort(0.03, 500)
 """For the root, in this order."""
-TRIAL, CHILD = Effort(0.08, 100), Effort(0.08, 300)
 SETTLING, FINEST = Effort(0.2, 1000), Effort(0.01, 1000)
 """For a node whose solution seems whole."""
 ROOT_ROUNDS, ROOT_PROGRESS = 30, 0.01
 """The rough ascent is repeated while it lifts the bound by this share."""
 CLEARLY_FRACTIONAL, BARELY_FRACTIONAL = 0.04, 0.005
-ROOT_TRIALS, TRIALS_DECAY = 30, 0.7
-"""Strong branching tries this many counts at the root, and at the n-th node that many divided by n to this power."""
-GUESSED_GAIN = 0.05
-"""Of a branch on an untried count, as a share of the cost of one of its plants."""
+AMPLE_GAIN = 0.02
+"""Of the bound."""
+ANY_GAIN, GOOD_GAIN, LARGE_GAIN = 1e-3, 0.02, 0.1
+"""Of a node's gap."""
+TOTALS_REST = 3
+"""Where the program of totals has not helped, it is left out for this many levels of the tree."""
 USED_GAP = 0.95
 """A node is pruned once it is within this share of the gap that the user accepts."""
 
@@ -41,10 +42,7 @@ class DesignTree:
     def __init__(self, run: Run[Network], region: Region, price: Callable[[Flags], object]) -> None:
         self._region, self._price, self._counts = region, price, counts_of(region)
         self._tree: SearchTree[DesignNode] = SearchTree()
-        guesses = GUESSED_GAIN * self._counts.lump
-        self._pseudocosts = Pseudocosts(len(guesses), self._counts.family, guesses=guesses)
-        self._fingerprints = run.rng().random(self._counts.members.shape[1])
-        self._ceiling, self._expanded = cost_ceiling(region), 0
+        self._branching, self._ceiling = CountBranching(self._counts, run.rng()), cost_ceiling(region)
         self._stuck_at = math.inf
         """The bound of a node that cannot be parted, as with `single_source`. The tree's bound cannot pass it."""
         self._news: DesignNode | None = None
@@ -84,22 +82,12 @@ class DesignTree:
     def _expand(
         self, run: Run[Network], solver: NodeSolver, _: float, node: DesignNode
     ) -> Iterator[tuple[float, DesignNode]]:
-        self._news, self._expanded = node, self._expanded + 1
-        if node.bound >= min(self._cutoff(run), self._stuck_at):
-            self._tree.prune(self._proven(node))
-            return
-        node = self._narrowed(run, solver, node)
-        among = _fractional(solver.count_values(node), CLEARLY_FRACTIONAL)
-        if not len(among):
-            node = self._settled(run, solver, node)
-            among = _fractional(solver.count_values(node), BARELY_FRACTIONAL)
-        cutoff = self._cutoff(run)
-        if not len(among) or node.bound >= cutoff:
-            self._stuck_at = min(self._stuck_at, node.bound)
-            self._tree.prune(self._proven(node))
-            return
-        for child in self._children(run, solver, node, among, cutoff):
-            if child.bound < cutoff:
+        self._news = node
+        children = [node]
+        if node.bound < min(self._cutoff(run), self._stuck_at):
+            children = self._children(run, solver, self._narrowed(run, solver, node))
+        for child in children:
+            if child.bound < min(self._cutoff(run), self._stuck_at):
                 yield child.bound, child
             else:
                 self._tree.prune(self._proven(child))
@@ -110,6 +98,38 @@ class DesignTree:
             self._tree.prune(cutoff)  # for the designs that are ruled out
         return solver.narrowed(node, cutoff)
 
+    def _children(self, run: Run[Network], solver: NodeSolver, node: DesignNode) -> list[DesignNode]:
+        """Or the node itself, if it is done with."""
+        node = node._replace(rest=node.rest - 1)
+        if node.rest < 0:
+            node, children = self._by_totals(run, solver, node, GOOD_GAIN)
+            if children:
+                return children
+        among = _fractional(solver.count_values(node), CLEARLY_FRACTIONAL)
+        if not len(among):
+            node, children = self._by_totals(run, solver, self._settled(run, solver, node), ANY_GAIN)
+            if children:
+                return children
+            among = _fractional(solver.count_values(node), BARELY_FRACTIONAL)
+        if not len(among):
+            self._stuck_at = min(self._stuck_at, node.bound)
+            return [node]
+        return self._branching.children(run, solver, node, among, self._gap(run, node), self._cutoff(run))
+
+    def _by_totals(
+        self, run: Run[Network], solver: NodeSolver, node: DesignNode, least_gain: float
+    ) -> tuple[DesignNode, list[DesignNode]]:
+        """The node with better multipliers; and what takes its place, if the program of totals settles that."""
+        before, gap = node.bound, self._gap(run, node)
+        node, totals = solver.balanced(node, run.seconds_left)
+        if node.bound >= self._cutoff(run):
+            return node, [node]
+        if node.bound - before > LARGE_GAIN * gap:  # another node may be the lowest now
+            return node, [solver.raised(node, FINE, self._cutoff(run))]
+        if totals and (trial := totals.best_trial(self._counts.lump, least_gain * gap)):
+            return node, children_by_totals(run, solver, node, trial, self._cutoff(run))
+        return node._replace(rest=TOTALS_REST), []
+
     def _settled(self, run: Run[Network], solver: NodeSolver, node: DesignNode) -> DesignNode:
         """A solution that seems whole is a design, whose cost the node's bound should reach with more steps."""
         for effort in (SETTLING, FINEST):
@@ -117,30 +137,9 @@ class DesignTree:
             node = solver.raised(node, effort, self._cutoff(run))
         return node
 
-    def _children(
-        self, run: Run[Network], solver: NodeSolver, node: DesignNode, among: Ints, cutoff: float
-    ) -> list[DesignNode]:
-        values, gap = solver.count_values(node), min(cutoff - node.bound, 0.05 * abs(node.bound) or math.inf)
-        fractions = values % 1
-
-        def children(count: int, effort: Effort) -> list[DesignNode]:
-            down = int(values[count])
-            branches = CountLimit(count, AT_MOST, down), CountLimit(count, AT_LEAST, down + 1)
-            both = [solver.child(node, branch) for branch in branches]
-            return both if run.should_stop else [solver.raised(child, effort, cutoff) for child in both]
-
-        def gains(both: list[DesignNode]) -> Floats:
-            return np.minimum([child.bound - node.bound for child in both], gap)
-
-        trials = max(1, int(ROOT_TRIALS / self._expanded**TRIALS_DECAY))
-        twins = self._counts.members @ (self._fingerprints * (node.opened > BARELY_FRACTIONAL * 4))
-        count = self._pseudocosts.choose_by_trials(
-            among, fractions, gap, lambda count: gains(children(count, TRIAL)), trials, twins
-        )
-        both = children(count, CHILD)
-        for side, distance, gain in zip((DOWN, UP), (fractions[count], 1 - fractions[count]), gains(both)):
-            self._pseudocosts.record(count, side, distance, gain)
-        return both
+    def _gap(self, run: Run[Network], node: DesignNode) -> float:
+        """The gain that would prune the node, or that is ample where the best plan is poor."""
+        return min(self._cutoff(run) - node.bound, AMPLE_GAIN * abs(node.bound) or math.inf)
 
     def _cutoff(self, run: Run[Network]) -> float:
         best = run.best_cost
