@@ -3,10 +3,11 @@
 from milpwaste.core.runtime.background import in_background
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.network.arrays.region import Region
-from milpwaste.models.network.bounds.tree import DesignTree
+from milpwaste.models.network.bounds.dive import Dives
+from milpwaste.models.network.bounds.tree import CountTree
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.search.method import keep_searching
-from milpwaste.models.network.search.offers import DesignPricer
+from milpwaste.models.network.search.offers import DesignOffers
 
 SMALL_ROUTES = 500
 """Up to this size the solver alone, which follows `auto`, is as quick, and nothing needs compiling."""
@@ -17,12 +18,13 @@ SEARCH_SHARE = 0.5
 def auto(run: Run[Network]) -> None:
     if run.instance.route_count <= SMALL_ROUTES or not (region := Region.of(run.instance)).places:
         return
-    tree = DesignTree(run, region, DesignPricer(run, region).offer)
+    tree = CountTree(run, region, DesignOffers(run, region).offer)
 
     def search_then_prove(background: Run[Network]) -> None:
-        keep_searching(background.stage("search", SEARCH_SHARE * run.seconds_left), region, tree.suggestion)
+        dives = Dives(background, region, tree.latest)
+        keep_searching(background.stage("search", SEARCH_SHARE * run.seconds_left), region, dives.suggestion)
         if background.state.best is None:
-            keep_searching(background.stage("search"), region, tree.suggestion)
+            keep_searching(background.stage("search"), region, dives.suggestion)
         tree.grow(background)
 
     with in_background(run, search_then_prove) as foreground:

@@ -7,7 +7,7 @@ from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.network.bounds.ascent import Effort
 from milpwaste.models.network.bounds.counts import Counts
-from milpwaste.models.network.bounds.nodes import AT_LEAST, AT_MOST, CountLimit, DesignNode, NodeSolver
+from milpwaste.models.network.bounds.nodes import DesignNode, NodeSolver
 from milpwaste.models.network.bounds.totals import CountTrial
 from milpwaste.models.network.instance import Network
 
@@ -37,7 +37,7 @@ class CountBranching:
         fractions = values % 1
 
         def raised(count: int, effort: Effort) -> list[DesignNode]:
-            both = _both(solver, node, count, values[count])
+            both = solver.children(node, count, values[count])
             return [child if run.should_stop else solver.raised(child, effort, cutoff) for child in both]
 
         def gains(both: list[DesignNode]) -> Floats:
@@ -62,9 +62,4 @@ def children_by_totals(
     def raised(child: DesignNode) -> DesignNode:
         return solver.raised(solver.balanced(child, run.seconds_left)[0], CHILD, cutoff)
 
-    return [child if run.should_stop else raised(child) for child in _both(solver, node, trial.counted, trial.value)]
-
-
-def _both(solver: NodeSolver, node: DesignNode, count: int, value: float) -> list[DesignNode]:
-    branches = CountLimit(count, AT_MOST, int(value)), CountLimit(count, AT_LEAST, int(value) + 1)
-    return [solver.child(node, branch) for branch in branches]
+    return [child if run.should_stop else raised(child) for child in solver.children(node, *trial)]

@@ -1,5 +1,6 @@
 """A node of the tree: the designs that are left after some branches, with the multipliers that bound their cost."""
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,10 @@ from milpwaste.models.network.bounds.start import first_prices
 from milpwaste.models.network.bounds.totals import SolvedTotals, TotalsProgram
 
 AT_MOST, AT_LEAST = -1, 1
+FIRST, ROUGH, FINE = Effort(0.1, 60), Effort(0.1, 200), Effort(0.03, 500)
+"""For the root, in this order."""
+ROOT_ROUNDS, ROOT_PROGRESS = 30, 0.01
+"""The rough ascent is repeated while it lifts the bound by this share."""
 
 
 class CountLimit(NamedTuple):
@@ -36,6 +41,11 @@ class DesignNode(NamedTuple):
     rest: int = 0
     """The levels of the tree until the program of totals is tried again."""
 
+    @property
+    def design(self) -> Floats:
+        """How far each plant is open in the average solution, by period and plant."""
+        return self.opened[: self.may_open.size].reshape(self.may_open.shape).astype(np.float64)
+
 
 class NodeSolver:
     """A thread needs one of its own."""
@@ -50,6 +60,19 @@ class NodeSolver:
         multipliers = np.append(first_prices(self._region, relaxation), np.zeros(len(relaxation.rows.least)))
         schedules, opened = relaxation.schedules, np.zeros(2 * relaxation.used.opened.size, np.float32)
         return DesignNode(-np.inf, schedules.may_open, schedules.may_close, (), multipliers.astype(np.float32), opened)
+
+    def rising_root(self, cutoff: float, should_stop: Callable[[], bool]) -> Iterator[DesignNode]:
+        """The root after each of its ascents."""
+        yield (root := self.raised(self.root(), FIRST, cutoff))
+        for _ in range(ROOT_ROUNDS):
+            if should_stop():
+                return
+            before = root.bound
+            yield (root := self.raised(root, ROUGH, cutoff))
+            if not root.bound - before > ROOT_PROGRESS * abs(before):
+                break
+        if not should_stop():
+            yield self.raised(root, FINE, cutoff)
 
     def raised(self, node: DesignNode, effort: Effort, cutoff: float) -> DesignNode:
         found = self._steps.ascend(self._of(node), node.multipliers.astype(np.float64), effort, cutoff)
@@ -76,6 +99,11 @@ class NodeSolver:
         if bound < cutoff:
             rule_out(relaxation.schedules, relaxation.prices.opened, relaxation.prices.started, cutoff - bound)
         return node
+
+    def children(self, node: DesignNode, count: int, value: float) -> list[DesignNode]:
+        """The count is rounded down in the first, and up in the second."""
+        branches = CountLimit(count, AT_MOST, int(value)), CountLimit(count, AT_LEAST, int(value) + 1)
+        return [self.child(node, branch) for branch in branches]
 
     def child(self, node: DesignNode, branch: CountLimit) -> DesignNode:
         """It has its parent's bound and multipliers."""

@@ -15,16 +15,12 @@ from milpwaste.models.network.arrays.region import Region
 from milpwaste.models.network.bounds.ascent import Effort
 from milpwaste.models.network.bounds.branching import CountBranching, children_by_totals
 from milpwaste.models.network.bounds.counts import counts_of
-from milpwaste.models.network.bounds.nodes import DesignNode, NodeSolver
+from milpwaste.models.network.bounds.nodes import FINE, DesignNode, NodeSolver
 from milpwaste.models.network.bounds.start import cost_ceiling
 from milpwaste.models.network.instance import Network
 
-FIRST, ROUGH, FINE = Effort(0.1, 60), Effort(0.1, 200), Effort(0.03, 500)
-"""For the root, in this order."""
 SETTLING, FINEST = Effort(0.2, 1000), Effort(0.01, 1000)
 """For a node whose solution seems whole."""
-ROOT_ROUNDS, ROOT_PROGRESS = 30, 0.01
-"""The rough ascent is repeated while it lifts the bound by this share."""
 CLEARLY_FRACTIONAL, BARELY_FRACTIONAL = 0.04, 0.005
 AMPLE_GAIN = 0.02
 """Of the bound."""
@@ -36,7 +32,7 @@ USED_GAP = 0.95
 """A node is pruned once it is within this share of the gap that the user accepts."""
 
 
-class DesignTree:
+class CountTree:
     """Several threads may grow it at once. `price` finds and offers the best flows for a design."""
 
     def __init__(self, run: Run[Network], region: Region, price: Callable[[Flags], object]) -> None:
@@ -45,14 +41,13 @@ class DesignTree:
         self._branching, self._ceiling = CountBranching(self._counts, run.rng()), cost_ceiling(region)
         self._stuck_at = math.inf
         """The bound of a node that cannot be parted, as with `single_source`. The tree's bound cannot pass it."""
-        self._news: DesignNode | None = None
+        self._latest: DesignNode | None = None
         self._planting = threading.Lock()
         self._has_root = False
 
-    def suggestion(self) -> Floats | None:
-        """What the latest node has open, by period and plant, unless that has been asked for already."""
-        node, self._news = self._news, None
-        return None if node is None else _opened(node)
+    def latest(self) -> DesignNode | None:
+        """The node that was expanded last. Its bound is about the lowest."""
+        return self._latest
 
     def grow(self, run: Run[Network]) -> None:
         """Until the run should stop, or no node is left whose bound can be raised."""
@@ -63,26 +58,16 @@ class DesignTree:
         self._tree.grow(run, partial(self._expand, run, solver), BRANCH_AND_BOUND)
 
     def _add_root(self, run: Run[Network], solver: NodeSolver) -> None:
-        def raised(node: DesignNode, effort: Effort) -> DesignNode:
-            if run.should_stop:
-                return node
-            self._news = node = solver.raised(node, effort, self._cutoff(run))
-            run.prove(min(self._proven(node), run.best_cost), LAGRANGIAN)
-            return node
-
-        root = raised(solver.root(), FIRST)
-        for _ in range(ROOT_ROUNDS):
-            before, root = root.bound, raised(root, ROUGH)
-            if not root.bound - before > ROOT_PROGRESS * abs(before):
-                break
-        root = raised(root, FINE)
+        for root in solver.rising_root(self._cutoff(run), lambda: run.should_stop):
+            self._latest = root
+            run.prove(min(self._proven(root), run.best_cost), LAGRANGIAN)
         self._tree.add(self._proven(root), root)
         self._has_root = True
 
     def _expand(
         self, run: Run[Network], solver: NodeSolver, _: float, node: DesignNode
     ) -> Iterator[tuple[float, DesignNode]]:
-        self._news = node
+        self._latest = node
         children = [node]
         if node.bound < min(self._cutoff(run), self._stuck_at):
             children = self._children(run, solver, self._narrowed(run, solver, node))
@@ -133,7 +118,7 @@ class DesignTree:
     def _settled(self, run: Run[Network], solver: NodeSolver, node: DesignNode) -> DesignNode:
         """A solution that seems whole is a design, whose cost the node's bound should reach with more steps."""
         for effort in (SETTLING, FINEST):
-            self._price(_opened(node) > 0.5)
+            self._price(node.design > 0.5)
             node = solver.raised(node, effort, self._cutoff(run))
         return node
 
@@ -147,10 +132,6 @@ class DesignTree:
 
     def _proven(self, node: DesignNode) -> float:
         return node.bound if node.bound < self._ceiling else math.inf
-
-
-def _opened(node: DesignNode) -> Floats:
-    return node.opened[: node.may_open.size].reshape(node.may_open.shape).astype(np.float64)
 
 
 def _fractional(values: Floats, least: float) -> Ints:

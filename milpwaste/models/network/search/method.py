@@ -7,6 +7,7 @@ from milpwaste.core.arrays import Floats
 from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.network.arrays.region import Region
+from milpwaste.models.network.bounds.dive import Dives
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.search.rounds import DistrictSearch
 
@@ -16,7 +17,12 @@ LEAST_PATIENCE, PATIENCE = 20_000, 100
 
 def search(run: Run[Network]) -> None:
     region = Region.of(run.instance)
-    keep_searching(run, region, lambda: None, LEAST_PATIENCE + PATIENCE * int(region.plants.may_open.sum()) ** 2)
+    keep_searching(
+        run,
+        region,
+        Dives(run, region).suggestion if run.instance.route_count > 500 else lambda: None,
+        LEAST_PATIENCE + PATIENCE * int(region.plants.may_open.sum()) ** 2,
+    )
 
 
 def keep_searching(

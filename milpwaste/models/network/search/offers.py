@@ -71,7 +71,7 @@ class PlanOffers:
         return None if flows is None else balanced_plan(region, basis.design, flows)
 
 
-class DesignPricer:
+class DesignOffers:
     """For designs that come from outside the search."""
 
     def __init__(self, run: Run[Network], region: Region) -> None:

@@ -25,6 +25,7 @@ SMALLEST_DISTRICT, LARGEST_DISTRICT = 15, 60
 """In places. In a larger one, the gains of a round in one corner are lost in its losses elsewhere."""
 STEPS = 12
 """Of the temperature, in a round."""
+ROUNDS_A_SUGGESTION = 2
 LEAST_APPEAL = 0.25
 """The chance of trying a place that no suggestion uses."""
 FULL_USE, USE_DECAY = 0.25, 0.9
@@ -49,7 +50,7 @@ class DistrictSearch:
         self._plant_cost = np.abs(plants.fixed_cost.sum(axis=0) + plants.build_cost[0])
         self._design, self._cost = design_from(region, plants.must_open), math.inf
         self._seen: Verdict | None = None
-        self._is_feasible = False
+        self._is_feasible, self._rounds = False, 0
         self._use = np.zeros(len(region.places))
         self.idle_moves = 0
         """Since the last gain."""
@@ -58,12 +59,13 @@ class DistrictSearch:
         self._walker.go_to(self._design)
         self._cost = self._walker.cost
         if not self._adopt():
-            self._round(self._design, self._everywhere, FIRST_HEAT, REGION_LENGTH)
+            self._round(self._design, self._everywhere, FIRST_HEAT, REGION_LENGTH, until_a_plan=True)
 
     def go_on(self) -> None:
         self._adopt()
-        if (suggestion := self._suggestions()) is not None:
+        if self._rounds % ROUNDS_A_SUGGESTION == 0 and (suggestion := self._suggestions()) is not None:
             self._follow(suggestion)
+        self._rounds += 1
         district = self._district()
         heat = math.exp(self._rng.uniform(math.log(LEAST_HEAT), math.log(MOST_HEAT)))
         self._round(self._design, district, heat, DISTRICT_LENGTH)
@@ -95,7 +97,7 @@ class DistrictSearch:
         nearest = np.lexsort((self._rng.random(len(self._everywhere)), self._walker.distances[centre]))
         return nearest[: self._rng.integers(SMALLEST_DISTRICT, LARGEST_DISTRICT)].copy()
 
-    def _round(self, start: Ints, district: Ints, heat: float, length: float) -> None:
+    def _round(self, start: Ints, district: Ints, heat: float, length: float, until_a_plan: bool = False) -> None:
         """Anneal from a design. `heat` is a share of a usual loss, and `length` the moves for each place."""
         walker = self._walker
         if not walker.go_to(start):
@@ -104,7 +106,7 @@ class DistrictSearch:
         for temperature in self._usual_loss() * np.geomspace(heat, LAST_HEAT, STEPS):
             moves = math.ceil(length * len(district) * len(start) ** 0.5 / STEPS)
             self.idle_moves += moves
-            while moves and not self._run.should_stop:
+            while moves and not self._run.should_stop and not (until_a_plan and self._run.state.best):
                 moves -= walker.walk(district, float(temperature), moves)
                 self._offers.offer_if_due()
         self._keep_if_better()

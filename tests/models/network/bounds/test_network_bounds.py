@@ -18,7 +18,7 @@ from milpwaste.models.network.bounds.counts import counts_of
 from milpwaste.models.network.bounds.nodes import AT_LEAST, AT_MOST, CountLimit, NodeSolver
 from milpwaste.models.network.bounds.relaxation import evaluate, relaxation_of
 from milpwaste.models.network.bounds.start import cost_ceiling, first_prices
-from milpwaste.models.network.bounds.tree import DesignTree
+from milpwaste.models.network.bounds.tree import CountTree
 from tests.models.network.draws import network_tables
 from tests.models.network.exact import brute_force
 
@@ -43,7 +43,7 @@ def grown(instance, start=None, seconds=2):
     run = Run(instance, Options(time_limit=seconds))
     if start:
         run.offer(start)
-    DesignTree(run, Region.of(instance), price=lambda _: None).grow(run)
+    CountTree(run, Region.of(instance), price=lambda _: None).grow(run)
     return run.state
 
 

@@ -17,7 +17,7 @@ from milpwaste.models.network.formulation import FORMULATION
 from milpwaste.models.network.search.designs import broken_rules, design_from, open_in
 from milpwaste.models.network.search.flows import balanced_plan, basic_flows
 from milpwaste.models.network.search.moves import propose
-from milpwaste.models.network.search.offers import DesignPricer
+from milpwaste.models.network.search.offers import DesignOffers
 from milpwaste.models.network.search.walker import DesignWalker
 from milpwaste.solvers.handover import hand_over
 from milpwaste.solvers.pyomo.compiled import compile_model
@@ -125,7 +125,7 @@ def test_a_move_puts_each_plant_in_its_own_place():
 def test_a_design_from_outside_gives_its_plan_and_one_without_flows_gives_none():
     instance = mw.generate("network", size=12, seed=5)
     region, run = Region.of(instance), Run(instance, Options())
-    pricer, best = DesignPricer(run, region), mw.solve(instance, method="milp", gap=0, threads=1)
+    pricer, best = DesignOffers(run, region), mw.solve(instance, method="milp", gap=0, threads=1)
     pricer.offer(np.zeros_like(region.plants.may_open))
     assert run.state.best is None
     pricer.offer(design_of(region, best.plan))
