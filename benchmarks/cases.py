@@ -23,6 +23,10 @@ REFERENCE = {
     },
     "demolition": {"demolition-30": OPTIMAL},
     "bulky": {"bulky-100": OPTIMAL, "bulky-200": OPTIMAL},
+    "network": {
+        **{"network-100": OPTIMAL, "network-330": 1, "network-100-periods": 1.5, "network-100-scenarios": 1.5},
+        **{"network-emilia-romagna": 3, "network-1000": 3},
+    },
 }
 FRESH = {
     "collection": [
@@ -40,6 +44,10 @@ FRESH = {
         *(({"size": 100}, OPTIMAL), ({"size": 200}, OPTIMAL), ({"size": 200, "sites": 25}, 1)),
         *(({"size": size, "scenarios": 0}, 0.5) for size in (50, 200)),
     ],
+    "network": [
+        *(({"size": 100}, OPTIMAL), ({"size": 330, "sites": 50}, 1), ({"size": 100, "periods": 4}, 1.5)),
+        *(({"size": 100, "periods": 2, "scenarios": 5}, 1.5), ({"size": 1000, "sites": 120}, 3)),
+    ],
 }
 
 
@@ -55,7 +63,7 @@ def cases(model: str, data: Path, seed: int) -> Iterator[Case]:
     known = {Path(row["instance"]).name: row for row in records(data / "reference/values.csv")}
     for name, target in REFERENCE[model].items():
         instance = mw.read(data / "reference" / known[name]["instance"])
-        yield Case(name, instance, target, float(known[name]["best_known"]), with_rivals=True)
+        yield Case(name, instance, target, float(known[name]["best_known"] or 0) or None, with_rivals=True)
     if model == "collection":
         yield from _yang(data / "public/yang")
     for recipe, target in FRESH[model]:

@@ -14,8 +14,9 @@ LARGEST = {
     "disaster": {"zones": 1000, "collection_sites": 100, "processing_sites": 50, "landfills": 45, "markets": 30},
     "demolition": {"projects": 30, "depots": 10, "centres": 20},
     "bulky": {"size": 200, "sites": 7, "scenarios": 5},
+    "network": {"size": 330, "sites": 50},
 }
-"""The counts that are multiplied. Demolition's are ours, as its paper has four projects."""
+"""The counts that are multiplied. Demolition's are ours, as its paper has four projects; and so are network's."""
 UNCHANGED = {"disaster": {"technologies": 5}}
 
 

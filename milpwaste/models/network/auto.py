@@ -9,14 +9,12 @@ from milpwaste.models.network.instance import Network
 from milpwaste.models.network.search.method import keep_searching
 from milpwaste.models.network.search.offers import DesignOffers
 
-SMALL_ROUTES = 500
-"""Up to this size the solver alone, which follows `auto`, is as quick, and nothing needs compiling."""
 SEARCH_SHARE = 0.5
 """Of the time, for the second thread's search. Then that thread joins the tree, if there is a plan."""
 
 
 def auto(run: Run[Network]) -> None:
-    if run.instance.route_count <= SMALL_ROUTES or not (region := Region.of(run.instance)).places:
+    if run.instance.is_small or not (region := Region.of(run.instance)).places:
         return
     tree = CountTree(run, region, DesignOffers(run, region).offer)
 

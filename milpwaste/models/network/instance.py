@@ -19,6 +19,8 @@ from milpwaste.models.network.records import HaulRule, Period, Plant, Scenario, 
 from milpwaste.models.network.tables import BETWEEN_SITES, FROM_SOURCES, SCHEMA
 from milpwaste.models.network.what_if import holding
 
+SMALL_ROUTES = 500
+
 
 class Process(NamedTuple):
     """For each unit received."""
@@ -145,6 +147,11 @@ class Network(Instance):
     def total_amount(self, period: int, scenario: int) -> float:
         """What all sources give in a year, of all materials."""
         return float(sum(amount[period, scenario].sum() for amount in self.amounts.values()))
+
+    @property
+    def is_small(self) -> bool:
+        """Then the solver alone is as quick as our own methods, and nothing needs compiling."""
+        return self.route_count <= SMALL_ROUTES
 
     @property
     def route_count(self) -> int:

@@ -1,5 +1,6 @@
 """A dive: from a node, one branch after another is taken for good, until the average solution is nearly a design."""
 
+import itertools
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -28,16 +29,18 @@ NOISE, BOUND_NOISE = 0.3, 0.001
 
 
 class Dives:
-    """Starting points for the search. `start` gives the node to dive from, or None for the root."""
+    """Starting points for the search. The dives are in turn from the root, and from the node that `start` gives."""
 
     def __init__(
         self, run: Run[Network], region: Region, start: Callable[[], DesignNode | None] = lambda: None
     ) -> None:
         self._run, self._region, self._start, self._rng = run, region, start, run.rng()
+        self._is_from_root = itertools.cycle((True, False))
 
     def suggestion(self) -> Floats:
         """How far each plant is open, by period and plant."""
-        return self._dive(self._start() or self._root).design
+        node = None if next(self._is_from_root) else self._start()
+        return self._dive(node or self._root).design
 
     @cached_property
     def _solver(self) -> NodeSolver:

@@ -1,4 +1,4 @@
-"""A small linear program that balances only the region's total of each material. It guides the tree, and proves nothing.
+"""A small linear program that balances the region's total of each material. It guides the tree, and proves nothing.
 
 Where a capacity is just too small, the prices of several materials, of a target and of a count must rise far, and
 together. A subgradient method barely moves along such a ridge, and the simplex method crosses it at once.

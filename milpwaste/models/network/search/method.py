@@ -17,12 +17,8 @@ LEAST_PATIENCE, PATIENCE = 20_000, 100
 
 def search(run: Run[Network]) -> None:
     region = Region.of(run.instance)
-    keep_searching(
-        run,
-        region,
-        Dives(run, region).suggestion if run.instance.route_count > 500 else lambda: None,
-        LEAST_PATIENCE + PATIENCE * int(region.plants.may_open.sum()) ** 2,
-    )
+    suggestions = (lambda: None) if run.instance.is_small else Dives(run, region).suggestion
+    keep_searching(run, region, suggestions, LEAST_PATIENCE + PATIENCE * int(region.plants.may_open.sum()) ** 2)
 
 
 def keep_searching(

@@ -26,6 +26,7 @@ SMALLEST_DISTRICT, LARGEST_DISTRICT = 15, 60
 STEPS = 12
 """Of the temperature, in a round."""
 ROUNDS_A_SUGGESTION = 2
+"""So many rounds on a district follow each round from a suggested design."""
 LEAST_APPEAL = 0.25
 """The chance of trying a place that no suggestion uses."""
 FULL_USE, USE_DECAY = 0.25, 0.9

@@ -11,14 +11,12 @@ from milpwaste.models.network.search.designs import design_from
 from milpwaste.models.network.search.offers import PlanOffers
 from milpwaste.models.network.search.walker import DesignWalker
 
-SMALL_ROUTES = 500
-"""Up to this size the solver is quick too, and nothing needs compiling."""
 PENALTY_RISES = 1.0, 100.0, 100.0, 100.0
 """Each on top of the last. The lowest penalty that keeps the limits gives the most exact flows."""
 
 
 def route(run: Run[Network]) -> None:
-    if run.instance.route_count <= SMALL_ROUTES or not (region := Region.of(run.instance)).places:
+    if run.instance.is_small or not (region := Region.of(run.instance)).places:
         return
     walker, design = DesignWalker(region, run.rng()), design_from(region, region.plants.must_open)
     for rise in PENALTY_RISES:

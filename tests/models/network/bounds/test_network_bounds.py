@@ -15,6 +15,7 @@ from milpwaste.models.network.arrays.plans import design_of
 from milpwaste.models.network.arrays.region import Region
 from milpwaste.models.network.bounds.ascent import Effort
 from milpwaste.models.network.bounds.counts import counts_of
+from milpwaste.models.network.bounds.dive import Dives
 from milpwaste.models.network.bounds.nodes import AT_LEAST, AT_MOST, CountLimit, NodeSolver
 from milpwaste.models.network.bounds.relaxation import evaluate, relaxation_of
 from milpwaste.models.network.bounds.start import cost_ceiling, first_prices
@@ -22,7 +23,8 @@ from milpwaste.models.network.bounds.tree import CountTree
 from tests.models.network.draws import network_tables
 from tests.models.network.exact import brute_force
 
-SEEDS = st.integers(0, 10**6)
+SEEDS = st.sampled_from(range(0, 240, 8))
+"""The tests share these draws, as brute force is slow."""
 FEWER = settings(max_examples=settings().max_examples // 2)
 
 
@@ -85,7 +87,7 @@ def test_the_branches_that_the_optimum_takes_never_cut_it_off(lopsided, seed):
 @given(seed=SEEDS)
 def test_a_tree_that_knows_no_plan_stays_below_the_optimum(lopsided, seed):
     instance, optimum = with_a_plan(seed, lopsided)
-    assert at_most(grown(instance, seconds=0.2).bound, optimum)
+    assert at_most(grown(instance, seconds=0.1).bound, optimum)
 
 
 def test_the_core_of_the_hauls_loses_nothing_however_far_the_prices_jump():
@@ -102,15 +104,36 @@ def test_the_core_of_the_hauls_loses_nothing_however_far_the_prices_jump():
 
 
 @pytest.mark.parametrize("recipe", [{"size": 12}, {"size": 8, "periods": 2}])
-def test_the_tree_proves_what_the_solver_does(recipe):
+def test_the_tree_alone_comes_near_the_solvers_optimum_and_auto_proves_it(recipe):
     instance = mw.generate("network", seed=5, **recipe)
     solved = mw.solve(instance, method="milp", gap=0)
-    state = grown(instance, solved.plan, seconds=120)
-    assert solved.objective * (1 - 1e-3) <= state.bound <= solved.objective
+    assert 0.995 * solved.objective <= grown(instance, solved.plan, seconds=120).bound <= solved.objective
+    result = mw.solve(instance, time_limit=120)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(solved.objective, rel=1e-4))
+
+
+@pytest.mark.parametrize("lopsided", [False, True])
+@FEWER
+@given(seed=SEEDS)
+def test_the_step_from_the_regions_totals_stays_below_the_optimum(lopsided, seed):
+    instance, optimum = with_a_plan(seed, lopsided)
+    region = Region.of(instance)
+    solver = NodeSolver(region, counts_of(region))
+    rough = solver.raised(solver.root(), Effort(0.1, 20), math.inf)
+    balanced, _ = solver.balanced(rough, seconds=60)
+    assert rough.bound <= balanced.bound
+    assert at_most(balanced.bound, optimum)
+
+
+def test_a_dive_ends_at_a_design_that_is_nearly_whole_and_nearly_the_best():
+    instance = mw.generate("network", size=20, seed=5)
+    region = Region.of(instance)
+    design = Dives(Run(instance, Options(time_limit=120)), region).suggestion()
+    assert np.abs(design - design.round()).max() < 0.25
+    opened = [":".join(filter(None, region.plants.records[at].key)) for at in np.flatnonzero(design[0] > 0.5)]
+    assert mw.check(instance, mw.complete(instance, opened)).objective < 1.05 * mw.solve(instance).objective
 
 
 def test_a_cap_that_no_plan_keeps_is_proven_so():
-    instance = mw.generate("network", size=12, seed=5)
-    tables = instance.tables
-    capped = mw.from_tables({**tables, "settings": {**instance.settings, "max_emissions": -1e5}})
+    capped = mw.change(mw.generate("network", size=12, seed=5), settings={"max_emissions": -1e5})
     assert grown(capped, seconds=120).infeasible

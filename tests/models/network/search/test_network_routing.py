@@ -8,7 +8,6 @@ import milpwaste as mw
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.network.arrays.region import Region
-from milpwaste.models.network.search import routing
 from milpwaste.models.network.search.method import keep_searching
 from milpwaste.solving import completion
 
@@ -31,7 +30,7 @@ def test_a_good_design_and_each_with_a_plant_less_need_no_solver(recipe, setting
     best = run.state.best.plan.openings
     designs = [best, *([row for row in best if row.key != key] for key in dict.fromkeys(row.key for row in best))]
     with monkeypatch.context() as patch:
-        patch.setattr(routing, "SMALL_ROUTES", math.inf)
+        patch.setattr("milpwaste.models.network.instance.SMALL_ROUTES", math.inf)
         expected = [cost_of(instance, design) for design in designs]
     assert min(expected) < max(expected) == math.inf
     monkeypatch.setattr(completion, "_route_by_solver", lambda _: pytest.fail("The solver was called."))
