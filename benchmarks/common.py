@@ -55,6 +55,7 @@ def warm_up() -> None:
     """Speeds are measured with the kernels compiled."""
     for model in MODELS:
         mw.solve(mw.example(model))
+    mw.solve(mw.generate("network", size=25))  # its example goes straight to the solver
 
 
 def print_header(*headings: str) -> None:

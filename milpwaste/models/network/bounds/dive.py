@@ -26,21 +26,28 @@ ROUNDED_SHARE, LEAST_ROUNDED = 0.4, 3
 """Of the undecided places, in one step."""
 NOISE, BOUND_NOISE = 0.3, 0.001
 """Shares of a score and of a bound, so that no two dives are the same."""
+DIVE_SHARE = 0.25
+"""Of the search's time, the most for one dive."""
+GENEROSITY = 4
+"""A dive that is cut short has its shares multiplied by this, as too much room is sooner mended than too little."""
+
+NodeSource = Callable[[], DesignNode | None]
 
 
 class Dives:
     """Starting points for the search. The dives are in turn from the root, and from the node that `start` gives."""
 
-    def __init__(
-        self, run: Run[Network], region: Region, start: Callable[[], DesignNode | None] = lambda: None
-    ) -> None:
-        self._run, self._region, self._start, self._rng = run, region, start, run.rng()
+    def __init__(self, run: Run[Network], region: Region, start: NodeSource = lambda: None) -> None:
+        self._whole_run, self._region, self._start, self._rng = run, region, start, run.rng()
+        self._run, self._seconds = run, DIVE_SHARE * run.seconds_left
         self._is_from_root = itertools.cycle((True, False))
 
     def suggestion(self) -> Floats:
         """How far each plant is open, by period and plant."""
+        self._run = self._whole_run.stage("search", self._seconds)
         node = None if next(self._is_from_root) else self._start()
-        return self._dive(node or self._root).design
+        design = self._dive(node or self._root).design
+        return GENEROSITY * design if self._run.should_stop else design
 
     @cached_property
     def _solver(self) -> NodeSolver:
@@ -69,7 +76,7 @@ class Dives:
 
     def _with_whole_totals(self, node: DesignNode, hopeless: float) -> DesignNode:
         run, solver = self._run, self._solver
-        for _ in range(MOST_TOTALS):
+        for _ in range(0 if run.should_stop else MOST_TOTALS):
             node, totals = solver.balanced(node, run.seconds_left)
             trial = totals and totals.best_trial(self._counts.lump, LEAST_GAIN * abs(node.bound))
             if not trial or run.should_stop:

@@ -51,15 +51,19 @@ class PlanOffers:
             return
         started, design, current = run.watch.elapsed, walker.record[1], walker.basis.design.copy()
         if walker.visit(design) and (plan := self._plan()) is not None:
-            verdict = run.offer(plan)
-            if verdict.feasible:
-                self.last = verdict
-                self.beat(sum(verdict.costs.values()))
+            self._offer(plan)
+            if run.instance.single_source and (leaner := _without_idle_plants(plan)):
+                self._offer(leaner)
         walker.look_for_records(self._to_beat, planned=design)
         walker.visit(current)
         self._seconds = run.watch.elapsed - started
         pause = SINGLE_SOURCE_PAUSE if run.instance.single_source else PAUSE
         self._next = run.watch.elapsed + pause * self._seconds * (self._seconds > QUICK)
+
+    def _offer(self, plan: Plan) -> None:
+        if (verdict := self._run.offer(plan)).feasible:
+            self.last = verdict
+            self.beat(sum(verdict.costs.values()))
 
     def _plan(self) -> Plan | None:
         walker, region = self._walker, self._region
@@ -69,6 +73,13 @@ class PlanOffers:
         cutoff = self._to_beat - plant_costs(walker.rules, basis.design)[0] * network.unit
         flows = whole_flows(self._run, network, basis, walker.region_haul, cutoff)
         return None if flows is None else balanced_plan(region, basis.design, flows)
+
+
+def _without_idle_plants(plan: Plan) -> Plan | None:
+    """A design is priced as if sources could be split, so whole sources may leave a plant of it unused."""
+    used = {(flow.destination, flow.option) for flow in plan.movements}
+    kept = [opening for opening in plan.openings if (opening.id, opening.option) in used]
+    return Plan.of(kept, plan.movements) if len(kept) < len(plan.openings) else None
 
 
 class DesignOffers:

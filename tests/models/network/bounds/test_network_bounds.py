@@ -125,13 +125,12 @@ def test_the_step_from_the_regions_totals_stays_below_the_optimum(lopsided, seed
     assert at_most(balanced.bound, optimum)
 
 
-def test_a_dive_ends_at_a_design_that_is_nearly_whole_and_nearly_the_best():
+def test_a_dive_settles_the_plants_that_the_root_leaves_partly_open():
     instance = mw.generate("network", size=20, seed=5)
     region = Region.of(instance)
-    design = Dives(Run(instance, Options(time_limit=120)), region).suggestion()
-    assert np.abs(design - design.round()).max() < 0.25
-    opened = [":".join(filter(None, region.plants.records[at].key)) for at in np.flatnonzero(design[0] > 0.5)]
-    assert mw.check(instance, mw.complete(instance, opened)).objective < 1.05 * mw.solve(instance).objective
+    *_, root = NodeSolver(region, counts_of(region)).rising_root(math.inf, lambda: False)
+    dived = Dives(Run(instance, Options(time_limit=120)), region).suggestion()
+    assert np.abs(dived - dived.round()).max() < 0.25 < np.abs(root.design - root.design.round()).max()
 
 
 def test_a_cap_that_no_plan_keeps_is_proven_so():

@@ -26,7 +26,7 @@ def test_a_good_design_and_each_with_a_plant_less_need_no_solver(recipe, setting
     tables = mw.generate("network", seed=4, **recipe).tables
     instance = mw.from_tables(tables | {"settings": dict(tables["settings"].values) | settings})
     run = Run(instance, Options(time_limit=600))
-    keep_searching(run, Region.of(instance), lambda: None, patience=0)
+    keep_searching(run, Region.of(instance), lambda _: True)
     best = run.state.best.plan.openings
     designs = [best, *([row for row in best if row.key != key] for key in dict.fromkeys(row.key for row in best))]
     with monkeypatch.context() as patch:

@@ -9,6 +9,7 @@ import pytest
 import milpwaste as mw
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
+from milpwaste.models.network.arrays import near_hauls
 from milpwaste.models.network.arrays.region import Region
 from milpwaste.models.network.search.method import keep_searching, search
 from tests.models.network.draws import network_tables
@@ -129,11 +130,36 @@ def test_the_same_seed_gives_the_same_plan():
     assert searched(tables, seed=3).state.best.plan == searched(tables, seed=3).state.best.plan
 
 
-def test_it_goes_on_from_a_plan_and_from_suggestions():
+def test_it_goes_on_from_the_plan_that_the_run_has():
     instance = mw.generate("network", size=12, seed=5)
     region, run = Region.of(instance), Run(instance, Options(time_limit=600))
     best = mw.solve(instance, method="milp", gap=0, threads=1)
-    keep_searching(run, region, lambda: None, patience=0)
+    keep_searching(run, region, lambda _: True)
     assert best.objective * (1 - 1e-9) <= run.best_cost < math.inf
-    keep_searching(run, region, lambda: 0.4 * region.plants.may_open, patience=20_000)
+    keep_searching(run, region, lambda idle_moves: idle_moves >= 20_000)
     assert run.best_cost == pytest.approx(best.objective)
+
+
+@pytest.fixture
+def only_the_nearest(monkeypatch):
+    monkeypatch.setattr(near_hauls, "MANY_HAULS", 0)
+    monkeypatch.setattr(near_hauls, "NEAREST", 1)
+
+
+def tips(*capacities):
+    """Both sources are nearer to P."""
+    lengths = (("A", "P", 1), ("A", "Q", 6), ("B", "P", 2), ("B", "Q", 4))
+    return {name: STUDY[name] for name in ("settings", "sources", "sites")} | {
+        "distances": [{"from": a, "to": b, "distance": length} for a, b, length in lengths],
+        "processes": [{"technology": "tip", "material": "waste"}],
+        "plants": [{"site": site, "technology": "tip", "capacity": room} for site, room in zip("PQ", capacities)],
+    }
+
+
+def test_a_large_region_keeps_the_cheapest_hauls_of_each_supply(only_the_nearest):
+    near = near_hauls.with_near_hauls(Region.of(mw.from_tables(tips(100, 100))))
+    assert (near.hauls.cost.tolist(), near.hauls.first.tolist()) == ([1, 2], [0, 2, 2])
+
+
+def test_it_takes_all_hauls_if_the_near_ones_give_no_plan(only_the_nearest):
+    assert searched(tips(60, 100)).best_cost == pytest.approx(60 * 1 + 40 * 4)
