@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
     from milpwaste.core.instance import Instance
     from milpwaste.core.result import Result
+    from milpwaste.reports.basemap.own import BasemapSource
     from milpwaste.reports.sheets import Report
 
 
@@ -34,7 +35,7 @@ def _report_html(report: "Report") -> str:
     return report_summary(report)
 
 
-def _plot(result: "Result", axes: "Axes | None", period: str | None, chart: str) -> "Axes":
+def _plot(result: "Result", axes: "Axes | None", period: str | None, chart: str, basemap: "BasemapSource") -> "Axes":
     from milpwaste.reports.figures.results import plot
 
-    return plot(result, axes, period, chart)
+    return plot(result, axes, period, chart, basemap)

@@ -13,6 +13,7 @@ from milpwaste.errors import InputError
 from milpwaste.io import files
 from milpwaste.io import results as answers
 from milpwaste.io.saving import check_destination
+from milpwaste.reports.basemap.own import BasemapSource, read_basemap
 from milpwaste.reports.files import write_report, write_result
 from milpwaste.reports.periods.choices import Shown
 from milpwaste.reports.sheets import Report
@@ -25,6 +26,7 @@ def export(
     overwrite: bool = False,
     period: str | int | None = None,
     chart: str | Sequence[str] = (),
+    basemap: BasemapSource = None,
 ) -> None:
     """Write an instance, a result or a study to a file. The path's suffix chooses the format.
 
@@ -44,6 +46,7 @@ def export(
             the last, and GeoJSON holds them all.
         chart: What a result's figure shows in place of the map, by a name that `Result.plot` takes. Several stand
             one below the other.
+        basemap: A GIS file of your own boundaries or roads, to draw under the plan in a page or a figure.
 
     Raises:
         InputError: The format is unknown, or the file cannot be written or must not be replaced.
@@ -53,13 +56,13 @@ def export(
     """
     path = Path(path)
     shown = Shown(None if period is None else str(period), (chart,) if isinstance(chart, str) else tuple(chart))
-    if shown != Shown() and not isinstance(what, Result):
-        raise InputError("A period or a chart can be chosen only for a result.")
+    if (shown != Shown() or basemap is not None) and not isinstance(what, Result):
+        raise InputError("A period, a chart or a base map can be chosen only for a result.")
     check_destination(path)
     if isinstance(what, Result | Report):
         files.refuse_to_replace_instance(path)
     if isinstance(what, Result):
-        write_result(what, path, shown)
+        write_result(what, path, shown._replace(basemap=read_basemap(basemap, what.places)))
     elif isinstance(what, Report):
         write_report(what, path)
     elif path.suffix.lower() in (".lp", ".mps"):

@@ -44,6 +44,9 @@ Decimal = Annotated[
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The text encoding of files that are not Unicode, e.g. cp1250.")
 ]
+Basemap = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A GIS file of your own boundaries or roads, to draw on the map.")
+]
 Force = Annotated[bool, typer.Option("--force", help="Replace an instance that is there already.")]
 
 

@@ -59,7 +59,7 @@ def write_all(content: "Result | Report", outputs: Sequence[Path], shown: Shown 
 
 
 def _export(content: "Result | Report", output: Path, shown: Shown) -> None:
-    mw.export(content, output, period=shown.period, chart=shown.charts)
+    mw.export(content, output, period=shown.period, chart=shown.charts, basemap=shown.basemap)
 
 
 def _write_beside(content: "Result | Report", output: Path, shown: Shown) -> str:

@@ -10,6 +10,7 @@ import typer
 import milpwaste as mw
 from milpwaste.cli.arguments import (
     AsJson,
+    Basemap,
     Closed,
     Decimal,
     Encoding,
@@ -79,6 +80,7 @@ def solve(
         list[str] | None,
         typer.Option("--chart", metavar="NAME", help="What a figure shows in place of the map: sankey, timeline, ..."),
     ] = None,
+    basemap: Basemap = None,
 ) -> None:
     """Find a plan, and prove how good it is."""
     from milpwaste.solving.processes import start_early
@@ -86,6 +88,8 @@ def solve(
     start_early()
 
     from milpwaste.cli.output import live_progress, show, show_json, show_message, write_all
+    from milpwaste.core.places import places_of
+    from milpwaste.reports.basemap.own import read_basemap
     from milpwaste.reports.periods.choices import Shown
     from milpwaste.reports.periods.graph import check_period
     from milpwaste.reports.terminal import show_result
@@ -103,6 +107,8 @@ def solve(
     free = load(path, layout, settings, decimal, encoding)
     instance = mw.change(free, open=opened or (), close=closed or ()) if opened or closed else free
     check_period(period, free.data["periods"].texts("id") if "periods" in free.data.tables else ())
+    shown = shown._replace(basemap=read_basemap(basemap, places_of(instance.data)))
+    shown.check(outputs or [])
     with live_progress() as on_progress:
         result = mw.solve(
             instance,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from milpwaste.core import display
@@ -110,7 +111,14 @@ class Result:
         """The checker's cost of the plan. It is `objective`, unless your own model has another objective."""
         return self.details.get("checked_cost", self.objective)  # type: ignore[no-any-return]
 
-    def plot(self, ax: "Axes | None" = None, *, period: str | int | None = None, chart: str = "map") -> "Axes":
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        period: str | int | None = None,
+        chart: str = "map",
+        basemap: str | PathLike[str] | None = None,
+    ) -> "Axes":
         """Draw the map, or another chart, with matplotlib.
 
         Args:
@@ -118,11 +126,12 @@ class Result:
             period: In a study with periods, the one that a map or a Sankey diagram shows. The default is the last.
             chart: `map` or `sankey`. The network model also has `timeline`, `targets`, `filling`, `cost-by-period`,
                 `cost-by-technology`, `emissions-by-period`, `emissions-by-technology` and `investment`.
+            basemap: A GIS file of your own boundaries or roads, to draw under the plan.
 
         Returns:
             The axes that it drew on.
         """
-        axes: Axes = display.VIEWS["plot"](self, ax, None if period is None else str(period), chart)
+        axes: Axes = display.VIEWS["plot"](self, ax, None if period is None else str(period), chart, basemap)
         return axes
 
     def _repr_html_(self) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milpwaste.io.containers.maps.outlines import Outlines
 from milpwaste.reports.plan_graph import Key, Link, PlaceNode, PlanGraph
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#444444")
@@ -60,8 +61,8 @@ class LineGroup(NamedTuple):
 
 
 class Drawing:
-    def __init__(self, graph: PlanGraph) -> None:
-        self.graph = graph
+    def __init__(self, graph: PlanGraph, basemap: Outlines | None = None) -> None:
+        self.graph, self.basemap = graph, basemap
         self.axes, self.position = _positions(graph)
         """The names of the coordinates; None for a diagram of tiers."""
         latitudes = [north for _, north in self.position.values()]

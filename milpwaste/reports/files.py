@@ -35,7 +35,7 @@ def _write_flows(result: Result, path: Path, _: Shown) -> None:
 def _write_page(result: Result, path: Path, shown: Shown) -> None:
     from milpwaste.reports.html.pages import result_page
 
-    save_text(result_page(result, shown.period), path)
+    save_text(result_page(result, shown.period, shown.basemap), path)
 
 
 def _write_workbook(result: Result, path: Path, _: Shown) -> None:

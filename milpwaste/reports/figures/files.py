@@ -23,7 +23,7 @@ DPI = 220
 
 
 def write_figure(result: Result, path: Path, shown: Shown) -> None:
-    panels = [panel(result, shown.period, name) for name in shown.charts or ["map"]]
+    panels = [panel(result, shown.period, name, shown.basemap) for name in shown.charts or ["map"]]
     heights = [each.height for each in panels]
     with _saving(path, (WIDTH, sum(heights))) as figure:
         parts = figure.subfigures(len(panels), squeeze=False, height_ratios=heights)

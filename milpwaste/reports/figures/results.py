@@ -10,8 +10,10 @@ from milpwaste.core.checking.timeline import timeline_in
 from milpwaste.core.result import Result
 from milpwaste.core.wording import listing
 from milpwaste.errors import InputError
+from milpwaste.io.containers.maps.outlines import Outlines
 from milpwaste.reports import bands
 from milpwaste.reports.bars import Bars, Spans
+from milpwaste.reports.basemap.own import BasemapSource, read_basemap
 from milpwaste.reports.drawing import Drawing
 from milpwaste.reports.figures.bars import draw_bars
 from milpwaste.reports.figures.captions import add_title
@@ -33,8 +35,8 @@ class Panel(NamedTuple):
     draw: Callable[[Axes], None]
 
 
-def plot(result: Result, axes: Axes | None, period: str | None, chart: str) -> Axes:
-    shown = panel(result, period, chart)
+def plot(result: Result, axes: Axes | None, period: str | None, chart: str, basemap: BasemapSource) -> Axes:
+    shown = panel(result, period, chart, read_basemap(basemap, result.places))
     if axes is None:
         from matplotlib import pyplot
 
@@ -43,10 +45,10 @@ def plot(result: Result, axes: Axes | None, period: str | None, chart: str) -> A
     return axes
 
 
-def panel(result: Result, period: str | None, name: str) -> Panel:
+def panel(result: Result, period: str | None, name: str, basemap: Outlines | None = None) -> Panel:
     """With no plan, any chart is the map, which says so."""
     check_chart(name)
-    drawing, timeline = Drawing(graph_of(result, period)), timeline_in(result.details)
+    drawing, timeline = Drawing(graph_of(result, period), basemap), timeline_in(result.details)
     if name == "map" or result.plan is None:
         return Panel(figure_size(drawing)[1], partial(draw_map, result, drawing))
     if name == "sankey" and drawing.graph.links:

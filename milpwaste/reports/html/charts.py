@@ -1,7 +1,7 @@
 """What the charts of a page share, and its bar charts."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from milpwaste.reports.bars import Bars, Curves
@@ -31,6 +31,8 @@ class Chart(NamedTuple):
     """A `map` pans, zooms and places its own labels."""
     period: str | None = None
     """It is shown while this period is chosen."""
+    backdrops: Mapping[str, Any] = {}
+    """What lies under a map, by a name. A page stores it once for all its maps."""
 
 
 def safe(words: str) -> str:

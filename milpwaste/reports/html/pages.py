@@ -11,6 +11,7 @@ from milpwaste.core.checking.timeline import timeline_in
 from milpwaste.core.instance import Instance
 from milpwaste.core.result import Result
 from milpwaste.core.sheets import Field, Sheet
+from milpwaste.io.containers.maps.outlines import Outlines
 from milpwaste.reports import result_sheets as tables
 from milpwaste.reports.drawing import Drawing
 from milpwaste.reports.html import result_charts
@@ -31,11 +32,11 @@ from milpwaste.reports.sheets import Report, cut
 PAGE_ROWS, NOTEBOOK_ROWS = 12_000, 30
 
 
-def result_page(result: Result, period: str | None = None) -> str:
+def result_page(result: Result, period: str | None = None, basemap: Outlines | None = None) -> str:
     """It opens on the period named, or else on the last."""
     timeline, graphs = timeline_in(result.details), graphs_of(result)
     check_result_period(result, period)
-    charts, sheets = [chart for graph in graphs for chart in _flow_charts(graph)], study_sheets(result)
+    charts, sheets = [chart for graph in graphs for chart in _flow_charts(graph, basemap)], study_sheets(result)
     if timeline and result.plan:
         made = {name: any_chart(chart) for name, make in TIME_CHARTS.items() if (chart := make(timeline))}
         leading = [made.pop("timeline")] if "timeline" in made else []
@@ -65,8 +66,8 @@ def result_page(result: Result, period: str | None = None) -> str:
     )
 
 
-def _flow_charts(graph: PlanGraph) -> list[Chart]:
-    drawing = Drawing(graph)
+def _flow_charts(graph: PlanGraph, basemap: Outlines | None) -> list[Chart]:
+    drawing = Drawing(graph, basemap)
     charts = [map_chart(drawing)] if drawing.position else []
     if graph.links:
         charts += [sankey_chart(drawing), *result_charts.load_charts(graph)]
@@ -140,6 +141,7 @@ def _page(title: str, lead: str, charts: Sequence[Chart], sheets: Sequence[Sheet
             lead=lead,
             charts=charts,
             figures=[{"traces": chart.traces, "layout": chart.layout, "kind": chart.kind} for chart in charts],
+            backdrops={name: each for chart in charts for name, each in chart.backdrops.items()},
             sheets=[cut(sheet, PAGE_ROWS) for sheet in sheets],
             plotly=get_plotlyjs() if charts else "",
             **more,

@@ -78,12 +78,18 @@ def _axes(east: Any, north: Any, crs: str | None, origin: str) -> tuple[Axes, li
 
 def _converted(east: Any, north: Any, crs: str, origin: str) -> Axes:
     """A projection keeps its x and y too, for use beside tables that have nothing else."""
-    pyproj = geo_library("pyproj", origin, "converting its coordinates to lat,lon")
-    try:
-        system = pyproj.CRS(crs)
-        lon, lat = pyproj.Transformer.from_crs(system, DEGREES, always_xy=True).transform(list(east), list(north))
-    except pyproj.exceptions.ProjError:
-        raise InputError(f"{origin}: its coordinate system '{crs[:60]}' cannot be converted to lat,lon.") from None
+    lon, lat = to_degrees(list(east), list(north), crs, origin)
+    system = import_module("pyproj").CRS(crs)
     if len(lost := np.flatnonzero(np.isfinite(east) & ~(np.abs(lat) <= 90))):
         raise InputError(f"{origin}, row {lost[0] + 1}: the point lies outside its coordinate system, {system.name}.")
     return {"lon": lon, "lat": lat} | ({"x": east, "y": north} if system.is_projected else {})
+
+
+def to_degrees(east: Any, north: Any, crs: str, origin: str) -> tuple[Any, Any]:
+    """Longitudes and latitudes. They are infinite for a point outside its coordinate system."""
+    pyproj = geo_library("pyproj", origin, "converting its coordinates to lat,lon")
+    try:
+        lon, lat = pyproj.Transformer.from_crs(pyproj.CRS(crs), DEGREES, always_xy=True).transform(east, north)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"{origin}: its coordinate system '{crs[:60]}' cannot be converted to lat,lon.") from None
+    return lon, lat

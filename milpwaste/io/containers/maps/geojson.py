@@ -21,7 +21,7 @@ def read_geojson(path: Path, encoding: str | None) -> RawTable:
     if not isinstance(listed, list):
         raise InputError(f"{path}: expected a GeoJSON FeatureCollection of points or polygons.")
     features = [_feature(each, f"{path}, row {number}") for number, each in enumerate(listed, 1)]
-    table = feature_table(path.stem, str(path), features, _crs(content.get("crs")))
+    table = feature_table(path.stem, str(path), features, crs_named(content.get("crs")))
     return replace(table, warnings=(*warnings, *table.warnings))
 
 
@@ -34,7 +34,7 @@ def _feature(content: Any, where: str) -> Feature:
     return feature(properties, content.get("geometry"), where)
 
 
-def _crs(stated: Any) -> str | None:
+def crs_named(stated: Any) -> str | None:
     match stated:
         case {"properties": {"name": str(name)}} | str(name):
             pass

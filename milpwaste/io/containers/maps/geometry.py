@@ -1,8 +1,8 @@
-"""The one point that stands for a geometry, which is given as in GeoJSON or in well-known binary (WKB)."""
+"""A geometry, given as in GeoJSON or in well-known binary (WKB): the one point that stands for it, or its lines."""
 
 import io
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ Point = tuple[float, float]
 
 AREAS = ("Polygon", "MultiPolygon")
 _WKB_KINDS = {1: "Point", 2: "LineString", 3: "Polygon", 4: "MultiPoint", 5: "MultiLineString", 6: "MultiPolygon"}
+_WKB_KINDS |= {7: "GeometryCollection"}
 
 
 class NoPlace(ValueError):
@@ -50,8 +51,23 @@ def _centroid(polygons: Sequence[Sequence[Any]]) -> Point:
     return float(east), float(north)
 
 
+def lines_of(geometry: Any) -> Iterator[Any]:
+    """Its lines and the rings of its polygons, each as a list of corners. It may be a feature, or a collection."""
+    match geometry:
+        case {"type": "LineString", "coordinates": line}:
+            yield line
+        case {"type": "MultiLineString" | "Polygon", "coordinates": lines}:
+            yield from lines
+        case {"type": "MultiPolygon", "coordinates": polygons}:
+            yield from (ring for rings in polygons for ring in rings)
+        case {"features": members} | {"geometries": members}:
+            yield from (line for member in members for line in lines_of(member))
+        case {"geometry": inner}:
+            yield from lines_of(inner)
+
+
 def from_wkb(binary: bytes) -> dict[str, Any]:
-    """A geometry of two dimensions. Only points and polygons get their coordinates."""
+    """A geometry of two dimensions."""
     return _next_geometry(io.BytesIO(binary))
 
 
@@ -67,8 +83,12 @@ def _next_geometry(stream: io.BytesIO) -> dict[str, Any]:
     match kind := _WKB_KINDS.get(count()):
         case "Point":
             return {"type": kind, "coordinates": corners(1)[0]}
+        case "LineString":
+            return {"type": kind, "coordinates": corners(count())}
+        case "GeometryCollection":
+            return {"type": kind, "geometries": [_next_geometry(stream) for _ in range(count())]}
         case "Polygon":
             return {"type": kind, "coordinates": [corners(count()) for _ in range(count())]}
-        case "MultiPoint" | "MultiPolygon":
+        case "MultiPoint" | "MultiLineString" | "MultiPolygon":
             return {"type": kind, "coordinates": [_next_geometry(stream)["coordinates"] for _ in range(count())]}
     return {"type": kind}

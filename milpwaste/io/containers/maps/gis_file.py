@@ -21,8 +21,17 @@ from milpwaste.io.containers.workbooks.reading import refuse_large_archive
 from milpwaste.io.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, refuse_over
 
 GIS_FILES = (".shp", ".gpkg", ".zip")
-_SIGNATURES = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3"}
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_XML = rb"(?!.{0,4000}(DataSource|Capabilities))(\xef\xbb\xbf)?\s*(<[?!][^>]*>\s*)*<"
+SIGNATURES = {
+    ".shp": ("shapefile", rb"\0\0\x27\x0a"),
+    ".gpkg": ("GeoPackage", rb"SQLite format 3"),
+    ".fgb": ("FlatGeobuf file", rb"fgb\x03"),
+    ".kml": ("KML file", _XML + rb"kml"),
+    ".gpx": ("GPX file", _XML + rb"gpx"),
+    ".pbf": ("file of OpenStreetMap", rb"\0\0..\n\tOSMHeader"),
+}
+"""How each kind begins. GDAL goes by content, and some of its other formats can point to any file or address."""
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _BYTE_FOR_BYTE = "ISO-8859-1"
 
 
@@ -31,7 +40,7 @@ def read_layers(path: Path, encoding: str | None) -> list[RawTable]:
     if path.suffix.lower() != ".zip":
         return _layers(path, str(path), encoding)
     with TemporaryDirectory() as folder:
-        maps = _unpacked(path, Path(folder))
+        maps = unpacked(path, Path(folder), (".shp", ".gpkg"))
         if not maps:
             raise InputError(
                 f"{path}: there is no shapefile or GeoPackage in it. Unpack it, and name the file to read."
@@ -39,7 +48,7 @@ def read_layers(path: Path, encoding: str | None) -> list[RawTable]:
         return [layer for each in maps for layer in _layers(each, f"{path}, {each.name}", encoding)]
 
 
-def _unpacked(path: Path, folder: Path) -> list[Path]:
+def unpacked(path: Path, folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
     content = read_bytes(path)
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -47,29 +56,34 @@ def _unpacked(path: Path, folder: Path) -> list[Path]:
             parts = [
                 Path(archive.extract(name, folder))
                 for name in archive.namelist()
-                if PurePosixPath(name).suffix.lower() in (*_SHAPEFILE_PARTS, ".gpkg")
+                if PurePosixPath(name).suffix.lower() in (*_SHAPEFILE_PARTS, *suffixes)
                 and not PurePosixPath(name).name.startswith(".")  # macOS adds a hidden twin to each file
             ]
     except InputError:
         raise
     except Exception as error:  # each compression has errors of its own
         raise InputError(f"{path}: cannot be read as a zip file: {error}.") from None
-    return [part for part in parts if part.suffix.lower() in _SIGNATURES]
+    return [part for part in parts if part.suffix.lower() in suffixes]
 
 
-def _layers(path: Path, origin: str, encoding: str | None) -> list[RawTable]:
-    kind = "shapefile" if path.suffix.lower() == ".shp" else "GeoPackage"
-    # GDAL goes by content, and some of its other formats can point to any file or address.
-    if not read_bytes(path).startswith(_SIGNATURES[path.suffix.lower()]):
+def layer_names(path: Path, origin: str) -> list[str]:
+    """Refuses a file that is not what its suffix says."""
+    kind, signature = SIGNATURES[path.suffix.lower()]
+    if not re.match(signature, read_bytes(path), re.DOTALL):
         raise InputError(f"{origin}: this is not a {kind}.")
     if kind == "shapefile":
         for suffix in (".shx", ".dbf"):
             if not _part(path, suffix):
                 raise InputError(f"{origin}: {path.stem}{suffix} is missing. A shapefile needs it beside the .shp.")
     pyogrio = geo_library("pyogrio", origin, f"reading a {kind}")
-    with _reading(origin):
-        names = [str(name) for name, _ in pyogrio.list_layers(path.absolute())]
-    origins = {name: origin if kind == "shapefile" else f"{origin}, layer {name}" for name in names}
+    with reading(origin):
+        return [str(name) for name, _ in pyogrio.list_layers(path.absolute())]
+
+
+def _layers(path: Path, origin: str, encoding: str | None) -> list[RawTable]:
+    names = layer_names(path, origin)
+    pyogrio = geo_library("pyogrio", origin, "reading it")
+    origins = {name: origin if path.suffix.lower() == ".shp" else f"{origin}, layer {name}" for name in names}
     return [
         RawTable.attempt(name, origins[name], partial(_layer, pyogrio, path.absolute(), name, origins[name], encoding))
         for name in names
@@ -85,7 +99,7 @@ def _layer(pyogrio: Any, path: Path, name: str, origin: str, encoding: str | Non
     # Without a .cpg file a shapefile's text is in any code page, so it is decoded as that of a CSV file is.
     is_undeclared = dbf is not None and not _part(path, ".cpg")
     refuse_over(MOST_BYTES, dbf.stat().st_size if dbf else 0, "bytes", origin)
-    with _reading(origin):
+    with reading(origin):
         options = {"layer": name, "encoding": _BYTE_FOR_BYTE if is_undeclared else None}
         info = pyogrio.read_info(path, **options)
         refuse_over(MOST_ROWS, info["features"], "rows", origin)
@@ -105,11 +119,11 @@ def _layer(pyogrio: Any, path: Path, name: str, origin: str, encoding: str | Non
         feature(record, shape and from_wkb(shape), f"{origin}, row {number}")
         for number, (record, shape) in enumerate(zip(records, shapes), 1)
     ]
-    table = feature_table(name, origin, features, _stated(meta["crs"]))
+    table = feature_table(name, origin, features, stated_crs(meta["crs"]))
     return replace(table, warnings=(*notes, *table.warnings))
 
 
-def _stated(crs: str | None) -> str | None:
+def stated_crs(crs: str | None) -> str | None:
     """A GeoPackage has names for having no coordinate system."""
     return None if crs is None or '["undefined' in crs[:30].lower() else crs
 
@@ -131,7 +145,7 @@ def _decoded(rows: list[Any], origin: str, encoding: str | None) -> tuple[list[A
 
 
 @contextmanager
-def _reading(origin: str) -> Iterator[None]:
+def reading(origin: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of heights and measures, which we do not read
