@@ -25,7 +25,8 @@ def read(
 
     Args:
         path: The folder or the file.
-        format: `holmberg` or `orlib`, for a benchmark file of that kind. Leave it out for any other.
+        format: For a benchmark file, its layout: `holmberg`, `orlib`, `avella-boccia`, `pmed`, `cpmp` or `fernandes`.
+            Leave it out for any other.
         settings: Settings that overrule those in the tables, such as `{"max_sites": 3}`.
         decimal: `point` or `comma`, where the files leave in doubt which is the decimal mark.
         encoding: The encoding of the CSV files, such as `cp1252`. By default it is recognised or guessed.

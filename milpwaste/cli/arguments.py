@@ -17,7 +17,14 @@ InstancePath = Annotated[
     Path,
     typer.Argument(metavar="INSTANCE", help="A folder of CSV files, an .xlsx, a .json or a benchmark file."),
 ]
-Format = Annotated[str | None, typer.Option("--format", metavar="orlib|holmberg", help="A benchmark file's layout.")]
+Format = Annotated[
+    str | None,
+    typer.Option(
+        "--format",
+        metavar="NAME",
+        help="A benchmark file's layout: holmberg, orlib, avella-boccia, pmed, cpmp or fernandes.",
+    ),
+]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="SETTING=VALUE", help="Change a setting for this run.")
 ]

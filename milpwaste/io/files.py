@@ -19,7 +19,7 @@ from milpwaste.io.cells.findings import NO_HINTS, Findings, Hints
 from milpwaste.io.cells.names import likeliest, plain_name
 from milpwaste.io.cells.raw import Grid
 from milpwaste.io.containers import csv_folder
-from milpwaste.io.containers.benchmark_files import read_benchmark
+from milpwaste.io.containers.benchmarks.reading import FORMATS, read_benchmark
 from milpwaste.io.containers.json_text import read_json_object
 from milpwaste.io.containers.workbooks.reading import WORKBOOKS, read_sheets
 
@@ -34,7 +34,7 @@ def read_instance(path: Path, layout: str | None, overrides: Mapping[str, object
     if path.is_file() and path.suffix.lower() not in (*WORKBOOKS, ".json"):
         raise InputError(
             f"{path}: an instance is a folder of CSV files, a workbook (.xlsx, .xls, .ods) or a .json file. "
-            "For a table of your own, use `milpwaste import`. For a benchmark file, give --format holmberg or orlib."
+            f"For a table of your own, use `milpwaste import`. For a benchmark file, give --format {'|'.join(FORMATS)}."
         )
     is_workbook = path.is_file() and path.suffix.lower() in WORKBOOKS
     raws = read_sheets(path) if is_workbook else _container(path).read(path, hints.encoding)

@@ -115,9 +115,17 @@ def test_a_damaged_part_of_a_workbook(which, edits, tmp_path):
     read_or_refuse(lambda: mw.read(tmp_path / "book.xlsx"))
 
 
-@given(layout=st.sampled_from(["orlib", "holmberg"]), edits=EDITS)
+BENCHMARKS = {
+    **dict.fromkeys(("orlib", "holmberg", "avella-boccia"), b"2 3\n10 100\n20 200\n1 2 3\n11 21 31\n12 22 32"),
+    "pmed": b"3 3 1\n1 2 5\n2 3 4\n1 3 20",
+    "cpmp": b"2 1\n0 0 9 1\n3 4 9 2",
+    "fernandes": b"1 2 1\n4\n9 50\n1 2\n8 10\n8 20\n3\n5",
+}
+
+
+@given(layout=st.sampled_from(list(BENCHMARKS)), edits=EDITS)
 def test_a_damaged_benchmark_file(layout, edits, tmp_path):
-    (tmp_path / "p").write_bytes(damaged(b"2 3\n10 100\n20 200\n1 2 3\n11 21 31\n12 22 32", edits))
+    (tmp_path / "p").write_bytes(damaged(BENCHMARKS[layout], edits))
     read_or_refuse(lambda: mw.read(tmp_path / "p", format=layout))
 
 

@@ -270,9 +270,18 @@ def test_the_shared_studies_are_clean():
 
 @needs_shared
 @pytest.mark.parametrize(
-    ("folder", "layout"), [("holmberg", "holmberg"), ("yang", "holmberg"), ("orlib", "orlib"), ("orlib-large", "orlib")]
+    ("folder", "layout"),
+    [
+        *((name, name) for name in ("holmberg", "orlib", "pmed", "cpmp", "fernandes")),
+        ("yang", "holmberg"),
+        ("orlib-large", "orlib"),
+        ("tbed1", "avella-boccia"),
+    ],
 )
 def test_the_published_benchmarks_are_clean(folder, layout):
     files = [path for path in (SHARED / "public" / folder).iterdir() if path.suffix != ".csv"]
     assert files
-    assert [each for path in files for each in mw.read(path, format=layout).warnings if "surplus" not in each] == []
+    needed = {"p47": "17 surplus numbers", "cpmp08.txt": "cut to whole", "cpmp18.txt": "cut to whole"}
+    for path in files:
+        warnings = mw.read(path, format=layout).warnings
+        assert [needed.get(path.name, "none") in each for each in warnings] == [True] * (path.name in needed), warnings

@@ -41,6 +41,7 @@ def test_reference_optima(path, optimum, method):
         ("holmberg/p1", "holmberg", {}, 8848),
         ("orlib/cap41.txt", "orlib", {}, 1040444.375),
         ("orlib/cap61.txt", "orlib", {"single_source": "yes"}, 932615.75),
+        ("pmed/pmed5.txt", "pmed", {}, 1355),
     ],
 )
 def test_published_optima(name, layout, settings, optimum):
