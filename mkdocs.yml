@@ -63,6 +63,7 @@ nav:
           - docs/what-if.md
           - docs/no-plan.md
           - docs/reports.md
+          - docs/shares.md
           - docs/results.md
           - docs/experiments.md
           - docs/limits.md

@@ -6,6 +6,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
 
+from milpwaste.core.accounts.costing import Costing
 from milpwaste.core.checking.timeline import Timeline
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.estimate import CostEstimate
@@ -39,6 +40,8 @@ class TimedPlans(NamedTuple):
 class Problem:
     instance: type[Instance]
     check: Callable[[Any, Plan], Verdict]
+    costing: type[Costing[Any]]
+    """What the sharing of a plan's cost among its sources must know."""
     cost_estimate: Callable[[Mapping[str, Any]], CostEstimate | None] | None = None
     """For a model that samples random data: finds the estimate in a result's details."""
     rewrites: Mapping[str, Callable[[Any], Rewritten]] = field(default_factory=dict)

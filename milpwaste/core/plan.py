@@ -16,6 +16,8 @@ OPENED_KEYS = ("table", "id", "option", "load", "capacity")
 FLOW_KEYS = ("from_table", "from", "to_table", "to", "material", "amount", "scenario", "option")
 PERIOD_OPENED_KEYS, PERIOD_FLOW_KEYS = ("size", "period", "peak_load"), ("period", "from_option")
 """The further keys of a model with periods."""
+PRICE_KEYS = ("distance", "cost")
+"""Those of a result's flows. They follow from the instance, so two flows that differ only in them are equal."""
 
 _OPENED_CELLS = (
     RecordField("table"),
@@ -32,6 +34,7 @@ _FLOW_CELLS = (
     RecordField("material", needed=False, default="waste"),
     RecordField("amount", numeric=True),
     *(RecordField(name, needed=False) for name in ("scenario", "option", *PERIOD_FLOW_KEYS)),
+    *(RecordField(name, numeric=True, needed=False) for name in PRICE_KEYS),
 )
 
 
@@ -60,8 +63,11 @@ class _NamedExtras:
 
     __replace__ = _replace
 
+    def _decided(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None and name not in PRICE_KEYS}
+
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, _NamedExtras) and vars(self) != vars(other):
+        if isinstance(other, _NamedExtras) and self._decided() != other._decided():
             return False
         return super().__eq__(other)
 
@@ -140,11 +146,14 @@ class _FlowTuple(NamedTuple):
 
 
 class Flow(_NamedExtras, _FlowTuple):
-    """A haul. It is a tuple of eight. The fields of a model with periods are read by name."""
+    """A haul. It is a tuple of eight. Its distance and cost, and the fields of a model with periods, go by name."""
 
     period: str | None = None
     from_option: str | None = None
     """The option that sends it."""
+    distance: float | None = None
+    cost: float | None = None
+    """Of hauling this amount, not discounted. A result's flows have these two."""
 
     def __new__(
         cls,
@@ -158,9 +167,17 @@ class Flow(_NamedExtras, _FlowTuple):
         option: str | None = None,
         period: str | None = None,
         from_option: str | None = None,
+        distance: float | None = None,
+        cost: float | None = None,
     ) -> Self:
         cells = from_table, origin, to_table, destination, material, amount, scenario, option
-        return cls._with(cells, period=period, from_option=from_option)
+        row = cls._with(cells, period=period, from_option=from_option)
+        return row if cost is None and distance is None else row.priced(distance, cost)
+
+    def priced(self, distance: float | None, cost: float | None) -> Self:
+        row = tuple.__new__(type(self), self)
+        vars(row).update(vars(self), distance=distance, cost=cost)
+        return row
 
 
 @dataclass(frozen=True, repr=False)
@@ -170,7 +187,7 @@ class Plan:
     Attributes:
         opened: A row for each open facility, with `table`, `id`, `option`, `load` and `capacity`.
         flows: A row for each haul, with `from_table`, `from`, `to_table`, `to`, `material`, `amount`, `scenario`
-            and `option`.
+            and `option`. In a result's plan, it also has the haul's `distance` and `cost`.
     """
 
     openings: tuple[Opening, ...]
@@ -223,7 +240,8 @@ class Plan:
 
     @property
     def flow_keys(self) -> tuple[str, ...]:
-        return FLOW_KEYS + PERIOD_FLOW_KEYS if self._has_periods else FLOW_KEYS
+        is_priced = any(flow.cost is not None for flow in self.movements)
+        return FLOW_KEYS + PERIOD_FLOW_KEYS * self._has_periods + PRICE_KEYS * is_priced
 
     @property
     def _has_periods(self) -> bool:

@@ -6,6 +6,8 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from milpwaste.core import display
+from milpwaste.core.accounts.rows import Accounts, SourceShare, accounts_in
+from milpwaste.core.accounts.units import NO_UNITS, UnitNames
 from milpwaste.core.places import Place, places_from
 from milpwaste.core.plan import Plan, cells_of
 from milpwaste.core.schema import FORMAT
@@ -13,6 +15,7 @@ from milpwaste.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 OPTIMAL_GAP_PERCENT = 0.01
 
@@ -67,6 +70,9 @@ class Result:
         plan: What is open and what flows, or `None` if no plan was found.
         objective: The plan's cost, as the checker worked it out.
         costs: That cost, part by part.
+        by_source: A DataFrame with a row for each source: its `id`, its `amount`, the `distance` of its mean first
+            haul, and its share of the plan's `cost`.
+        units: The `currency`, the `unit` of amounts and the `distance_unit`. Each is `None` if it is not known.
         bound: No plan costs less than this. `None` if nothing was proven.
         bound_by: What proved the bound, or that there is no plan: the solver, by its name, or a method of ours.
         gap_percent: How much cheaper another plan could be at most, in percent of `objective`.
@@ -101,6 +107,15 @@ class Result:
     scenarios: tuple[str, ...] = field(default=(), repr=False)
     """Those that the flows are stated on, even if nothing flows in one."""
     bound_by: str | None = None
+    accounts: Accounts | None = field(default=None, repr=False)
+    units: UnitNames = NO_UNITS
+    assumptions: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def by_source(self) -> "DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.accounts.by_source if self.accounts else (), columns=list(SourceShare._fields))
 
     @property
     def gap_percent(self) -> float | None:
@@ -148,10 +163,13 @@ class Result:
             "bound_by": self.bound_by,
             "warm_start": self.warm_start and asdict(self.warm_start),
             "costs": dict(self.costs),
+            **self.units._asdict(),
             **self.details,
             "opened": [dict(zip(opened_keys, row)) for row in cells_of(plan.openings, opened_keys)],
             "flows": [dict(zip(flow_keys, row)) for row in cells_of(plan.movements, flow_keys)],
+            **(self.accounts.to_dict() if self.accounts else {"by_source": []}),
             "messages": list(self.messages),
+            "assumptions": list(self.assumptions),
             "history": [point._asdict() for point in self.history],
             "places": [place.to_dict() for place in self.places],
             "scenarios": list(self.scenarios),
@@ -177,6 +195,9 @@ class Result:
                 places=places_from(rest.pop("places", [])),
                 scenarios=tuple(map(str, rest.pop("scenarios", ()))),
                 bound_by=rest.pop("bound_by", None),
+                accounts=accounts_in({key: rest.pop(key) for key in Accounts._fields if key in rest}),
+                units=UnitNames(*((name := rest.pop(key, None)) and str(name) for key in UnitNames._fields)),
+                assumptions=tuple(map(str, rest.pop("assumptions", ()))),
                 details=rest,
             )
         except InputError:

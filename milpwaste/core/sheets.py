@@ -11,6 +11,8 @@ class Field(NamedTuple):
     heading: str
     decimals: int | None = None
     """None for a column of text."""
+    measure: str = ""
+    """`money`, `mass` or `length`, if a study's unit applies to it."""
 
 
 @dataclass(frozen=True)

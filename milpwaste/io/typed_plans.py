@@ -31,7 +31,7 @@ OPENED = TableSpec(
 )
 _TIMED_COLUMNS = {"flows": ("period", "from_option"), "opened": ("size", "period", "first_period", "last_period")}
 _ORIGINS = ("source", "town", "zone", "point", "origin")
-_RESULTS_OWN = ("load", "least", "most", "capacity", "used_%", "peak_load")
+_RESULTS_OWN = ("load", "least", "most", "capacity", "used_%", "peak_load", "distance", "cost")
 _KNOWN = {*_ORIGINS, "site", "destination", "tier", *(column.name for column in (*FLOWS.columns, *OPENED.columns))}
 
 
@@ -143,7 +143,8 @@ def _flows(table: Table, instance: Instance, findings: Findings) -> Iterator[Flo
             findings.faults.append(_no_leg(table, row, legs, [name for each in ids.values() for name in each]))
             continue
         leg, moved = legs[0], math.nan if amount is None else float(amount)
-        flow = Flow(leg[0], start, leg[1], end, material, moved, *(each or None for each in rest))
+        scenario, option, period, from_option = (each or None for each in rest)
+        flow = Flow(leg[0], start, leg[1], end, material, moved, scenario, option, period, from_option)
         try:
             yield from timed.flows_meant(instance, flow) if timed else [_filled(instance, flow, ids[leg[0]][start])]
         except InputError as fault:

@@ -28,7 +28,7 @@ class Rewriting:
         self._tiers = [data[name] for name in site_tables]
         self.notes: list[str] = []
         self.settings: Row = {"model": model, "name": data.setting("name") or data.title}
-        self.settings |= _given(data.settings, ("transport_cost", "max_distance"))
+        self.settings |= _given(data.settings, ("currency", "unit", "distance_unit", "transport_cost", "max_distance"))
         self.tables: dict[str, list[Row]] = {"sources": rows_of(data["sources"]), "plants": []}
         self._names = {(tier.spec.name, name): name for tier in self._tiers for name in tier.texts("id")}
         if is_parted := not self._is_each_id_one_place():

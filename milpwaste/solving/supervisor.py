@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 from milpwaste.core.catalogue import cost_estimate, timeline_details
-from milpwaste.core.places import places_of
 from milpwaste.core.result import OPTIMAL_GAP_PERCENT, Progress, Result, Status, StoppedBy, WarmStart
 from milpwaste.core.runtime.clock import Stopwatch
 from milpwaste.core.runtime.options import EXACT_METHODS
@@ -16,6 +15,7 @@ from milpwaste.core.runtime.state import SolveState
 from milpwaste.errors import SolveError
 from milpwaste.modelling.request import Request
 from milpwaste.solving import processes
+from milpwaste.solving.description import description
 
 logger = logging.getLogger("milpwaste")
 
@@ -118,6 +118,7 @@ class Supervisor:
         notes = state.best.notes if state.best else ()
         of_plan = {**state.best.details, **timeline_details(instance, state.best.plan)} if state.best else {}
         return Result(
+            **description(instance.drawn(options.seed), state.best),
             model=instance.model,
             method=options.method,
             seed=int(options.seed),
@@ -127,14 +128,9 @@ class Supervisor:
             objective=state.objective,
             bound=state.reported_bound,
             warm_start=state.warm_start or self._unconfirmed_start(),
-            costs=dict(state.best.costs) if state.best else {},
-            plan=state.best.plan if state.best else None,
             messages=(*instance.warnings, *state.messages, *notes, *self._explanations()),
-            instance=instance.name,
             history=tuple(self._history),
             details={**of_plan, **state.details},
-            places=tuple(places_of(instance.data)),
-            scenarios=instance.scenarios(),
             bound_by=state.bound_by if state.infeasible or state.reported_bound is not None else None,
         )
 

@@ -192,4 +192,4 @@ def test_the_command_line_passes_on_its_choices_and_refuses_idle_ones(cli, tmp_p
     assert not figure.exists()
     assert solve("--period", "early", "--chart", "sankey", "-o", figure, "-o", table).code == 0
     assert "a year of the period early" in figure.read_text(encoding="utf-8")
-    assert table.read_text(encoding="utf-8").splitlines()[0].endswith("option,period,from_option")
+    assert table.read_text(encoding="utf-8").splitlines()[0].endswith("period,from_option,distance,cost")

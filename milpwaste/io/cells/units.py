@@ -30,7 +30,7 @@ def unit_factor(raw: RawTable, position: int, table: str, column: Column, findin
         return _percent_factor(raw, position, findings) if stated == "%" and not is_scaled else 1.0
     named = {unit: row for unit, row in units.items() if unit}
     if "" in units and not re.fullmatch(MONEY, next(iter(named))):  # a bare number is in the heading's unit, if any
-        named.setdefault("no unit" if stated in ("", "%") else _mass(stated) or stated, units[""])
+        named.setdefault("no unit" if stated in ("", "%") else mass_unit(stated) or stated, units[""])
     if len(named) > 1:
         findings.faults.append(
             f"{raw.origin}, row {max(named.values())}, column {heading}: the column mixes {listing(named)}. Use one."
@@ -41,7 +41,7 @@ def unit_factor(raw: RawTable, position: int, table: str, column: Column, findin
         )
     if not is_scaled and _CHANGES_THE_NUMBER.search(stated):
         findings.warnings.append(f"{where}: '{stated}' is ignored, and the numbers are read as they stand.")
-    if column.measure == "mass" and not is_scaled and (mass := _mass(next(iter(named), stated))):
+    if column.measure == "mass" and not is_scaled and (mass := mass_unit(next(iter(named), stated))):
         findings.masses.setdefault(mass, where)
     if column.name in ("distance", "x") and not is_scaled and (length := length_unit(next(iter(named), stated))):
         findings.lengths[table] = length
@@ -56,7 +56,7 @@ def mass_conflicts(findings: Findings) -> Iterator[str]:
         yield f"The units disagree, and none is converted: {stated}. `milpwaste import --scale` converts a column."
 
 
-def _mass(unit: str) -> str | None:
+def mass_unit(unit: str) -> str | None:
     """`Tonnes per yr` is t/year."""
     mass, *rest = re.split(r"\W+", unit.casefold())
     if mass not in MASSES:
@@ -71,7 +71,7 @@ def _units_in_cells(raw: RawTable, position: int) -> dict[str, int]:
         for number, cell in zip(raw.row_numbers, cells):
             if not is_blank(cell):
                 unit = split_unit(str(cell)).unit
-                units.setdefault(_mass(unit) or unit, number)
+                units.setdefault(mass_unit(unit) or unit, number)
     return units if any(units) else {}
 
 

@@ -68,7 +68,7 @@ def _unit_of_distances(data: Dataset, stated: Mapping[str, str]) -> tuple[str, s
         if name in data.tables:
             if name in stated:
                 return stated[name], f"{data[name].origin}: the distances are in {stated[name]}"
-            if 500 < (ratio := _times_the_straight_line(data, name)) < 5000:
+            if 500 < (ratio := float(np.median(times_the_straight_line(data, name) or 0))) < 5000:
                 return "m", (
                     f"{data[name].origin}: the distances look like metres, at {ratio:,.0f} times the km between "
                     "the places"
@@ -87,8 +87,8 @@ def _unit_of_distances(data: Dataset, stated: Mapping[str, str]) -> tuple[str, s
     return None
 
 
-def _times_the_straight_line(data: Dataset, name: str) -> float:
-    """The median over a sample of the rows between two places that have lat and lon; 0 if there are none."""
+def times_the_straight_line(data: Dataset, name: str) -> list[float]:
+    """For a sample of a table's rows between two places that have lat and lon: the distance over the km."""
     located = {
         place: point
         for table in place_tables(data)
@@ -101,4 +101,4 @@ def _times_the_straight_line(data: Dataset, name: str) -> float:
         if length and start in located and end in located:
             km = haversine(located[str(start)][None], located[str(end)][None])[0, 0]
             ratios += [float(length) / km] if km else []
-    return float(np.median(ratios)) if ratios else 0.0
+    return ratios

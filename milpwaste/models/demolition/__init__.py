@@ -2,8 +2,9 @@
 
 from milpwaste.core.catalogue import Problem
 from milpwaste.models.demolition.checker import check
+from milpwaste.models.demolition.costing import DemolitionCosting
 from milpwaste.models.demolition.instance import Demolition
 
 __all__ = ["PROBLEM", "Demolition"]
 
-PROBLEM = Problem(Demolition, check)
+PROBLEM = Problem(Demolition, check, DemolitionCosting)

@@ -7,6 +7,7 @@ from milpwaste.core.plan import Flow, Opening
 from milpwaste.models.network.checker import check
 from milpwaste.models.network.instance import Network
 from milpwaste.models.network.reporting import timeline
+from milpwaste.models.network.reporting.costing import NetworkCosting
 from milpwaste.models.network.what_if.typed_flows import flows_meant
 
 __all__ = ["PROBLEM", "Network"]
@@ -18,4 +19,4 @@ def _needed(instance: Network, flows: Sequence[Flow]) -> list[Opening]:
     return needed_plants(instance, flows)
 
 
-PROBLEM = Problem(Network, check, timed_plans=TimedPlans(flows_meant, _needed), timeline=timeline)
+PROBLEM = Problem(Network, check, NetworkCosting, timed_plans=TimedPlans(flows_meant, _needed), timeline=timeline)

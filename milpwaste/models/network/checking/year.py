@@ -26,6 +26,8 @@ class Roads:
         self.sources = {name: at for at, name in enumerate(instance.source_ids)}
         self.sites = {name: at for at, name in enumerate(instance.site_ids)}
         self._rules_for = cache(self._matching)
+        settings = ("transport_cost", "transport_emissions", "max_distance")
+        self._usual_terms = [*map(instance.data.number, settings), 1.0]
 
     def _matching(self, sender: str, receiver: str | None, material: str) -> list[HaulRule]:
         return [
@@ -39,8 +41,7 @@ class Roads:
         instance, is_first = self._instance, flow.from_table == "sources"
         lengths = instance.source_lengths if is_first else instance.site_lengths
         distance = float(lengths[(self.sources if is_first else self.sites)[flow.origin], self.sites[flow.destination]])
-        settings = ("transport_cost", "transport_emissions", "max_distance")
-        terms = [*map(instance.data.number, settings), 1.0]
+        terms = self._usual_terms
         source = flow.origin if is_first else None
         for rule in self._rules_for(_sender(flow), flow.option, flow.material):
             if rule.source in (None, source) and rule.site in (None, flow.destination):
@@ -142,7 +143,7 @@ def read_years(books: Books, plan: Plan, schedule: Schedule) -> dict[tuple[str, 
         year = years.get((flow.period or ONLY, flow.scenario or ONLY))
         if not 0 < flow.amount < math.inf:
             books.breach("amount", f"{described(flow)}: an amount must be a positive number.")
-        elif fault := _unknown_in(flow, instance, roads):
+        elif fault := unknown_in(flow, instance, roads):
             books.breach("unknown", f"{described(flow)}: {fault}.")
         elif year is None:
             books.breach("unknown", f"{described(flow)}: it names no known period and scenario.")
@@ -158,7 +159,7 @@ def _sender(flow: Flow) -> str:
     return SOURCES if flow.from_table == "sources" else flow.from_option or ""
 
 
-def _unknown_in(flow: Flow, instance: Network, roads: Roads) -> str | None:
+def unknown_in(flow: Flow, instance: Network, roads: Roads) -> str | None:
     if flow.from_table not in ("sources", "sites", "plants") or flow.to_table not in ("sites", "plants"):
         return f"nothing moves from {flow.from_table} to {flow.to_table}"
     if flow.from_table == "sources" and flow.origin not in roads.sources:
