@@ -1,14 +1,17 @@
 """Reading, making and changing instances."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from milpwaste.api.arguments import AnyPath, require_instance
 from milpwaste.core.instance import Instance
+from milpwaste.core.wording import listing
 from milpwaste.io import assembly, changes, converting, examples, files
 from milpwaste.io import generating as generators
 from milpwaste.io.cells.findings import Hints
+from milpwaste.io.containers.benchmarks import sets
 from milpwaste.io.importing import building as importing
 from milpwaste.io.importing.options import ImportOptions
 
@@ -43,6 +46,35 @@ def read(
         'collection'
     """
     return files.read_instance(Path(path), format, settings or {}, Hints(decimal, encoding))
+
+
+def read_set(folder: AnyPath, *, format: str, settings: Mapping[str, object] | None = None) -> list[Instance]:
+    """Read all the benchmark files in a folder, for `compare`.
+
+    Tables, documents and folders inside it are passed over, and named in a warning of the logger `milpwaste`.
+
+    Args:
+        folder: The folder. Its name is that of the set.
+        format: The files' layout, as in `read`.
+        settings: As in `read`, for every file.
+
+    Returns:
+        An instance for each file, in the order of their names.
+
+    Raises:
+        InputError: A file cannot be used. The error names each such file.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> Path("graphs").mkdir()
+        >>> _ = Path("graphs/path.txt").write_text("3 2 1  1 2 5  2 3 4")
+        >>> [instance.name for instance in mw.read_set("graphs", format="pmed")]
+        ['path.txt']
+    """
+    instances, others = sets.read_set(Path(folder), format, settings or {})
+    if unread := [name for name in others if not name.lower().endswith(".csv")]:  # a set's values lie beside it
+        logging.getLogger("milpwaste").warning("%s: not read as benchmark files: %s.", folder, listing(unread))
+    return instances
 
 
 def from_tables(tables: Mapping[str, Any]) -> Instance:

@@ -1,9 +1,11 @@
 """Questions that take several solves."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from milpwaste.api.arguments import AnyPath, plan_of, require_instance
 from milpwaste.api.solver_setup import check_solver
@@ -16,6 +18,7 @@ from milpwaste.core.runtime.options import Options, limit_for
 from milpwaste.harness import comparison, executors
 from milpwaste.harness.bench import Bench
 from milpwaste.harness.comparison import ComparisonRequest
+from milpwaste.io.published_values import published_for
 from milpwaste.reports.comparisons import Comparison
 from milpwaste.reports.savings import Saving
 from milpwaste.reports.sweeps import Sweep
@@ -24,6 +27,9 @@ from milpwaste.studies import sweep as sweeping
 from milpwaste.studies import today
 from milpwaste.studies import tradeoff as trading
 from milpwaste.studies.common import Solve, Spread
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def sweep(
@@ -179,6 +185,8 @@ def compare(
     exact_time_limit: float = 60,
     warm_starts: bool = False,
     target: float = 1.0,
+    published: "AnyPath | DataFrame | Sequence[AnyPath | DataFrame] | None" = None,
+    records: AnyPath = "records",
     params: Mapping[str, object] | None = None,
     solver: str = "highs",
     solver_options: Mapping[str, object] | None = None,
@@ -201,6 +209,10 @@ def compare(
         warm_starts: Also solve the MILP with no start, and with the plan of each heuristic as its start.
         target: For the time to target and the performance profiles: a run has reached the target once it has a
             plan within this many percent of the best known.
+        published: A CSV file or a DataFrame of published values, or several. It has the columns `instance`,
+            `best_known` or `optimum`, and perhaps `lower_bound` and `set`. The methods are then also measured
+            against those values, in `by_file` and `by_set`.
+        records: The folder in which a plan is saved if it is below the published one. It is made only then.
         params: The parameters of published heuristics. `NAME` sets one for every method that takes it, and
             `METHOD.NAME` for one method.
         solver: As in `solve`.
@@ -227,6 +239,10 @@ def compare(
         chosen, entrants, runs, seed, time_limit, exact_time_limit, params or {}, solver, warm_starts, target
     )
     request = replace(request, solver_options=solver_options or {})
+    if published is not None:
+        tables = published if isinstance(published, list | tuple) else [published]
+        values, said = published_for(chosen, [Path(t) if isinstance(t, str | PathLike) else t for t in tables])
+        request = replace(request, published=values, records=Path(records), messages=said)
     check_solver(Options(solver=solver, solver_options=request.solver_options))
     with Bench(scheduler, None if journal is None else Path(journal), jobs, on_progress) as bench:
         return comparison.compare(request, bench)

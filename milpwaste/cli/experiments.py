@@ -38,7 +38,9 @@ Outputs = Annotated[
 
 
 def compare(
-    paths: Annotated[list[Path], typer.Argument(metavar="INSTANCE...")],
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="INSTANCE...", help="With --format, also folders of such files.")
+    ],
     methods: Annotated[str, typer.Option(metavar="A,B", help="The methods to compare.")],
     runs: Annotated[int, typer.Option(metavar="N", help="For each method, with successive seeds.")] = 10,
     seed: Seed = 0,
@@ -50,6 +52,12 @@ def compare(
     target: Annotated[
         float, typer.Option(metavar="PERCENT", help="Time each run until it is this near to the best known cost.")
     ] = 1.0,
+    published: Annotated[
+        list[Path] | None, typer.Option(metavar="CSV", help="Also measure against these published values.")
+    ] = None,
+    records: Annotated[
+        Path, typer.Option(metavar="FOLDER", help="Where a plan is saved that is below the published one.")
+    ] = Path("records"),
     params: Params = None,
     solver: Solver = "highs",
     solver_options: SolverOptions = None,
@@ -66,8 +74,15 @@ def compare(
     """Compare methods: their gap to the optimum, and their improvement over each other."""
     from milpwaste.cli.output import show_message
 
-    check_outputs(outputs or [], paths)
-    instances = [load(path, layout, settings, decimal, encoding) for path in paths]
+    check_outputs(outputs or [], [*paths, *(published or [])])
+    instances = []
+    for path in paths:
+        if layout and path.is_dir():
+            instances += mw.read_set(path, format=layout, settings=pairs("--set", settings))
+            for table in [] if published else sorted(path.glob("*.csv"))[:1]:
+                show_message(f"To measure against published values too, give --published {table}.")
+        else:
+            instances.append(load(path, layout, settings, decimal, encoding))
     for warning in (warning for instance in instances for warning in instance.warnings):
         show_message(warning)
 
@@ -81,6 +96,8 @@ def compare(
             exact_time_limit=exact_time_limit,
             warm_starts=warm_starts,
             target=target,
+            published=published or None,
+            records=records,
             params=pairs("--param", params),
             solver=solver,
             solver_options=pairs("--solver-option", solver_options),

@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -88,6 +89,8 @@ class Dataset:
     warnings: tuple[str, ...] = ()
     lengths: Mapping[Leg, Floats] = field(default_factory=dict)
     """Of each leg's routes, even those over `max_distance`."""
+    benchmark_file: Path | None = None
+    """The one that it was read from, if any. Its folder names its set."""
 
     def __getitem__(self, name: str) -> Table:
         """A table; one that was left out has no rows."""

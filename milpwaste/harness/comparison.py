@@ -4,14 +4,17 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import combinations
+from pathlib import Path
 from typing import Any
 
 from milpwaste.core.experiments.measures import gap, holm, improvement, paired_p_value, summarise
+from milpwaste.core.experiments.published import Published
 from milpwaste.core.experiments.trials import Outcome, OwnMethod, Trial, method_name
 from milpwaste.core.instance import Instance
 from milpwaste.core.parameters import filled
 from milpwaste.core.runtime.options import Options, limit_for
 from milpwaste.errors import InputError, unknown
+from milpwaste.harness.against_published import file_rows, findings, set_rows
 from milpwaste.harness.bench import Bench
 from milpwaste.harness.runs import InstanceRuns, profile_rows, speed_of
 from milpwaste.harness.warm_starts import warm_start_rows, warm_start_trials
@@ -33,6 +36,12 @@ class ComparisonRequest:
     warm_starts: bool
     target_percent: float = 1.0
     solver_options: Mapping[str, object] = field(default_factory=dict)
+    published: Sequence[Published] = ()
+    """For each instance, or for none."""
+    records: Path = Path("records")
+    """The folder for plans that are below the published ones."""
+    messages: Sequence[str] = ()
+    """From reading the published values."""
 
     def trial(self, instance: Instance, method: str | OwnMethod, seed: int, time_limit: float | None) -> Trial:
         return Trial(instance, method, seed, time_limit, solver=self.solver, solver_options=self.solver_options)
@@ -43,31 +52,51 @@ def compare(request: ComparisonRequest, bench: Bench) -> Comparison:
     names = _distinct([instance.name for instance in request.instances])
     methods = dict(zip(_distinct([method_name(method) for method in request.methods]), request.methods))
     groups: dict[tuple[str, str, str], list[Trial]] = {}
+    records = {name: each.record_below for name, each in zip(names, request.published)}
     for name, instance in zip(names, request.instances):
         exact = request.trial(instance, "auto", request.seed, request.exact_time_limit)
-        groups[name, "exact", ""] = [exact]
+        groups[name, "exact", ""] = [] if _has_exact_among_runs(request) else [exact]
         runs = {label: _trials(request, instance, method) for label, method in methods.items()}
         groups |= {(name, "runs", label): trials for label, trials in runs.items()}
         if request.warm_starts:
             starts = warm_start_trials(exact, [trials[0] for trials in runs.values()], list(runs))
             groups |= {(name, "start", start): [trial] for start, trial in starts.items()}
-    outcomes = bench.run_groups(groups)
+    outcomes = bench.run_groups(
+        {key: [replace(each, record_below=records.get(key[0])) for each in trials] for key, trials in groups.items()}
+    )
 
     def part(name: str, kind: str) -> dict[str, list[Outcome]]:
         return {key[2]: found for key, found in outcomes.items() if key[:2] == (name, kind)}
 
     limits = request.seed, request.time_limit, request.target_percent
-    studied = [InstanceRuns(name, part(name, "runs"), outcomes[name, "exact", ""][0], *limits) for name in names]
+    exacts = [(outcomes[name, "exact", ""] or outcomes[name, "runs", "auto"])[0] for name in names]
+    studied = [InstanceRuns(name, part(name, "runs"), exact, *limits) for name, exact in zip(names, exacts)]
     starts_rows = [row for name in names for row in warm_start_rows(name, part(name, "start"))]
     own = [label for label, method in methods.items() if callable(method)]
-    messages = [message for each in studied for message in _failures(each.name, each.runs, own)]
+    messages = [*request.messages]
+    messages += [message for each in studied for message in _failures(each.name, each.runs, own)]
     messages += [
         f"With the start {row['start']} on {row['instance']}: {row['message']}"
         for row in starts_rows
         if row["start"] in own and row["accepted"] is None
     ]
-    tables = _tables(studied)
+    files: list[Row] = []
+    for each, published in zip(studied, request.published):
+        files += file_rows(each, published)
+        messages += findings(each, published, request.records)
+    tables = _tables(studied) | {"by_file": files, "by_set": list(set_rows(files))}
     return Comparison(**tables, warm_starts=starts_rows, messages=messages, target_percent=request.target_percent)
+
+
+def _has_exact_among_runs(request: ComparisonRequest) -> bool:
+    """Then the first run of `auto` is the very solve that the methods are measured against, and serves as it."""
+    is_as_long = limit_for("auto", request.time_limit) == request.exact_time_limit
+    return (
+        is_as_long
+        and [method_name(each) for each in request.methods].count("auto") == 1
+        and "auto" in request.methods
+        and not request.params
+    )
 
 
 def _tables(studied: Sequence[InstanceRuns]) -> dict[str, list[Row]]:

@@ -71,6 +71,7 @@ def _key(trial: Trial) -> str | None:
         return None
     params = [{name: str(value) for name, value in given.items()} for given in (trial.params, trial.solver_options)]
     settings = [trial.method, trial.seed, trial.time_limit, params, trial.warm_start, trial.solver, trial.gap]
+    settings += [trial.record_below]
     identity = json.dumps([_code_fingerprint(), trial.instance.data.fingerprint, settings], sort_keys=True)
     return hashlib.sha256(identity.encode()).hexdigest()
 

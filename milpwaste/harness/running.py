@@ -16,6 +16,9 @@ def run_trial(trial: Trial, on_progress: Callable[[Progress], None] | None = Non
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt  # half a run is no run
     curve = _better_plans(result)
+    is_record = (
+        result.objective is not None and trial.record_below is not None and result.objective < trial.record_below
+    )
     return Outcome(
         result.status,
         result.objective,
@@ -29,6 +32,7 @@ def run_trial(trial: Trial, on_progress: Callable[[Progress], None] | None = Non
         [message for message in result.messages if message not in trial.instance.warnings],
         result.model,
         curve,
+        result.to_dict() if is_record else None,
     )
 
 

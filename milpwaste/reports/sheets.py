@@ -75,11 +75,12 @@ _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "|": r"\textbar{}",
     "[": "{[}",
     "]": "{]}",
+    "*": "{*}",
 }
 
 
 def latex(sheet: Sheet) -> str:
-    """A table that needs no package."""
+    """With the rules of the package booktabs; or with plain ones, in a document that does not load it."""
 
     def escaped(words: str) -> str:
         return " ".join(words.split()).translate(str.maketrans(_LATEX))
@@ -89,8 +90,15 @@ def latex(sheet: Sheet) -> str:
 
     alignment = "".join("l" if field.decimals is None else "r" for field in sheet.fields)
     caption = escaped(f"{sheet.title}. {sheet.note}")
-    opening = [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", rf"\begin{{tabular}}{{{alignment}}}"]
-    body = [r"\hline", line(sheet.headings), r"\hline", *map(line, sheet.shown()), r"\hline"]
+    fallback = "".join(rf"\providecommand{{\{rule}rule}}{{\hline}}" for rule in ("top", "mid", "bottom"))
+    opening = [
+        r"\begin{table}",
+        fallback,
+        r"\centering",
+        rf"\caption{{{caption}}}",
+        rf"\begin{{tabular}}{{{alignment}}}",
+    ]
+    body = [r"\toprule", line(sheet.headings), r"\midrule", *map(line, sheet.shown()), r"\bottomrule"]
     return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}", ""])
 
 

@@ -36,6 +36,8 @@ class Trial:
     solver: str = "highs"
     gap: float = 0.01
     solver_options: Mapping[str, object] = field(default_factory=dict)
+    record_below: float | None = None
+    """The whole result is kept if its plan costs less than this."""
 
     @property
     def has_own_function(self) -> bool:
@@ -60,6 +62,8 @@ class Outcome:
     """The model that reported the details."""
     curve: list[list[float]] = field(default_factory=list)
     """The seconds and the cost of each better plan."""
+    result: Mapping[str, Any] | None = None
+    """As its JSON file holds it, if the plan is below the trial's `record_below`."""
 
     @property
     def convergence(self) -> list[list[float]]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from milpwaste.core.sheets import Field, Sheet
 from milpwaste.errors import unknown
 from milpwaste.reports.bars import Bars, Curves
-from milpwaste.reports.comparisons import speed
+from milpwaste.reports.comparisons import published, speed
 from milpwaste.reports.sheets import Report
 
 if TYPE_CHECKING:
@@ -27,6 +27,8 @@ class Comparison(Report):
         runs: A row for each instance, method and seed, with its cost, its time to target and its primal integral.
         curves: A row for each better plan of each run, with its seconds and its cost.
         profiles: The steps of each method's performance profile: a `ratio`, and the `share` of runs within it.
+        by_file: A row for each instance and method, beside the published value. Empty unless `published` was given.
+        by_set: Those rows summed up for each set and method.
         warm_starts: How the MILP did with each start. Empty unless `warm_starts=True` was given.
         messages (tuple[str, ...]): What else you should know about the runs.
     """
@@ -41,13 +43,17 @@ class Comparison(Report):
         runs: Sequence[Row] = (),
         curves: Sequence[Row] = (),
         profiles: Sequence[Row] = (),
+        by_file: Sequence[Row] = (),
+        by_set: Sequence[Row] = (),
         target_percent: float = 1.0,
     ) -> None:
         """Without `runs`, the tables and charts on speed are left out."""
         self._content = {"rows": rows, "ri": ri, "runs": list(runs), "curves": list(curves), "profiles": list(profiles)}
-        self._content["warm_starts"] = warm_starts
+        self._content |= {"warm_starts": warm_starts, "by_file": list(by_file), "by_set": list(by_set)}
         self._target_percent, self.messages = target_percent, tuple(messages)
         sheets = [
+            published.files_sheet(list(by_file), is_one_run=all(row["runs"] == 1 for row in rows)),
+            published.sets_sheet(list(by_set)),
             _methods_sheet(rows),
             _ri_sheet(ri),
             warm_start_sheet(warm_starts),
@@ -125,6 +131,14 @@ class Comparison(Report):
     @property
     def profiles(self) -> "DataFrame":
         return self._frame("profiles")
+
+    @property
+    def by_file(self) -> "DataFrame":
+        return self._frame("by_file")
+
+    @property
+    def by_set(self) -> "DataFrame":
+        return self._frame("by_set")
 
     def _frame(self, key: str) -> "DataFrame":
         import pandas as pd

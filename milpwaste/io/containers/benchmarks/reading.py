@@ -31,6 +31,8 @@ _COUNT = Column("count", "whole", "", low=1)
 def read_benchmark(path: Path, name: str, overrides: Mapping[str, object]) -> Instance:
     if name not in FORMATS:
         raise unknown("format", name, FORMATS)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name one of its files; for all, use `compare`, or `read_set` in Python.")
     layout, stream = FORMATS[name], NumberStream(path)
     findings, counts = stream.findings, _counts(stream, layout)
     _check_length(stream, layout, counts)
@@ -48,7 +50,8 @@ def read_benchmark(path: Path, name: str, overrides: Mapping[str, object]) -> In
     merged = overridden_settings(draft.schema, draft.settings, settings, findings)
     findings.raise_faults()
     tables = {table: draft.tables[table] for table in draft.schema.tables if table in draft.tables}
-    return from_dataset(Dataset(draft.schema, merged, tables, path.name, tuple(findings.warnings)))
+    file = path.parent.resolve() / path.name
+    return from_dataset(Dataset(draft.schema, merged, tables, path.name, tuple(findings.warnings), benchmark_file=file))
 
 
 def _counts(stream: NumberStream, layout: Layout) -> list[int]:
