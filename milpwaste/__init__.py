@@ -42,6 +42,7 @@ if TYPE_CHECKING:
         solve,
         sweep,
         tradeoff,
+        with_road_distances,
     )
 
 __all__ = [
@@ -75,6 +76,7 @@ __all__ = [
     "solve",
     "sweep",
     "tradeoff",
+    "with_road_distances",
 ]
 
 attach_views()

@@ -12,6 +12,7 @@ from milpwaste.api.instances import generate as generate
 from milpwaste.api.instances import import_tables as import_tables
 from milpwaste.api.instances import read as read
 from milpwaste.api.instances import read_set as read_set
+from milpwaste.api.roads import with_road_distances as with_road_distances
 from milpwaste.api.solving import check as check
 from milpwaste.api.solving import formulate as formulate
 from milpwaste.api.solving import plan_from as plan_from

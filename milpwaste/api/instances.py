@@ -110,6 +110,8 @@ def import_tables(
     sum: str | Iterable[str] = (),
     where: Mapping[str, object] | None = None,
     where_not: Mapping[str, object] | None = None,
+    locate: str | None = None,
+    at: Mapping[str, tuple[float, float] | str] | None = None,
     skip_unlocated: bool = False,
     settings: Mapping[str, object] | None = None,
     decimal: str | None = None,
@@ -130,6 +132,9 @@ def import_tables(
         sum: The tables in which rows that share an id are added up.
         where: For each `[TABLE.]HEADER` of your data, a value or a list of values. Only those rows are taken.
         where_not: Like `where`, but those rows are left out.
+        locate: A country, by its name or code. Places with no coordinates are looked up there by name, in GeoNames.
+            `columns` may then name a `region`, and a `town` to look up in place of the id. It needs the `geo` extra.
+        at: With `locate`, for the id of a place that is not found or is misplaced: `(lat, lon)`, or a town's name.
         skip_unlocated: Leave out the places that have no coordinates.
         settings: Settings that overrule those in the tables, such as `{"max_sites": 3}`.
         decimal: `point` or `comma`, where the files leave in doubt which is the decimal mark.
@@ -162,6 +167,8 @@ def import_tables(
         summed=[sum] if isinstance(sum, str) else list(sum),
         where=where or {},
         where_not=where_not or {},
+        locate=locate,
+        at=at or {},
         skip_unlocated=skip_unlocated,
         settings=settings or {},
     )

@@ -8,6 +8,7 @@ import typer
 
 import milpwaste as mw
 from milpwaste.cli.check import check
+from milpwaste.cli.distances import distances
 from milpwaste.cli.experiments import compare, reproduce
 from milpwaste.cli.importing import import_
 from milpwaste.cli.instances import example, export, generate
@@ -23,6 +24,7 @@ app.command()(check)
 app.command()(sweep)
 app.command()(tradeoff)
 app.command("import")(import_)
+app.command()(distances)
 app.command()(example)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(generate)
 app.command()(export)

@@ -47,6 +47,14 @@ def import_(
         Pairs,
         typer.Option("--where", metavar="[TABLE.]HEADER=VALUE", help="Take only these rows; with !=, all others."),
     ] = None,
+    locate: Annotated[
+        str | None,
+        typer.Option(metavar="COUNTRY", help="Find the coordinates of towns from their names, in GeoNames."),
+    ] = None,
+    at: Annotated[
+        Pairs,
+        typer.Option("--at", metavar="NAME=LAT,LON|TOWN", help="With --locate, where a place is that it gets wrong."),
+    ] = None,
     skip_unlocated: Annotated[
         bool, typer.Option("--skip-unlocated", help="Leave out places with no coordinates.")
     ] = False,
@@ -76,6 +84,8 @@ def import_(
         sum=summed or (),
         where=_conditions(where, is_negated=False),
         where_not=_conditions(where, is_negated=True),
+        locate=locate,
+        at=pairs("--at", at),
         skip_unlocated=skip_unlocated,
         settings=pairs("--set", settings),
         decimal=decimal,

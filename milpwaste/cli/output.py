@@ -103,3 +103,22 @@ def counted_progress() -> Iterator[Callable[[int, int], None]]:
                 show_message(f"{done} of {known} runs done.")
 
         yield count
+
+
+@contextmanager
+def stepped_progress() -> Iterator[Callable[[str, int, int | None], None]]:
+    """A bar for the step in hand; in a log, a line as it starts and for each quarter of it."""
+    console = Console(stderr=True)
+    columns = (*bars.Progress.get_default_columns()[:2], bars.MofNCompleteColumn(), bars.TimeElapsedColumn())
+    logged: set[str] = set()
+    with bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+
+        def report(step: str, done: int, total: int | None) -> None:
+            bar.update(task, description=step, completed=done, total=total)
+            line = f"{step}: {25 * (4 * done // total)}%" if total else f"{step}..."
+            if not console.is_terminal and line not in logged:
+                logged.add(line)
+                show_message(line)
+
+        yield report

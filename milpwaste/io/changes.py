@@ -37,7 +37,7 @@ def changed(
     for target, typed in (columns or {}).items():
         data = _with_column(data, target, typed, findings)
     findings.raise_faults()
-    data = replace(data, warnings=(*_still_relevant(data.warnings, settings or {}), *findings.warnings))
+    data = replace(data, warnings=(*still_relevant(data.warnings, settings or {}), *findings.warnings))
     return instance.rebuilt(from_dataset(data))
 
 
@@ -52,7 +52,7 @@ def _named_runs(instance: Instance, kept: list[tuple[FacilityKey, ...]], closed:
     return runs
 
 
-def _still_relevant(warnings: Iterable[str], settings: Iterable[str]) -> list[str]:
+def still_relevant(warnings: Iterable[str], settings: Iterable[str]) -> list[str]:
     """Without those that name one of these settings as their remedy. One that still holds is found again."""
     remedies = [form.format(plain_name(name)) for name in settings for form in (" {}=", "a {} below")]
     return [warning for warning in warnings if not any(remedy in warning for remedy in remedies)]

@@ -42,15 +42,21 @@ def read_instance(path: Path, layout: str | None, overrides: Mapping[str, object
 
 
 def write_instance(instance: Instance, path: Path, overwrite: bool) -> None:
-    container, grids = _container(path), _grids(instance.data)
-    existing = _table_files(path, instance.data) if path.is_dir() else [path] if path.exists() else []
-    if existing and not overwrite:
-        raise InputError(f"{existing[0]} exists already. Choose another path, or replace it with --force.")
-    container.write(grids, path)
+    existing, grids = files_to_replace(instance, path, overwrite), _grids(instance.data)
+    _container(path).write(grids, path)
     if path.is_dir():
         for old in existing:
             if not any(old.samefile(path / f"{name}.csv") for name in grids):  # some disks ignore case
                 old.unlink()  # a table left over from the old instance would change the new one
+
+
+def files_to_replace(instance: Instance, path: Path, overwrite: bool) -> list[Path]:
+    """Those that writing it there would replace. Raises if it cannot go there."""
+    _container(path)
+    existing = _table_files(path, instance.data) if path.is_dir() else [path] if path.exists() else []
+    if existing and not overwrite:
+        raise InputError(f"{existing[0]} exists already. Choose another path, or replace it with --force.")
+    return existing
 
 
 def refuse_to_replace_instance(path: Path) -> None:

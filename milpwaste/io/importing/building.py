@@ -12,10 +12,11 @@ from milpwaste.io.assembly import from_read, missing_tables, read_next
 from milpwaste.io.cells.findings import Findings, Hints
 from milpwaste.io.cells.names import normalised, plain_name
 from milpwaste.io.cells.raw import RawTable, is_blank, text_of
-from milpwaste.io.importing import coordinates, repeated_rows
+from milpwaste.io.importing import coordinates, locating, repeated_rows
 from milpwaste.io.importing.options import ImportOptions, by_table, column_mappings, selected, targets
 from milpwaste.io.importing.row_selection import without_mentions
 from milpwaste.io.importing.source_files import read_source_files
+from milpwaste.io.locating.columns import is_clue
 from milpwaste.io.tables.reading import ColumnMapping, position_of, repeats, with_header_for
 from milpwaste.io.tables.settings import read_settings
 
@@ -37,10 +38,9 @@ def import_tables(options: ImportOptions, title: str, hints: Hints) -> Instance:
     try:
         return from_read(schema, settings, tables, title, findings)
     except InputError as error:
-        if any(map(coordinates.has_unlocated, tables.values())) and {"distances", "roads"}.isdisjoint(tables):
-            advice = "To leave out the rows that have no coordinates, give --skip-unlocated."
-            raise InputError(*error.faults, advice) from None
-        raise
+        if options.locate or not {"distances", "roads", schema.priced_by}.isdisjoint(tables):
+            raise
+        raise InputError(*error.faults, *coordinates.advice(tables.values())) from None
 
 
 def _read_tables(
@@ -48,8 +48,14 @@ def _read_tables(
 ) -> dict[str, Table]:
     specs = [spec for spec in schema.tables.values() if spec.name in raws]
     summed = by_table(dict.fromkeys(options.summed), ["settings", *raws])
-    mappings = column_mappings(options, specs, raws, findings)
-    wanted = selected(options, specs, raws, mappings, findings)
+    ours = {target: heading for target, heading in options.headings.items() if not (options.locate and is_clue(target))}
+    mappings = column_mappings(replace(options, headings=ours), specs, raws, findings)
+    wanted = selected(replace(options, headings=ours), specs, raws, mappings, findings)
+    places = {
+        spec.name: with_header_for(wanted[spec.name], spec, mappings[spec.name]) for spec in specs if spec.holds_places
+    }
+    locator = locating.locator_for(options, schema, places, mappings, findings)
+    must_find_all = not options.skip_unlocated and {"distances", "roads", schema.priced_by}.isdisjoint(raws)
     tables: dict[str, Table] = {}
     whole: dict[str, Table] = {}  # with the ids of the rows that are left out, which other tables may still mention
     for spec in specs:
@@ -58,12 +64,19 @@ def _read_tables(
         if not (table := read_next(wanted[name], spec, schema, tables | whole, findings, mappings[name])):
             continue
         table = without_mentions(table, _left_out(spec, whole, tables), findings)
+        is_named = name in places and "id" in table.cells
+        if locator and is_named:
+            table = locator.with_distinct_ids(table, places[name])
         table = repeated_rows.without_copies(table, findings)
         table = _filled(repeated_rows.summed(table, findings) if name in summed else table, mappings[name].fills)
+        if locator and is_named:
+            table = locator.located(table, places[name], must_find_all)
         tables[name] = coordinates.without_unlocated(table, findings) if options.skip_unlocated else table
         findings.faults.extend(repeats(tables[name], repeated_rows.advice(spec)))
         if "id" in table.cells:
             whole[name] = _all_ids(with_header_for(raws[name], spec, mappings[name]), table)
+    if locator:
+        locator.finish()
     return tables
 
 

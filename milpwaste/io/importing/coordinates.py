@@ -1,6 +1,6 @@
 """Which coordinates `import` takes, and the places that have none."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -51,8 +51,13 @@ def without_unlocated(table: Table, findings: Findings) -> Table:
     return only_rows(table, np.flatnonzero(~lost).tolist())
 
 
-def has_unlocated(table: Table) -> bool:
-    return bool(_unlocated(table).any())
+def advice(tables: Collection[Table]) -> Iterator[str]:
+    """For an import that failed, if some places have no coordinates."""
+    places = [table for table in tables if table.spec.holds_places]
+    if not all((_located(table, FLAT) | _located(table, GLOBE)).all() for table in places):
+        yield "To find the coordinates of towns from their names, give --locate COUNTRY."
+    if any(_unlocated(table).any() for table in places):
+        yield "To leave out the rows that have no coordinates, give --skip-unlocated."
 
 
 def _unlocated(table: Table) -> Flags:

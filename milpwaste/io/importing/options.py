@@ -30,6 +30,8 @@ class ImportOptions:
     where: Mapping[str, object] = field(default_factory=dict)
     where_not: Mapping[str, object] = field(default_factory=dict)
     skip_unlocated: bool = False
+    locate: str | None = None
+    at: Mapping[str, object] = field(default_factory=dict)
     settings: Mapping[str, object] = field(default_factory=dict)
 
 
@@ -60,7 +62,7 @@ def column_mappings(
     for target, heading in options.headings.items():
         searched = [with_header[spec.name] for spec, _ in targets(target, specs)]
         if text_of(heading) and all(position_of(text_of(heading), raw) is None for raw in searched):
-            findings.faults.extend(dict.fromkeys(_no_such_heading(raw, text_of(heading), target) for raw in searched))
+            findings.faults.extend(dict.fromkeys(no_such_heading(raw, text_of(heading), target) for raw in searched))
     return mappings
 
 
@@ -82,7 +84,7 @@ def selected(
         found = {name: raw for name, raw in searched.items() if position_of(condition.heading, raw) is not None}
         tables |= {name: passing(raw, condition, findings) for name, raw in found.items()}
         if not found:
-            findings.faults.extend(_no_such_heading(raw, condition.heading, "--where") for raw in searched.values())
+            findings.faults.extend(no_such_heading(raw, condition.heading, "--where") for raw in searched.values())
     headings = _by_column(options.headings, specs)
     for spec in specs:
         for column in (column for column, heading in headings[spec.name].items() if not heading):
@@ -98,7 +100,7 @@ def _without_column(raw: RawTable, name: str, mapping: ColumnMapping) -> RawTabl
     return replace(raw, header=header, rows=rows)
 
 
-def _no_such_heading(raw: RawTable, heading: str, target: str) -> str:
+def no_such_heading(raw: RawTable, heading: str, target: str) -> str:
     return (
         f"{raw.origin}: there is no column '{heading}' for {target}, or more than one."
         f"{did_you_mean(heading, raw.header)} The header has: {', '.join(filter(None, raw.header[:60]))}."

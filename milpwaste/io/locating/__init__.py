@@ -1,0 +1,1 @@
+"""`import --locate`: coordinates for the names of towns, from GeoNames."""

@@ -1,0 +1,1 @@
+"""`milpwaste distances`: road distances from an OpenStreetMap extract."""
