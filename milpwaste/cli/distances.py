@@ -26,7 +26,7 @@ def distances(
     force: Force = False,
 ) -> None:
     """Write the instance with its distances by road, from OpenStreetMap."""
-    from milpwaste.cli.output import show, stepped_progress
+    from milpwaste.cli.output import show, show_message, stepped_progress
     from milpwaste.io.files import files_to_replace
     from milpwaste.reports.overview import overview
     from milpwaste.reports.terminal import show_sheets
@@ -39,4 +39,6 @@ def distances(
             instance, roads, weight=weight, height=height, ferries=ferries, progress=progress
         )
     write(measured, output, force)
+    if any(table.ignored for table in measured.data.tables.values()):
+        show_message(f"The columns that are not read stay in {path}, and are not copied.")
     show(show_sheets(overview(measured)))

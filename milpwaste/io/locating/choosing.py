@@ -17,7 +17,7 @@ from milpwaste.io.locating.spelling import letters_of, split_qualifier
 
 Point = tuple[float, float]
 
-ROUNDS = 4
+ROUNDS = 6
 NEIGHBOURS = 3
 """A town's remoteness is its mean distance to this many of the other places."""
 LEAST_SPACING_KM, FAR = 12.0, 4
@@ -25,6 +25,8 @@ LEAST_SPACING_KM, FAR = 12.0, 4
 SAME_PLACE_KM = 3
 """Two entries so close together are one town, listed twice."""
 PENALTY = {Likeness.SAME: 0.0, Likeness.OTHER_NAME: 1.5, Likeness.PARTLY: 4.0, Likeness.MISSPELT: 3.5}
+WELL_KNOWN = 20_000
+"""People. The name of such a town means that town, however far it is, and not one that resembles it."""
 WRONG_REGION = 12.0
 CLEAR_LEAD = 3.0
 """Scores are like logarithms of odds, so this is about 20 to 1."""
@@ -37,7 +39,7 @@ class Wanted(NamedTuple):
 
 class Choice(NamedTuple):
     town: Town
-    doubt: Literal["inexact", "region", "far", "rival", ""]
+    doubt: Literal["inexact", "other region", "unknown region", "far", "rival", ""]
     rival: Town | None
     """The next best town of that name."""
     km_from_others: float
@@ -48,17 +50,15 @@ def choose(names: Sequence[Wanted], known: Mapping[Point, str], gazetteer: Gazet
     matches = {wanted: _matches(wanted, gazetteer) for wanted in names}
     regions = _Regions(matches, gazetteer)
     chosen = _first_choices(matches, regions)
-    for _ in range(ROUNDS):
-        area, before = _Area(chosen, known, regions), chosen
-        chosen = {wanted: area.ranked(wanted, matches[wanted])[0][1] for wanted in chosen}
-        if chosen == before:
-            break
+    for turn in range(ROUNDS):
+        area = _Area(chosen, known, regions)
+        # Half at a time, or two names that follow each other could change places for ever.
+        chosen = chosen | {wanted: area.ranked(wanted, matches[wanted])[0][1] for wanted in list(chosen)[turn % 2 :: 2]}
     area, choices = _Area(chosen, known, regions), {}
     for wanted, found in matches.items():
-        if all(area.is_far(wanted, town) or regions.excludes(wanted, town) for town in found):
-            # A name that merely resembles is believed only near the others.
-            alike = gazetteer.resembling(wanted.name)
-            found = {town: likeness for town, likeness in alike.items() if not area.is_far(wanted, town)} | found
+        if all(area.is_unlikely(wanted, town) for town in found):
+            alike = gazetteer.resembling(wanted.name).items()
+            found = {town: likeness for town, likeness in alike if area.admits(wanted, town, likeness)} | found
         if found:
             choices[wanted] = area.choice(wanted, found)
     return choices
@@ -71,7 +71,9 @@ def _matches(wanted: Wanted, gazetteer: Gazetteer) -> Matches:
         return found
     if len(gazetteer.region_code(qualifier)) <= 3 or letters_of(qualifier) == letters_of(wanted.region):
         return gazetteer.called(name)
-    return dict.fromkeys(gazetteer.called(name) or gazetteer.called(qualifier), Likeness.PARTLY)
+    first, second = gazetteer.called(name), gazetteer.called(qualifier)
+    in_two_languages = {town: likeness for town, likeness in first.items() if town in second}  # Alicante/Alacant
+    return in_two_languages or dict.fromkeys(first or second, Likeness.PARTLY)
 
 
 class _Regions:
@@ -99,24 +101,28 @@ class _Regions:
         return {code: weight / sum(weights.values()) for code, weight in weights.items()}
 
 
-def _prior(wanted: Wanted, town: Town, likeness: Likeness, regions: _Regions) -> float:
+def _prior(wanted: Wanted, town: Town, likeness: Likeness, regions: _Regions, size_weight: float = 1) -> float:
     """The score before the other places are looked at. A large town is more often meant than a hamlet."""
-    return 0.6 * math.log(town.population + 500) - PENALTY[likeness] - WRONG_REGION * regions.excludes(wanted, town)
+    size = size_weight * math.log(town.population + 500)
+    return size - PENALTY[likeness] - WRONG_REGION * regions.excludes(wanted, town)
 
 
 def _first_choices(matches: Mapping[Wanted, Matches], regions: _Regions) -> dict[Wanted, Town]:
-    """In the state or region where most of the names are found."""
-    counts = Counter(
-        (regions.of[wanted], code) for wanted, found in matches.items() for code in {town.region for town in found}
-    )
+    """In the state where most of the names are found. Each name shares its vote among its towns, by their odds."""
+    odds = {
+        wanted: {town: math.exp(_prior(wanted, town, likeness, regions)) for town, likeness in found.items()}
+        for wanted, found in matches.items()
+        if found
+    }
+    votes: dict[tuple[str, str], float] = defaultdict(float)
+    for wanted, towns in odds.items():
+        for town, chance in towns.items():
+            votes[regions.of[wanted], town.region] += chance / sum(towns.values())
 
-    def best(wanted: Wanted, found: Matches) -> Town:
-        def score(town: Town) -> float:
-            return _prior(wanted, town, found[town], regions) + 4 * math.log(counts[regions.of[wanted], town.region])
+    def best(wanted: Wanted) -> Town:
+        return max(odds[wanted], key=lambda town: odds[wanted][town] * votes[regions.of[wanted], town.region] ** 3)
 
-        return max(found, key=score)
-
-    return {wanted: best(wanted, found) for wanted, found in matches.items() if found}
+    return {wanted: best(wanted) for wanted in odds}
 
 
 class _Area:
@@ -135,24 +141,40 @@ class _Area:
         nearest = np.sort(haversine(sample, self.points), axis=1)[:, 1 : NEIGHBOURS + 1]
         usual = float(np.median(np.median(nearest, axis=1))) if nearest.size else 0.0
         self.spacing = max(usual, LEAST_SPACING_KM)
+        # Size counts for more in a list of cities than in one of villages.
+        people = float(np.median([town.population for town in chosen.values()] or [0]))
+        self.size_weight = float(np.interp(math.log10(people + 1), (3.5, 5.5), (0.7, 2)))
 
-    def remoteness(self, wanted: Wanted, town: Town, in_region: bool = False) -> float:
-        """From the other places, or from those of its region if there are any. 0 if it is alone."""
+    def remoteness(self, wanted: Wanted, town: Town) -> float:
+        """From the other places of its region; if there are none, from all others. 0 if it is alone."""
         others = np.ones(len(self.points), dtype=np.bool_)
         if own := self.chosen.get(wanted):
             others[self.position[own.lat, own.lon]] = False
-        if in_region and self.regions.of[wanted] and (alike := others & (self.labels == self.regions.of[wanted])).any():
+        if self.regions.of[wanted] and (alike := others & (self.labels == self.regions.of[wanted])).any():
             others = alike
         km = np.sort(haversine(np.array([[town.lat, town.lon]]), self.points[others])[0])[:NEIGHBOURS]
         return float(km.mean()) if len(km) else 0.0
 
     def is_far(self, wanted: Wanted, town: Town) -> bool:
-        return self.remoteness(wanted, town, in_region=True) > FAR * self.spacing
+        return self.remoteness(wanted, town) > FAR * self.spacing
+
+    def is_unlikely(self, wanted: Wanted, town: Town) -> bool:
+        """Whether a town whose name only resembles the wanted one may be a better choice."""
+        if wanted in self.regions.codes:
+            return self.regions.excludes(wanted, town)
+        return town.population < WELL_KNOWN and self.is_far(wanted, town)
+
+    def admits(self, wanted: Wanted, town: Town, likeness: Likeness) -> bool:
+        """A name that only resembles is believed near the others; a mere part of it, only in one of their states."""
+        if wanted in self.regions.codes:
+            return not self.regions.excludes(wanted, town)
+        is_in_state = not self.chosen or any(town.region in votes for votes in self.votes.values())
+        return not self.is_far(wanted, town) and (is_in_state or likeness == Likeness.MISSPELT)
 
     def ranked(self, wanted: Wanted, found: Matches) -> list[tuple[float, Town]]:
         """With their scores, the best first."""
         if len(found) == 1:
-            return [(0.0, *found)]
+            return [(0.0, town) for town in found]
         votes = self._votes(wanted)
         return sorted(((self._score(wanted, town, found[town], votes), town) for town in found), reverse=True)
 
@@ -161,13 +183,16 @@ class _Area:
         rival_score, rival = next(
             (other for other in others if km_between(town, other[1]) > SAME_PLACE_KM), (-math.inf, None)
         )
-        choice = Choice(town, "", rival, self.remoteness(wanted, town, in_region=True))
+        choice = Choice(town, "", rival, self.remoteness(wanted, town))
         if found[town] >= Likeness.PARTLY:
             return choice._replace(doubt="inexact")
         if self.regions.excludes(wanted, town):
-            return choice._replace(doubt="region")
+            return choice._replace(doubt="other region")
         if self.is_far(wanted, town) and wanted not in self.regions.codes:
             return choice._replace(doubt="far")
+        has_unknown_region = self.regions.of[wanted] and wanted not in self.regions.codes
+        if rival and has_unknown_region and self._votes(wanted)[town.region] < 0.5:
+            return choice._replace(doubt="unknown region")
         return choice._replace(doubt="rival") if score - rival_score < CLEAR_LEAD else choice
 
     def _votes(self, wanted: Wanted) -> dict[str, float]:
@@ -179,13 +204,13 @@ class _Area:
         return votes
 
     def _score(self, wanted: Wanted, town: Town, likeness: Likeness, votes: Mapping[str, float]) -> float:
-        share = votes.get(town.region, 0) / max(1, *votes.values(), 0)
+        share = votes.get(town.region, 0) / max([1, *votes.values()])
         # Without a region, a list may well cross a state's border. With one, the region counts for more than nearness.
         agreement = 2.5 * math.log(share + 0.02) if self.regions.of[wanted] else math.log(share + 0.3)
         is_lone = bool(self.regions.of[wanted]) and self.votes[self.regions.of[wanted]].total() <= 1
-        nearness = -math.log1p((self.remoteness(wanted, town, in_region=True) / self.spacing) ** 2)
-        weight = 0.5 if is_lone and any(votes.values()) else 2
-        return _prior(wanted, town, likeness, self.regions) + agreement + weight * nearness
+        beyond_usual = max(0, self.remoteness(wanted, town) / self.spacing - 1)
+        nearness = -math.log1p(beyond_usual**2) * (0.5 if is_lone and any(votes.values()) else 2)
+        return _prior(wanted, town, likeness, self.regions, self.size_weight) + agreement + nearness
 
 
 def km_between(one: Town, other: Town) -> float:

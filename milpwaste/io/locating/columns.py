@@ -29,9 +29,14 @@ _FILLERS = {"name", "nome", "nom", "nombre", "code", "sigla", "de", "do", "du", 
 class Clue(NamedTuple):
     heading: str
     by_row_number: Mapping[int, str]
+    is_given: bool = False
+    """By `--column`, and not recognised by its heading."""
 
     def cells(self, table: Table) -> list[str]:
         return [self.by_row_number.get(number, "") for number in table.row_numbers]
+
+
+NO_CLUE = Clue("", {})
 
 
 def is_clue(target: str) -> bool:
@@ -48,8 +53,9 @@ def clue(kind: str, table: Table, raw: RawTable, given: Mapping[str, str | None]
     else:
         position = position_of(heading, raw) if (heading := named[target]) else None
     if position is None:
-        return Clue("", {})
-    return Clue(raw.header[position], dict(zip(raw.row_numbers, map(text_of, raw.column(position)))))
+        return NO_CLUE
+    cells = dict(zip(raw.row_numbers, map(text_of, raw.column(position))))
+    return Clue(raw.header[position], cells, is_given=target is not None)
 
 
 def _recognised(kind: str, table: Table, raw: RawTable) -> int | None:

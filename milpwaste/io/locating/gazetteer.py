@@ -66,7 +66,7 @@ class Gazetteer:
 
     def called(self, name: str) -> Matches:
         """The towns that have this name, however it is written."""
-        if not any(map(str.isalpha, name)):
+        if not any(map(str.isalpha, spelling.letters_of(name))):
             return {}
         found = self._spelt(name) or dict.fromkeys(self._abbreviated(name), Likeness.OTHER_NAME)
         return found or _merged(self.called(bare) for bare in spelling.without_title(name))
@@ -100,6 +100,10 @@ class Gazetteer:
         return _merged([exact, dict.fromkeys(loose, Likeness.OTHER_NAME) if exact else loose])
 
     def _abbreviated(self, name: str) -> Iterator[Town]:
+        first, *rest = spelling.main_words(name)
+        if first == "s" and rest:  # S. Arcangelo for Santarcangelo
+            for saint in ("san", "sant", "santa", "santo"):
+                yield from self._by_main_words.get("".join((saint, *rest)), ())
         if "." in name:
             sharing = (each for word in spelling.main_words(name) for each in self._with(word))
             yield from (town for full, town in sharing if spelling.abbreviates(name, full))

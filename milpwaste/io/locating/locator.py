@@ -33,7 +33,7 @@ class Locator:
         self._country, self._headings, self._findings = country_called(country), headings, findings
         self._at = {letters_of(str(name)): _point_or_town(name, place) for name, place in at.items()}
         self._at_names = [str(name) for name in at]
-        self._ids: list[str] = []
+        self._untyped: list[str] = []
         self._known: dict[Point, str] = {}
         self._earlier: dict[str, dict[str, Point]] = {}
         self._has_looked_up = self._has_doubts = self._has_missing = False
@@ -47,24 +47,20 @@ class Locator:
         return columns.with_distinct_ids(table, regions, self._findings)
 
     def located(self, table: Table, raw: RawTable, must_find_all: bool) -> Table:
-        town, region = (columns.clue(kind, table, raw, self._headings) for kind in ("town", "region"))
-        ids, regions, typed = table.texts("id"), region.cells(table), _typed(table)
-        given = {row: self._at[letters_of(name)] for row, name in enumerate(ids) if letters_of(name) in self._at}
-        placed = typed | {row: place for row, place in given.items() if not isinstance(place, str)}
-        wanted = {
-            row: Wanted(str(given.get(row) or name or ids[row]), regions[row])
-            for row, name in enumerate(town.cells(table))
-            if isinstance(given.get(row), str) or (row not in placed and ids[row] and _has_no_coordinate(table, row))
-        }
+        town, region = self._town_column(table, raw), columns.clue("region", table, raw, self._headings)
+        ids, regions = table.texts("id"), region.cells(table)
+        blank = [row for row, name in enumerate(ids) if name and _has_no_coordinate(table, row)]
+        names = [self._at.get(letters_of(name)) or its_town or name for name, its_town in zip(ids, town.cells(table))]
+        placed = _typed(table) | {row: given for row in blank if isinstance(given := names[row], tuple)}
+        wanted = {row: Wanted(name, regions[row]) for row in blank if isinstance(name := names[row], str)}
         shared = {row: point for row, each in wanted.items() if (point := self._of_earlier_table(each))}
         self._known |= {point: regions[row] for row, point in (placed | shared).items()}
         choices = self._looked_up({row: each for row, each in wanted.items() if row not in shared})
-        placed = {row: point for row, point in placed.items() if row not in wanted}
         placed |= shared | {row: (choice.town.lat, choice.town.lon) for row, choice in choices.items()}
         for row, point in placed.items():
             self._known.setdefault(point, regions[row])
             self._earlier.setdefault(letters_of(ids[row]), {}).setdefault(letters_of(regions[row]), point)
-        self._ids += ids
+        self._untyped += [ids[row] for row in blank]
         used = {kind: each.heading for kind, each in (("town", town), ("region", region)) if each.heading and wanted}
         self._findings.warnings.extend(_summary(table, len(choices), len(shared), self._country.name, used))
         self._findings.warnings.extend(messages.choice_warnings(table, choices))
@@ -77,7 +73,7 @@ class Locator:
 
     def finish(self) -> None:
         """Adds what is said once for all tables."""
-        findings, known = self._findings, set(map(letters_of, self._ids))
+        findings, known = self._findings, set(map(letters_of, self._untyped))
         if self._has_missing:
             said, skip = (findings.faults, " To leave such places out, give --skip-unlocated.")
             if not findings.faults:
@@ -86,12 +82,20 @@ class Locator:
         elif self._has_doubts:
             findings.warnings.append(f"To move a place, {messages.HOW_TO_PLACE}.")
         findings.faults.extend(
-            f"--at: no place is called '{name}'.{did_you_mean(name, self._ids)}"
+            f"--at: no place without coordinates is called '{name}'.{did_you_mean(name, self._untyped)}"
             for name in self._at_names
             if letters_of(name) not in known
         )
         if self._has_looked_up:
             findings.warnings.append(CREDIT)
+
+    def _town_column(self, table: Table, raw: RawTable) -> columns.Clue:
+        """If the ids are towns themselves, a column such as Municipality holds the larger places that they are in."""
+        town = columns.clue("town", table, raw, self._headings)
+        if town.is_given or not town.heading or len(_typed(table)) == len(table):
+            return town
+        ids_found = sum(bool(gazetteer_of(self._country.code).called(name)) for name in table.texts("id"))
+        return columns.NO_CLUE if 2 * ids_found > len(table) else town
 
     def _of_earlier_table(self, wanted: Wanted) -> Point | None:
         """Two tables that are each numbered from 1 do not list the same places."""

@@ -45,9 +45,10 @@ def _described(town: Town) -> str:
 def _reason(choice: Choice) -> str:
     if choice.doubt == "inexact":
         return "The name is not the same."
-    if choice.doubt == "region":
+    if choice.doubt == "other region":
         return f"That is in another region, {choice.town.region}."
     if choice.doubt == "far":
         return f"That is {choice.km_from_others:,.0f} km from its neighbours in the list."
     assert choice.rival
-    return f"It could also be {_described(choice.rival)}, {km_between(choice.town, choice.rival):,.0f} km from there."
+    rival = f"It could also be {_described(choice.rival)}, {km_between(choice.town, choice.rival):,.0f} km from there."
+    return f"No other row shows that its region is there. {rival}" if choice.doubt == "unknown region" else rival

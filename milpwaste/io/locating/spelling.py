@@ -38,7 +38,7 @@ _LINKS_WITHIN = frozenset(_LINKS.split())
 _TITLE = (
     "city|town|village|township|twp|borough|cdp|municipality|comune|citta|commune|ville|municipio|concello|"
     "ayuntamiento|prefeitura|gemeinde|markt|flecken|(?:kreisfreie |grosse )?[a-z]*stadt|gemeente|gmina|gm|miasto|"
-    "m st|obec|mesto|kommune?|kunta|kaupunki|comuna|orasul|municipiul"
+    r"m\W+st|obec|mesto|kommune?|kunta|kaupunki|comuna|orasul|municipiul"
 )
 _TITLED = (re.compile(rf"^(?:{_TITLE})\W+(?:(?:of|di|de)\s+)?(.+)"), re.compile(rf"(.+?)[\s,(]+(?:{_TITLE})\W*$"))
 _QUALIFIED = re.compile(r"(.+?)\s*(?:[(,/]|\s[-–]\s|-(?=[A-Z]{2}$))\s*(.+?)\)?$")

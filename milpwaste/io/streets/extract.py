@@ -37,7 +37,8 @@ class Streets:
 def in_space(degrees: Floats) -> Floats:
     """From lat and lon to km from the centre of the Earth. Over a street's length, a chord is as long as its arc."""
     lat, lon = np.radians(degrees).T
-    return EARTH_RADIUS_KM * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    directions = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return np.asarray(EARTH_RADIUS_KM * directions)
 
 
 def read_streets(path: Path, truck: Truck, progress: OnProgress) -> Streets:

@@ -23,7 +23,9 @@ class _Stretches(NamedTuple):
 def driven(streets: Streets, joins: Joins, origins: Ints, destinations: Ints, progress: OnProgress) -> Floats:
     """The km from each origin to each destination, which are positions in `joins`. Infinity is no route."""
     stops, approaches = _stops(streets, joins)
-    starts, ends, km, is_two_way = map(np.concatenate, zip(_between_junctions(streets, joins), approaches))
+    starts, ends, km, is_two_way = _Stretches._make(
+        map(np.concatenate, zip(_between_junctions(streets, joins), approaches))
+    )
     used, numbers = np.unique(np.concatenate([starts, ends]), return_inverse=True)
     graph = road_graph(numbers[: len(km)], numbers[len(km) :], km, is_two_way, len(used))
     stops = np.searchsorted(used, stops)
