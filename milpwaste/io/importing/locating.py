@@ -9,7 +9,7 @@ from milpwaste.io.cells.names import plain_name
 from milpwaste.io.cells.raw import RawTable
 from milpwaste.io.importing.options import ImportOptions, no_such_heading
 from milpwaste.io.locating.columns import is_clue
-from milpwaste.io.locating.locator import Locator
+from milpwaste.io.locating.locator import TownFinder
 from milpwaste.io.tables.reading import ColumnMapping, position_of, read_table
 
 
@@ -19,7 +19,7 @@ def locator_for(
     places: Mapping[str, RawTable],
     mappings: Mapping[str, ColumnMapping],
     findings: Findings,
-) -> Locator | None:
+) -> TownFinder | None:
     """None without `--locate`. `places` has the tables of places, each with its header."""
     if options.locate is None:
         if options.at:
@@ -27,7 +27,7 @@ def locator_for(
         return None
     headings = {target: heading for target, heading in options.headings.items() if is_clue(target)}
     findings.faults.extend(_absent(headings, places))
-    locator = Locator(options.locate, options.at, headings, findings)
+    locator = TownFinder(options.locate, options.at, headings, findings)
     for name, raw in places.items():
         unheard = Findings(hints=findings.hints, all_tables=findings.all_tables)  # the reading proper will say it
         locator.take_note(read_table(raw, schema.tables[name], unheard, mappings[name]))

@@ -22,6 +22,8 @@ NEIGHBOURS = 3
 """A town's remoteness is its mean distance to this many of the other places."""
 LEAST_SPACING_KM, FAR = 12.0, 4
 """A town is far from the others at `FAR` times their usual remoteness, which is taken to be no less than this."""
+FEW_SPACING_KM = 50.0
+"""Nor is it taken to be more than this, where there are only two or three places."""
 SAME_PLACE_KM = 3
 """Two entries so close together are one town, listed twice."""
 PENALTY = {Likeness.SAME: 0.0, Likeness.OTHER_NAME: 1.5, Likeness.PARTLY: 4.0, Likeness.MISSPELT: 3.5}
@@ -140,7 +142,8 @@ class _Area:
         sample = self.points[:: len(self.points) // 500 + 1]
         nearest = np.sort(haversine(sample, self.points), axis=1)[:, 1 : NEIGHBOURS + 1]
         usual = float(np.median(np.median(nearest, axis=1))) if nearest.size else 0.0
-        self.spacing = max(usual, LEAST_SPACING_KM)
+        # Among so few, one wrong choice would set the spacing, and so pass for near.
+        self.spacing = max(usual if len(self.points) > NEIGHBOURS else min(usual, FEW_SPACING_KM), LEAST_SPACING_KM)
         # Size counts for more in a list of cities than in one of villages.
         people = float(np.median([town.population for town in chosen.values()] or [0]))
         self.size_weight = float(np.interp(math.log10(people + 1), (3.5, 5.5), (0.7, 2)))

@@ -23,7 +23,7 @@ _NUMBER = r"\s*([+−-]?\d+(?:\.\d+)?)\s*"
 _POINT = re.compile(rf"[(\[]?{_NUMBER}[,; ]{_NUMBER}[)\]]?")
 
 
-class Locator:
+class TownFinder:
     """Takes an import's tables of places in their order, so that a site finds the source of its name."""
 
     def __init__(

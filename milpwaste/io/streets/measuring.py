@@ -21,6 +21,7 @@ from milpwaste.io.streets.joining import joined
 from milpwaste.io.streets.messages import OUT_OF_REACH_KM, far_places, missing_routes
 from milpwaste.io.streets.routing import driven
 from milpwaste.io.streets.truck import Truck
+from milpwaste.io.unit_names import unit_names
 
 OLD_DISTANCE_SETTINGS = ("metric", "symmetric", "distance_scale", "no_route")
 
@@ -94,11 +95,12 @@ def _with_table(data: Dataset, distances: Table, warnings: tuple[str, ...]) -> D
     earlier = [each for each in still_relevant(data.warnings, OLD_DISTANCE_SETTINGS) if not each.startswith(tuple(old))]
     earlier += [f"The road distances replace {origin}, and so any routes that it ruled out." for origin in old]
     earlier += [f"The road distances need no setting {listing(dropped)}, so that is left out."] * bool(dropped)
-    if old or "distance_scale" in dropped or data.setting("metric") not in (None, "haversine"):
+    if unit_names(data).distance_unit != "km":
         earlier.append("Distances are now in km. Check that transport_cost and max_distance are for km.")
     return replace(
         data,
-        settings={name: value for name, value in data.settings.items() if name not in dropped},
+        settings={name: value for name, value in data.settings.items() if name not in dropped}
+        | {"distance_unit": "km"},
         tables={name: table for name, table in data.tables.items() if name != ROADS.name} | {DISTANCES.name: distances},
         warnings=(*earlier, *warnings),
     )

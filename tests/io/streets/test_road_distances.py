@@ -151,7 +151,7 @@ def test_every_model_gets_its_legs_and_keeps_its_tables(model, cli, tmp_path):
         east[name] = np.array([next(along) / 10 for _ in tables[name]])
         tables[name] = [row | degrees((x, 0)) for row, x in zip(tables[name], east[name])]
     mw.export(mw.from_tables(tables), before := tmp_path / "before.json")
-    roads = extract(tmp_path, ([(0, 0), (50, 0)], STREET))
+    roads = extract(tmp_path, ([(x, 0) for x in range(50)], STREET))
     printed = cli("distances", before, "--roads", roads, "-o", tmp_path / "after")
     assert printed.code == 0 and "OpenStreetMap" in printed.err and "Finding routes: 100%" in printed.err
     after, legs = mw.read(tmp_path / "after"), [leg for leg in example.data.used_legs if set(leg) <= set(east)]
@@ -172,7 +172,8 @@ def test_old_distances_go_with_their_settings(old, tmp_path):
     )
     measured = mw.with_road_distances(instance, extract(tmp_path, (SQUARE, STREET)))
     assert km(measured) == np.array([[1]])
-    assert measured.data.settings == {"model": "collection", "transport_cost": 2}
+    assert measured.data.settings == {"model": "collection", "transport_cost": 2, "distance_unit": "km"}
+    assert any("Distances are now in km" in warning for warning in measured.warnings)
     assert any(f"replace {old}" in warning for warning in measured.warnings)
 
 
