@@ -109,7 +109,7 @@ def counted_progress() -> Iterator[Callable[[int, int], None]]:
 def stepped_progress() -> Iterator[Callable[[str, int, int | None], None]]:
     """A bar for the step in hand; in a log, a line as it starts and for each quarter of it."""
     console = Console(stderr=True)
-    columns = (*bars.Progress.get_default_columns()[:2], bars.MofNCompleteColumn(), bars.TimeElapsedColumn())
+    columns = (*bars.Progress.get_default_columns()[:3], bars.TimeElapsedColumn())
     logged: set[str] = set()
     with bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("", total=None)
