@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milpwaste.io.containers.maps.outlines import Outlines
+from milpwaste.reports.basemap.window import Window, across_the_date_line
 from milpwaste.reports.plan_graph import Key, Link, PlaceNode, PlanGraph
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#444444")
@@ -33,6 +34,13 @@ APART = 0.032
 
 SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 """Where a name may stand beside its place, across and up. The earlier read better."""
+
+LEADS = (14, 24, 36, 52, 72, 96, 128, 170, 230)
+"""In pixels: how far from its place an open facility's name may stand, at the end of a line, for want of room."""
+BEARINGS = 24
+"""How many directions such a line may take."""
+MOST_SOURCES_NAMED = 60
+"""With more sources in view than this, their names would hide the map."""
 
 Point = tuple[float, float]
 
@@ -65,38 +73,50 @@ class Drawing:
         self.graph, self.basemap = graph, basemap
         self.axes, self.position = _positions(graph)
         """The names of the coordinates; None for a diagram of tiers."""
-        latitudes = [north for _, north in self.position.values()]
-        is_globe = self.axes == ("lon", "lat")
-        self.aspect = 1 / max(0.05, math.cos(math.radians(float(np.mean(latitudes))))) if is_globe else 1.0
-        """How much longer a unit is upwards than across."""
+        self.true_position = dict(self.position)
+        """Before places that share a spot are moved apart."""
+        points = np.array(list(self.position.values()))
+        self.window = Window.around(points, self.axes[0] == "lon") if self.axes else None
+        self.aspect = self.window.aspect if self.window else 1.0
         self._scale = min(1.0, max(0.35, (60 / max(1, len(self.position))) ** 0.25))
-        self.shared_sites = self._shared_sites() if self.axes else {}
-        self._move_apart()
+        self.shared_sites = self._shared_sites() if self.window else []
+        self._namesakes = self._first_namesakes(self.window) if self.window else {}
+        if self.window:
+            self._move_apart(self.window.extent)
 
-    def _shared_sites(self) -> dict[Key, list[Key]]:
+    def _is_in_use(self, key: Key) -> bool:
+        node = self.graph.nodes[key]
+        return bool(key[0] == self.graph.tiers[0] or node.openings or node.received)
+
+    def _shared_sites(self) -> list[list[Key]]:
+        """The facilities in use that would hide each other."""
         sites = defaultdict(list)
-        for key in self.position:
-            sites[self.graph.site_of(key)].append(key)
-        return {site: keys for site, keys in sites.items() if len(keys) > 1}
+        for key, point in self.position.items():
+            if key[0] != self.graph.tiers[0] and self._is_in_use(key):
+                sites[point].append(key)
+        return [keys for keys in sites.values() if len(keys) > 1]
 
-    def _move_apart(self) -> None:
+    def _move_apart(self, extent: float) -> None:
         """Places that share a site stand in a small ring around it."""
-        for keys in self.shared_sites.values():
+        for keys in self.shared_sites:
             (east, north), turn = self.position[keys[0]], 2 * math.pi / len(keys)
-            radius = APART * self._scale**0.7 * self._extent / (2 * math.sin(turn / 2))
+            radius = APART * self._scale**0.7 * extent / (2 * math.sin(turn / 2))
             for at, key in enumerate(keys):
                 across, up = -radius * math.cos(at * turn), radius * math.sin(at * turn)
                 self.position[key] = east + across, north + up / self.aspect
 
-    @cached_property
-    def _extent(self) -> float:
-        across, up = np.ptp(list(self.position.values()), axis=0)
-        return float(max(across, up * self.aspect)) or 1.0
+    def _first_namesakes(self, window: Window) -> dict[Key, Key]:
+        spots = {key: (east, north * window.aspect) for key, (east, north) in self.position.items()}
+        namesakes, firsts = defaultdict(list), {}
+        for key, spot in spots.items():
+            namesakes[key[1]].append(key)
+            near = (each for each in namesakes[key[1]] if math.dist(spot, spots[each]) <= APART * window.extent)
+            firsts[key] = firsts.get(first := next(near), first)
+        return firsts
 
     def named_with(self, key: Key) -> Key:
-        """The same for places that share one name on the map."""
-        site = self.graph.site_of(key)
-        return site if site in self.shared_sites else key
+        """The same for places that share one name on the map: those with the same id, in about the same spot."""
+        return self._namesakes.get(key, key)
 
     def colour(self, material: str) -> str:
         return COLOURS[self.graph.materials.index(material) % len(COLOURS)]
@@ -108,9 +128,7 @@ class Drawing:
         """In the order of drawing: what the plan does not use, sources, then the rest."""
         groups = defaultdict(list)
         for key in self.position:
-            node = self.graph.nodes[key]
-            rank = self.graph.tiers.index(key[0])
-            groups[bool(rank == 0 or node.openings or node.received), rank].append(node)
+            groups[self._is_in_use(key), self.graph.tiers.index(key[0])].append(self.graph.nodes[key])
         for (is_used, rank), nodes in sorted(groups.items(), key=lambda group: group[0]):
             points = [self.position[node.place[:2]] for node in nodes]
             if rank == 0:
@@ -184,9 +202,7 @@ def _positions(graph: PlanGraph) -> tuple[tuple[str, str] | None, dict[Key, Poin
 
 
 def _across_the_date_line(points: dict[Key, Point]) -> dict[Key, Point]:
-    shifted = {key: (east % 360, north) for key, (east, north) in points.items()}
-    spans = [np.ptp([east for east, _ in each.values()]) for each in (points, shifted)]
-    return shifted if spans[1] < spans[0] - 1 else points
+    return dict(zip(points, map(tuple, across_the_date_line(np.array(list(points.values()))).tolist())))
 
 
 def _columns(graph: PlanGraph) -> dict[Key, Point]:

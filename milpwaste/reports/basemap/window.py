@@ -48,6 +48,10 @@ class Window(NamedTuple):
         across, up = share * self.extent, share * self.extent / self.aspect
         return type(self)(self.west - across, self.south - up, self.east + across, self.north + up, self.is_globe)
 
+    def ring(self) -> Floats:
+        west, south, east, north, _ = self
+        return np.array([(west, south), (east, south), (east, north), (west, north), (west, south), (np.nan, np.nan)])
+
     def turns(self) -> list[float]:
         """What to add to longitudes, so that the world repeats beyond the date line."""
         if not self.is_globe:

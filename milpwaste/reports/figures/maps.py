@@ -1,6 +1,5 @@
 """The map of a result."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,17 +8,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from milpwaste.core.result import Result
-from milpwaste.reports.drawing import IDLE_GREY, INK, Drawing, MarkerGroup
+from milpwaste.reports.drawing import IDLE_GREY, Drawing, MarkerGroup
+from milpwaste.reports.figures.backdrop import draw_backdrop
 from milpwaste.reports.figures.captions import add_title
-from milpwaste.reports.figures.labels import place_labels
+from milpwaste.reports.figures.labels import POINTS_A_PIXEL, place_labels
 from milpwaste.reports.phrases import axis_title, cost_and_proof, flows_note, printable, readable_name, tier_title
 
 WIDTH = 7.2
 """In inches."""
-KM_A_DEGREE = 111.2
 MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "hexagon": "h", "star": "*", "cross": "P"}
 MARKERS |= {"triangle-down": "v", "pentagon": "p", "x": "X", "triangle-left": "<"}
-POINTS_A_PIXEL = 0.68
 _SIZE_FACTORS = dict.fromkeys(MARKERS, 1.15) | {"circle": 1.0, "square": 1.0, "diamond": 0.85, "star": 1.5}
 """So that the shapes look equally large."""
 
@@ -31,7 +29,8 @@ def figure_size(drawing: Drawing) -> tuple[float, float]:
     if drawing.axes is None:
         return WIDTH, float(np.clip(1.6 + 0.14 * np.unique(points[:, 0], return_counts=True)[1].max(), 4, 9))
     across, up = np.ptp(points, axis=0)
-    return WIDTH, float(np.clip(1.7 + 6 * drawing.aspect * up / (across or up or 1), 4, 7.8))
+    names = len({drawing.named_with(key) for key in drawing.position if drawing.graph.nodes[key].openings})
+    return WIDTH, min(max(4, 2.1 + float(6 * drawing.aspect * up / (across or up or 1)), 3 + names / 25), 7.8)
 
 
 def draw_map(result: Result, drawing: Drawing, axes: Axes) -> None:
@@ -67,31 +66,22 @@ def _frame(drawing: Drawing, axes: Axes) -> None:
     axes.tick_params(labelsize=8, color=IDLE_GREY)
     for spine in axes.spines.values():
         spine.set(color=IDLE_GREY, visible=drawing.axes is not None)
-    if drawing.axes is None:
+    if drawing.axes is None or drawing.window is None:
         tiers = drawing.graph.tiers
         names = [printable(readable_name(tier)).replace(" ", "\n") for tier in tiers]
         axes.set_xticks(range(len(tiers)), names, size=9 if len(tiers) < 7 else 7, parse_math=False)
         axes.set(yticks=[], xlim=(-0.55, len(tiers) - 0.45), ylim=(-0.02, 1.02))
         axes.tick_params(length=0)
         return
-    axes.margins(0.07)
+    axes.update_datalim(drawing.window.widened(0.08).ring()[:4])
+    axes.margins(0)
     axes.set_aspect(drawing.aspect, adjustable="datalim")
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.set_xlabel(axis_title(drawing.axes[0]), size=8)
     axes.set_ylabel(axis_title(drawing.axes[1]), size=8)
-    if drawing.axes[0] == "lon":
-        _scale_bar(drawing, axes)
-
-
-def _scale_bar(drawing: Drawing, axes: Axes) -> None:
-    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
-
-    km_a_degree = KM_A_DEGREE / drawing.aspect
-    if fifth := float(np.ptp([east for east, _ in drawing.position.values()])) * km_a_degree / 5:
-        power = 10 ** math.floor(math.log10(fifth))
-        km = max(step * power for step in (1, 2, 5) if step * power <= fifth * 1.001)
-        look = {"frameon": False, "color": INK, "fontproperties": {"size": 7}, "label_top": True}
-        axes.add_artist(AnchoredSizeBar(axes.transData, km / km_a_degree, f"{km:g} km", "lower left", pad=0.4, **look))
+    if drawing.window.east > 180 and drawing.window.is_globe:
+        axes.xaxis.set_major_formatter(lambda east, _: f"{east - 360 * (east > 180):.7g}".replace("-", "−"))
+    draw_backdrop(drawing, axes)
 
 
 def _legend(drawing: Drawing, groups: list[MarkerGroup], axes: Axes) -> None:

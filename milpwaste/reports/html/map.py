@@ -1,15 +1,20 @@
-"""The map of a page."""
+"""The map of a page: the places and links from which the scripts in templates/map draw it."""
 
+import hashlib
+import math
 from collections.abc import Iterator
+from typing import Any
 
 from milpwaste.core.wording import figure, listing
-from milpwaste.reports.drawing import IDLE_GREY, Drawing, LineGroup, MarkerGroup
-from milpwaste.reports.html.charts import Chart, Switch, Trace, safe
-from milpwaste.reports.phrases import amount_words, axis_title, flows_note, readable_name, tier_title
-from milpwaste.reports.plan_graph import Link, PlaceNode, PlanGraph
+from milpwaste.reports import drawing as looks
+from milpwaste.reports.basemap.backdrop import CITY_KM, backdrop_of
+from milpwaste.reports.basemap.window import KM_A_DEGREE
+from milpwaste.reports.drawing import IDLE_GREY, SIDES, Drawing, LineGroup, MarkerGroup, Point
+from milpwaste.reports.html.backdrop import MOST_CORNERS, packed
+from milpwaste.reports.html.charts import Chart, Switch, safe
+from milpwaste.reports.phrases import amount_words, axis_title, flows_note, printable, readable_name, tier_title
+from milpwaste.reports.plan_graph import Key, Link, PlaceNode
 
-MOST_HOVERING_LINKS = 1500
-"""Each is an element of the page. The heaviest get one; the table has them all."""
 SYMBOLS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "hexagon": "⬢", "star": "★", "cross": "✚"}
 SYMBOLS |= {"triangle-down": "▼", "pentagon": "⬟", "x": "✖", "triangle-left": "◀"}
 SIZE_FACTORS = {"triangle": 1.35, "hexagon": 1.1, "star": 1.2, "triangle-down": 1.35, "triangle-left": 1.35}
@@ -18,33 +23,51 @@ CLOSED = "closed"
 
 
 def map_chart(drawing: Drawing) -> Chart:
-    strokes, marks, graph = list(drawing.strokes()), list(drawing.marks()), drawing.graph
-    amounts = sorted(link.amount.mean for link in graph.links)[-MOST_HOVERING_LINKS:]
-    traces = [
-        *(_points(each, drawing) for each in marks if not each.is_used),
-        *(_lines(each, drawing) for each in strokes),
-        *(_midpoints(each, drawing, amounts[0]) for each in strokes),
-        *(_points(each, drawing) for each in marks if each.is_used),
-    ]
-    note = "Drag to pan, scroll to zoom, and point at a place or a line for its amounts. Wider lines carry more."
+    marks, graph, window = list(drawing.marks()), drawing.graph, drawing.window
+    numbers = {node.place[:2]: at for at, node in enumerate(node for each in marks for node in each.nodes)}
+    backdrop = backdrop_of(drawing, MOST_CORNERS)
+    stored = packed(backdrop, window) if window and backdrop.layers else None
+    name = hashlib.sha256(repr(stored).encode()).hexdigest()[:12]
+    content = {
+        "marks": [_marks(each, drawing, numbers) for each in marks],
+        "strokes": [_strokes(each, drawing, numbers) for each in drawing.strokes()],
+        "inWater": [numbers[key] for key, is_wet in zip(drawing.position, backdrop.in_water) if is_wet],
+        "backdrop": name,
+        "caption": printable(backdrop.caption),
+        "kmADegree": KM_A_DEGREE if window and window.is_globe else None,
+        "cityKm": CITY_KM,
+        "naming": {"sides": SIDES, "leads": looks.LEADS, "bearings": looks.BEARINGS, "most": looks.MOST_SOURCES_NAMED},
+    }
+    note = "Wider lines carry more. Drag to move the map, and scroll or use its buttons to zoom."
     note += " Plants that share a site are drawn in a ring around it." * bool(drawing.shared_sites)
     note = f"{note} {flows_note(graph.period, graph.scenarios)}".strip()
-    layout = {"height": 640, "dragmode": "pan", "showlegend": False, "hovermode": "closest", **_axes(drawing)}
-    layout["margin"] = {"l": 64, "r": 10, "t": 10, "b": 52} if drawing.axes else {"l": 10, "r": 10, "t": 60, "b": 10}
+    layout = {"height": 640, "showlegend": False, "meta": content, **_frame(drawing)}
     switches = [list(_tier_switches(marks)), list(_material_switches(drawing))]
-    return Chart("Map" if drawing.axes else "Network", traces, layout, note, switches, "map")
+    title = "Map" if drawing.axes else "Network"
+    return Chart(title, [], layout, note, switches, "map", backdrops={name: stored} if stored else {})
 
 
-def _axes(drawing: Drawing) -> dict[str, object]:
-    if drawing.axes is None:
+def _frame(drawing: Drawing) -> dict[str, object]:
+    """On the globe a scale bar takes the place of the axes."""
+    if drawing.axes is None or drawing.window is None:
         tiers = drawing.graph.tiers
-        names = {"tickvals": list(range(len(tiers))), "ticktext": [safe(tier_title(tier)) for tier in tiers]}
-        across = {**names, "side": "top", "showgrid": False, "zeroline": False, "range": [-0.5, len(tiers) - 0.5]}
-        return {"xaxis": across, "yaxis": {"visible": False, "range": [-0.03, 1.03]}}
+        names = [safe(tier_title(tier)).replace(" ", "<br>") for tier in tiers]
+        ticks = {"tickvals": list(range(len(tiers))), "ticktext": names, "side": "top"}
+        return {
+            "xaxis": {**ticks, "showgrid": False, "zeroline": False, "range": [-0.6, len(tiers) - 0.4]},
+            "yaxis": {"visible": False, "range": [-0.03, 1.03]},
+            "margin": {"l": 4, "r": 4, "t": 70, "b": 10},
+        }
+    west, south, east, north, is_globe = drawing.window.widened(0.08)
     across, up = (
-        {"title": {"text": axis_title(axis)}, "zeroline": False, "exponentformat": "none"} for axis in drawing.axes
+        {"title": {"text": axis_title(axis)}, "visible": not is_globe, "zeroline": False, "exponentformat": "none"}
+        for axis in drawing.axes
     )
-    return {"xaxis": across, "yaxis": {**up, "scaleanchor": "x", "scaleratio": drawing.aspect}}
+    return {
+        "xaxis": {**across, "range": [west, east]},
+        "yaxis": {**up, "range": [south, north], "scaleanchor": "x", "scaleratio": drawing.aspect},
+        "margin": dict.fromkeys("lrtb", 0) if is_globe else {"l": 52, "r": 10, "t": 10, "b": 44},
+    }
 
 
 def _tier_switches(groups: list[MarkerGroup]) -> Iterator[Switch]:
@@ -64,78 +87,69 @@ def _material_switches(drawing: Drawing) -> Iterator[Switch]:
         )
 
 
-def _needs(strokes: LineGroup) -> dict[str, list[str]]:
-    return {"needs": [f"material:{strokes.material}", *(f"tier:{tier}" for tier in strokes.tiers)]}
+def _rounded(point: Point, drawing: Drawing) -> list[float]:
+    """To a hundred thousandth of the map: more digits would only make the page larger."""
+    digits = 5 - math.floor(math.log10(drawing.window.extent if drawing.window else 1))
+    return [round(each, digits) for each in point]
 
 
-def _lines(strokes: LineGroup, drawing: Drawing) -> Trace:
-    """One trace, broken between its links: a trace for each would not stay usable with thousands."""
-    points = [point for path in strokes.paths for point in (*path, (None, None))]
-    dash = "dash" if drawing.is_dashed(strokes.material) else "solid"
-    return {
-        "mode": "lines",
-        "x": [x for x, _ in points],
-        "y": [y for _, y in points],
-        "line": {"color": drawing.colour(strokes.material), "width": strokes.width, "dash": dash},
-        "opacity": 0.8,
-        "hoverinfo": "skip",
-        "meta": _needs(strokes),
-    }
-
-
-def _midpoints(strokes: LineGroup, drawing: Drawing, least: float) -> Trace:
-    kept = [(link, path) for link, path in zip(strokes.links, strokes.paths) if link.amount.mean >= least]
-    middles = [(path[(len(path) - 1) // 2], path[len(path) // 2]) for _, path in kept[:MOST_HOVERING_LINKS]]
-    return {
-        "mode": "markers",
-        "x": [(one[0] + other[0]) / 2 for one, other in middles],
-        "y": [(one[1] + other[1]) / 2 for one, other in middles],
-        "marker": {"opacity": 0, "size": 6, "color": drawing.colour(strokes.material)},
-        "hovertext": [_link_words(link, drawing.graph) for link, _ in kept[:MOST_HOVERING_LINKS]],
-        "hoverinfo": "text",
-        "meta": _needs(strokes),
-    }
-
-
-def _points(marks: MarkerGroup, drawing: Drawing) -> Trace:
+def _marks(marks: MarkerGroup, drawing: Drawing, numbers: dict[Key, int]) -> dict[str, Any]:
+    """Places are numbered through all the groups."""
     face, edge = (marks.colour, "white") if marks.is_used else ("white", marks.colour)
-    names = [node.place.id[:40] for node in marks.nodes]
-    labels = {
-        "names": names,
-        "sites": [drawing.named_with(node.place[:2]) for node in marks.nodes],
-        "texts": [safe(name) for name in names],
-        "weights": [node.received + node.sent for node in marks.nodes],
-        "sides": [drawing.sides(node.place[:2]) for node in marks.nodes],
-        "rank": 2 if not marks.is_used else int(marks.is_source),
-    }
-    return {
-        "mode": "markers",
-        "x": [x for x, _ in marks.points],
-        "y": [y for _, y in marks.points],
-        "marker": {
-            "symbol": "triangle-up" if marks.shape == "triangle" else marks.shape,
-            "size": [round(size * SIZE_FACTORS.get(marks.shape, 1), 1) for size in marks.sizes],
-            "color": face,
-            "opacity": 1,
-            "line": {"color": edge, "width": 1},
-        },
-        "hovertext": [_node_words(node) for node in marks.nodes],
-        "hoverinfo": "text",
-        "meta": {"needs": [f"tier:{marks.tier}", *[CLOSED] * (not marks.is_used)], "labels": labels},
-    }
-
-
-def _link_words(link: Link, graph: PlanGraph) -> str:
-    ends = f"{safe(graph.end_name(link.origin))} → {safe(graph.end_name(link.destination))}"
-    return f"<b>{ends}</b><br>{safe(readable_name(link.material))}: {amount_words(*link.amount)}"
-
-
-def _node_words(node: PlaceNode) -> str:
-    capacity = f" of {figure(node.place.capacity)}" if node.place.capacity else ""
-    lines = [
-        tier_title(node.place.table) + ", not opened" * (not node.is_used),
-        listing([*node.options, *(site.size for site in node.openings if site.size)]),
-        f"Receives {amount_words(node.received)}{capacity}" if node.received else "",
-        f"Sends {amount_words(node.sent)}" if node.sent else "",
+    places = [
+        [
+            printable(node.place.id),
+            *_rounded(point, drawing),
+            round(size * SIZE_FACTORS.get(marks.shape, 1), 1),
+            float(f"{node.received + node.sent:.3g}"),
+            numbers[drawing.named_with(node.place[:2])],
+            "".join(str(SIDES.index(side)) for side in drawing.sides(node.place[:2])),
+            *_place_words(node, drawing),
+        ]
+        for node, point, size in zip(marks.nodes, marks.points, marks.sizes)
     ]
-    return "<br>".join([f"<b>{safe(node.place.id)}</b>", *map(safe, filter(None, lines))])
+    return {
+        "title": printable(tier_title(marks.tier)) + ", not used" * (not marks.is_used),
+        "symbol": "triangle-up" if marks.shape == "triangle" else marks.shape,
+        "face": face,
+        "edge": edge,
+        "rank": 2 if not marks.is_used else int(marks.is_source),
+        "needs": [f"tier:{marks.tier}", *[CLOSED] * (not marks.is_used)],
+        "places": places,
+    }
+
+
+def _strokes(strokes: LineGroup, drawing: Drawing, numbers: dict[Key, int]) -> dict[str, Any]:
+    """A link that bends also has its middle."""
+    links = [
+        [
+            numbers[link.origin],
+            numbers[link.destination],
+            float(f"{link.amount.mean:.4g}"),
+            _link_words(link, drawing),
+            *(_rounded(path[len(path) // 2], drawing) if len(path) > 2 else ()),
+        ]
+        for link, path in zip(strokes.links, strokes.paths)
+    ]
+    return {
+        "material": printable(readable_name(strokes.material)) if len(drawing.graph.materials) > 1 else "",
+        "colour": drawing.colour(strokes.material),
+        "width": round(strokes.width, 2),
+        "dash": "dash" if drawing.is_dashed(strokes.material) else "solid",
+        "needs": [f"material:{strokes.material}", *(f"tier:{tier}" for tier in strokes.tiers)],
+        "links": links,
+    }
+
+
+def _link_words(link: Link, drawing: Drawing) -> str:
+    return amount_words(*link.amount)
+
+
+def _place_words(node: PlaceNode, drawing: Drawing) -> list[str]:
+    """What it receives, what it sends, and what else there is to say."""
+    capacity = f", of a capacity of {figure(node.place.capacity)}" if node.place.capacity else ""
+    return [
+        f"{amount_words(node.received)}{capacity}" if node.received else "",
+        amount_words(node.sent) if node.sent else "",
+        printable(listing(map(readable_name, [*node.options, *(site.size for site in node.openings if site.size)]))),
+    ]

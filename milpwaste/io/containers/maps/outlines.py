@@ -35,9 +35,6 @@ class Outlines:
     def credit(self) -> str:
         return "© OpenStreetMap contributors" if self.path.suffix.lower() == ".pbf" else self.path.name
 
-    def along(self, axes: tuple[str, str]) -> Floats:
-        return self.in_degrees if axes[0] == "lon" else self.as_saved
-
 
 class _Shapes(NamedTuple):
     origin: str
