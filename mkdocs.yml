@@ -63,6 +63,7 @@ nav:
           - docs/what-if.md
           - docs/no-plan.md
           - docs/reports.md
+          - docs/maps.md
           - docs/shares.md
           - docs/results.md
           - docs/experiments.md

@@ -107,7 +107,8 @@ class Drawing:
 
     def _first_namesakes(self, window: Window) -> dict[Key, Key]:
         spots = {key: (east, north * window.aspect) for key, (east, north) in self.position.items()}
-        namesakes, firsts = defaultdict(list), {}
+        namesakes = defaultdict(list)
+        firsts: dict[Key, Key] = {}
         for key, spot in spots.items():
             namesakes[key[1]].append(key)
             near = (each for each in namesakes[key[1]] if math.dist(spot, spots[each]) <= APART * window.extent)

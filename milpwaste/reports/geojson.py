@@ -53,10 +53,22 @@ def _end(side: str, properties: dict[str, str | None]) -> dict[str, str | None]:
 
 
 def _flows(graph: PlanGraph, points: dict[Key, list[float]]) -> Iterator[Feature]:
-    for origin, destination, material, amount in graph.links:
+    for link in graph.links:
+        origin, destination, material, amount = link
         line = [points[origin], points[destination]] if origin in points and destination in points else None
         ends = {**_end("from", graph.properties(origin)), **_end("to", graph.properties(destination))}
         spread = {"least": amount.low, "most": amount.high} if graph.scenarios else {}
-        yield _feature(
-            "LineString", line, {"kind": "flow", **ends, "material": material, "amount": amount.mean, **spread}
-        )
+        haul = dict(zip(("distance", "cost"), graph.distance_and_cost(link)))
+        properties = {"kind": "flow", **ends, "material": material, "amount": amount.mean, **spread, **haul}
+        if line and graph.nodes[origin].place.lon is not None and abs(line[0][0] - line[1][0]) > 180:
+            yield _feature("MultiLineString", _cut_at_the_date_line(*line), properties)
+        else:
+            yield _feature("LineString", line, properties)
+
+
+def _cut_at_the_date_line(start: list[float], end: list[float]) -> list[list[list[float]]]:
+    """As RFC 7946 asks. In one piece, a GIS would draw the line the long way round the world."""
+    edge = 180.0 if start[0] > end[0] else -180.0
+    share = (edge - start[0]) / (end[0] + 2 * edge - start[0] or 1)
+    north = start[1] + share * (end[1] - start[1])
+    return [[start, [edge, north]], [[-edge, north], end]]

@@ -67,6 +67,7 @@ class PlanGraph:
 
     def __init__(self, result: Result, probabilities: Sequence[float] = ()) -> None:
         """Without probabilities, the scenarios are equally likely."""
+        self.units, self.accounts = result.units, result.accounts
         self._openings = result.plan.openings if result.plan else ()
         self._flows = [flow for flow in result.plan.movements if flow.amount] if result.plan else []
         self.scenarios = result.scenarios or tuple(dict.fromkeys(filter(None, (f.scenario for f in self._flows))))
@@ -114,11 +115,21 @@ class PlanGraph:
         """A result that was put together by hand may list no places."""
         return self.nodes.setdefault(key, PlaceNode(Place(*key)))
 
-    def _links(self) -> Iterator[Link]:
+    @cached_property
+    def _link_flows(self) -> dict[tuple[Key, Key, str], list[Flow]]:
         groups = defaultdict(list)
         for flow in self._flows:
             groups[flow[:2], flow[2:4], flow.material].append(flow)
-        return (Link(*ends, self._spread(flows)) for ends, flows in groups.items())
+        return groups
+
+    def _links(self) -> Iterator[Link]:
+        return (Link(*ends, self._spread(flows)) for ends, flows in self._link_flows.items())
+
+    def distance_and_cost(self, link: Link) -> tuple[float | None, float | None]:
+        """Of its haul, as far as the result has them."""
+        flows = self._link_flows[link[:3]]
+        costs = [flow._replace(amount=flow.cost) for flow in flows if flow.cost is not None]
+        return flows[0].distance, self._spread(costs).mean if costs else None
 
     def _spread(self, flows: Sequence[Flow]) -> Spread:
         given = by_scenario(flows)

@@ -49,7 +49,7 @@ def view(page):
 
 
 def lines(page):
-    return page.locator(".map .js-line").count()
+    return page.evaluate(f"{MAP}.data.filter((trace) => trace.name === 'flows').length")
 
 
 @pytest.mark.parametrize("example", [*MODELS, "jinsha"])

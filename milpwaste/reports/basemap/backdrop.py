@@ -38,7 +38,7 @@ DETAIL = 1 / 3000
 """The finest bend that is kept, as a share of the extent."""
 OWN_COARSEST = 1 / 400
 """Past this a line would be visibly bent, so the shortest are left out instead."""
-CITY_KM = 40
+CITY_KM = 25
 """On a smaller map the coast's error of a kilometre or two is plain to see."""
 CONTINENT_KM = 3000
 """On a larger map, rivers and provinces are clutter."""
@@ -84,10 +84,10 @@ def _world_under(drawing: Drawing, window: Window, most_corners: int) -> tuple[d
     is_offshore = in_water.copy()
     for step in np.array([(1, 0), (0, 1), (-1, 0), (0, -1)]) * (1, 1 / window.aspect) * OFFSHORE * window.extent:
         is_offshore[is_offshore] = _in_water(layers, points[is_offshore] + step)
-    notes = ["Its lines may be a kilometre or two out."] * is_city
+    notes = [f"{natural_earth.CREDIT}'s lines may be a kilometre or two out."] * is_city
     if is_offshore.any():
         whom = listing(dict.fromkeys(names[is_offshore].tolist()), 3)
-        notes.append(f"It shows {whom} in the water: it is coarse, and lacks the smallest islands.")
+        notes.append(f"The coast is coarse and lacks the smallest islands; it shows {whom} in the water.")
     return layers, in_water, notes
 
 

@@ -19,7 +19,8 @@ def _as_lines(path: Path) -> Floats:
         return np.empty((0, 2))
     corners, codes = np.asarray(path.vertices, dtype=float), np.asarray(path.codes)
     corners, codes = corners[codes != Path.STOP], codes[codes != Path.STOP]
-    return np.insert(corners, [*np.flatnonzero(codes == Path.MOVETO)[1:], len(codes)], np.nan, axis=0)
+    lines: Floats = np.insert(corners, [*np.flatnonzero(codes == Path.MOVETO)[1:], len(codes)], np.nan, axis=0)
+    return np.compress((lines != np.roll(lines, 1, axis=0)).any(axis=1), lines, axis=0)  # without repeated corners
 
 
 def rings_within(rings: Floats, window: Window) -> Floats:
@@ -55,7 +56,7 @@ def longest(lines: Floats, most_corners: int) -> Floats:
     lengths = np.add.reduceat(np.nan_to_num(np.hypot(*np.diff(lines, axis=0).T)), starts)
     order, is_kept = np.argsort(-lengths, kind="stable"), np.zeros(len(starts), dtype=bool)
     is_kept[order] = np.cumsum(counts[order]) <= most_corners
-    return lines[np.repeat(is_kept, counts)]
+    return np.compress(np.repeat(is_kept, counts), lines, axis=0)
 
 
 def _pieces(lines: Floats) -> tuple[np.ndarray, np.ndarray]:

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.offsetbox import AnchoredText
@@ -24,7 +25,7 @@ def draw_backdrop(drawing: Drawing, axes: Axes) -> None:
     for name, corners in backdrop.layers.items():
         style, path = STYLES[name], as_path(corners)
         edge = {"edgecolor": style.line, "linewidth": POINTS_A_PIXEL * style.width, "joinstyle": "round"}
-        looks = [{"fill": False, **edge}, *[{"color": style.fill, "linewidth": 0.3}] * bool(style.fill)]
+        looks: list[Any] = [{"fill": False, **edge}, *[{"color": style.fill, "linewidth": 0.3}] * bool(style.fill)]
         for look in looks if len(corners) else ():
             axes.add_artist(PathPatch(path, zorder=0, in_layout=False, label=f"_{name}", **look))
     if backdrop.caption:

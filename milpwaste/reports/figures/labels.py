@@ -135,11 +135,11 @@ class _Room:
         return np.concatenate([self._at(spot) - 0.9 * spot.radius, self._at(spot) + 0.9 * spot.radius])
 
     def _box(self, extent: Bbox) -> Floats:
-        return np.asarray(extent.extents / self._dots)
+        return np.array(extent.extents) / self._dots
 
 
 def _overlap(boxes: Floats, others: Floats | list[Floats]) -> Flags:
     """For each box, whether it meets any of the others."""
     those = np.reshape(others, (1, -1, 4))
     meet = (boxes[:, None, :2] < those[..., 2:]) & (boxes[:, None, 2:] > those[..., :2])
-    return np.asarray(meet.all(axis=2).any(axis=1))
+    return np.asarray(np.any(np.all(meet, axis=2), axis=1))

@@ -2,18 +2,19 @@
 
 import hashlib
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from milpwaste.core.wording import figure, listing
 from milpwaste.reports import drawing as looks
 from milpwaste.reports.basemap.backdrop import CITY_KM, backdrop_of
 from milpwaste.reports.basemap.window import KM_A_DEGREE
 from milpwaste.reports.drawing import IDLE_GREY, SIDES, Drawing, LineGroup, MarkerGroup, Point
 from milpwaste.reports.html.backdrop import MOST_CORNERS, packed
 from milpwaste.reports.html.charts import Chart, Switch, safe
-from milpwaste.reports.phrases import amount_words, axis_title, flows_note, printable, readable_name, tier_title
-from milpwaste.reports.plan_graph import Key, Link, PlaceNode
+from milpwaste.reports.html.map_words import MapWords
+from milpwaste.reports.phrases import axis_title, flows_note, printable, readable_name, tier_title
+from milpwaste.reports.plan_graph import Key
 
 SYMBOLS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "hexagon": "⬢", "star": "★", "cross": "✚"}
 SYMBOLS |= {"triangle-down": "▼", "pentagon": "⬟", "x": "✖", "triangle-left": "◀"}
@@ -25,12 +26,12 @@ CLOSED = "closed"
 def map_chart(drawing: Drawing) -> Chart:
     marks, graph, window = list(drawing.marks()), drawing.graph, drawing.window
     numbers = {node.place[:2]: at for at, node in enumerate(node for each in marks for node in each.nodes)}
-    backdrop = backdrop_of(drawing, MOST_CORNERS)
+    backdrop, words = backdrop_of(drawing, MOST_CORNERS), MapWords(graph)
     stored = packed(backdrop, window) if window and backdrop.layers else None
     name = hashlib.sha256(repr(stored).encode()).hexdigest()[:12]
     content = {
-        "marks": [_marks(each, drawing, numbers) for each in marks],
-        "strokes": [_strokes(each, drawing, numbers) for each in drawing.strokes()],
+        "marks": [_marks(each, drawing, numbers, words) for each in marks],
+        "strokes": [_strokes(each, drawing, numbers, words) for each in drawing.strokes()],
         "inWater": [numbers[key] for key, is_wet in zip(drawing.position, backdrop.in_water) if is_wet],
         "backdrop": name,
         "caption": printable(backdrop.caption),
@@ -53,8 +54,10 @@ def _frame(drawing: Drawing) -> dict[str, object]:
         tiers = drawing.graph.tiers
         names = [safe(tier_title(tier)).replace(" ", "<br>") for tier in tiers]
         ticks = {"tickvals": list(range(len(tiers))), "ticktext": names, "side": "top"}
+        tallest = max(Counter(tier for tier, _ in drawing.position).values())
         return {
-            "xaxis": {**ticks, "showgrid": False, "zeroline": False, "range": [-0.6, len(tiers) - 0.4]},
+            "height": 140 + 15 * min(max(tallest, 24), looks.MOST_SOURCES_NAMED),
+            "xaxis": {**ticks, "showgrid": False, "zeroline": False, "range": [-0.9, len(tiers) - 0.3]},
             "yaxis": {"visible": False, "range": [-0.03, 1.03]},
             "margin": {"l": 4, "r": 4, "t": 70, "b": 10},
         }
@@ -93,7 +96,7 @@ def _rounded(point: Point, drawing: Drawing) -> list[float]:
     return [round(each, digits) for each in point]
 
 
-def _marks(marks: MarkerGroup, drawing: Drawing, numbers: dict[Key, int]) -> dict[str, Any]:
+def _marks(marks: MarkerGroup, drawing: Drawing, numbers: dict[Key, int], words: MapWords) -> dict[str, Any]:
     """Places are numbered through all the groups."""
     face, edge = (marks.colour, "white") if marks.is_used else ("white", marks.colour)
     places = [
@@ -104,12 +107,12 @@ def _marks(marks: MarkerGroup, drawing: Drawing, numbers: dict[Key, int]) -> dic
             float(f"{node.received + node.sent:.3g}"),
             numbers[drawing.named_with(node.place[:2])],
             "".join(str(SIDES.index(side)) for side in drawing.sides(node.place[:2])),
-            *_place_words(node, drawing),
+            *words.of_place(node),
         ]
         for node, point, size in zip(marks.nodes, marks.points, marks.sizes)
     ]
     return {
-        "title": printable(tier_title(marks.tier)) + ", not used" * (not marks.is_used),
+        "title": words.kind(marks.tier) + ", not used" * (not marks.is_used),
         "symbol": "triangle-up" if marks.shape == "triangle" else marks.shape,
         "face": face,
         "edge": edge,
@@ -119,14 +122,14 @@ def _marks(marks: MarkerGroup, drawing: Drawing, numbers: dict[Key, int]) -> dic
     }
 
 
-def _strokes(strokes: LineGroup, drawing: Drawing, numbers: dict[Key, int]) -> dict[str, Any]:
+def _strokes(strokes: LineGroup, drawing: Drawing, numbers: dict[Key, int], words: MapWords) -> dict[str, Any]:
     """A link that bends also has its middle."""
     links = [
         [
             numbers[link.origin],
             numbers[link.destination],
             float(f"{link.amount.mean:.4g}"),
-            _link_words(link, drawing),
+            words.of_link(link),
             *(_rounded(path[len(path) // 2], drawing) if len(path) > 2 else ()),
         ]
         for link, path in zip(strokes.links, strokes.paths)
@@ -139,17 +142,3 @@ def _strokes(strokes: LineGroup, drawing: Drawing, numbers: dict[Key, int]) -> d
         "needs": [f"material:{strokes.material}", *(f"tier:{tier}" for tier in strokes.tiers)],
         "links": links,
     }
-
-
-def _link_words(link: Link, drawing: Drawing) -> str:
-    return amount_words(*link.amount)
-
-
-def _place_words(node: PlaceNode, drawing: Drawing) -> list[str]:
-    """What it receives, what it sends, and what else there is to say."""
-    capacity = f", of a capacity of {figure(node.place.capacity)}" if node.place.capacity else ""
-    return [
-        f"{amount_words(node.received)}{capacity}" if node.received else "",
-        amount_words(node.sent) if node.sent else "",
-        printable(listing(map(readable_name, [*node.options, *(site.size for site in node.openings if site.size)]))),
-    ]

@@ -96,7 +96,7 @@ def _corners(geometries: list[Any], origin: str) -> Floats:
 
 def _on_the_globe(corners: Floats, crs: str | None, origin: str) -> Floats:
     if crs is not None and crs != DEGREES:
-        corners = np.column_stack(to_degrees(*corners.T, crs, origin))
+        corners = np.column_stack(to_degrees(corners[:, 0], corners[:, 1], crs, origin))
         corners[~np.isfinite(corners).all(axis=1)] = np.nan
     if (abs(corners) > (360, 90.001)).any() or np.isnan(corners).all():
         raise InputError(

@@ -10,7 +10,7 @@ function element(tag, className, ...children) {
 // Every name, for a reader who cannot find a town on the map, or has no mouse.
 function placeMenu(map) {
   const sites = new Map();
-  for (const place of map.places.toSorted((a, b) => a.group.rank - b.group.rank)) sites.has(place.site) || sites.set(place.site, place);
+  for (const place of [...map.places].sort((a, b) => a.group.rank - b.group.rank)) sites.has(place.site) || sites.set(place.site, place);
   const counts = new Map();
   for (const { name } of sites.values()) counts.set(name, (counts.get(name) ?? 0) + 1);
   const { compare } = new Intl.Collator(undefined, { numeric: true });
@@ -32,8 +32,11 @@ function flowLines(heading, links, otherEnd) {
 function detailsOf(map) {
   const sharing = map.places.filter((place) => place.site === map.chosen).sort((a, b) => (a.group.rank === 2) - (b.group.rank === 2));
   if (!sharing.length) return [element("p", "kind", "Click or tap a town or a site, or pick it from this list, to see its flows.")];
-  const named = (place) => (place.site === map.chosen || map.marks.filter((group) => group.rank === 0).length > 1 && place.group.rank === 0
-    ? `${place.name} (${place.group.title.toLowerCase()})` : place.name);
+  const hasTiers = map.marks.filter((group) => group.rank === 0).length > 1;
+  function named({ name, site, group }) {
+    if (site === map.chosen) return `the ${group.title.toLowerCase()} here`;
+    return hasTiers && group.rank === 0 ? `${name} (${group.title.toLowerCase()})` : name;
+  }
   return [element("h3", "", sharing[0].name), ...sharing.flatMap((place) => [
     element("p", "kind", place.group.title),
     ...flowLines(`Receives ${place.received}:`, map.links.filter((link) => link.to === place), (link) => `from ${named(link.from)}`),

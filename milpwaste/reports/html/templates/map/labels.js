@@ -1,7 +1,7 @@
 // Names go where they cover neither each other nor a site. A box is its left, top, right and bottom, in pixels.
 const INKS = ["#1b2733", "#4a5560", "#6f7a85"]; // by rank: open facilities, sources, and sites that are not used
 const MOST_IDLE_NAMED = 25;
-const PIXELS_A_NAME = 9000; // of the map. With less for each, names get smaller letters and fewer towns are named
+const PIXELS_A_NAME = 15000; // of the map. With less for each open site, names get smaller letters
 const ruler = document.createElement("canvas").getContext("2d");
 
 const meet = (one, other) => one[0] < other[2] && one[2] > other[0] && one[1] < other[3] && one[3] > other[1];
@@ -75,7 +75,7 @@ function labelsFor(map, view, reserved) {
     if (!options.length) return false;
     const { box, across, down, along } = options.reduce((best, each) => (each.price < best.price ? each : best));
     const anchor = { xsizemode: "pixel", ysizemode: "pixel", xanchor: spot.x, yanchor: spot.y };
-    shapes.push({ ...anchor, type: "line", x0: 0, y0: 0, x1: across, y1: -down, line: { color: INKS[0], width: 0.7 } });
+    shapes.push({ ...anchor, type: "line", x0: 0, y0: 0, x1: across, y1: -down, line: { color: INKS[1], width: 0.7 } });
     if (!isTight) taken.push(...along);
     return put(spot, box);
   }

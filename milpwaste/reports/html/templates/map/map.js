@@ -45,6 +45,7 @@ async function drawMap(chart, _, { meta, ...layout }) {
 
   async function fit() {
     const size = { width: chart.clientWidth, height: heightFor(map, layout, chart.clientWidth) };
+    for (const place of map.places) place.size = place.fullSize * clamp(size.width / 560, 0.75, 1);
     chart.style.height = `${size.height}px`;
     details.style.setProperty("--map-height", chart.style.height);
     await Plotly.newPlot(chart, [{ x: [], y: [] }], structuredClone({ ...layout, ...size, hovermode: hasMouse && "closest" }), config);
@@ -72,7 +73,7 @@ function heightFor(map, { xaxis, yaxis, height }, width) {
   if (!yaxis.scaleratio) return height;
   const shape = (yaxis.scaleratio * (yaxis.range[1] - yaxis.range[0])) / (xaxis.range[1] - xaxis.range[0]);
   const names = new Set(map.places.filter((place) => place.group.rank === 0).map((place) => place.site)).size;
-  return Math.round(clamp(Math.max(width * shape, (names * PIXELS_A_NAME) / 2 / width), Math.min(width, 480), height));
+  return Math.round(clamp(Math.max(width * shape, (names * PIXELS_A_NAME) / 3 / width), Math.min(width, 480), height));
 }
 
 function viewOf(chart) {

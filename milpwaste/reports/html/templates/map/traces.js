@@ -9,7 +9,7 @@ function unpackMap(content) {
   const marks = content.marks.map((group) => ({
     ...group,
     places: group.places.map(([name, x, y, size, weight, site, sides, received, sent, remark]) =>
-      ({ group, name, x, y, size, weight, site, received, sent, remark, sides: [...sides].map((at) => content.naming.sides[at]) })),
+      ({ group, name, x, y, size, fullSize: size, weight, site, received, sent, remark, sides: [...sides].map((at) => content.naming.sides[at]) })),
   }));
   const places = marks.flatMap((group) => group.places);
   const strokes = content.strokes.map((group) => ({
@@ -77,6 +77,6 @@ function placeTrace({ places, title, symbol, face, edge, rank }, inPlay) {
   const hovertext = places.map(({ name, remark, received, sent }) =>
     [title, remark, received && `Receives ${received}`, sent && `Sends ${sent}`]
       .filter(Boolean).reduce((words, line) => `${words}<br>${plainText(line)}`, `<b>${plainText(name)}</b>`));
-  const marker = { symbol, size: places.map(({ size }) => Math.max(size, 4.5)), color: face, opacity, line: { color: edge, width: rank === 1 ? 0.5 : 1 } };
+  const marker = { symbol, size: places.map(({ size }) => Math.max(size, 4)), color: face, opacity, line: { color: edge, width: rank === 1 ? 0.5 : 1 } };
   return { ...pointsOf(places), marker, hovertext, hoverinfo: "text" };
 }
