@@ -135,7 +135,7 @@ class _Room:
         return np.concatenate([self._at(spot) - 0.9 * spot.radius, self._at(spot) + 0.9 * spot.radius])
 
     def _box(self, extent: Bbox) -> Floats:
-        return np.array(extent.extents) / self._dots
+        return np.array([edge / self._dots for edge in extent.extents])
 
 
 def _overlap(boxes: Floats, others: Floats | list[Floats]) -> Flags:

@@ -25,7 +25,8 @@ def geojson(path, line):
 def written_by_gdal(path, line, crs):
     shape = struct.pack("<BII", 1, 2, len(line)) + np.array(line, "<f8").tobytes()
     raw = pytest.importorskip("pyogrio.raw")
-    raw.write(path, np.array([shape], dtype=object), [], [], geometry_type="LineString", crs=crs)
+    driver = "KML" if path.suffix == ".kml" else None
+    raw.write(path, np.array([shape], dtype=object), [], [], geometry_type="LineString", crs=crs, driver=driver)
     return path
 
 
