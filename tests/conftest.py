@@ -15,6 +15,8 @@ from milpwaste.errors import FAULT, LicenceError
 # are compiled once for all tests, though each test has a cache folder of its own.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.setdefault("NUMBA_CACHE_DIR", platformdirs.user_cache_dir("milpwaste"))
+# On a fresh machine, the tests of `auto` would otherwise test the solver alone.
+os.environ.setdefault("MILPWASTE_ALWAYS_COMPILE", "1")
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)

@@ -8,8 +8,9 @@ import os
 import shutil
 import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -23,6 +24,27 @@ UNUSED_SECONDS = 30 * 24 * 3600
 """Kernels of other versions are removed once they have not been used for this long."""
 
 
+_refuses: ContextVar[Callable[[], bool] | None] = ContextVar("refuses", default=None)
+
+
+class NotCompiled(BaseException):
+    """A kernel is not in the cache. It is no `Exception`, so that nothing on its way takes it for a fault."""
+
+
+@contextmanager
+def refusing_to_compile(refuses: Callable[[], bool]) -> Iterator[None]:
+    """In the block, a kernel that is not in the cache raises `NotCompiled`, if `refuses` then says so."""
+    token = _refuses.set(refuses)
+    try:
+        yield
+    finally:
+        _refuses.reset(token)
+
+
+def is_refusing_to_compile() -> bool:
+    return _refuses.get() is not None
+
+
 def cache_folder() -> Path:
     """numba's variable `NUMBA_CACHE_DIR` moves it."""
     return Path(numba.config.CACHE_DIR or platformdirs.user_cache_path("milpwaste"), "kernels")
@@ -30,8 +52,10 @@ def cache_folder() -> Path:
 
 def enable_caching(dispatcher: Any) -> None:
     """If the folder is not writable, the kernel is compiled in each process."""
-    with suppress(OSError):
+    try:
         dispatcher._cache = _Cache(dispatcher.py_func)
+    except OSError:
+        dispatcher._cache = _NoCache()
 
 
 def source_digest(module: ModuleType) -> str:
@@ -115,3 +139,18 @@ class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Storage
+
+    def load_overload(self, sig: object, target_context: object) -> Any:
+        if (found := super().load_overload(sig, target_context)) is None:
+            _allow_compiling()
+        return found
+
+
+class _NoCache(caching.NullCache):  # type: ignore[misc]
+    def load_overload(self, sig: object, target_context: object) -> None:
+        _allow_compiling()
+
+
+def _allow_compiling() -> None:
+    if (refuses := _refuses.get()) and refuses():
+        raise NotCompiled

@@ -45,6 +45,8 @@ class ModelDefinition(Generic[Kind]):
     """The formulation without what cannot beat the run's best plan, where the LP would rule out too little."""
     route: Callable[[Run[Kind]], None] | None = None
     """Quickly finds flows where every facility is already open or closed. Without it, the solver does."""
+    is_route_exact: Callable[[Kind], bool] = lambda _: False
+    """Whether `route` finds the very best flows for an instance, as the solver would."""
     remedies: Callable[[Run[Kind]], Iterable[str]] | None = None
     """Sentences on what would give a plan where there is none, if more than capacities and minimums can give way."""
     around: Callable[[Run[Kind], Request, MethodRunner], None] = _run_once

@@ -9,6 +9,7 @@ from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.io.designs import with_only
 from milpwaste.modelling.definition import model_named
+from milpwaste.modelling.first_solve import avoiding_compilation
 from milpwaste.solvers.handover import hand_over
 from milpwaste.solvers.pyomo.compiled import compile_model
 
@@ -22,18 +23,22 @@ def complete(instance: Instance, chosen: Runs, options: Options) -> Plan | None:
     if (fixed := with_only(instance, chosen)) is None:
         return None
     run, model = Run(fixed, options), model_named(instance.model)
-    if model.route:
+    is_small = instance.route_count <= SMALL_ROUTES
+    if model.route and (is_small or model.is_route_exact(fixed)):
+        avoiding_compilation(run, model.route, lambda _: _route_by_solver(run))  # the solver's flows cost the same
+    elif model.route:
         model.route(run)
-    if not run.should_stop and (run.state.best is None or instance.route_count <= SMALL_ROUTES):
+    if not run.should_stop and (run.state.best is None or is_small):
         _route_by_solver(run)
     plan = run.state.best.plan if run.state.best else None
     # Held open, a plant forgets its own first and last period, and that it exists already.
     return None if plan and problem(instance.model).timed_plans and not check(instance, plan).feasible else plan
 
 
-def _route_by_solver(run: Run[Any]) -> None:
+def _route_by_solver(run: Run[Any]) -> bool:
+    """Whether it has proven the best flows, or that there are none."""
     if next(run.instance.obstacles(), None):
-        return
+        return True
     model = model_named(run.instance.model)
     compiled = compile_model(model.formulation.build(run.instance))
     if model.exact:
@@ -41,3 +46,4 @@ def _route_by_solver(run: Run[Any]) -> None:
     else:
         limits = {"mip_max_nodes": MOST_NODES, "mip_heuristic_run_feasibility_jump": False}
         hand_over(run, model.formulation, compiled, options=limits)  # by HiGHS's names: no other solver runs here
+    return run.should_stop

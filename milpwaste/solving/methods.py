@@ -11,6 +11,7 @@ from milpwaste.core.runtime.options import EXACT_METHODS
 from milpwaste.core.runtime.run import Run
 from milpwaste.errors import InputError, unknown
 from milpwaste.modelling.definition import ModelDefinition, model_named
+from milpwaste.modelling.first_solve import avoiding_compilation
 from milpwaste.modelling.request import Request
 from milpwaste.solvers.handover import hand_over
 from milpwaste.solvers.pyomo.compiled import Compiled, compile_model
@@ -81,11 +82,23 @@ def _solve_exactly(run: Run[Any], model: ModelDefinition[Any], request: Request)
     is_auto = run.options.method == "auto" and not run.should_stop
     if is_auto and own:
         survives(run, lambda: prepare(run, model, own))
-    elif is_auto and (auto := model.auto):
-        has_finished = survives(run, lambda: auto(run))
+    elif is_auto and model.auto:
+        has_finished = survives(run, lambda: _run_auto(run, model, request))
         if has_finished and (run.state.solver_timed_out or not _is_worth_building(run)):
             return
     _solve_milp(run, model, request)
+
+
+def _run_auto(run: Run[Any], model: ModelDefinition[Any], request: Request) -> None:
+    def is_proven_by_solver(turn: Run[Any]) -> bool:
+        _solve_milp(turn, model, request)
+        return run.should_stop
+
+    assert model.auto
+    if request.counts_loading and run.instance is request.instance:
+        avoiding_compilation(run, model.auto, is_proven_by_solver)
+    else:  # an experiment measures our own method; and a sample is one of many
+        model.auto(run)
 
 
 def _is_worth_building(run: Run[Any]) -> bool:

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import replace
 
 from milpwaste.core.runtime.run import Kind, Run
@@ -21,7 +22,8 @@ def in_background(run: Run[Kind], task: Callable[[Run[Kind]], None]) -> Iterator
         return
     halt = threading.Event()
     with ThreadPoolExecutor(1) as pool:
-        done = pool.submit(task, replace(run, options=replace(run.options, threads=1), halt=halt))
+        side = replace(run, options=replace(run.options, threads=1), halt=halt)
+        done = pool.submit(copy_context().run, task, side)  # it may compile kernels only if the caller may
         try:
             yield replace(run, options=replace(run.options, threads=run.options.threads - 1))
         finally:

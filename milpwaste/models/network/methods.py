@@ -7,4 +7,6 @@ from milpwaste.models.network.formulation import FORMULATION
 from milpwaste.models.network.search.method import search
 from milpwaste.models.network.search.routing import route
 
-MODEL = ModelDefinition(FORMULATION, search, auto=auto, route=route, remedies=remedies)
+MODEL = ModelDefinition(
+    FORMULATION, search, auto=auto, route=route, is_route_exact=lambda study: not study.single_source, remedies=remedies
+)

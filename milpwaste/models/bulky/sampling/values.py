@@ -1,12 +1,19 @@
 """What it is worth to plan for the scenarios rather than their mean, and what it would be worth to know them."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
+from milpwaste.core.arrays import Flags
+from milpwaste.core.plan import Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.bulky import Bulky
 from milpwaste.models.bulky.bounds.relaxation import DesignRelaxation
 from milpwaste.models.bulky.bounds.tree import DesignTree
+from milpwaste.models.bulky.formulation import FORMULATION
+from milpwaste.models.bulky.plans import design_of
+from milpwaste.solvers.handover import hand_over
+from milpwaste.solvers.pyomo.compiled import compile_model
 
 ANY_PLAN, ESTIMATED, CLOSED = 101.0, 0.1, 1e-4
 """Gaps, in percent."""
@@ -25,8 +32,33 @@ class SideProblem(DesignTree):
         return self.cost <= self.bound * (1 + 2 * CLOSED / 100)
 
 
-def mean_value_problem(run: Run[Bulky]) -> SideProblem:
-    problem = SideProblem(run, run.instance.with_amounts(run.instance.mean_amount()[None]))
+class SolverSideProblem:
+    """The same by the solver, which needs no kernel. It is solved at once, as far as the run's time allows."""
+
+    def __init__(self, run: Run[Bulky], instance: Bulky) -> None:
+        self._run = replace(run, options=replace(run.options, gap=CLOSED, log=None)).isolated(instance)
+        if not self._run.is_obstructed():
+            hand_over(self._run, FORMULATION, compile_model(FORMULATION.build(instance)))
+        state = self._run.state
+        self.cost, self.bound, self.proven = (
+            self._run.best_cost,
+            state.bound,
+            state.infeasible or state.meets(2 * CLOSED),
+        )
+
+    def grow(self, run: Run[Bulky], gap: float) -> None:
+        """There is nothing left to do."""
+
+    def best_design(self) -> Flags:
+        best = self._run.state.best
+        return design_of(self._run.instance, best.plan if best else Plan((), ()))
+
+
+SideKind = type[SideProblem | SolverSideProblem]
+
+
+def mean_value_problem(run: Run[Bulky], kind: SideKind = SideProblem) -> SideProblem | SolverSideProblem:
+    problem = kind(run, run.instance.with_amounts(run.instance.mean_amount()[None]))
     problem.grow(run.stage(run.options.method, run.seconds_left / 4), ESTIMATED)
     return problem
 
@@ -34,13 +66,13 @@ def mean_value_problem(run: Run[Bulky]) -> SideProblem:
 class WaitAndSee:
     """The wait-and-see problem: each scenario gets a design of its own."""
 
-    def __init__(self, run: Run[Bulky], instance: Bulky) -> None:
+    def __init__(self, run: Run[Bulky], instance: Bulky, kind: SideKind = SideProblem) -> None:
         self._count = len(instance.amount)
-        self.problems: list[SideProblem] = []
+        self.problems: list[SideProblem | SolverSideProblem] = []
         for amount in instance.amount:
             if run.seconds_left == 0:
                 break
-            self.problems.append(SideProblem(run, instance.with_amounts(amount[None])))
+            self.problems.append(kind(run, instance.with_amounts(amount[None])))
         for problem in self.problems:
             problem.grow(run, ESTIMATED)
 

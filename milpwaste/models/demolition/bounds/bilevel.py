@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from milpwaste.algorithms.kernel_cache import is_refusing_to_compile
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import ARITHMETIC
@@ -14,12 +14,13 @@ from milpwaste.errors import InputError
 from milpwaste.models.demolition import Demolition
 from milpwaste.models.demolition.arrays.follower import Follower, FollowerResponse
 from milpwaste.models.demolition.arrays.network import network_of
+from milpwaste.models.demolition.bounds.linear_follower import respond_linearly, with_row
 from milpwaste.models.demolition.bounds.single_level import SingleLevel
 from milpwaste.models.demolition.formulation import FORMULATION, haul_costs
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for, note_time_out, solve_program, translation_of
 from milpwaste.solvers.interface import Job, Termination
-from milpwaste.solvers.program import Program, Rows
+from milpwaste.solvers.program import Program
 from milpwaste.solvers.pyomo.compiled import Compiled
 
 
@@ -35,7 +36,7 @@ class _BilevelLoop:
 
     def __init__(self, run: Run[Demolition], compiled: Compiled) -> None:
         self._run, self._compiled = run, compiled
-        self._designs = _CompiledDesigns(run, compiled)
+        self._designs = (_LinearDesigns if is_refusing_to_compile() else _CompiledDesigns)(run, compiled)
         self._remaining = compiled.program
         self._least_excluded = math.inf
         self._found: dict[bytes, Flags] = {}
@@ -68,7 +69,7 @@ class _BilevelLoop:
     def _note_solution(self, vector: Floats) -> None:
         design = self._designs.design_in(vector)
         self._found[design.tobytes()] = design
-        self._designs.offer_response(design)  # at once, as the deadline may end this round
+        self._designs.offer(design)  # at once, as the deadline may end this round
 
     def _prove(self, bound_of_remaining: float) -> None:
         self._run.prove(min(self._run.best_cost, self._least_excluded, bound_of_remaining), self._run.options.solver)
@@ -98,13 +99,22 @@ class _CompiledDesigns:
         opened = self._compiled.values(vector)["open"]
         return np.array([centre in opened for centre in self._run.instance.centres.ids])
 
+    def _at(self, design: Flags) -> Program:
+        program = self._compiled.program
+        low, high = program.low.copy(), program.high.copy()
+        low[self._columns] = high[self._columns] = design[self._free]
+        return replace(program, low=low, high=high)
+
     def without(self, program: Program, design: Flags) -> Program:
         """Adds a no-good cut: at least one centre must differ from the design."""
         row = np.zeros(len(program.cost))
         row[self._columns] = np.where(design[self._free], 1, -1)
-        return _with_row(program, row, int(design[self._free].sum()) - 1)
+        return with_row(program, row, int(design[self._free].sum()) - 1)
 
-    def offer_response(self, design: Flags) -> tuple[FollowerResponse, bool]:
+    def offer(self, design: Flags) -> None:
+        self._offer_response(design)
+
+    def _offer_response(self, design: Flags) -> tuple[FollowerResponse, bool]:
         """Offer the response if the model allows it. Also tells whether its ties need no search."""
         if (key := design.tobytes()) not in self._responses:
             response = self._follower.respond(design)
@@ -119,7 +129,7 @@ class _CompiledDesigns:
 
     def solve_fully(self, design: Flags) -> float:
         """Offer the design's best plan, and return a lower bound on all its plans."""
-        response, done = self.offer_response(design)
+        response, done = self._offer_response(design)
         if done:
             return response.cost
         return max(-math.inf if self._run.has_own_objective else response.cost, self._search_ties(response))
@@ -129,11 +139,9 @@ class _CompiledDesigns:
         run, compiled, network = self._run, self._compiled, self._network
         if run.seconds_left == 0:
             return -math.inf
-        low, high = compiled.program.low.copy(), compiled.program.high.copy()
-        low[self._columns] = high[self._columns] = response.design[self._free]
         fixed = haul_costs(network, list(compiled.constants)) @ np.array(list(compiled.constants.values()))
         budget = response.transport * (1 + SUM_ROUNDING) - float(fixed)
-        ties = _with_row(replace(compiled.program, low=low, high=high), haul_costs(network, compiled.columns), budget)
+        ties = with_row(self._at(response.design), haul_costs(network, compiled.columns), budget)
         tie_run = replace(run, options=replace(run.options, gap=0.0)).isolated(run.instance)
         tie_run = replace(tie_run, judge=run.judge)
         translation = translation_of(run.instance, FORMULATION, compiled)
@@ -143,5 +151,15 @@ class _CompiledDesigns:
         return tie_run.state.bound
 
 
-def _with_row(program: Program, row: Floats, most: float) -> Program:
-    return program.with_rows(Rows(csr_array(row[None, :]), np.array([-np.inf]), np.array([most])))
+class _LinearDesigns(_CompiledDesigns):
+    """For a first solve, while the follower's kernels are not compiled. The model is then our own."""
+
+    def offer(self, design: Flags) -> None:
+        """It waits for the end of the round: one solve of HiGHS must not run inside another."""
+
+    def solve_fully(self, design: Flags) -> float:
+        run, compiled = self._run, self._compiled
+        cost, values = respond_linearly(self._at(design), haul_costs(self._network, compiled.columns), run.seconds_left)
+        if values is not None and cost < run.best_cost:
+            run.offer(translation_of(run.instance, FORMULATION, compiled).plan(values))
+        return cost
