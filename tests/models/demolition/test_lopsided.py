@@ -7,6 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milpwaste as mw
+from milpwaste.algorithms.kernel_cache import refusing_to_compile
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.demolition.bounds.bilevel import solve_bilevel
+from milpwaste.models.demolition.formulation import build
+from milpwaste.solvers.pyomo.compiled import compile_model
 from tests.lopsided import assert_methods_agree, capacities, distances, magnitudes
 from tests.models.demolition.exact import optimum_of
 from tests.models.demolition.tiny import LEGS, TABLES, by_hand
@@ -64,6 +70,16 @@ def lopsided_tables(draw):
 @given(tables=lopsided_tables())
 def test_every_method_agrees_with_brute_force(tables):
     assert_methods_agree(mw.from_tables(tables), optimum_of(tables), SHORT_SWARMS)
+
+
+@settings(max_examples=30)
+@given(tables=lopsided_tables())
+def test_the_solver_alone_is_right_without_the_followers_kernels(tables):
+    run, optimum = Run(mw.from_tables(tables), Options(gap=0)), optimum_of(tables)
+    with refusing_to_compile(lambda: True):
+        solve_bilevel(run, compile_model(build(run.instance)))
+    assert run.state.bound <= optimum * (1 + 1e-6) + 1e-9
+    assert not run.should_stop or run.best_cost == pytest.approx(optimum, rel=1e-6)
 
 
 @pytest.mark.parametrize("need", [10, 1e-4])

@@ -36,9 +36,11 @@ class SolverSideProblem:
     """The same by the solver, which needs no kernel. It is solved at once, as far as the run's time allows."""
 
     def __init__(self, run: Run[Bulky], instance: Bulky) -> None:
-        self._run = replace(run, options=replace(run.options, gap=CLOSED, log=None)).isolated(instance)
+        # On programs this small, HiGHS's heuristics take longer than its proof.
+        options = replace(run.options, solver="highs", solver_options={}, gap=CLOSED, log=None)
+        self._run = replace(run, options=options).isolated(instance)
         if not self._run.is_obstructed():
-            hand_over(self._run, FORMULATION, compile_model(FORMULATION.build(instance)))
+            hand_over(self._run, FORMULATION, compile_model(FORMULATION.build(instance)), heuristics=False)
         state = self._run.state
         self.cost, self.bound, self.proven = (
             self._run.best_cost,
