@@ -1,7 +1,10 @@
 """The map of a page: the places and links from which the scripts in templates/map draw it."""
 
+import base64
 import hashlib
+import json
 import math
+import zlib
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -29,9 +32,12 @@ def map_chart(drawing: Drawing) -> Chart:
     backdrop, words = backdrop_of(drawing, MOST_CORNERS), MapWords(graph)
     stored = packed(backdrop, window) if window and backdrop.layers else None
     name = hashlib.sha256(repr(stored).encode()).hexdigest()[:12]
-    content = {
+    plan = {
         "marks": [_marks(each, drawing, numbers, words) for each in marks],
         "strokes": [_strokes(each, drawing, numbers, words) for each in drawing.strokes()],
+    }
+    content = {
+        "plan": _compressed(plan),
         "inWater": [numbers[key] for key, is_wet in zip(drawing.position, backdrop.in_water) if is_wet],
         "backdrop": name,
         "caption": printable(backdrop.caption),
@@ -46,6 +52,11 @@ def map_chart(drawing: Drawing) -> Chart:
     switches = [list(_tier_switches(marks)), list(_material_switches(drawing))]
     title = "Map" if drawing.axes else "Network"
     return Chart(title, [], layout, note, switches, "map", backdrops={name: stored} if stored else {})
+
+
+def _compressed(content: dict[str, Any]) -> str:
+    """To a third of its size. Plotly leaves a page about 1 MB for the maps of all periods, and all else."""
+    return base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 9)).decode()
 
 
 def _frame(drawing: Drawing) -> dict[str, object]:

@@ -26,13 +26,14 @@ class MapWords:
         return printable(", ".join(parts))
 
     def of_place(self, node: PlaceNode) -> list[str]:
-        """What it receives, what it sends, and what else there is to say."""
+        """What it receives, what it sends, what is built there, and what it pays."""
         capacity = f", of a capacity of {amount_words(node.place.capacity)}" if node.place.capacity else ""
         built = listing(map(readable_name, [*node.options, *(site.size for site in node.openings if site.size)]))
         lines = [
             self._mass(amount_words(node.received)) + capacity if node.received else "",
             self._mass(amount_words(node.sent)) if node.sent else "",
-            self._share(node) or built,
+            built,
+            self._share(node),
         ]
         return [printable(line) for line in lines]
 

@@ -1,5 +1,5 @@
 // The lines beside a map that tell of the chosen place. Users' names go in as text, never as markup.
-const MOST_LISTED = 8;
+const MOST_LISTED = 5;
 
 function element(tag, className, ...children) {
   const made = Object.assign(document.createElement(tag), className ? { className } : {});
@@ -23,7 +23,7 @@ function placeMenu(map) {
 
 function flowLines(heading, links, otherEnd) {
   if (!links.length) return [];
-  const lines = links.map((link) => element("li", "", `${otherEnd(link)}: ${linkWords(link)}`));
+  const lines = links.map((link) => element("li", "", `${otherEnd(link)}: `, element("span", "", linkWords(link))));
   if (lines.length <= MOST_LISTED + 1) return [element("p", "", heading), element("ul", "", ...lines)];
   const rest = element("details", "", element("summary", "", `${lines.length - MOST_LISTED} more`), element("ul", "", ...lines.slice(MOST_LISTED)));
   return [element("p", "", heading), element("ul", "", ...lines.slice(0, MOST_LISTED)), rest];
@@ -38,9 +38,9 @@ function detailsOf(map) {
     return hasTiers && group.rank === 0 ? `${name} (${group.title.toLowerCase()})` : name;
   }
   return [element("h3", "", sharing[0].name), ...sharing.flatMap((place) => [
-    element("p", "kind", place.group.title),
+    element("p", "kind", [place.group.title, place.built].filter(Boolean).join(": ")),
     ...flowLines(`Receives ${place.received}:`, map.links.filter((link) => link.to === place), (link) => `from ${named(link.from)}`),
     ...flowLines(`Sends ${place.sent}:`, map.links.filter((link) => link.from === place), (link) => `to ${named(link.to)}`),
-    ...(place.remark ? [element("p", "", place.remark)] : []),
+    ...(place.share ? [element("p", "", place.share)] : []),
   ])];
 }

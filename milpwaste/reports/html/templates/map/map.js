@@ -3,7 +3,8 @@ const hasMouse = matchMedia("(pointer: fine)").matches;
 const CLICK_REACH = hasMouse ? 8 : 18; // in pixels, beyond a place's edge
 
 async function drawMap(chart, _, { meta, ...layout }) {
-  const map = unpackMap(meta);
+  chart.data = []; // as Plotly will: it tells the page that this chart is begun
+  const map = await unpackMap(meta);
   const [menu, lines, caption] = [placeMenu(map), element("div"), element("p", "caption")];
   const details = element("aside", "details", menu, lines);
   lines.setAttribute("aria-live", "polite");

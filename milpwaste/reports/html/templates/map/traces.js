@@ -5,11 +5,13 @@ const FADED = 0.15;
 // Plotly reads tags in any text, and fills in what looks like a template.
 const plainText = (words) => words.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;").replace(/%\{/g, "&#37;{");
 
-function unpackMap(content) {
+async function unpackMap({ plan, ...rest }) {
+  const bytes = Uint8Array.from(atob(plan), (letter) => letter.charCodeAt(0));
+  const content = { ...rest, ...await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json() };
   const marks = content.marks.map((group) => ({
     ...group,
-    places: group.places.map(([name, x, y, size, weight, site, sides, received, sent, remark]) =>
-      ({ group, name, x, y, size, fullSize: size, weight, site, received, sent, remark, sides: [...sides].map((at) => content.naming.sides[at]) })),
+    places: group.places.map(([name, x, y, size, weight, site, sides, received, sent, built, share]) =>
+      ({ group, name, x, y, size, fullSize: size, weight, site, received, sent, built, share, sides: [...sides].map((at) => content.naming.sides[at]) })),
   }));
   const places = marks.flatMap((group) => group.places);
   const strokes = content.strokes.map((group) => ({
@@ -74,8 +76,8 @@ function ringTrace(places) {
 
 function placeTrace({ places, title, symbol, face, edge, rank }, inPlay) {
   const opacity = places.map(({ site }) => (!inPlay.size || inPlay.has(site) ? 1 : 0.35));
-  const hovertext = places.map(({ name, remark, received, sent }) =>
-    [title, remark, received && `Receives ${received}`, sent && `Sends ${sent}`]
+  const hovertext = places.map(({ name, built, received, sent }) =>
+    [title, built, received && `Receives ${received}`, sent && `Sends ${sent}`]
       .filter(Boolean).reduce((words, line) => `${words}<br>${plainText(line)}`, `<b>${plainText(name)}</b>`));
   const marker = { symbol, size: places.map(({ size }) => Math.max(size, 4)), color: face, opacity, line: { color: edge, width: rank === 1 ? 0.5 : 1 } };
   return { ...pointsOf(places), marker, hovertext, hoverinfo: "text" };
