@@ -39,7 +39,7 @@ def test_open_sites_are_named_and_a_click_tells_of_a_place(device, browser, tmp_
 
     (page.touchscreen.tap if device else page.mouse.click)(far["x"] + 9, far["y"] + 2)
     page.wait_for_selector(".map .details h3")
-    told = page.inner_text(".map .details div")
+    told = page.text_content(".map .details div")
     assert "to Town 0: 40 t, 55.6 km, haul €2,224" in told
     assert "Its share of the whole cost: €2,244" in told  # with 40/140 of the site's 70
     assert page.evaluate(f"{MAP}.data.filter((trace) => trace.name === 'chosen').map(({{y}}) => y)") == [
