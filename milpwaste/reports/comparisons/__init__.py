@@ -52,7 +52,7 @@ class Comparison(Report):
         self._content |= {"warm_starts": warm_starts, "by_file": list(by_file), "by_set": list(by_set)}
         self._target_percent, self.messages = target_percent, tuple(messages)
         sheets = [
-            published.files_sheet(list(by_file), is_one_run=all(row["runs"] == 1 for row in rows)),
+            published.files_sheet(list(by_file), is_one_run=len(runs) == len(rows)),
             published.sets_sheet(list(by_set)),
             _methods_sheet(rows),
             _ri_sheet(ri),
