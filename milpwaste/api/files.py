@@ -14,8 +14,9 @@ from milpwaste.io import files
 from milpwaste.io import results as answers
 from milpwaste.io.saving import check_destination
 from milpwaste.reports.basemap.own import BasemapSource, read_basemap
-from milpwaste.reports.files import write_report, write_result
+from milpwaste.reports.files import write_report, write_result, write_saving
 from milpwaste.reports.periods.choices import Shown
+from milpwaste.reports.savings import Saving
 from milpwaste.reports.sheets import Report
 
 
@@ -35,7 +36,7 @@ def export(
     | An instance | `.xlsx`, `.json`, or a folder of CSV files |
     | An instance's MILP | `.lp`, `.mps` |
     | A result | `.html`, `.xlsx`, `.json`, `.csv`, `.geojson`, `.png`, `.svg`, `.pdf` |
-    | A comparison, a sweep or a tradeoff | The same as a result, with `.md` and `.tex` in place of `.geojson` |
+    | A saving, comparison, sweep or tradeoff | The same as a result, with `.md` and `.tex` in place of `.geojson` |
 
     Args:
         what: The thing to write.
@@ -56,13 +57,15 @@ def export(
     """
     path = Path(path)
     shown = Shown(None if period is None else str(period), (chart,) if isinstance(chart, str) else tuple(chart))
-    if (shown != Shown() or basemap is not None) and not isinstance(what, Result):
+    if (shown != Shown() or basemap is not None) and not isinstance(what, Result if chart else Result | Saving):
         raise InputError("A period, a chart or a base map can be chosen only for a result.")
     check_destination(path)
     if isinstance(what, Result | Report):
         files.refuse_to_replace_instance(path)
     if isinstance(what, Result):
         write_result(what, path, shown._replace(basemap=read_basemap(basemap, what.places)))
+    elif isinstance(what, Saving):
+        write_saving(what, path, shown._replace(basemap=read_basemap(basemap, what.best.places)))
     elif isinstance(what, Report):
         write_report(what, path)
     elif path.suffix.lower() in (".lp", ".mps"):

@@ -7,11 +7,25 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import milpwaste as mw
-from milpwaste.cli.arguments import AsJson, Closed, Decimal, Encoding, Format, InstancePath, Opened, Settings, load
+from milpwaste.cli.arguments import (
+    AsJson,
+    Basemap,
+    Closed,
+    Decimal,
+    Encoding,
+    Format,
+    InstancePath,
+    Opened,
+    Settings,
+    check_result_output,
+    load,
+)
+from milpwaste.errors import InputError
 
 if TYPE_CHECKING:
     from milpwaste.core.instance import Instance
     from milpwaste.io.results import SavedPlan
+    from milpwaste.reports.savings import Saving
 
 
 def check(
@@ -33,21 +47,45 @@ def check(
     decimal: Decimal = None,
     encoding: Encoding = None,
     as_json: AsJson = False,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option("-o", "--output", metavar="FILE", help="The plan against the optimum, as .html, .xlsx, ..."),
+    ] = None,
+    basemap: Basemap = None,
 ) -> None:
     """Check and summarise the data, or check a plan and work out its cost."""
+    from milpwaste.cli.output import write_all
+    from milpwaste.core.places import places_of
     from milpwaste.io.cells.findings import Hints
     from milpwaste.io.results import read_plan
+    from milpwaste.reports.basemap.own import read_basemap
+    from milpwaste.reports.periods.choices import Shown
 
+    for output in outputs or ():
+        _check_output(output, path, plan, saving)
     instance = load(path, layout, settings, decimal, encoding, opened, closed)
+    shown = Shown(basemap=read_basemap(basemap, places_of(instance.data)))
+    shown.check(outputs or [])
     if plan is None:
         raise typer.Exit(0 if _check_data(instance, as_json) else 1)
     saved = read_plan(plan, instance, Hints(decimal, encoding))
     is_typed = plan.suffix.lower() != ".json"
     if is_typed and not saved.plan.movements:
         saved = _with_flows(instance, saved, time_limit, as_json)
-    raise typer.Exit(
-        0 if _check_plan(instance, saved, is_typed if saving is None else saving, time_limit, as_json) else 1
-    )
+    compares = bool(outputs) or (is_typed if saving is None else saving)
+    is_feasible, against = _check_plan(instance, saved, compares, time_limit, as_json)
+    if against:
+        write_all(against, outputs or [], shown)
+    raise typer.Exit(0 if is_feasible else 1)
+
+
+def _check_output(output: Path, instance: Path, plan: Path | None, saving: bool | None) -> None:
+    from milpwaste.reports.files import check_report_path
+
+    if plan is None or saving is False:
+        raise InputError("-o writes a plan against the optimum. So it needs a PLAN, and cannot go with --no-saving.")
+    check_result_output(output, instance, plan)
+    check_report_path(output)
 
 
 def _check_data(instance: "Instance", as_json: bool) -> bool:
@@ -82,15 +120,18 @@ def _with_flows(instance: "Instance", saved: "SavedPlan", time_limit: float, as_
     return saved._replace(plan=result.plan, warnings=(*saved.warnings, note))
 
 
-def _check_plan(instance: "Instance", saved: "SavedPlan", saving: bool, time_limit: float, as_json: bool) -> bool:
+def _check_plan(
+    instance: "Instance", saved: "SavedPlan", saving: bool, time_limit: float, as_json: bool
+) -> "tuple[bool, Saving | None]":
     from milpwaste.cli.output import show, show_json, show_message
+    from milpwaste.io.unit_names import unit_names
     from milpwaste.reports.terminal import show_sheets, show_verdict
 
     verdict = mw.check(instance, saved.plan, seed=saved.seed)
     for warning in (*instance.warnings, *saved.warnings):
         show_message(warning)
     if not as_json:
-        show(show_verdict(verdict))
+        show(show_verdict(verdict, unit_names(instance.data)))
     against = mw.against_optimum(instance, saved.plan, time_limit=time_limit, seed=saved.seed) if saving else None
     if as_json:
         summary = {"feasible": verdict.feasible, "objective": verdict.objective, "costs": verdict.costs}
@@ -99,4 +140,4 @@ def _check_plan(instance: "Instance", saved: "SavedPlan", saving: bool, time_lim
         show_json(summary | ({"against_optimum": against.to_dict()} if against else {}))
     elif against:
         show(show_sheets(against.sheets))
-    return verdict.feasible
+    return verdict.feasible, against

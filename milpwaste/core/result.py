@@ -110,6 +110,8 @@ class Result:
     accounts: Accounts | None = field(default=None, repr=False)
     units: UnitNames = NO_UNITS
     assumptions: tuple[str, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    """Those of the messages that are on the data or the plan, and not on the solve."""
 
     @property
     def by_source(self) -> "DataFrame":
@@ -169,6 +171,7 @@ class Result:
             "flows": [dict(zip(flow_keys, row)) for row in cells_of(plan.movements, flow_keys)],
             **(self.accounts.to_dict() if self.accounts else {"by_source": []}),
             "messages": list(self.messages),
+            "warnings": list(self.warnings),
             "assumptions": list(self.assumptions),
             "history": [point._asdict() for point in self.history],
             "places": [place.to_dict() for place in self.places],
@@ -198,6 +201,7 @@ class Result:
                 accounts=accounts_in({key: rest.pop(key) for key in Accounts._fields if key in rest}),
                 units=UnitNames(*((name := rest.pop(key, None)) and str(name) for key in UnitNames._fields)),
                 assumptions=tuple(map(str, rest.pop("assumptions", ()))),
+                warnings=tuple(map(str, rest.pop("warnings", ()))),
                 details=rest,
             )
         except InputError:

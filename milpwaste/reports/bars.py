@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from milpwaste.core.accounts.units import UnitNames
+
 
 class Bars(NamedTuple):
     title: str
@@ -13,6 +15,11 @@ class Bars(NamedTuple):
     is_stacked: bool = False
     decimals: int = 0
     note: str = ""
+    measure: str = ""
+    """As that of a `Field`."""
+
+    def in_units(self, units: UnitNames) -> "Bars":
+        return self._replace(axis=units.heading(self.axis, self.measure), measure="")
 
     def labels(self) -> list[tuple[int, int, float, str]]:
         """The number at the end of each bar, or of each stack: with its category, its series and where it stands."""
@@ -53,6 +60,7 @@ class Front(NamedTuple):
     plans: list[tuple[float, float]]
     bounds: list[tuple[float, float]]
     bounds_name: str = "No plan as clean costs less"
+    cost_title: str = "Cost"
 
 
 class Span(NamedTuple):

@@ -11,11 +11,13 @@ from milpwaste.core.sheets import Field, Sheet
 from milpwaste.errors import InputError
 from milpwaste.io.saving import json_text, refuse_if_in_use, save_text
 from milpwaste.reports import result_sheets as tables
+from milpwaste.reports.council import tables as council
+from milpwaste.reports.council.terms import Terms
 from milpwaste.reports.geojson import write_geojson
 from milpwaste.reports.periods.choices import FIGURES, Shown
 from milpwaste.reports.periods.tables import loads_sheet, mean_flows_sheet, plants_sheet, timeline_sheets
 from milpwaste.reports.plan_graph import PlanGraph
-from milpwaste.reports.savings import study_sheets
+from milpwaste.reports.savings import Saving, study_sheets
 from milpwaste.reports.sheets import FORMATS, Report, comma_separated
 
 Writer = Callable[[Result, Path, Shown], None]
@@ -33,9 +35,9 @@ def _write_flows(result: Result, path: Path, _: Shown) -> None:
 
 
 def _write_page(result: Result, path: Path, shown: Shown) -> None:
-    from milpwaste.reports.html.pages import result_page
+    from milpwaste.reports.html.council import result_page
 
-    save_text(result_page(result, shown.period, shown.basemap), path)
+    save_text(result_page(result, shown), path)
 
 
 def _write_workbook(result: Result, path: Path, _: Shown) -> None:
@@ -48,8 +50,9 @@ def _write_workbook(result: Result, path: Path, _: Shown) -> None:
     else:
         graph = PlanGraph(result)
         sites, further = tables.sites_sheet(graph), [tables.expected_flows_sheet(graph)] if graph.scenarios else []
-    sheets = [tables.summary_sheet(result), sites, tables.flows_sheet(result), *further, *study_sheets(result)]
-    write_workbook(sheets, path)
+    shares = [council.towns_sheet(result), council.sites_sheet(result)] if result.accounts else []
+    sheets = [tables.summary_sheet(result), sites, tables.flows_sheet(result), *map(Terms(result).units.label, shares)]
+    write_workbook([*map(result.units.label, (*sheets, *further, *study_sheets(result)))], path)
 
 
 def _write_geojson(result: Result, path: Path, shown: Shown) -> None:
@@ -82,6 +85,18 @@ def write_result(result: Result, path: Path, shown: Shown) -> None:
     shown.check([path])
     refuse_if_in_use(path)  # before a workbook is begun: one that is never saved prints a traceback
     writer_for(path)(result, path, shown)
+
+
+def write_saving(saving: Saving, path: Path, shown: Shown) -> None:
+    if path.suffix.lower() == ".html" and not path.is_dir():
+        from milpwaste.reports.html.council import saving_page
+
+        refuse_if_in_use(path)
+        save_text(saving_page(saving, shown), path)
+    elif shown != Shown():
+        raise InputError("For today against the optimum, only an .html page takes a period or a base map.")
+    else:
+        write_report(saving, path)
 
 
 def check_report_path(path: Path, has_charts: bool = True) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from milpwaste.core.result import Result
 from milpwaste.io.saving import json_text, save_text
+from milpwaste.reports.council.terms import Terms
 from milpwaste.reports.periods.graph import graph_of, graphs_of
 from milpwaste.reports.plan_graph import Key, PlaceNode, PlanGraph
 
@@ -22,8 +23,15 @@ def write_geojson(result: Result, path: Path, period: str | None = None) -> None
         _warn(f"{path} holds x and y as they were typed. Tell your GIS which projection they are in.")
     if missing := len(nodes) - len(points):
         _warn(f"{path}: {missing:,} places have no coordinates, so they and their flows have no geometry.")
-    features = [feature for graph in graphs for feature in (*_places(graph, points), *_flows(graph, points))]
-    save_text(json_text({"type": "FeatureCollection", "name": result.instance, "features": features}), path)
+    features = [
+        feature for graph in graphs for feature in (*_places(graph, points, _payments(result)), *_flows(graph, points))
+    ]
+    save_text(
+        json_text(
+            {"type": "FeatureCollection", "name": result.instance, **result.units._asdict(), "features": features}
+        ),
+        path,
+    )
 
 
 def _warn(message: str) -> None:
@@ -40,10 +48,29 @@ def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> Feature
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _places(graph: PlanGraph, points: dict[Key, list[float]]) -> Iterator[Feature]:
+def _payments(result: Result) -> dict[Key, dict[str, float | None]]:
+    """What each source pays, as in the page's table by town."""
+    terms, shares = Terms(result), result.accounts.by_source if result.accounts and result.places else ()
+    return {
+        (result.places[0].table, each.id): {
+            "pays": terms.yearly(each.cost),
+            "pays_per_unit": terms.unit_cost(each.cost, each.amount),
+        }
+        for each in shares
+    }
+
+
+def _places(
+    graph: PlanGraph, points: dict[Key, list[float]], payments: dict[Key, dict[str, float | None]]
+) -> Iterator[Feature]:
     for key, node in graph.nodes.items():
         state = {"open": node.is_used if node.place.opened_in else None, "options": ", ".join(node.options) or None}
-        amounts = {"received": node.received, "sent": node.sent, "capacity": node.place.capacity}
+        amounts = {
+            "received": node.received,
+            "sent": node.sent,
+            "capacity": node.place.capacity,
+            **payments.get(key, {}),
+        }
         yield _feature("Point", points.get(key), {"kind": "place", **graph.properties(key), **state, **amounts})
 
 

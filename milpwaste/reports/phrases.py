@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from milpwaste.core.accounts.units import NO_UNITS, UnitNames
 from milpwaste.core.catalogue import cost_estimate
 from milpwaste.core.checking.timeline import timeline_in
 from milpwaste.core.plan import Plan
@@ -15,8 +16,8 @@ SOLVER_TITLES = {"highs": "HiGHS", "cbc": "CBC"}
 _ENDINGS = {"time": "The time limit ended the solve.", "interrupt": "The solve was interrupted."}
 
 
-def money(value: float) -> str:
-    return figure(value) if 0 < abs(value) < 1 else f"{value:,.2f}"
+def money(value: float, units: UnitNames = NO_UNITS) -> str:
+    return units.money(figure(value) if 0 < abs(value) < 1 else f"{value:,.2f}")
 
 
 def percent(value: float) -> str:
@@ -61,12 +62,12 @@ def cost_and_proof(result: Result) -> str:
     return f"The plan has {_price(result)}." if result.plan else headline(result)
 
 
-def flows_note(period: str | None, scenarios: Sequence[str]) -> str:
+def flows_note(period: str | None, scenarios: Sequence[str], units: UnitNames = NO_UNITS) -> str:
     """What the amounts on a map or a diagram stand for."""
-    means = f"means over {len(scenarios):,} scenarios"
+    means, unit = f"means over {len(scenarios):,} scenarios", f" Amounts are in {units.unit}." * bool(units.unit)
     if period:
-        return f"Flows are for a year of the period {period}{f', as {means}' * bool(scenarios)}."
-    return f"Flows are {means}." * bool(scenarios)
+        return f"Flows are for a year of the period {period}{f', as {means}' * bool(scenarios)}.{unit}"
+    return (f"Flows are {means}." * bool(scenarios) + unit).strip()
 
 
 def _price(result: Result) -> str:
@@ -76,17 +77,20 @@ def _price(result: Result) -> str:
     if estimate and estimate.cost:
         apart = estimate.gap_percent
         proof = "" if apart is None else f"; sampling suggests that no design is more than {percent(apart)} cheaper"
-        return f"an expected cost of about {estimate.cost.value:,.0f}{proof}"
+        return f"an expected cost of about {result.units.money(f'{estimate.cost.value:,.0f}')}{proof}"
     if gap is None:
         proof = "how much cheaper another plan could be is not proven"
     else:
         proof = "no plan is cheaper" if gap == 0 else f"no plan is more than {percent(gap)} cheaper"
-    return f"{'an expected' if result.scenarios else 'a'} cost of {money(result.objective or 0.0)}; {proof}"
+    return (
+        f"{'an expected' if result.scenarios else 'a'} cost of {money(result.objective or 0.0, result.units)}; {proof}"
+    )
 
 
 def _own_objective(result: Result) -> str:
     proof = "with no bound" if result.bound is None else f"and no plan does better than {money(result.bound)}"
-    return f"a cost of {money(result.cost or 0.0)}; your objective is {money(result.objective or 0.0)}, {proof}"
+    cost = money(result.cost or 0.0, result.units)
+    return f"a cost of {cost}; your objective is {money(result.objective or 0.0)}, {proof}"
 
 
 def _to_build(plan: Plan) -> str:
@@ -115,12 +119,12 @@ def headline(result: Result) -> str:
     if "own_objective" in result.details:
         opening = "Proven optimal: the plan has" if result.status == "optimal" else "A checked plan with"
         return f"{opening} {_own_objective(result)}. {ending}".strip()
-    cost, gap = money(result.objective), result.gap_percent
+    cost, gap = money(result.objective, result.units), result.gap_percent
     if gap is None or result.bound is None:
         return f"A checked plan that costs {cost}, with no bound on how much cheaper another could be. {ending}".strip()
     if gap == 0:
         return f"Proven optimal: the plan costs {cost}, and none is cheaper."
-    proof = f"none is more than {percent(gap)} cheaper (bound {money(result.bound)})"
+    proof = f"none is more than {percent(gap)} cheaper (bound {money(result.bound, result.units)})"
     opening = "Proven optimal: the plan" if result.status == "optimal" else "A checked plan that"
     return f"{opening} costs {cost}, and {proof}. {ending}".strip()
 

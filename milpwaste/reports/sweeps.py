@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from milpwaste.core.accounts.units import NO_UNITS, UnitNames
 from milpwaste.core.result import Result
 from milpwaste.core.sheets import Field, Sheet
 from milpwaste.core.wording import listing
@@ -27,7 +28,12 @@ class Sweep(Report):
     ) -> None:
         self.target, self.results = target, tuple(results)
         self._content: dict[str, Any] = {"instance": instance, "target": target, "rows": rows, "skipped": skipped}
-        super().__init__([_sheet(target, rows, skipped)], f"{instance}: what if {target} changes", _lead(target, rows))
+        self._units = results[0].units if results else NO_UNITS
+        super().__init__(
+            [self._units.label(_sheet(target, rows, skipped))],
+            f"{instance}: what if {target} changes",
+            _lead(target, rows, self._units),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return dict(self._content)
@@ -38,7 +44,11 @@ class Sweep(Report):
         parts = dict.fromkeys(part for row in rows for part in row["costs"])
         costs = {part: [row["costs"].get(part) for row in rows] for part in parts}
         decimals = decimals_for([row["expected"] for row in rows])
-        return [Bars(f"Cost by {self.target}", "Cost", names, costs, True, decimals)] if parts else []
+        return (
+            [Bars(f"Cost by {self.target}", self._units.heading("Cost", "money"), names, costs, True, decimals)]
+            if parts
+            else []
+        )
 
     @property
     def rows(self) -> "DataFrame":
@@ -47,11 +57,11 @@ class Sweep(Report):
         return pd.DataFrame(self._content["rows"])
 
 
-def _lead(target: str, rows: list[dict[str, Any]]) -> str:
+def _lead(target: str, rows: list[dict[str, Any]], units: UnitNames) -> str:
     planned = sorted((row for row in rows if row["expected"] is not None), key=lambda row: row["expected"])
     if not planned:
         return f"No value of {target} has a plan."
-    low, high = (f"{money(row['expected'])} at {target}={row['value']}" for row in (planned[0], planned[-1]))
+    low, high = (f"{money(row['expected'], units)} at {target}={row['value']}" for row in (planned[0], planned[-1]))
     always = [name for name in planned[0]["opened"] if all(name in row["opened"] for row in planned)]
     return f"The cost runs from {low} to {high}. Open in every plan: {listing(always) or 'none'}."
 
@@ -80,7 +90,7 @@ def _sheet(target: str, rows: list[dict[str, Any]], skipped: list[str]) -> Sheet
     fields = {
         "value": Field(target),
         "status": Field("Status"),
-        "expected": Field("Cost", 2),
+        "expected": Field("Cost", 2, "money"),
         "change": Field("+%", 2),
         "gap_percent": Field("Gap %", 2),
         "count": Field("Open", 0),

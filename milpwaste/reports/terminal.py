@@ -9,6 +9,7 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from milpwaste.core.accounts.units import NO_UNITS, UnitNames
 from milpwaste.core.checking.timeline import Timeline, timeline_in
 from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.instance import Instance
@@ -50,26 +51,36 @@ def show_result(result: Result) -> RenderableType:
     parts: list[RenderableType] = [plain(f"{result.instance} ({result.model})", "bold"), ""]
     if result.plan is not None and result.cost is not None:
         timeline = timeline_in(result.details)
-        parts += [_opened(result.plan.openings, timeline), _costs(result.costs, result.cost), ""]
-        parts += [show_sheets([cut(sheet, MOST_ROWS) for sheet in brief_sheets(timeline)])] if timeline else []
+        parts += [
+            _opened(result.plan.openings, result.units, timeline),
+            _costs(result.costs, result.cost, result.units),
+            "",
+        ]
+        parts += (
+            [show_sheets([result.units.label(cut(sheet, MOST_ROWS)) for sheet in brief_sheets(timeline)])]
+            if timeline
+            else []
+        )
     parts += map(plain, _detail_lines({key: value for key, value in result.details.items() if key not in STUDIES}))
     parts.append(plain(headline(result), _STYLES[result.status]))
     parts += [plain(message) for message in result.messages]
     if note := start_note(result):
         parts.append(plain(note, "dim"))
     parts.append(plain(f"Method {result.method}, seed {result.seed}, {result.seconds:.1f} s.", "dim"))
-    studies = study_sheets(result)
+    studies = [*map(result.units.label, study_sheets(result))]
     return Group(*parts, *["", show_sheets(studies)] * bool(studies))
 
 
-def show_verdict(verdict: Verdict) -> RenderableType:
+def show_verdict(verdict: Verdict, units: UnitNames = NO_UNITS) -> RenderableType:
     if verdict.feasible:
-        summary = plain(f"The plan keeps every rule, and costs {money(verdict.objective)}.", "bold green")
+        summary = plain(f"The plan keeps every rule, and costs {money(verdict.objective, units)}.", "bold green")
     else:
         summary = plain(f"The plan has {counted(len(verdict.violations), 'violation')}:", "bold red")
     notes = [plain(f"  {violation}") for violation in verdict.violations]
     notes += [plain(warning, "yellow") for warning in (*verdict.warnings[:MOST_FAULTS_SHOWN], *verdict.notes)]
-    return Group(_opened(verdict.plan.openings), _costs(verdict.costs, verdict.objective), "", summary, *notes)
+    return Group(
+        _opened(verdict.plan.openings, units), _costs(verdict.costs, verdict.objective, units), "", summary, *notes
+    )
 
 
 def show_instance(instance: Instance, obstacles: Sequence[str], warnings: Sequence[str]) -> RenderableType:
@@ -123,20 +134,21 @@ def _sheet(sheet: Sheet, width: int) -> Iterator[RenderableType]:
         yield from (plain(sheet.note, "dim"), "")
 
 
-def _opened(openings: Sequence[Opening], timeline: Timeline | None = None) -> RenderableType:
+def _opened(openings: Sequence[Opening], units: UnitNames, timeline: Timeline | None = None) -> RenderableType:
     if openings and all(site.peak_load is not None for site in openings):
-        return show_sheets([plants_sheet(openings, timeline)])
+        return show_sheets([units.label(plants_sheet(openings, timeline))])
 
     def row(site: Opening) -> list[str]:
         load = site.load or 0.0
         limits = [figure(site.capacity), f"{load / site.capacity:.0%}"] if site.capacity else ["", ""]
         return [site.table, site.id if site.option is None else f"{site.id}: {site.option}", figure(load), *limits]
 
-    return Group(table(["Tier", "Open"], ["Load", "Capacity", "Used"], [row(site) for site in openings]), "")
+    numbers = [units.heading("Load", "mass"), units.heading("Capacity", "mass"), "Used"]
+    return Group(table(["Tier", "Open"], numbers, [row(site) for site in openings]), "")
 
 
-def _costs(costs: Mapping[str, float], objective: float) -> Table:
-    grid = table(["Cost"], [""], [[part, money(cost)] for part, cost in costs.items()])
+def _costs(costs: Mapping[str, float], objective: float, units: UnitNames) -> Table:
+    grid = table([units.heading("Cost", "money")], [""], [[part, money(cost)] for part, cost in costs.items()])
     grid.add_row("total", money(objective), style="bold")
     return grid
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from milpwaste.core.accounts.units import NO_UNITS, UnitNames
 from milpwaste.core.result import Result
 from milpwaste.core.sheets import Field, Sheet
 from milpwaste.core.wording import listing
@@ -33,7 +34,12 @@ class Tradeoff(Report):
         self._instance, self._rows, self._is_complete = instance, rows, is_complete
         self.results = tuple(results)
         self.messages = (*messages, *(() if is_complete else ("It was interrupted, so points are missing.",)))
-        super().__init__([_sheet(rows, self.messages)], f"{instance}: cost against emissions", _lead(rows))
+        self._units = results[0].units if results else NO_UNITS
+        super().__init__(
+            [self._units.label(_sheet(rows, self.messages))],
+            f"{instance}: cost against emissions",
+            _lead(rows, self._units),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -47,14 +53,17 @@ class Tradeoff(Report):
         plans = [(row["emissions"], row["objective"]) for row in self._rows]
         bounds = [(row["emissions"], row["bound"]) for row in self._rows if row["bound"] is not None]
         is_proven = all(row["status"] == "optimal" for row in self._rows)
-        return Front("Cost against emissions", plans, [] if is_proven else bounds) if plans else None
+        title = self._units.heading("Cost", "money")
+        return Front("Cost against emissions", plans, [] if is_proven else bounds, cost_title=title) if plans else None
 
     def charts(self) -> list[Bars]:
         rows = self._rows
         names = [f"Plan {number}" for number in range(1, len(rows) + 1)]
         costs = {part: [row["costs"][part] for row in rows] for part in (rows[0]["costs"] if rows else ())}
         decimals = decimals_for([row["objective"] for row in rows])
-        return [Bars("Cost by part", "Cost", names, costs, True, decimals)] if rows else []
+        return (
+            [Bars("Cost by part", self._units.heading("Cost", "money"), names, costs, True, decimals)] if rows else []
+        )
 
     @property
     def rows(self) -> "DataFrame":
@@ -63,11 +72,12 @@ class Tradeoff(Report):
         return pd.DataFrame(self._rows)
 
 
-def _lead(rows: Rows) -> str:
+def _lead(rows: Rows, units: UnitNames) -> str:
     if not rows:
         return "There is no plan."
     first, last = (
-        f"costs {money(row['objective'])} and emits {amount_words(row['emissions'])}" for row in (rows[0], rows[-1])
+        f"costs {money(row['objective'], units)} and emits {amount_words(row['emissions'])}"
+        for row in (rows[0], rows[-1])
     )
     return f"The cheapest plan found {first}." + (f" The cleanest {last}." if len(rows) > 1 else "")
 
@@ -86,9 +96,9 @@ def _sheet(rows: Rows, messages: Sequence[str]) -> Sheet:
     fields = {
         "number": Field("Plan", 0),
         "emissions": Field("Emissions", decimals_for([row["emissions"] for row in rows])),
-        "objective": Field("Cost", 2),
+        "objective": Field("Cost", 2, "money"),
         "change": Field("+%", 2),
-        "cost_per_avoided": Field("Cost per avoided", 2),
+        "cost_per_avoided": Field("Cost per avoided", 2, "money"),
         "gap_percent": Field("Gap %", 2),
         "design": Field("Design"),
     }

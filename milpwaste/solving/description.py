@@ -22,12 +22,12 @@ def description(sample: Instance, verdict: Verdict | None) -> dict[str, Any]:
     units = unit_names(sample.data)
     of_study = {"instance": sample.name, "places": tuple(places_of(sample.data)), "scenarios": sample.scenarios()}
     if verdict is None:
-        return {**of_study, "units": units, "plan": None, "costs": {}}
+        return {**of_study, "units": units, "plan": None, "costs": {}, "warnings": sample.warnings}
     costing = problem(sample.model).costing(sample, verdict.plan)
     plan, accounts = share_out(costing, verdict)
     assumptions = tuple(_assumptions(costing, units, has_distances=accounts.totals.haulage is not None))
     of_plan = {"plan": plan, "costs": dict(verdict.costs), "accounts": accounts, "assumptions": assumptions}
-    return {**of_study, "units": units, **of_plan}
+    return {**of_study, "units": units, **of_plan, "warnings": (*sample.warnings, *verdict.notes)}
 
 
 def _assumptions(costing: Costing[Any], units: UnitNames, has_distances: bool) -> Iterator[str]:

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
-from milpwaste.core.catalogue import check, problem
+from milpwaste.core.catalogue import check, problem, timeline_details
+from milpwaste.core.checking.verdict import Verdict
 from milpwaste.core.instance import Instance
 from milpwaste.core.plan import Plan
 from milpwaste.core.result import Result
 from milpwaste.errors import InputError
 from milpwaste.reports.savings import Saving
+from milpwaste.solving.description import description
 from milpwaste.studies.common import Row, Solve, changes, expected_cost, with_best_flows
 
 
@@ -42,7 +45,29 @@ def against_optimum(instance: Instance, today: Plan | Result, solve: Solve, seed
         **changes(verdict.plan, best.plan),
         "rerouted": list(_rerouted(plan, best.plan, instance)) if best.plan else [],
     }
-    return Saving(content, best)
+    return Saving(content, _as_result(sample, verdict, seed), best, [each.message for each in verdict.violations])
+
+
+def _as_result(sample: Instance, verdict: Verdict, seed: int) -> Result:
+    """So that it can be drawn as any plan is. Flows that have no place in the instance are left out."""
+    described = description(sample, verdict)
+    plan = described.pop("plan")
+    plan = replace(plan, movements=tuple(flow for flow in plan.movements if flow.cost is not None))
+    return Result(
+        **described,
+        plan=plan,
+        model=sample.model,
+        method="given",
+        seed=seed,
+        status="feasible" if verdict.feasible else "unknown",
+        stopped_by="iterations",
+        seconds=0.0,
+        objective=verdict.objective,
+        bound=None,
+        warm_start=None,
+        messages=described["warnings"],
+        details={**verdict.details, **timeline_details(sample, plan)},
+    )
 
 
 def _rerouted(today: Plan, best: Plan, instance: Instance) -> Iterator[Row]:

@@ -199,5 +199,7 @@ def _cleanest(instance: Instance, solve: Solve, seconds: float, start: Result, m
 def _plan_of(result: Result) -> Mapping[str, Any]:
     """The fields that describe its plan, with the cost as the objective."""
     details = {key: value for key, value in result.details.items() if key not in ("own_objective", "checked_cost")}
-    kept = {name: getattr(result, name) for name in ("plan", "costs", "accounts", "assumptions", "messages")}
+    kept = {
+        name: getattr(result, name) for name in ("plan", "costs", "accounts", "assumptions", "warnings", "messages")
+    }
     return {**kept, "objective": result.cost, "details": details}

@@ -98,7 +98,7 @@ def assert_adds_up(instance, verdict):
     accounts, close = described["accounts"], {"abs": 1e-9 * sum(map(abs, verdict.costs.values()))}
     assert math.fsum(row.cost for row in accounts.by_source) == pytest.approx(verdict.objective, **close)
     if instance.model != "network":  # there, the flows' costs are for a year
-        hauls = math.fsum(flow.cost for flow in described["plan"].movements) / max(1, len(instance.scenarios()))
+        hauls = math.fsum(flow.cost or 0 for flow in described["plan"].movements) / max(1, len(instance.scenarios()))
         assert hauls == pytest.approx(verdict.costs["transport"], **close)
     return accounts
 

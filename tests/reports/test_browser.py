@@ -10,6 +10,7 @@ from playwright.sync_api import sync_playwright
 import milpwaste as mw
 from milpwaste.core.catalogue import MODELS
 from milpwaste.core.places import places_of
+from milpwaste.reports.council.terms import rounded
 from tests.reports import test_periods
 from tests.support import collection, solved
 
@@ -55,12 +56,14 @@ def lines(page):
 @pytest.mark.parametrize("example", [*MODELS, "jinsha"])
 def test_a_report_has_its_parts_and_a_working_switch_for_each_layer(example, opened):
     result, page = solved(example), opened(solved(example))
-    assert f"{result.objective:,.2f}" in page.inner_text(".lead")
-    titles = page.locator("h2").all_inner_texts()
+    assert rounded(result.objective) in page.inner_text("dl")
+    titles = page.locator("h2, h3").all_inner_texts()
     assert titles[0] == ("Network" if example == "jinsha" else "Map")
     assert {"Where the tonnage goes", "Cost by part", "Load against capacity", "Plan and bound over time"} <= set(
         titles
     )
+    assert titles[2:4] == ["By site", "Assumptions"]
+    assert titles[-2] == "How the answer was found"
     assert ("The spread over scenarios" in titles) == (example == "bulky")
     assert page.locator(".sankey-link").count() > 0
     everything = lines(page)
@@ -93,10 +96,10 @@ def test_hover_zoom_pan_and_sorting(opened):
     page.mouse.up()
     page.wait_for_function(f"() => {MAP}.layout.xaxis.range[0] < {left - 1e-6}")
 
-    flows = page.locator("section", has=page.get_by_role("heading", name="Flows"))
+    flows = page.locator("section", has=page.get_by_role("heading", name="By town"))
     for descending in (False, True):
-        flows.get_by_role("button", name="Amount").click()
-        amounts = [float(cell.replace(",", "")) for cell in flows.locator("td.n").all_text_contents()]
+        flows.get_by_role("button", name="Waste a year").click()
+        amounts = [float(cell.replace(",", "")) for cell in flows.locator("td:nth-child(4)").all_text_contents()]
         assert amounts == sorted(mw.example().amount, reverse=descending)
 
 
@@ -112,11 +115,10 @@ def test_names_stay_text(opened):
 
 def test_the_period_that_is_chosen_is_the_one_shown(opened):
     page = opened(test_periods.answer())
-    assert page.locator("h2").first.inner_text() == "What is built where and when"
     for period, other in ((test_periods.LATE, "early"), ("early", test_periods.LATE)):
-        page.get_by_role("radio", name=period).check()
+        page.get_by_role("radio", name=period).first.check()
         page.wait_for_selector("body.drawn")
-        titles = page.locator("h2:visible").all_inner_texts()
+        titles = page.locator("h2:visible, h3:visible").all_inner_texts()
         assert {f"Map, in {period}", f"Where the tonnage goes, in {period}", "Filling up", "Targets"} <= set(titles)
         assert f"Map, in {other}" not in titles
         assert page.locator(".map:visible .annotation-text").all_text_contents().count(test_periods.SITE) == 1
@@ -141,3 +143,20 @@ def test_the_pages_of_a_comparison_and_a_sweep(opened):
     assert "Methods" in titles
     page = opened(mw.sweep(mw.example(), "max_sites", [1, 3, 4]))
     assert page.locator(".ytick text").all_text_contents() == ["1 (no plan)", "3", "4"]
+
+
+def test_today_and_the_best_plan_stand_side_by_side_and_fit_a_phone(opened):
+    page = opened(mw.against_optimum(mw.example(), mw.solve(mw.change(mw.example(), open="Old Quarry"))))
+    today, best = (each.bounding_box() for each in page.locator(".frame.map").all())
+    assert today["y"] == best["y"]
+    assert today["x"] + today["width"] <= best["x"]
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.wait_for_function("() => document.documentElement.scrollWidth === 360")
+
+
+def test_a_town_is_found_whatever_its_accents(opened):
+    towns = "id,x,y,amount / Forlì,0,0,1" + "".join(f" / T{at},{at},1,1" for at in range(20))
+    page = opened(mw.solve(collection(towns, "id,x,y,fixed_cost / Forlì,0,0,1")))
+    section = page.locator("section", has=page.get_by_role("heading", name="By town"))
+    section.get_by_role("searchbox").fill("FORLI")
+    assert section.locator("td:first-child:visible").all_inner_texts() == ["Forlì"]

@@ -103,4 +103,4 @@ class Costing(Generic[Kind]):
 
     def rate_words(self, units: UnitNames) -> str:
         rate, distance = units.money(figure(self.transport_cost)), units.distance_unit or "unit of distance"
-        return f"Transport costs {rate} for each {(units.unit or 'tonne').partition('/')[0]} and {distance}."
+        return f"Transport costs {rate} for each {units.mass_and_time[0] or 'tonne'} and {distance}."

@@ -73,11 +73,11 @@ class _Chain:
         self.haulage: float | None = None
 
     def add(self, flow: Flow) -> Flow:
-        """Returns it with its distance and cost."""
+        """Returns it with its distance and cost. It has neither if it has no place in the instance."""
         when = flow.period or None, flow.scenario or None
         is_real = 0 < flow.amount < math.inf and when[0] in self._periods and when[1] in self._chances
         if not is_real or (haul := self._costing.haul(flow)) is None:
-            return flow.priced(None, 0.0)
+            return flow.priced(None, None)
         key = flow[2:5], flow.option, when
         delivery = self._deliveries.get(key) or self._deliveries.setdefault(key, self._delivery(flow, when))
         delivery.amount += flow.amount

@@ -1,5 +1,6 @@
 """What a study's figures are in. The names label them, and convert nothing."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +14,12 @@ class UnitNames(NamedTuple):
     unit: str | None = None
     distance_unit: str | None = None
 
+    @property
+    def mass_and_time(self) -> tuple[str, str]:
+        """The parts of a unit such as `t/day`. One that is not given is ''."""
+        mass, *time = re.split(r"\s*/\s*| per ", self.unit or "")
+        return mass, "".join(time[:1])
+
     def money(self, number: str) -> str:
         """`€12` and `R$12`, but `12 EUR`."""
         if self.currency and len(self.currency) <= 3 and self.currency[-1] in "€$£¥₹₩₪₱₦":
@@ -24,7 +31,7 @@ class UnitNames(NamedTuple):
 
     def heading(self, words: str, measure: str) -> str:
         """`Cost (EUR)`. The measure is that of a `Field`."""
-        name = {"money": self.currency, "mass": self.unit, "length": self.distance_unit}.get(measure)
+        name = {"money": self.currency, "mass": self.mass_and_time[0], "length": self.distance_unit}.get(measure)
         return f"{words} ({name})".lstrip() if name else words
 
     def label(self, sheet: Sheet) -> Sheet:

@@ -83,6 +83,8 @@ class Timeline(NamedTuple):
     target_values: Sequence[TargetValue]
     probabilities: Sequence[float]
     """In the order of the result's scenarios."""
+    given_up: Sequence[str] = ()
+    """The names of the plants that exist, but that the plan never uses."""
 
     @property
     def periods(self) -> list[str | None]:
@@ -98,7 +100,7 @@ class Timeline(NamedTuple):
 
     def to_details(self) -> dict[str, Any]:
         tables = {key: [row._asdict() for row in getattr(self, key)] for key in _ROWS}
-        return {**tables, "probabilities": list(self.probabilities)}
+        return {**tables, "probabilities": list(self.probabilities), "given_up": list(self.given_up)}
 
 
 _ROWS: dict[str, Any] = dict(zip(Timeline._fields, (PeriodTotal, TechnologyTotal, PlantRun, FillLevel, TargetValue)))
@@ -112,6 +114,6 @@ def timeline_in(details: Mapping[str, Any]) -> Timeline | None:
         tables = {
             key: [kind(*(row[name] for name in kind._fields)) for row in details[key]] for key, kind in _ROWS.items()
         }
-        return Timeline(**tables, probabilities=details["probabilities"])
+        return Timeline(**tables, probabilities=details["probabilities"], given_up=details.get("given_up", ()))
     except KeyError as key:
         raise InputError(f"This result is incomplete: the key {key} is missing.") from None

@@ -14,9 +14,9 @@ def draw_front(front: Front, axes: Axes) -> None:
     if front.bounds:
         axes.plot(*zip(*front.bounds), marker="_", markersize=12, ls="", color=COLOURS[1], label=front.bounds_name)
         axes.legend(frameon=False, fontsize=8)
-    for axis, title in ((axes.xaxis, "Emissions"), (axes.yaxis, "Cost")):
+    for axis, title in ((axes.xaxis, "Emissions"), (axes.yaxis, front.cost_title)):
         axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
-        axis.set_label_text(title, size=9)
+        axis.set_label_text(title, size=9, parse_math=False)
     axes.locator_params(nbins=6)
     axes.margins(0.08)
     axes.set_title(front.title, loc="left", size=11, weight="bold", color=INK)

@@ -20,7 +20,7 @@ from milpwaste.reports.figures.captions import add_title
 from milpwaste.reports.figures.maps import WIDTH, draw_map, figure_size
 from milpwaste.reports.figures.sankey import draw_sankey
 from milpwaste.reports.figures.spans import draw_spans, draw_trends
-from milpwaste.reports.periods.charts import TIME_CHARTS, TimeChart
+from milpwaste.reports.periods.charts import TimeChart, time_charts
 from milpwaste.reports.periods.choices import check_chart
 from milpwaste.reports.periods.graph import graph_of
 from milpwaste.reports.phrases import flows_note
@@ -54,7 +54,7 @@ def panel(result: Result, period: str | None, name: str, basemap: Outlines | Non
     if name == "sankey" and drawing.graph.links:
         tallest = max(map(len, bands.Bands(drawing.graph).columns()))
         return Panel(max(4.5, 1.5 + 0.42 * tallest), partial(_draw_sankey, drawing))
-    charts = {each: chart for each, make in TIME_CHARTS.items() if timeline and (chart := make(timeline))}
+    charts = time_charts(timeline, result.units) if timeline else {}
     if name not in charts:
         others = ["map", *["sankey"] * bool(drawing.graph.links), *charts]
         raise InputError(f"This plan has nothing to show in the chart '{name}'. It has {listing(others, 12)}.")
@@ -63,7 +63,7 @@ def panel(result: Result, period: str | None, name: str, basemap: Outlines | Non
 
 def _draw_sankey(drawing: Drawing, axes: Axes) -> None:
     draw_sankey(drawing, axes)
-    add_title(axes, bands.TITLE, flows_note(drawing.graph.period, drawing.graph.scenarios))
+    add_title(axes, bands.TITLE, flows_note(drawing.graph.period, drawing.graph.scenarios, drawing.graph.units))
 
 
 def _height(chart: TimeChart) -> float:

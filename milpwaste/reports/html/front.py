@@ -2,7 +2,7 @@
 
 from milpwaste.reports.bars import Front
 from milpwaste.reports.drawing import COLOURS
-from milpwaste.reports.html.charts import Chart, Trace
+from milpwaste.reports.html.charts import Chart, Trace, safe
 from milpwaste.reports.phrases import amount_words, money
 
 
@@ -32,7 +32,7 @@ def front_chart(front: Front) -> Chart:
         "margin": {"l": 10, "r": 30, "t": 20, "b": 10},
         "showlegend": bool(front.bounds),
         "xaxis": {"title": {"text": "Emissions"}, "zeroline": False},
-        "yaxis": {"title": {"text": "Cost"}, "zeroline": False},
+        "yaxis": {"title": {"text": safe(front.cost_title)}, "zeroline": False},
     }
     note = "Each point is a plan of the table below. A plan on the line between two of them need not exist."
     return Chart(front.title, [plans, bounds] if front.bounds else [plans], layout, note)

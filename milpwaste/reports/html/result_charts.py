@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from milpwaste.core.result import Result
 from milpwaste.reports.bars import Bars, decimals_for
+from milpwaste.reports.council.terms import Terms, three_digits
 from milpwaste.reports.drawing import COLOURS, INK
 from milpwaste.reports.html.charts import ROW_PIXELS, Chart, bar_chart, category_axis, labels_beside, safe
 from milpwaste.reports.periods.words import plant_name
@@ -14,22 +15,28 @@ MOST_ROWS = 60
 
 
 def cost_chart(result: Result) -> Chart:
-    costs = list(result.costs.values())
-    return bar_chart(Bars("Cost by part", "", list(result.costs), {"cost": costs}, decimals=decimals_for(costs)))
+    terms = Terms(result)
+    costs = [three_digits(terms.yearly(cost)) for cost in result.costs.values()]
+    bars = Bars(
+        "Cost by part", f"Cost{terms.a_year}", list(result.costs), {"cost": costs}, decimals=decimals_for(costs)
+    )
+    return bar_chart(bars._replace(note=terms.level_note(), measure="money").in_units(result.units))
 
 
 def load_charts(graph: PlanGraph) -> Iterator[Chart]:
     loads = list(graph.loads())
     limited = [load for load in loads if load.site.capacity]
     if limited:
-        yield _fill_chart(limited, bool(graph.scenarios))
+        yield _fill_chart(limited, bool(graph.scenarios), graph.units.heading("Load against capacity", "mass"))
     # A site with options has no capacity of its own, and theirs are shown.
     hosts = {node.place[:2] for node in graph.nodes.values() if node.options}
     if unlimited := [load for load in loads if not load.site.capacity and load.site[:2] not in hosts][:MOST_ROWS]:
         amounts = [load.amount.mean for load in unlimited]
         names = [_name(load, loads) for load in unlimited]
         title = "Loads with no yearly limit" if graph.technologies else "Loads with no limit"
-        yield bar_chart(Bars(title, "", names, {"load": amounts}, decimals=decimals_for(amounts)))
+        yield bar_chart(
+            Bars(title, graph.units.heading("Load", "mass"), names, {"load": amounts}, decimals=decimals_for(amounts))
+        )
 
 
 def _name(load: SiteLoad, all_loads: list[SiteLoad]) -> str:
@@ -45,7 +52,7 @@ def _name(load: SiteLoad, all_loads: list[SiteLoad]) -> str:
     )
 
 
-def _fill_chart(loads: list[SiteLoad], has_scenarios: bool) -> Chart:
+def _fill_chart(loads: list[SiteLoad], has_scenarios: bool, title: str) -> Chart:
     note = "The whiskers reach from the quietest scenario to the busiest." if has_scenarios else ""
     if len(loads) > MOST_ROWS:
         note += f" There are {len(loads):,} sites: scroll for the rest."
@@ -74,9 +81,7 @@ def _fill_chart(loads: list[SiteLoad], has_scenarios: bool) -> Chart:
         "xaxis": {**ticks, "range": [0, 1.28 * edge], "side": "top"},
         "yaxis": category_axis([_name(load, loads) for load in loads]),
     }
-    return Chart(
-        "Load against capacity", traces, layout, note.strip(), kind="long" if len(loads) > MOST_ROWS else "plain"
-    )
+    return Chart(title, traces, layout, note.strip(), kind="long" if len(loads) > MOST_ROWS else "plain")
 
 
 def scenario_chart(graph: PlanGraph) -> Chart:
@@ -92,7 +97,15 @@ def scenario_chart(graph: PlanGraph) -> Chart:
     names = [f"scenario {name}" if name.isdigit() else name for name in shown]
     decimals = decimals_for(list(totals.values()))
     return bar_chart(
-        Bars("The spread over scenarios", "Waste", names, series, True, decimals, note * (count < len(ranked)))
+        Bars(
+            "The spread over scenarios",
+            graph.units.heading("Waste", "mass"),
+            names,
+            series,
+            True,
+            decimals,
+            note * (count < len(ranked)),
+        )
     )
 
 
@@ -120,12 +133,13 @@ def progress_chart(result: Result) -> Chart:
     )
     low, high = max(min(values), floor - reach), min(max(values), result.objective + reach)
     margin = 0.08 * (high - low) or 0.01 * abs(high) or 1.0
+    title = "Your objective" if "own_objective" in result.details else result.units.heading("Cost", "money")
     layout = {
         "height": 320,
         "showlegend": True,
         "xaxis": {"title": {"text": "Seconds"}},
         "yaxis": {
-            "title": {"text": "Cost", "standoff": 14},
+            "title": {"text": safe(title), "standoff": 14},
             "range": [low - margin, high + margin],
             "tickformat": ",~r",
         },

@@ -31,7 +31,9 @@ def sankey_chart(drawing: Drawing) -> Chart:
     tallest = max(map(len, diagram.columns()))
     trace = {"type": "sankey", "node": nodes, "link": links, "textfont": {"color": INK, "size": 12}}
     layout = {"height": 260 + 24 * tallest + 6 * len(boxes), "margin": {"l": 4, "r": 4, "t": 10, "b": 24}}
-    note = f"Bands have the colours of the materials on the map. {flows_note(graph.period, graph.scenarios)}"
+    note = (
+        f"Bands have the colours of the materials on the map. {flows_note(graph.period, graph.scenarios, graph.units)}"
+    )
     return Chart(TITLE, [trace], layout, note.strip())
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 
+from milpwaste.core.accounts.units import UnitNames
 from milpwaste.core.checking.timeline import TargetValue, TechnologyTotal, Timeline
 from milpwaste.reports.bars import Bars, Span, Spans, Trends, decimals_for
 from milpwaste.reports.drawing import COLOURS
@@ -68,7 +69,7 @@ def targets_chart(timeline: Timeline) -> Spans | None:
 
 def period_cost_chart(timeline: Timeline) -> Bars | None:
     series = {part: [each.costs[part] for each in timeline.by_period] for part in timeline.by_period[0].costs}
-    return _by_period(timeline, "Cost by period", "Cost of the whole period", series, COST_NOTE)
+    return _by_period(timeline, "Cost by period", "Cost of the whole period", series, COST_NOTE, "money")
 
 
 def period_emissions_chart(timeline: Timeline) -> Bars | None:
@@ -80,13 +81,13 @@ def period_emissions_chart(timeline: Timeline) -> Bars | None:
 def investment_chart(timeline: Timeline) -> Bars | None:
     series = _technology_series(timeline, lambda each: each.investment)
     note = "The whole price of what is built in each period, not discounted."
-    return _by_period(timeline, "Investment by period", "Investment", series, note)
+    return _by_period(timeline, "Investment by period", "Investment", series, note, "money")
 
 
 def technology_cost_chart(timeline: Timeline) -> Bars | None:
     parts = timeline.by_period[0].costs
     series = {part: _by_technology(timeline, [each.costs[part] for each in timeline.by_technology]) for part in parts}
-    return _stacks("Cost by technology", "Cost of all years", timeline.technologies, series, HAUL_NOTE)
+    return _stacks("Cost by technology", "Cost of all years", timeline.technologies, series, HAUL_NOTE, "money")
 
 
 def technology_emissions_chart(timeline: Timeline) -> Bars | None:
@@ -108,6 +109,12 @@ TIME_CHARTS: dict[str, Callable[[Timeline], TimeChart | None]] = {
     "investment": investment_chart,
 }
 """By the name that a user asks for. Each gives None where it would have nothing to show."""
+
+
+def time_charts(timeline: Timeline, units: UnitNames) -> dict[str, TimeChart]:
+    """Those that have something to show."""
+    charts = {name: chart for name, make in TIME_CHARTS.items() if (chart := make(timeline))}
+    return {name: chart.in_units(units) if isinstance(chart, Bars) else chart for name, chart in charts.items()}
 
 
 def _starts(timeline: Timeline) -> list[int]:
@@ -159,14 +166,18 @@ def _technology_series(timeline: Timeline, value: Callable[[TechnologyTotal], fl
     return series
 
 
-def _by_period(timeline: Timeline, title: str, axis: str, series: dict[str, list[float]], note: str) -> Bars | None:
+def _by_period(
+    timeline: Timeline, title: str, axis: str, series: dict[str, list[float]], note: str, measure: str = ""
+) -> Bars | None:
     names = [f"{each.period} ({each.years} year{'s' * (each.years > 1)})" for each in timeline.by_period]
-    return _stacks(title, axis, names, series, note) if timeline.has_several_periods else None
+    return _stacks(title, axis, names, series, note, measure) if timeline.has_several_periods else None
 
 
-def _stacks(title: str, axis: str, names: Sequence[str], series: dict[str, list[float]], note: str) -> Bars | None:
+def _stacks(
+    title: str, axis: str, names: Sequence[str], series: dict[str, list[float]], note: str, measure: str = ""
+) -> Bars | None:
     values = [value for each in series.values() for value in each]
     if not any(values):
         return None
     shown = {name: each if any(each) else [None] * len(each) for name, each in series.items()}
-    return Bars(title, axis, names, shown, True, decimals_for(values), note + NET_NOTE * (min(values) < 0))
+    return Bars(title, axis, names, shown, True, decimals_for(values), note + NET_NOTE * (min(values) < 0), measure)

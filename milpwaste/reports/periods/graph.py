@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from milpwaste.core.checking.timeline import Timeline, timeline_in
 from milpwaste.core.places import Place
-from milpwaste.core.plan import Flow, Plan
+from milpwaste.core.plan import Flow, Opening, Plan
 from milpwaste.core.result import Result
 from milpwaste.errors import InputError, unknown
 from milpwaste.reports.phrases import readable_name
@@ -91,9 +91,11 @@ def _between_technologies(flow: Flow) -> Flow:
 def _places(places: Sequence[Place], plan: Plan) -> Iterator[Place]:
     """The sources, a place for each plant, and the empty sites that a map can show."""
     sites = {place.id: place for place in places if place.table != places[0].table}
-    used = {plant.id for plant in plan.openings}
+    # A plan that breaks the rules may send waste to a plant that it does not open.
+    closed = {flow[2:4] for flow in plan.movements} - {plant[:2] for plant in plan.openings}
+    used = {plant.id for plant in plan.openings} | {site for _, site in closed}
     yield from (place for place in places if place.table == places[0].table)
-    for plant in plan.openings:
+    for plant in (*plan.openings, *(Opening(*key) for key in sorted(closed))):
         site = sites.get(plant.id, Place("", plant.id))
         yield site._replace(table=plant.table, opened_in=plant.table, capacity=plant.capacity)
     empty = (site for site in sites.values() if site.id not in used and (site.x, site.lat) != (None, None))

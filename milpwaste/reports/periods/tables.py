@@ -144,7 +144,12 @@ def _numbers(rows: Sequence[Row], **headings: str) -> dict[str, Field]:
     def column(key: str) -> Iterator[float | None]:
         return (row.get(key) for row in rows)
 
-    return {key: Field(heading, decimals_for(list(column(key)))) for key, heading in headings.items()}
+    return {key: Field(heading, decimals_for(list(column(key))), _measure(key)) for key, heading in headings.items()}
+
+
+def _measure(key: str) -> str:
+    masses = ("load", "mean", "low", "high", "capacity", "filled", "most_filled", "total_capacity")
+    return "mass" if key in masses else "" if key in ("emissions", "yearly") else "money"
 
 
 def _sheet(title: str, fields: dict[str, Field], rows: Sequence[Row], note: str = "") -> Sheet:

@@ -24,7 +24,13 @@ def timeline(instance: Network, plan: Plan) -> Timeline:
         list(fill_levels(instance, schedule, years)),
         list(target_values(instance, schedule, years, sum(each.emissions for each in by_period))),
         [future.probability for future in instance.futures if future.id],
+        _given_up(instance, schedule),
     )
+
+
+def _given_up(instance: Network, schedule: Schedule) -> list[str]:
+    in_use = {(plant.site, plant.technology) for plant in schedule}
+    return [plant.name for plant in instance.plants if plant.status == "existing" and plant.key[:2] not in in_use]
 
 
 def _upstream_first(schedule: Schedule, plan: Plan) -> Schedule:
@@ -33,7 +39,7 @@ def _upstream_first(schedule: Schedule, plan: Plan) -> Schedule:
     hauls = {(flow.from_option, flow.option) for flow in plan.movements if flow.from_option and flow.option}
     for _ in range(len(steps)):  # the hauls make no circle, so no chain is longer
         for sender, receiver in hauls:
-            steps[receiver] = max(steps[receiver], steps[sender] + 1)
+            steps[receiver] = max(steps.get(receiver, 0), steps.get(sender, 0) + 1)
     technologies = sorted(steps, key=steps.__getitem__)
     sites = {site: at for at, site in enumerate(dict.fromkeys(plant.site for plant in schedule))}
     plants = sorted(schedule, key=lambda each: (technologies.index(each.technology), sites[each.site], schedule[each]))

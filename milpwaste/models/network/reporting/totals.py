@@ -69,7 +69,7 @@ def _running_costs(instance: Network, plan: Plan, years: Years) -> Iterator[tupl
             yield flow.option or "", year, "transport", hauled * rate, hauled * emissions
     for year in years.values():
         for (_, technology, material), amount in year.received.items():
-            process = instance.processes[technology, material, year.period.id]
-            yield technology, year, "processing", amount * process.cost, amount * process.emissions
+            if process := instance.processes.get((technology, material, year.period.id)):
+                yield technology, year, "processing", amount * process.cost, amount * process.emissions
         for plant, load in year.loads.items():
             yield plant.technology, year, "processing", load * plant.unit_cost, 0.0

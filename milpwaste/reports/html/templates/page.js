@@ -13,6 +13,14 @@ function draw(chart, { traces, layout, kind }) {
   return isMap ? drawMap(chart, traces, whole) : Plotly.newPlot(chart, traces, whole, { responsive: true, displayModeBar: false });
 }
 
+// With a view box, a chart shrinks to the paper as a picture does.
+function setViewBoxes(isPrinting) {
+  for (const picture of document.querySelectorAll(".frame:not(.map) .main-svg")) {
+    const box = `0 0 ${picture.getAttribute("width")} ${picture.getAttribute("height")}`;
+    isPrinting ? picture.setAttribute("viewBox", box) : picture.removeAttribute("viewBox");
+  }
+}
+
 // A hidden chart has no size, so it is drawn when it is first shown.
 function drawVisible() {
   document.body.classList.remove("drawn");
@@ -21,6 +29,7 @@ function drawVisible() {
 }
 
 function showPeriod(period) {
+  for (const input of document.querySelectorAll(".periods input")) input.checked = input.value === period;
   for (const section of document.querySelectorAll("[data-period]")) section.hidden = section.dataset.period !== period;
   drawVisible().then(() => window.dispatchEvent(new Event("resize")));
 }
@@ -39,6 +48,18 @@ function sortBy(heading) {
   heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
 }
 
+// Case and accents do not matter. The first column is searched; only if nothing is found there, the others too.
+function find(input) {
+  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const rows = [...input.nextElementSibling.querySelector("tbody").rows];
+  const holds = (cell) => plain(cell.textContent).includes(plain(input.value.trim()));
+  const isNamed = rows.some((row) => holds(row.cells[0]));
+  for (const row of rows) row.hidden = !holds(isNamed ? row.cells[0] : row);
+}
+
+for (const input of document.querySelectorAll("input[type=search]")) input.addEventListener("input", () => find(input));
+addEventListener("beforeprint", () => setViewBoxes(true));
+addEventListener("afterprint", () => setViewBoxes(false));
 for (const heading of document.querySelectorAll("th")) heading.addEventListener("click", () => sortBy(heading));
 const figures = JSON.parse(document.getElementById("figures").textContent);
 const charts = [...document.querySelectorAll(".chart")];
