@@ -56,7 +56,7 @@ def test_the_maps_of_a_page_share_one_base_map(tmp_path):
     mw.export(replace(result, places=tuple(places)), tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     (name,) = json.loads(re.search(r'id="backdrops">(.*?)</script>', page)[1])
-    assert page.count(f'"backdrop": "{name}"') == 2
+    assert page.count(f'"backdrop":"{name}"') == 2
 
 
 def test_a_flow_over_the_date_line_is_cut_there_for_a_gis(tmp_path):

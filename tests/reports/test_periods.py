@@ -161,7 +161,7 @@ def test_a_map_shows_the_last_period_unless_another_is_named():
 def test_a_study_of_one_period_has_no_charts_of_time(tmp_path):
     mw.export(answer(periods=None), tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
-    assert "<h2>Cost by technology" in page
+    assert "<h3>Cost by technology" in page
     assert not any(words in page for words in ("by period</h2>", "By period", "where and when", "Show the period"))
     with pytest.raises(mw.InputError, match=r"nothing to show in the chart 'timeline'\. It has map, sankey, targets"):
         answer(periods=None).plot(chart="timeline")

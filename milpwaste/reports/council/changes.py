@@ -31,7 +31,7 @@ def what_to_build(result: Result) -> tuple[str, list[str]]:
     if count == len(candidates):
         lead = f"Open {counted(count, kind.removesuffix('s'))}"
     if len(tiers) == 1:
-        return f"{lead}: {listing(*tiers.values(), most=MOST_NAMES)}.", []
+        return f"{lead}: {listing(next(iter(tiers.values())), MOST_NAMES)}.", []
     return f"{lead}:", [
         f"{counted(len(names), readable_name(table).removesuffix('s'))}: {listing(names, MOST_NAMES)}"
         for table, names in tiers.items()
