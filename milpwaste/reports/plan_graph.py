@@ -67,7 +67,7 @@ class PlanGraph:
 
     def __init__(self, result: Result, probabilities: Sequence[float] = ()) -> None:
         """Without probabilities, the scenarios are equally likely."""
-        self.units, self.accounts = result.units, result.accounts
+        self.result, self.units = result, result.units
         self._openings = result.plan.openings if result.plan else ()
         self._flows = [flow for flow in result.plan.movements if flow.amount] if result.plan else []
         self.scenarios = result.scenarios or tuple(dict.fromkeys(filter(None, (f.scenario for f in self._flows))))
@@ -88,10 +88,6 @@ class PlanGraph:
         """For a legend. `materials` may also hold those of other periods."""
         moved = {link.material for link in self.links}
         return [material for material in self.materials if material in moved]
-
-    def site_of(self, key: Key) -> Key:
-        """The same for places that share a site."""
-        return key
 
     def properties(self, key: Key) -> dict[str, str | None]:
         """What tells a place from the others in a GIS."""

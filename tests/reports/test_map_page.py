@@ -40,8 +40,8 @@ def test_open_sites_are_named_and_a_click_tells_of_a_place(device, browser, tmp_
     (page.touchscreen.tap if device else page.mouse.click)(far["x"] + 9, far["y"] + 2)
     page.wait_for_selector(".map .details h3")
     told = page.text_content(".map .details div")
-    assert "to Town 0: 40 t, 55.6 km, haul €2,224" in told
-    assert "Its share of the whole cost: €2,244" in told  # with 40/140 of the site's 70
+    assert "to Town 0: 40 t, 55.6 km, haul €2,220" in told
+    assert "Its share of the whole cost: €2,240 a year" in told  # with 40/140 of the site's 70, rounded
     assert page.evaluate(f"{MAP}.data.filter((trace) => trace.name === 'chosen').map(({{y}}) => y)") == [
         [44, 44.5, None]
     ]

@@ -45,7 +45,7 @@ def map_chart(drawing: Drawing) -> Chart:
         "cityKm": CITY_KM,
         "naming": {"sides": SIDES, "leads": looks.LEADS, "bearings": looks.BEARINGS, "most": looks.MOST_SOURCES_NAMED},
     }
-    note = "Wider lines carry more. Drag to move the map, and scroll or use its buttons to zoom."
+    note = "Wider lines carry more."
     note += " Plants that share a site are drawn in a ring around it." * bool(drawing.shared_sites)
     note = f"{note} {flows_note(graph.period, graph.scenarios)}".strip()
     layout = {"height": 640, "showlegend": False, "meta": content, **_frame(drawing)}

@@ -1,14 +1,16 @@
 """What a page's map says of a place or a link, when it is pointed at or chosen."""
 
 from milpwaste.core.wording import listing
+from milpwaste.reports.council.terms import Terms
 from milpwaste.reports.phrases import amount_words, printable, readable_name, tier_title
 from milpwaste.reports.plan_graph import Link, PlaceNode, PlanGraph
 
 
 class MapWords:
     def __init__(self, graph: PlanGraph) -> None:
-        self._graph, self._units = graph, graph.units
-        self._shares = {share.id: share.cost for share in graph.accounts.by_source} if graph.accounts else {}
+        self._graph, self._terms, accounts = graph, Terms(graph.result), graph.result.accounts
+        self._units = self._terms.units
+        self._shares = {share.id: share.cost for share in accounts.by_source} if accounts else {}
 
     def kind(self, tier: str) -> str:
         """Tables are named in the plural."""
@@ -22,7 +24,7 @@ class MapWords:
             length = self._units.length(amount_words(distance))
             parts.append(length if self._units.distance_unit else f"distance {length}")
         if cost:
-            parts.append(f"haul {self._units.money(amount_words(cost))}")
+            parts.append(f"haul {self._terms.money(cost)}")
         return printable(", ".join(parts))
 
     def of_place(self, node: PlaceNode) -> list[str]:
@@ -38,11 +40,11 @@ class MapWords:
         return [printable(line) for line in lines]
 
     def _mass(self, number: str) -> str:
-        return f"{number} {self._units.unit or ''}".rstrip()
+        return f"{number} {self._graph.units.unit or self._units.unit}"
 
     def _share(self, node: PlaceNode) -> str:
-        accounts, (table, name) = self._graph.accounts, node.place[:2]
-        if accounts is None or table != self._graph.tiers[0] or name not in self._shares:
+        """As the table by town has it."""
+        if node.place.table != self._graph.tiers[0] or node.place.id not in self._shares:
             return ""
-        share = self._units.money(amount_words(self._shares[name] / accounts.totals.discounted_years))
-        return f"Its share of the whole cost: {share}{' a year, over all periods' * (accounts.totals.years != 1)}"
+        share = self._terms.yearly_words(self._shares[node.place.id])
+        return f"Its share of the whole cost: {share}{', over all periods' * (self._terms.years != 1)}"

@@ -32,9 +32,6 @@ class PeriodGraph(PlanGraph):
         self.tiers = list(dict.fromkeys([*self.tiers[:1], *self.technologies, *self.tiers]))
         self.materials = list(dict.fromkeys(flow.material for flow in whole.movements if flow.amount))
 
-    def site_of(self, key: Key) -> Key:
-        return ("", key[1]) if key[0] in self.technologies else key
-
     def properties(self, key: Key) -> dict[str, str | None]:
         plants = self.nodes[key].openings
         table, technology, size = (self._sites, key[0], plants[0].size) if plants else (key[0], None, None)

@@ -31,7 +31,7 @@ function flowLines(heading, links, otherEnd) {
 
 function detailsOf(map) {
   const sharing = map.places.filter((place) => place.site === map.chosen).sort((a, b) => (a.group.rank === 2) - (b.group.rank === 2));
-  if (!sharing.length) return [element("p", "kind", "Click or tap a town or a site, or pick it from this list, to see its flows.")];
+  if (!sharing.length) return [element("p", "kind", "Click or tap a town or a site, or pick it from this list, to see its flows. Zoom in to see more names.")];
   const hasTiers = map.marks.filter((group) => group.rank === 0).length > 1;
   function named({ name, site, group }) {
     if (site === map.chosen) return `the ${group.title.toLowerCase()} here`;

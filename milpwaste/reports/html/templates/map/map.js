@@ -55,8 +55,11 @@ async function drawMap(chart, _, { meta, ...layout }) {
     await redraw();
   }
 
-  menu.addEventListener("change", () => choose(menu.value === "" ? null : Number(menu.value)));
-  onTap(chart, (event) => choose(placeNear(map, viewOf(chart), event)?.site ?? null));
+  // Maps that stand side by side show the same place.
+  const announce = (place) => document.dispatchEvent(new CustomEvent("placechosen", { detail: place }));
+  document.addEventListener("placechosen", ({ detail }) => chart.offsetParent && choose(counterpart(map, detail)?.site ?? null));
+  menu.addEventListener("change", () => announce(map.places[menu.value]));
+  onTap(chart, (event) => announce(placeNear(map, viewOf(chart), event)));
   for (const input of chart.closest("section").querySelectorAll(".switches input")) {
     input.addEventListener("change", () => {
       map.off[input.checked ? "delete" : "add"](input.value);
@@ -67,6 +70,13 @@ async function drawMap(chart, _, { meta, ...layout }) {
   await fit();
   const isResized = () => chart.clientWidth && chart.clientWidth !== chart.layout.width && !matchMedia("print").matches;
   new ResizeObserver(() => requestAnimationFrame(() => isResized() && fit())).observe(chart);
+}
+
+// The place on this map that stands for one on any map of the page.
+function counterpart(map, place) {
+  if (!place || map.places.includes(place)) return place;
+  const namesakes = map.places.filter(({ name }) => name === place.name);
+  return namesakes.find(({ group }) => group.needs[0] === place.group.needs[0]) ?? namesakes[0];
 }
 
 // As high as its places need, and higher where many names need room.
