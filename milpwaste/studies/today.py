@@ -30,6 +30,7 @@ def against_optimum(instance: Instance, today: Plan | Result, solve: Solve, seed
     after = expected_cost(best)
     saving = None if before is None or after is None else before - after
     parts = () if is_random else dict.fromkeys((*verdict.costs, *best.costs))
+    given = _as_result(sample, verdict, seed)
     content = {
         "today": before,
         "today_keeps_the_rules": verdict.feasible,
@@ -44,8 +45,9 @@ def against_optimum(instance: Instance, today: Plan | Result, solve: Solve, seed
         ],
         **changes(verdict.plan, best.plan),
         "rerouted": list(_rerouted(plan, best.plan, instance)) if best.plan else [],
+        "by_source": _shares(given, best),
     }
-    return Saving(content, _as_result(sample, verdict, seed), best, [each.message for each in verdict.violations])
+    return Saving(content, given, best, [each.message for each in verdict.violations])
 
 
 def _as_result(sample: Instance, verdict: Verdict, seed: int) -> Result:
@@ -68,6 +70,11 @@ def _as_result(sample: Instance, verdict: Verdict, seed: int) -> Result:
         messages=described["warnings"],
         details={**verdict.details, **timeline_details(sample, plan)},
     )
+
+
+def _shares(today: Result, best: Result) -> list[Row]:
+    pairs = zip(today.accounts.by_source, best.accounts.by_source) if today.accounts and best.accounts else ()
+    return [{"id": old.id, "today": old.cost, "best": new.cost} for old, new in pairs]
 
 
 def _rerouted(today: Plan, best: Plan, instance: Instance) -> Iterator[Row]:

@@ -154,6 +154,12 @@ def test_today_and_the_best_plan_stand_side_by_side_and_fit_a_phone(opened):
     page.wait_for_function("() => document.documentElement.scrollWidth === 360")
 
 
+def test_a_large_page_is_compressed_and_still_draws(opened, monkeypatch, tmp_path):
+    monkeypatch.setattr("milpwaste.reports.html.pages.MOST_BYTES", 1_000_000)
+    assert opened(solved("collection")).locator(".sankey-link").count() > 0
+    assert (tmp_path / "report.html").stat().st_size < 2_500_000
+
+
 def test_a_town_is_found_whatever_its_accents(opened):
     towns = "id,x,y,amount / Forlì,0,0,1" + "".join(f" / T{at},{at},1,1" for at in range(20))
     page = opened(mw.solve(collection(towns, "id,x,y,fixed_cost / Forlì,0,0,1")))

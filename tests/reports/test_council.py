@@ -71,7 +71,7 @@ def test_a_discounted_total_is_not_a_yearly_cost():
     )
     said = decision(mw.solve(instance))
     assert said.facts == {"Cost a year": "500.00", "Cost a tonne": "50.00"}
-    assert said.steps == ["In 2030, build tip at S", "Stop using tip at T"]
+    assert said.steps == ["In 2030, open tip at S", "Stop using tip at T"]
 
 
 def test_the_workbook_has_the_tables_with_units_and_still_reads_back(tmp_path):

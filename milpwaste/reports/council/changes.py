@@ -46,7 +46,8 @@ def _building_lead(timeline: Timeline) -> str:
     new, extended, kept = (
         sum(run.origin == origin for run in timeline.schedule) for origin in ("new", "extension", "existing")
     )
-    steps = [f"Build {counted(new, 'new plant') if new else 'no new plant'}"]
+    verb = "Build" if any(run.investment for run in timeline.schedule) else "Open"
+    steps = [f"{verb} {counted(new, 'new plant') if new else 'no new plant'}"]
     steps += [f"add {counted(extended, 'extension')}"] * bool(extended)
     steps += [f"use {counted(kept, 'existing plant')}"] * bool(kept)
     return listing(steps) + (":" if timeline.schedule else ".")
@@ -56,8 +57,8 @@ def _building_steps(timeline: Timeline) -> Iterator[str]:
     runs, periods = timeline.schedule, timeline.periods
     for period in periods:
         when = f"In {period}, " * timeline.has_several_periods
-        for verb, origin in (("build", "new"), ("extend", "extension")):
-            for plants in _by_technology(run for run in runs if (run.first_period, run.origin) == (period, origin)):
+        for verb in ("build", "open", "extend"):
+            for plants in _by_technology(run for run in runs if (run.first_period, _verb(run)) == (period, verb)):
                 yield sentence_case(f"{when}{verb} {plants}")
     yield from (f"Keep {plants}" for plants in _by_technology(run for run in runs if run.origin == "existing"))
     if timeline.given_up:
@@ -67,6 +68,10 @@ def _building_steps(timeline: Timeline) -> Iterator[str]:
         ending = (run for run in runs if run.last_period == last and (*run[:2], following) not in starts)
         if closed := "; ".join(_by_technology(ending)):
             yield f"By {following}, close {closed}"
+
+
+def _verb(run: PlantRun) -> str:
+    return {"existing": "keep", "extension": "extend"}.get(run.origin, "build" if run.investment else "open")
 
 
 def _by_technology(runs: Iterable[PlantRun]) -> Iterator[str]:

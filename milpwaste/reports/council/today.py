@@ -13,9 +13,9 @@ from milpwaste.reports.council.tables import Row, filled_sheet, number_field
 from milpwaste.reports.council.terms import Terms, by_name, rounded, rounded_percent
 
 MOST_RISES_NAMED = 8
-SAME = 1e-6
+SAME = 0.0005
 """A share that changes by less than this part of itself stays the same."""
-_IN_A_SENTENCE = {"more": "more", "less": "less", "same": "the same"}
+_IN_A_SENTENCE = {"more": "more", "less": "less", "same": "about the same"}
 """In the order of the table."""
 
 
@@ -143,10 +143,10 @@ class TwoPlans:
         ends_today, ends_best = tables.destinations(self.today), tables.destinations(self.best)
         for old, new in zip(self.today.accounts.by_source, self.best.accounts.by_source, strict=True):
             before, after = self.terms.yearly(old.cost), self.terms.yearly(new.cost)
-            change = after - before if abs(after - before) > SAME * abs(before) else 0.0
+            change, is_same = after - before, abs(after - before) <= SAME * abs(before)
             yield {
                 "id": old.id,
-                "pays": "more" if change > 0 else "less" if change < 0 else "same",
+                "pays": "same" if is_same else "more" if change > 0 else "less",
                 "change": change,
                 "percent": 100 * change / abs(before) if before else None,
                 "today": before,

@@ -28,7 +28,7 @@ class Chart(NamedTuple):
     note: str = ""
     switches: Sequence[Sequence[Switch]] = ()
     kind: str = "plain"
-    """A `map` pans, zooms and places its own labels."""
+    """A `map` pans, zooms and places its own labels. On a phone, the others scroll sideways unless `narrow`."""
     period: str | None = None
     """It is shown while this period is chosen."""
     backdrops: Mapping[str, Any] = {}

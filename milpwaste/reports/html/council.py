@@ -26,7 +26,7 @@ from milpwaste.reports.savings import Saving, study_sheets
 from milpwaste.reports.sheets import cut
 
 DETAIL_ROWS = 1000
-"""With these, a page of 5,000 towns stays under 6 MB."""
+"""Of a table that is folded away. The workbook has the rest."""
 MOST_BREACHES = 12
 
 

@@ -1,7 +1,9 @@
 """Pages and notebook summaries, from their parts."""
 
+import base64
+import gzip
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import jinja2
@@ -22,6 +24,8 @@ from milpwaste.reports.savings import study_sheets
 from milpwaste.reports.sheets import Report, cut
 
 PAGE_ROWS, NOTEBOOK_ROWS = 6000, 30
+MOST_BYTES = 5_900_000
+"""A larger page holds Plotly compressed. That saves 3 MB, but its charts then need a browser of 2023 or later."""
 
 
 class PagePart(NamedTuple):
@@ -47,20 +51,20 @@ def page(
     from plotly.offline import get_plotlyjs
 
     charts = [chart for part in parts for chart in part.charts]
-    return (
-        _templates()
-        .get_template("page.html")
-        .render(
-            title=title,
-            opening=opening,
-            parts=[part._replace(sheets=[cut(sheet, PAGE_ROWS) for sheet in part.sheets]) for part in parts],
-            figures=[{"traces": chart.traces, "layout": chart.layout, "kind": chart.kind} for chart in charts],
-            backdrops={name: each for chart in charts for name, each in chart.backdrops.items()},
-            plotly=get_plotlyjs() if charts else "",
-            periods=periods,
-            chosen=period or (periods[-1] if periods else None),
-        )
+    render = partial(
+        _templates().get_template("page.html").render,
+        title=title,
+        opening=opening,
+        parts=[part._replace(sheets=[cut(sheet, PAGE_ROWS) for sheet in part.sheets]) for part in parts],
+        figures=[{"traces": chart.traces, "layout": chart.layout, "kind": chart.kind} for chart in charts],
+        backdrops={name: each for chart in charts for name, each in chart.backdrops.items()},
+        periods=periods,
+        chosen=period or (periods[-1] if periods else None),
     )
+    plotly = get_plotlyjs() if charts else ""
+    if len((text := render(plotly=plotly)).encode()) <= MOST_BYTES:
+        return text
+    return render(packed_plotly=base64.b64encode(gzip.compress(plotly.encode(), 6, mtime=0)).decode())
 
 
 def report_page(report: Report) -> str:

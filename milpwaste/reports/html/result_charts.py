@@ -20,7 +20,9 @@ def cost_chart(result: Result) -> Chart:
     bars = Bars(
         "Cost by part", f"Cost{terms.a_year}", list(result.costs), {"cost": costs}, decimals=decimals_for(costs)
     )
-    return bar_chart(bars._replace(note=terms.level_note(), measure="money").in_units(result.units))
+    return bar_chart(bars._replace(note=terms.level_note(), measure="money").in_units(result.units))._replace(
+        kind="narrow"
+    )
 
 
 def load_charts(graph: PlanGraph) -> Iterator[Chart]:

@@ -21,9 +21,19 @@ function setViewBoxes(isPrinting) {
   }
 }
 
+async function unpackPlotly() {
+  const packed = document.getElementById("packed-plotly");
+  if (!packed) return;
+  const bytes = Uint8Array.from(atob(packed.textContent), (letter) => letter.charCodeAt(0));
+  const script = document.createElement("script");
+  script.textContent = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+  document.head.append(script);
+}
+
 // A hidden chart has no size, so it is drawn when it is first shown.
-function drawVisible() {
+async function drawVisible() {
   document.body.classList.remove("drawn");
+  await hasPlotly;
   const drawing = charts.map((chart, at) => chart.closest("[hidden]") || chart.data || draw(chart, figures[at]));
   return Promise.all(drawing).then(() => document.body.classList.add("drawn"));
 }
@@ -62,6 +72,7 @@ addEventListener("beforeprint", () => setViewBoxes(true));
 addEventListener("afterprint", () => setViewBoxes(false));
 for (const heading of document.querySelectorAll("th")) heading.addEventListener("click", () => sortBy(heading));
 const figures = JSON.parse(document.getElementById("figures").textContent);
+const hasPlotly = unpackPlotly();
 const charts = [...document.querySelectorAll(".chart")];
 for (const input of document.querySelectorAll(".periods input")) input.addEventListener("change", () => showPeriod(input.value));
 drawVisible();
