@@ -57,6 +57,33 @@ def test_a_town_pays_only_for_what_its_own_material_becomes():
     assert shares(mw.solve(instance)) == {"A": (10, 0, 10 + 10 + 5 * 2 + 5 * 3 + 100), "B": (30, 0, -120 + 30)}
 
 
+def test_waste_is_followed_through_recycling_to_the_landfill():
+    """Of A's 10, 5 go straight to the landfill, and 1 after recycling. All of B's go there."""
+    instance = instance_of(
+        {"model": "municipal"},
+        sources="id,x,y,amount / A,0,0,10 / B,100,0,10",
+        transfer_stations="id,x,y,fixed_cost,recyclable_share / S,0,0,0,0.5 / T,100,0,0,0",
+        recycling_centres="id,x,y,fixed_cost,recycled_share / R,0,0,4,0.8",
+        landfills="id,x,y,fixed_cost / L,50,0,32",
+    )
+    assert shares(mw.solve(instance)) == {"A": (10, 0, 4 + 6 * 50 + 12), "B": (10, 0, 10 * 50 + 20)}
+
+
+def test_a_site_and_its_options_are_each_shared_by_their_own_users():
+    """A is sorted on site, and sends 20 to be chipped. All of B is sorted where the chipper is."""
+    instance = instance_of(
+        {"model": "disaster", "transport_penalty": 0.5},
+        zones="id,x,y,amount / A,0,0,100 / B,50,0,100",
+        collection_sites="id,x,y,fixed_cost / C,0,0,0",
+        processing_sites="id,x,y,fixed_cost / P,50,0,120",
+        technologies="id,share,landfill_share,sale_share / sorting,,1,0 / chipping,0.2,0,1",
+        processing_options="site,technology,fixed_cost / P,sorting,10 / P,chipping,40",
+        landfills="id,x,y,fixed_cost / L,0,0,0 / K,50,0,0",
+        markets="id,x,y,price / M,50,0,3",
+    )
+    assert shares(mw.solve(instance)) == {"A": (100, 0, 1.5 * 1000 + 20 + 20 - 60), "B": (100, 0, 100 + 10 + 20 - 60)}
+
+
 def test_periods_are_discounted_and_building_is_shared_over_the_plants_years():
     """At 100% interest the periods weigh 1 and 0.5 + 0.25, so the plant's weighted load is 10 + 30."""
     instance = instance_of(
