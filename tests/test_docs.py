@@ -71,17 +71,24 @@ def test_a_public_function_explains_each_argument_and_its_example_runs(name, tmp
     "page", [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))], ids=lambda page: page.name
 )
 def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
-    """All but the installs and the test command, which are how this test came to run."""
+    """All but the installs and the test command, which are how this test came to run.
+
+    The first study must also print what it quotes.
+    """
     for folder in ("instances", "docs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for language, block in BLOCK.findall(page.read_text(encoding="utf-8")):
+    text, names, said = page.read_text(encoding="utf-8"), {}, []
+    for language, block in BLOCK.findall(text):
         if language == "python":
             exec(block, names)
         for command in re.findall(r"(?:^|\.venv/bin/)milpwaste (.*)", block.replace("\\\n", " "), re.MULTILINE):
             printed = cli(*shlex.split(command, comments=True))
             assert printed.code == command.endswith("exits with 1"), printed.err
+            said += (printed.out + printed.err).splitlines()
+    if page.name == "first-study.md":
+        quoted = "".join(re.findall(r"```text\n(?!milpwaste )(.*?)```", text, re.DOTALL)).splitlines()
+        assert set(quoted) - {line.rstrip() for line in said} == set()
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)

@@ -62,7 +62,7 @@ def cost_and_proof(result: Result) -> str:
     return f"The plan has {_price(result)}." if result.plan else headline(result)
 
 
-def flows_note(period: str | None, scenarios: Sequence[str], units: UnitNames = NO_UNITS) -> str:
+def flows_note(period: str | None, scenarios: Sequence[str], units: UnitNames) -> str:
     """What the amounts on a map or a diagram stand for."""
     means, unit = f"means over {len(scenarios):,} scenarios", f" Amounts are in {units.unit}." * bool(units.unit)
     if period:

@@ -70,7 +70,7 @@ def test_check_prices_a_result_and_finds_a_violation(cli, study, tmp_path):
         (["--warm-start", "missing.json"], "cannot be read"),
         (["-o", "missing/plan.json"], "does not exist"),
         (["-o", "plan.doc"], "can be written as"),
-        (["--format", "orlib"], "cannot be read"),
+        (["--format", "orlib"], "is a folder. Name one of its files"),
     ],
 )
 def test_bad_input_is_exit_2(cli, study, arguments, words):

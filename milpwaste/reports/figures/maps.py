@@ -47,7 +47,7 @@ def draw_map(result: Result, drawing: Drawing, axes: Axes) -> None:
     _frame(drawing, axes)
     graph = drawing.graph
     title = f"{result.instance}, in {graph.period}" if graph.period else result.instance
-    note = flows_note(graph.period, graph.scenarios) if result.plan else ""
+    note = flows_note(graph.period, graph.scenarios, graph.units) if result.plan else ""
     add_title(axes, title, f"{cost_and_proof(result)} {note}")
     _legend(drawing, groups, axes)
     place_labels(axes, groups, drawing)

@@ -47,7 +47,7 @@ def map_chart(drawing: Drawing) -> Chart:
     }
     note = "Wider lines carry more."
     note += " Plants that share a site are drawn in a ring around it." * bool(drawing.shared_sites)
-    note = f"{note} {flows_note(graph.period, graph.scenarios)}".strip()
+    note = f"{note} {flows_note(graph.period, graph.scenarios, graph.units)}".strip()
     layout = {"height": 640, "showlegend": False, "meta": content, **_frame(drawing)}
     switches = [list(_tier_switches(marks)), list(_material_switches(drawing))]
     title = "Map" if drawing.axes else "Network"

@@ -32,7 +32,7 @@ def read_benchmark(path: Path, name: str, overrides: Mapping[str, object]) -> In
     if name not in FORMATS:
         raise unknown("format", name, FORMATS)
     if path.is_dir():
-        raise InputError(f"{path} is a folder. Name one of its files; for all, use `compare`, or `read_set` in Python.")
+        raise InputError(f"{path} is a folder. Name one of its files, or run them all with `milpwaste compare`.")
     layout, stream = FORMATS[name], NumberStream(path)
     findings, counts = stream.findings, _counts(stream, layout)
     _check_length(stream, layout, counts)
