@@ -34,6 +34,11 @@ def small_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
+def summing_kernel(function: Function) -> Function:
+    """A lean kernel that may add up its terms in any order, and so several at once."""
+    return _compiled(function, _nrt=False, fastmath={"reassoc", "nsz"})
+
+
 def inlined(function: Function) -> Function:
     """Pasted into each kernel that calls it. So it can take kernels as arguments, and its caller still caches."""
     return cast(Function, numba.njit(inline="always")(function))

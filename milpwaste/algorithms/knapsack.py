@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import lean_kernel
+from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.core.arrays import Floats, Ints
+
+FIRST_CORE, CORE_GROWTH = 0.15, 3.0
+"""The first core holds the items whose reduced profit is under this share of the greedy packing's shortfall."""
 
 
 class Sack(NamedTuple):
@@ -104,3 +107,85 @@ def pack_whole(sack: Sack, count: int, capacity: float, most_steps: int) -> floa
             profit, room = profit - sack.profit[position], room + sack.weight[position]
             position += 1
     return pack_divisible(sack, count, capacity)
+
+
+@lean_kernel
+def pack_unsorted(sack: Sack, count: int, capacity: float, most_steps: int) -> tuple[float, float]:
+    """As `pack_whole`, and the rate of the first item that does not fit. With no steps, items may be cut.
+
+    Only a core of items with about that rate is sorted and branched on (Balas and Zemel 1980). An item stays out of the
+    core if choosing it against its reduced profit would lose more than the best packing falls short of Dantzig's bound.
+    """
+    breaking, room, profit = _split_at_break(sack, count, capacity), capacity, 0.0
+    for position in range(count):
+        sack.share[position] = position < breaking
+        if position < breaking:
+            room, profit = room - sack.weight[position], profit + sack.profit[position]
+    if breaking == count:
+        return profit, 0.0
+    rate = sack.rate[breaking]
+    most = profit + room * rate
+    if not most_steps:
+        sack.share[breaking] = max(room, 0.0) / sack.weight[breaking]
+        return most, rate
+    core, width = 0, FIRST_CORE * room * rate
+    while True:
+        core, profit, room, nearest = _widen_core(sack, core, count, capacity, rate, width)
+        sort(sack, core)
+        profit += pack_whole(sack, core, room, most_steps)
+        if most - profit <= nearest:
+            return profit, rate
+        width = max(min(most - profit, CORE_GROWTH * width), nearest)
+
+
+@small_kernel
+def _split_at_break(sack: Sack, count: int, room: float) -> int:
+    """Quickselect: the items before the position that it returns have the highest rates, and all fit."""
+    low, high, weight = 0, count, 0.0
+    for position in range(count):
+        weight += sack.weight[position]
+    if weight <= room:
+        return count
+    while low < high:
+        _swap(sack, (low + high) // 2, high - 1)
+        pivot, better, weight = sack.rate[high - 1], low, 0.0
+        for position in range(low, high - 1):
+            if sack.rate[position] > pivot:
+                weight += sack.weight[position]
+                _swap(sack, position, better)
+                better += 1
+        _swap(sack, better, high - 1)
+        if weight > room:
+            high = better
+        elif weight + sack.weight[better] > room:
+            return better
+        else:
+            low, room = better + 1, room - weight - sack.weight[better]
+    return low
+
+
+@small_kernel
+def _widen_core(
+    sack: Sack, core: int, count: int, room: float, rate: float, width: float
+) -> tuple[int, float, float, float]:
+    """The core's new size; the profit of the other items and the room that they leave; their least reduced profit."""
+    profit, nearest = 0.0, np.inf
+    for position in range(core, count):
+        distance = abs(sack.rate[position] - rate) * sack.weight[position]
+        if distance <= width:
+            sack.share[position] = sack.share[core]
+            _swap(sack, position, core)
+            core += 1
+        else:
+            nearest = min(nearest, distance)
+            if sack.share[position]:
+                profit, room = profit + sack.profit[position], room - sack.weight[position]
+    return core, profit, max(room, 0.0), nearest
+
+
+@small_kernel
+def _swap(sack: Sack, one: int, other: int) -> None:
+    sack.item[one], sack.item[other] = sack.item[other], sack.item[one]
+    sack.profit[one], sack.profit[other] = sack.profit[other], sack.profit[one]
+    sack.weight[one], sack.weight[other] = sack.weight[other], sack.weight[one]
+    sack.rate[one], sack.rate[other] = sack.rate[other], sack.rate[one]

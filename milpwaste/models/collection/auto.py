@@ -49,7 +49,7 @@ def auto(run: Run[Collection]) -> None:
 
 def _solve_large(searching: Run[Collection], tree: CollectionTree, searcher: CollectionSearch) -> None:
     """The search goes on in the background, while the tree and then the solver raise the bound."""
-    with in_background(searching, searcher.finish) as proving:
+    with in_background(searching, lambda side: searcher.finish(side, lambda: tree.latest)) as proving:
         second_searcher = CollectionSearch(searching, stream=1)
         _branch(proving, tree, second_searcher)
         _solve_what_remains(proving.stage("auto"), tree, second_searcher)

@@ -9,7 +9,7 @@ from milpwaste.algorithms import volume
 from milpwaste.algorithms.kernels import kernel
 from milpwaste.algorithms.volume import Ascent, Stopping, new_ascent, volume_steps
 from milpwaste.core.arrays import Floats
-from milpwaste.models.collection.bounds.relaxation import RegionRelaxation, SiteArrays, evaluate
+from milpwaste.models.collection.bounds.relaxation import RegionRelaxation, SiteArrays, evaluate_quickly
 
 
 class RegionAscentSettings(NamedTuple):
@@ -22,7 +22,6 @@ class RegionAscentSettings(NamedTuple):
 
 AT_ROOT = RegionAscentSettings(Stopping(8, 0.003))
 AFTER_COUNT_BRANCH = RegionAscentSettings(Stopping(6, 0.005), common_weight=50.0, restart_share=0.3)
-AFTER_SITE_BRANCH = RegionAscentSettings(Stopping(3, 0.02))
 
 
 def first_multipliers(problem: SiteArrays) -> Floats:
@@ -46,23 +45,27 @@ def ascend(
         multipliers = multipliers + settings.restart_share * (first_multipliers(problem) - multipliers)
     lowest, sites = np.full(len(multipliers), -np.inf), len(problem.fixed_cost)
     # A source's multiplier moves in proportion to its amount, as its costs do.
-    ascent = new_ascent(relaxation, _evaluate, multipliers, lowest, problem.amount, sites, settings.common_weight)
+    ascent = new_ascent(
+        relaxation, evaluate_with_subgradient, multipliers, lowest, problem.amount, sites, settings.common_weight
+    )
     return volume.ascend(relaxation, _advance, ascent, cutoff, settings.stopping, on_bound), ascent
 
 
 @kernel
-def _evaluate(relaxation: RegionRelaxation, multipliers: Floats, subgradient: Floats, opened: Floats) -> float:
+def evaluate_with_subgradient(
+    relaxation: RegionRelaxation, multipliers: Floats, subgradient: Floats, opened: Floats
+) -> float:
     """A source's subgradient is 1, less the number of times that the relaxation collects it."""
-    bound, workspace = evaluate(relaxation, multipliers), relaxation.workspace
+    bound, workspace = evaluate_quickly(relaxation, multipliers), relaxation.workspace
     subgradient.fill(1.0)
     for site in range(len(opened)):
         opened[site] = workspace.chosen[site]
         if opened[site] > 0:
-            for entry in range(workspace.start[site], workspace.start[site + 1]):
-                subgradient[workspace.member[entry]] -= opened[site] * workspace.share[entry]
+            for entry in range(workspace.size[site]):
+                subgradient[workspace.member[site, entry]] -= opened[site] * workspace.share[site, entry]
     return bound
 
 
 @kernel
 def _advance(relaxation: RegionRelaxation, ascent: Ascent, gap: float, weight: float, steps: int) -> None:
-    volume_steps(relaxation, _evaluate, ascent, gap, weight, steps)
+    volume_steps(relaxation, evaluate_with_subgradient, ascent, gap, weight, steps)

@@ -45,7 +45,7 @@ def _solve(run: Run[Collection], tree: CollectionTree, node: CollectionNode, kno
     clusters, threshold = cheapest_clusters(tree.relaxation(node), duals, site_value, tree.cutoff, most)
     fields: dict[str, Any] = {}
     before = run.state
-    if (start := _best_clusters(run.instance, before.best, node.region)) is not None:
+    if not node.routes and (start := _best_clusters(run.instance, before.best, node.region)) is not None:
         clusters, places = merged(clusters, start)
         fields = {
             "start": 1.0 * np.isin(np.arange(len(clusters.site)), places),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from milpwaste.algorithms.kernels import kernel, lean_kernel
-from milpwaste.algorithms.knapsack import divisible_profit
+from milpwaste.algorithms.knapsack import divisible_profit, sort
 from milpwaste.core.arrays import Flags, Floats
 from milpwaste.models.collection.bounds.relaxation import (
     CLOSED,
@@ -57,6 +57,7 @@ def _keep_routes(
             continue
         best_profit = problem.fixed_cost[site] - workspace.value[site]
         count = load_sack(problem, site, multipliers, workspace.sack)
+        sort(workspace.sack, count)
         for source in range(len(multipliers)):
             if kept[site, source] or problem.cost[site, source] == np.inf:
                 continue

@@ -9,14 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpwaste.algorithms.kernels import kernel, lean_kernel
-from milpwaste.algorithms.knapsack import Sack, new_sack, pack_divisible, pack_whole, put, sort
+from milpwaste.algorithms.kernels import kernel, lean_kernel, small_kernel, summing_kernel
+from milpwaste.algorithms.knapsack import Sack, new_sack, pack_unsorted, pack_whole, put, sort
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.core.tolerance import capacity_for_bound, minimum_for_bound
 from milpwaste.models.collection import Collection
 
 CLOSED, FREE, OPEN = -1, 0, 1
 KNAPSACK_STEPS = 20_000
+NOT_PACKED, RECENT = -1, 12
+"""A site that was chosen within this many evaluations is packed straight away."""
 FEW_SOURCES = 20
 """Where at most this many sources fit a site, it pays to remove the dominated ones before packing."""
 
@@ -54,10 +56,15 @@ class SiteWorkspace(NamedTuple):
     """By site: its fixed cost, less the profit of its best packing."""
     chosen: Floats
     """By site: 1 if the relaxation opens it."""
-    start: Ints
-    """Where each site's packing starts in `member` and `share`."""
+    size: Ints
+    """By site: the number of sources in its packing, or NOT_PACKED."""
     member: Ints
     share: Floats
+    """Both by site and position in its packing."""
+    room_price: Floats
+    """By site: what a unit of its capacity was worth when it was last packed."""
+    unchosen: Ints
+    """By site: the evaluations since it was last chosen."""
     sack: Sack
 
 
@@ -74,7 +81,7 @@ def relaxation_of(instance: Collection) -> RegionRelaxation:
     problem, sites = _arrays_of(instance), instance.sites
     status = np.where(sites.must_open, OPEN, np.where(sites.may_open, FREE, CLOSED))
     region = SiteRegion(status, instance.min_sites, int(min(instance.max_sites, len(sites))))
-    return RegionRelaxation(problem, region, _new_workspace(*problem.cost.shape))
+    return RegionRelaxation(problem, region, new_workspace(*problem.cost.shape))
 
 
 def _arrays_of(instance: Collection) -> SiteArrays:
@@ -95,63 +102,116 @@ def _arrays_of(instance: Collection) -> SiteArrays:
     )
 
 
-def _new_workspace(sites: int, sources: int) -> SiteWorkspace:
-    packings = np.empty(sites * sources, np.int64), np.empty(sites * sources)  # unused memory costs nothing
-    sack = new_sack(max(sites, sources, FEW_SOURCES + 1))
-    return SiteWorkspace(np.zeros(sites), np.zeros(sites), np.zeros(sites + 1, np.int64), *packings, sack)
+def new_workspace(sites: int, sources: int) -> SiteWorkspace:
+    return SiteWorkspace(
+        value=np.zeros(sites),
+        chosen=np.zeros(sites),
+        size=np.zeros(sites, np.int64),
+        member=np.empty((sites, sources), np.int64),  # unused memory costs nothing
+        share=np.empty((sites, sources)),
+        room_price=np.zeros(sites),
+        unchosen=np.zeros(sites, np.int64),
+        sack=new_sack(max(sites, sources + 1, FEW_SOURCES + 1)),
+    )
 
 
 @kernel
 def evaluate(relaxation: RegionRelaxation, multipliers: Floats) -> float:
     """The bound of a region at these multipliers. Infinity if its sites cannot hold the waste."""
+    relaxation.workspace.unchosen.fill(0)
+    return evaluate_quickly(relaxation, multipliers)
+
+
+@kernel
+def evaluate_quickly(relaxation: RegionRelaxation, multipliers: Floats) -> float:
+    """The same bound. But a site that has long not been chosen is only estimated, unless that gets it chosen."""
     problem, region, workspace = relaxation
-    _value_sites(problem, region, multipliers, workspace)
-    return float(multipliers.sum()) + choose_sites(problem, region, workspace.value, workspace.sack, workspace.chosen)
+    for site in range(len(workspace.value)):
+        if region.status[site] != CLOSED:
+            workspace.unchosen[site] += 1
+            if workspace.unchosen[site] <= RECENT:
+                _pack(problem, site, multipliers, workspace)
+            else:
+                price, workspace.size[site] = workspace.room_price[site], NOT_PACKED
+                most = price * problem.capacity[site] + _surplus(multipliers, problem.cost[site], problem.amount, price)
+                workspace.value[site] = problem.fixed_cost[site] - most
+    while True:
+        total, is_exact = choose_sites(problem, region, workspace.value, workspace.sack, workspace.chosen), True
+        for site in range(len(workspace.value)):
+            if workspace.chosen[site] > 0:
+                workspace.unchosen[site] = 0
+                if workspace.size[site] == NOT_PACKED:
+                    _pack(problem, site, multipliers, workspace)
+                    is_exact = False
+        if is_exact:
+            return float(multipliers.sum()) + total
+
+
+def best_packing(relaxation: RegionRelaxation, site: int, multipliers: Floats) -> Ints:
+    """The sources that a site takes whole at these multipliers."""
+    problem, _, workspace = relaxation
+    _pack(problem, site, multipliers, workspace)
+    size = workspace.size[site]
+    return np.asarray(workspace.member[site, :size][workspace.share[site, :size] == 1])
+
+
+@summing_kernel
+def _surplus(multipliers: Floats, cost: Floats, amount: Floats, room_price: float) -> float:
+    """With the price of all the room, this is never under the profit of a packing."""
+    total = 0.0
+    for source in range(len(multipliers)):
+        profit = multipliers[source] - cost[source] - room_price * amount[source]
+        total += profit if profit > 0 else 0.0
+    return total
 
 
 @lean_kernel
 def load_sack(problem: SiteArrays, site: int, multipliers: Floats, sack: Sack) -> int:
-    """Fill the sack with the sources that its best packing may hold, the best first. Returns their number.
+    """Fill the sack with the sources that the site's best packing may hold. Returns their number."""
+    cost, count = problem.cost[site], 0
+    if not problem.divisible and problem.capacity[site] <= FEW_SOURCES * problem.amount[problem.by_amount[0]]:
+        return _load_undominated(problem, site, multipliers, sack)
+    for source in range(len(multipliers)):  # with no branch, which would often be mispredicted
+        sack.item[count] = source
+        count += multipliers[source] > cost[source]
+    for position in range(count):
+        source = sack.item[position]
+        put(sack, position, source, multipliers[source] - cost[source], problem.amount[source])
+    return count
 
-    A source is dominated, and left out, if the lighter sources with at least its profit are too many to fit beside it.
+
+@small_kernel
+def _load_undominated(problem: SiteArrays, site: int, multipliers: Floats, sack: Sack) -> int:
+    """A source is dominated if the lighter sources with at least its profit are too many to fit beside it.
+
     One of them is then always unpacked, and could take its place.
     """
     capacity, lightest = problem.capacity[site], problem.amount[problem.by_amount[0]]
-    kept = 0 if problem.divisible or capacity > FEW_SOURCES * lightest else int(capacity / lightest) + 1
-    top, count = sack.share, 0  # the highest profits so far, in falling order
+    kept, top, count = int(capacity / lightest) + 1, sack.share, 0  # `top` has the highest profits, in falling order
     for rank in range(kept):
         top[rank] = 0.0
     for source in problem.by_amount:
         profit, amount = multipliers[source] - problem.cost[site, source], problem.amount[source]
-        if profit <= 0 or (kept and profit <= top[int(max(capacity - amount, 0.0) / lightest)]):
+        if profit <= 0 or profit <= top[int(max(capacity - amount, 0.0) / lightest)]:
             continue
         put(sack, count, source, profit, amount)
         count += 1
         for rank in range(kept):
             if profit > top[rank]:
                 profit, top[rank] = top[rank], profit
-    sort(sack, count)
     return count
 
 
 @lean_kernel
-def _value_sites(problem: SiteArrays, region: SiteRegion, multipliers: Floats, workspace: SiteWorkspace) -> None:
-    sack, used = workspace.sack, 0
-    for site in range(len(workspace.value)):
-        workspace.start[site] = used
-        if region.status[site] == CLOSED:
-            continue
-        count = load_sack(problem, site, multipliers, sack)
-        if problem.divisible:
-            profit = pack_divisible(sack, count, problem.capacity[site])
-        else:
-            profit = pack_whole(sack, count, problem.capacity[site], problem.knapsack_steps)
-        workspace.value[site] = problem.fixed_cost[site] - profit
-        for position in range(count):
-            if sack.share[position] > 0:
-                workspace.member[used], workspace.share[used] = sack.item[position], sack.share[position]
-                used += 1
-    workspace.start[len(workspace.value)] = used
+def _pack(problem: SiteArrays, site: int, multipliers: Floats, workspace: SiteWorkspace) -> None:
+    sack, size = workspace.sack, 0
+    count, steps = load_sack(problem, site, multipliers, sack), 0 if problem.divisible else problem.knapsack_steps
+    profit, workspace.room_price[site] = pack_unsorted(sack, count, problem.capacity[site], steps)
+    for position in range(count):
+        if sack.share[position] > 0:
+            workspace.member[site, size], workspace.share[site, size] = sack.item[position], sack.share[position]
+            size += 1
+    workspace.value[site], workspace.size[site] = problem.fixed_cost[site] - profit, size
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Branch and bound on the sites, lowest bound first: on how many open, then on which."""
+"""Branch and bound on the sites, lowest bound first: on how many open, then on which, then on their routes."""
 
 import math
 from collections.abc import Iterator
@@ -24,9 +24,18 @@ from milpwaste.models.collection.bounds.relaxation import (
     evaluate,
     relaxation_of,
 )
+from milpwaste.models.collection.bounds.short_ascent import AscentTrail, Steps, ascend_briefly, usual_multipliers
 
 ROUNDING_MARGIN = 1e-10
 """As a share of a bound. It is more than the rounding error of the sums that make up the bound."""
+IN_DOUBT = 0.05
+"""A site or a route whose share in the average solution is this far from 0 and from 1 is worth a branch."""
+
+
+class RouteChoice(NamedTuple):
+    source: int
+    site: int
+    is_used: bool = True
 
 
 @dataclass(eq=False)
@@ -37,9 +46,13 @@ class CollectionNode:
     multipliers: Floats
     open_share: Floats | None = None
     """By site: how often the relaxation opened it. None until the region has had an ascent of its own."""
+    routes: tuple[RouteChoice, ...] = ()
+    """The branches on routes that lead to it."""
+    undecided_route: RouteChoice | None = None
+    """The one that its relaxation is most in doubt about, if any."""
 
-    def child(self, region: SiteRegion) -> "CollectionNode":
-        return CollectionNode(region, self.bound, self.multipliers)
+    def child(self, region: SiteRegion, *routes: RouteChoice) -> "CollectionNode":
+        return CollectionNode(region, self.bound, self.multipliers, routes=(*self.routes, *routes))
 
 
 class CollectionRemainder(NamedTuple):
@@ -69,6 +82,8 @@ class CollectionTree:
         self._ceiling = 1.001 * float(dearest.sum() + self.problem.fixed_cost.sum()) + 1e-9
         self._tree: SearchTree[CollectionNode] = SearchTree()
         self._add(CollectionNode(self._root.region, 0.0, first_multipliers(self.problem)))
+        self.latest: CollectionNode | None = None
+        """The last node to be split. Its bound is about the lowest."""
 
     @property
     def lowest(self) -> CollectionNode | None:
@@ -85,7 +100,10 @@ class CollectionTree:
         return min(best - 1 + 1e-3 + margin, best - margin) if self._whole_costs else best - margin
 
     def relaxation(self, node: CollectionNode) -> RegionRelaxation:
-        return self._root._replace(region=node.region)
+        cost = self.problem.cost.copy() if node.routes else self.problem.cost
+        for source, site, is_used in node.routes:
+            cost[np.arange(len(cost)) != site if is_used else site, source] = np.inf
+        return self._root._replace(region=node.region, problem=self.problem._replace(cost=cost))
 
     @contextmanager
     def working_on_lowest(self) -> Iterator[CollectionNode]:
@@ -108,7 +126,7 @@ class CollectionTree:
     def split_lowest(self, children: list[CollectionNode]) -> bool:
         """Put these in the place of the lowest node. Tells whether there were any."""
         if children:
-            with self._tree.expanding():
+            with self._tree.expanding() as (_, self.latest):
                 for child in children:
                     self._add(child)
         return bool(children)
@@ -125,6 +143,17 @@ class CollectionTree:
             node.bound, node.multipliers = max(node.bound, bound), ascent.multipliers
             node.open_share = None if run.should_stop else ascent.solution  # one that was cut short is resumed later
             if node.bound < self.cutoff:
+                self._fix_sites(node)
+
+    def ascend_lowest_briefly(self, steps: Steps) -> None:
+        """For a node that differs little from its parent."""
+        with self.working_on_lowest() as node:
+            usual = usual_multipliers(self.problem.amount, node.multipliers)
+            trail = ascend_briefly(self.relaxation(node), node.multipliers, usual, steps, self.cutoff)
+            bound, node.multipliers = trail.best
+            node.bound, node.open_share = max(node.bound, bound), trail.open_share
+            if node.bound < self.cutoff:
+                node.undecided_route = None if self.problem.divisible else _undecided_route(trail, usual)
                 self._fix_sites(node)
 
     def _add(self, node: CollectionNode) -> None:
@@ -178,6 +207,12 @@ def split_by_count(node: CollectionNode) -> list[CollectionNode]:
     return [node.child(region._replace(most=at)), node.child(region._replace(fewest=at + 1))]
 
 
+def has_whole_sites(node: CollectionNode) -> bool:
+    """Whether its relaxation keeps opening the same sites."""
+    assert node.open_share is not None
+    return bool((np.minimum(node.open_share, 1 - node.open_share)[node.region.status == FREE] < IN_DOUBT).all())
+
+
 def split_by_site(node: CollectionNode, weight: Floats) -> list[CollectionNode]:
     """Two nodes that divide the region at the site that is most fractional, by `weight`; none if all are fixed."""
     free = np.flatnonzero(node.region.status == FREE)
@@ -187,3 +222,17 @@ def split_by_site(node: CollectionNode, weight: Floats) -> list[CollectionNode]:
     statuses = np.tile(node.region.status, (2, 1))
     statuses[:, free[score.argmax()]] = OPEN, CLOSED
     return [node.child(node.region._replace(status=status)) for status in statuses]
+
+
+def split_by_route(node: CollectionNode) -> list[CollectionNode]:
+    """In one node a source goes to a site, and in the other it does not. None if no route is in doubt."""
+    route = node.undecided_route
+    return [node.child(node.region, route._replace(is_used=is_used)) for is_used in (True, False)] if route else []
+
+
+def _undecided_route(trail: AscentTrail, weight: Floats) -> RouteChoice | None:
+    """The commonest route of the source that is most evenly shared among several sites, by `weight`."""
+    commonest, total = trail.assigned.max(axis=0), trail.assigned.sum(axis=0)
+    doubt = np.minimum(commonest, total - commonest) / trail.weight.sum()
+    source = int((np.where(doubt < IN_DOUBT, 0, doubt) * weight).argmax())
+    return RouteChoice(source, int(trail.assigned[:, source].argmax())) if doubt[source] >= IN_DOUBT else None

@@ -9,6 +9,7 @@ from milpwaste.core.arrays import Flags, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.search.annealer import RoundResult, SitingAnnealer
+from milpwaste.models.collection.search.district_dives import LEAST_TAIL, DistrictDives, NodeSource
 from milpwaste.models.collection.search.preparation import PreparedSiting, part_of, prepare
 from milpwaste.models.collection.search.split import split_plan, vary_sites
 
@@ -17,6 +18,10 @@ SWEEPS_A_SOURCE = 20
 """Longer rounds seldom gain, so the search ends when rounds of this many sweeps for each source find nothing new."""
 DISTRICT_SOURCES = (50, 130)
 DISTRICT_SWEEPS = 4000
+DIVED_CLUSTER = 4
+"""Dives pay where a site has more sources than this. With fewer, annealing does better."""
+DIVE_PATIENCE, ANNEALING_SHARE = 30, 0.2
+"""The rounds of dives without a gain that end them; and the annealing after each, as a share of its time."""
 
 
 class CollectionSearch:
@@ -54,8 +59,10 @@ class CollectionSearch:
             last, stride = found.cost, stride + (self._sweeps == FIRST_SWEEPS)
         self._sweeps, self._level_seconds = GROWTH * self._sweeps, run.watch.elapsed - started
 
-    def finish(self, run: Run[Collection]) -> None:
-        """Until the run should stop, or nothing more is found."""
+    def finish(self, run: Run[Collection], start: NodeSource = lambda: None) -> None:
+        """Until the run should stop, or nothing more is found. `start` gives nodes to dive from."""
+        if self._suits_dives(run):
+            self._dive(run, start)
         while not run.should_stop and (GROWTH * self._level_seconds < 0.5 * run.seconds_left or not run.state.best):
             before = run.best_cost
             self.anneal_level(run)
@@ -63,6 +70,25 @@ class CollectionSearch:
                 break
             self._refine(run)
         self.polish(run)
+
+    def _suits_dives(self, run: Run[Collection]) -> bool:
+        instance, sources = run.instance, len(self._best.site)
+        has_plain_rules = instance.single_source and not instance.sites.minimum.any()
+        is_large = sources > LEAST_TAIL and sources > DIVED_CLUSTER * self._count(self._best.site)
+        return has_plain_rules and is_large and run.state.best is not None and not run.should_stop
+
+    def _dive(self, run: Run[Collection], start: NodeSource) -> None:
+        """A fresh plan, and then the best one, in turn. Annealing gets a share of the time on the best."""
+        dives = DistrictDives(run, self._prepared, self._rng)
+
+        def one_round(_: int) -> bool:
+            started, before = run.watch.elapsed, run.best_cost
+            dives.start_afresh(run, start())
+            dives.improve_best(run)
+            self.polish(run.stage(run.options.method, ANNEALING_SHARE * (run.watch.elapsed - started)))
+            return run.best_cost < before
+
+        repeat_while_improving(run, one_round, DIVE_PATIENCE)
 
     def polish(self, run: Run[Collection]) -> None:
         """Anneal parts of the run's best plan, and keep what is better. Several threads may do so at once."""
