@@ -1,7 +1,6 @@
 """The instances that the gaps are measured on, each with its target in percent."""
 
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -64,16 +63,8 @@ def cases(model: str, data: Path, seed: int) -> Iterator[Case]:
     for name, target in REFERENCE[model].items():
         instance = mw.read(data / "reference" / known[name]["instance"])
         yield Case(name, instance, target, float(known[name]["best_known"] or 0) or None, with_rivals=True)
-    if model == "collection":
-        yield from _yang(data / "public/yang")
     for recipe, target in FRESH[model]:
         name = ", ".join(f"{option} {value}" for option, value in {**recipe, "seed": seed}.items())
         # The reference has no instance of these kinds, so the rivals meet them here.
         is_new = model == "bulky" and ("sites" in recipe or "scenarios" in recipe)
         yield Case(name, mw.generate(model, seed=seed, **recipe), target, with_rivals=is_new)
-
-
-def _yang(folder: Path) -> Iterator[Case]:
-    read = partial(mw.read, format="holmberg")
-    for row in records(folder / "optima.csv"):
-        yield Case(f"Yang {Path(row['instance']).stem}", read(folder / row["instance"]), 0.5, float(row["optimum"]))

@@ -3,6 +3,7 @@
 import argparse
 import csv
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -53,9 +54,11 @@ def records(path: Path) -> list[dict[str, str]]:
 
 def warm_up() -> None:
     """Speeds are measured with the kernels compiled."""
+    os.environ["MILPWASTE_ALWAYS_COMPILE"] = "1"
     for model in MODELS:
         mw.solve(mw.example(model))
-    mw.solve(mw.generate("network", size=25))  # its example goes straight to the solver
+    for model, size in (("collection", 120), ("network", 25)):  # their examples are too small to need every kernel
+        mw.solve(mw.generate(model, size=size), time_limit=3)
 
 
 def print_header(*headings: str) -> None:

@@ -1,8 +1,10 @@
 """The proven gap of `auto` after a minute, beside cold `milp`, SCIP and CP-SAT. One solve at a time."""
 
-from cases import OPTIMAL, Case, cases
+from cases import OPTIMAL, cases
 from common import Answer, arguments, chosen_models, ours, print_header, print_row, warm_up
 from rivals import cp_sat, scip, scip_on_our_model
+
+import milpwaste as mw
 
 
 def cell(answer: Answer | None, limit: float) -> str:
@@ -14,8 +16,7 @@ def cell(answer: Answer | None, limit: float) -> str:
     return f"{gap:.2f}%" + (f" in {max(answer.seconds, 1):.0f} s" if answer.seconds < 0.95 * limit else "")
 
 
-def rivals(case: Case, limit: float) -> list[Answer | None]:
-    instance = case.instance
+def rivals(instance: mw.Instance, limit: float) -> list[Answer | None]:
     cold = ours(instance, "milp", limit)[0]
     if instance.model == "collection":
         return [cold, scip(instance, limit), cp_sat(instance, limit)]
@@ -40,7 +41,7 @@ def main() -> None:
             over = f"{auto.objective / case.best_known - 1:+z.2%}" if case.best_known else ""
             others = [None] * len(names)
             if options.rivals == "all" or (options.rivals == "some" and case.with_rivals):
-                others = rivals(case, limit)
+                others = rivals(case.instance, limit)
             target = "optimal" if case.target == OPTIMAL else f"{case.target:g}%"
             figures = (cell(auto, limit), f"{auto.objective:,.0f}", over, f"{memory:.1f}")
             print_row(case.name, target, *figures, *(cell(answer, limit) for answer in others))

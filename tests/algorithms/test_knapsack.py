@@ -1,5 +1,8 @@
 import itertools
+import math
 
+import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -20,3 +23,25 @@ def test_a_knapsack_is_exact_or_errs_upwards(items, capacity, steps):
     knapsack.sort(sack, len(items))
     assert least - SLACK <= knapsack.pack_whole(sack, len(items), capacity, 10_000) <= most + SLACK
     assert knapsack.pack_whole(sack, len(items), capacity, steps) >= least - SLACK
+
+    for most_steps, highest in ((10_000, most + SLACK), (steps, math.inf), (0, math.inf)):
+        for position, (profit, weight) in enumerate(items):
+            knapsack.put(sack, position, position, profit, weight)
+        found, _ = knapsack.pack_unsorted(sack, len(items), capacity, most_steps)
+        assert least - SLACK <= found <= highest
+        assert sack.share @ sack.profit == pytest.approx(found)
+        assert sack.share @ sack.weight <= capacity + SLACK
+
+
+@pytest.mark.parametrize("spread", [0.0, 0.02, 1.0])
+def test_the_core_loses_nothing_against_dynamic_programming(spread):
+    rng = np.random.default_rng(0)
+    for _ in range(50):
+        weight, capacity = rng.integers(5, 36, 60), int(rng.integers(20, 400))
+        profit, best, sack = weight * (1 + spread * rng.random(60)), np.zeros(capacity + 1), knapsack.new_sack(60)
+        for position in range(60):
+            knapsack.put(sack, position, position, profit[position], float(weight[position]))
+            best[weight[position] :] = np.maximum(
+                best[weight[position] :], best[: -weight[position]] + profit[position]
+            )
+        assert knapsack.pack_unsorted(sack, 60, float(capacity), 10**7)[0] == pytest.approx(best[-1])

@@ -14,13 +14,12 @@ pytestmark = pytest.mark.parametrize("model", MODELS)
 
 
 def test_auto_starts_the_solver_from_the_search(model):
-    result = solved(model)
+    instance = mw.example("network-region" if model == "network" else model)  # a tiny network needs no search
+    result = mw.solve(instance) if model == "network" else solved(model)
     assert result.status == "optimal"
     assert result.warm_start.method == "search"
     assert result.bound_by
-    assert (
-        mw.check(mw.example(model), result).objective == result.objective == pytest.approx(sum(result.costs.values()))
-    )
+    assert mw.check(instance, result).objective == result.objective == pytest.approx(sum(result.costs.values()))
 
 
 def test_cold_milp_agrees(model, solver):

@@ -20,9 +20,16 @@ from milpwaste.models.collection.bounds.clusters import NO_SOURCE
 from milpwaste.models.collection.bounds.column_generation import bound_with_cuts, bound_without_cuts
 from milpwaste.models.collection.bounds.fixing import bounds_at, keep_routes, site_bounds
 from milpwaste.models.collection.bounds.pricing import ClusterMultipliers, cheapest_clusters, price_clusters
-from milpwaste.models.collection.bounds.relaxation import CLOSED, OPEN, RegionRelaxation, evaluate, relaxation_of
+from milpwaste.models.collection.bounds.relaxation import (
+    CLOSED,
+    OPEN,
+    RegionRelaxation,
+    evaluate,
+    evaluate_quickly,
+    relaxation_of,
+)
 from milpwaste.models.collection.bounds.subset_row_cuts import violated_triples
-from milpwaste.models.collection.search import searcher
+from milpwaste.models.collection.search import district_dives, searcher
 from tests.models.collection.tiny import tiny_cases, tiny_tables
 from tests.support import collection
 
@@ -122,6 +129,16 @@ def test_a_cut_closes_an_odd_cycle():
     assert 199 < bound_with_cuts(relaxation, plain, 250, lambda _: False).bound <= 200 + SLACK
 
 
+def test_estimating_the_unchosen_sites_leaves_the_bound_as_it_is():
+    instance, rng = mw.generate("collection", size=120, sites=40, seed=1), np.random.default_rng(0)
+    quick, exact = relaxation_of(instance), relaxation_of(instance)
+    multipliers = root_ascent(quick, math.inf)[1].multipliers
+    assert (quick.workspace.size == relaxation_module.NOT_PACKED).any()
+    for spread in [0.01] * 30 + [0.3, 1] * 5:
+        moved = multipliers * (1 + spread * rng.uniform(-1, 1, len(multipliers)))
+        assert evaluate_quickly(quick, moved) == pytest.approx(evaluate(exact, moved), rel=1e-12)
+
+
 def test_fixing_does_rule_routes_out():
     instance = mw.generate("collection", size=30, capacity="tight")
     relaxation, optimum = relaxation_of(instance), mw.solve(instance, gap=0).objective
@@ -147,6 +164,10 @@ PATHS = {
         (relaxation_module, "KNAPSACK_STEPS"): 1,
     },
     "two threads, districts": {(auto, "SMALL_ROUTES"): 0, (searcher, "DISTRICT_SOURCES"): (1, 2)},
+    "two threads, dives": {
+        **{(auto, "SMALL_ROUTES"): 0, (auto, "SMALL_CLUSTER"): -1, (branching, "FEW_ROUTES"): -1},
+        **{(searcher, "DIVED_CLUSTER"): 0, (searcher, "LEAST_TAIL"): 0, (district_dives, "LEAST_TAIL"): 1},
+    },
     "the tree beside the solver": {(auto, "HEAD_START_SECONDS"): 0},
 }
 

@@ -19,7 +19,7 @@ SWEEPS_A_SOURCE = 20
 DISTRICT_SOURCES = (50, 130)
 DISTRICT_SWEEPS = 4000
 DIVED_CLUSTER = 4
-"""Dives pay where a site has more sources than this. With fewer, annealing does better."""
+"""Dives pay with more sources a site than this. With fewer, annealing does better, if capacities bind."""
 DIVE_PATIENCE, ANNEALING_SHARE = 30, 0.2
 """The rounds of dives without a gain that end them; and the annealing after each, as a share of its time."""
 
@@ -74,8 +74,9 @@ class CollectionSearch:
     def _suits_dives(self, run: Run[Collection]) -> bool:
         instance, sources = run.instance, len(self._best.site)
         has_plain_rules = instance.single_source and not instance.sites.minimum.any()
-        is_large = sources > LEAST_TAIL and sources > DIVED_CLUSTER * self._count(self._best.site)
-        return has_plain_rules and is_large and run.state.best is not None and not run.should_stop
+        has_no_limits = bool((instance.sites.capacity >= instance.amount.sum()).all())
+        is_worth_it = sources > LEAST_TAIL and (has_no_limits or sources > DIVED_CLUSTER * self._count(self._best.site))
+        return has_plain_rules and is_worth_it and run.state.best is not None and not run.should_stop
 
     def _dive(self, run: Run[Collection], start: NodeSource) -> None:
         """A fresh plan, and then the best one, in turn. Annealing gets a share of the time on the best."""

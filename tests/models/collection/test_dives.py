@@ -1,0 +1,56 @@
+"""Dives and branches on routes, against the plain MILP, where sites are packed tight."""
+
+import numpy as np
+import pytest
+
+import milpwaste as mw
+from milpwaste.core.runtime.options import Options
+from milpwaste.core.runtime.run import Run
+from milpwaste.models.collection.bounds import branching
+from milpwaste.models.collection.bounds.ascent import AT_ROOT
+from milpwaste.models.collection.bounds.tree import CollectionTree
+from milpwaste.models.collection.search.district_dives import DistrictDives
+from milpwaste.models.collection.search.preparation import prepare
+from milpwaste.models.collection.search.searcher import CollectionSearch
+
+
+def tight(seed, sources, sites, spare, lopsided=False, **site_columns):
+    """The sites together hold `spare` times the waste."""
+    rng = np.random.default_rng(seed)
+    amount = (rng.lognormal(2, 0.9, sources) if lopsided else rng.uniform(5, 35, sources)).round(1) + 0.1
+    capacity = max(spare * amount.sum() / sites, amount.max())
+    columns = {"capacity": [capacity] * sites, "fixed_cost": rng.uniform(100, 300, sites).tolist(), **site_columns}
+
+    def places(letter, count):
+        return [{"id": f"{letter}{at}", "x": x, "y": y} for at, (x, y) in enumerate(rng.uniform(0, 10, (count, 2)))]
+
+    return mw.from_tables(
+        {
+            "settings": {"model": "collection", "transport_cost": 1},
+            "sources": [row | {"amount": each} for row, each in zip(places("T", sources), amount)],
+            "sites": [row | {name: columns[name][at] for name in columns} for at, row in enumerate(places("S", sites))],
+        }
+    )
+
+
+@pytest.mark.parametrize("lopsided", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_branching_on_routes_proves_the_optimum_where_every_site_is_needed(seed, lopsided, monkeypatch):
+    instance = tight(seed, 22, 4, 1.03, lopsided)
+    optimum, run = mw.solve(instance, method="milp", gap=0).objective, Run(instance, Options(time_limit=120))
+    monkeypatch.setattr(branching, "FEW_ROUTES", -1)
+    searcher, tree = CollectionSearch(run), CollectionTree(run)
+    tree.ascend_lowest(AT_ROOT, run)
+    branching.branch_on_sites(run, tree, searcher)
+    assert optimum * (1 - 2e-4) <= run.state.bound <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("lopsided", [False, True])
+def test_dives_alone_come_near_the_optimum_and_keep_each_sites_status(lopsided):
+    instance = tight(1, 60, 12, 1.6, lopsided, status=["open", "closed", *[None] * 10])
+    run = Run(instance, Options(time_limit=120))
+    dives = DistrictDives(run, prepare(instance), run.rng())
+    for _ in range(3):
+        dives.start_afresh(run, None)
+    solved = mw.solve(instance, time_limit=120)
+    assert solved.bound * (1 - 1e-9) <= run.best_cost <= 1.005 * solved.objective
