@@ -11,7 +11,7 @@ import milpwaste as mw
 from milpwaste.core.catalogue import MODELS
 from milpwaste.reports.files import WRITERS
 from milpwaste.reports.plan_graph import PlanGraph
-from tests.support import collection, instance_of, solved
+from tests.support import ROOT, collection, instance_of, solved
 
 matplotlib.use("agg")
 every_example = pytest.mark.parametrize("example", [*MODELS, "jinsha"])
@@ -27,6 +27,25 @@ def test_the_workbook_holds_the_result(example, tmp_path):
     assert book["Flows"].freeze_panes == "A2"
     plan = mw.read_plan(tmp_path / "plan.xlsx", mw.example(example))
     assert mw.check(mw.example(example), plan).objective == pytest.approx(result.objective)
+
+
+def test_the_workbook_prints_on_the_width_of_a_page(tmp_path):
+    mw.export(solved("collection"), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert all(page.sheet_properties.pageSetUpPr.fitToPage and page.page_setup.fitToHeight == 0 for page in book)
+    summary, towns = book["Summary"], book["By town"]
+    label, sentence = max(summary.rows, key=lambda row: len(str(row[1].value)))
+    assert summary.row_dimensions[label.row].height >= 15 * len(sentence.value) / 80 > 15
+    assert label.alignment.vertical == sentence.alignment.vertical == "top"
+    assert towns.merged_cells == f"A{towns.max_row}:F{towns.max_row}"
+
+
+def test_a_map_names_the_unit(tmp_path):
+    result = mw.solve(mw.read(ROOT / "instances" / "collection", settings={"unit": "kg"}))
+    mw.export(result, tmp_path / "map.svg")
+    mw.export(result, tmp_path / "page.html")
+    assert "Amounts are in kg." in (tmp_path / "map.svg").read_text(encoding="utf-8")
+    assert "carry more. Amounts are in kg." in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
 def test_geojson_has_the_longitude_first(tmp_path):
