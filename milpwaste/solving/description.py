@@ -16,6 +16,8 @@ from milpwaste.core.wording import figure, listing
 from milpwaste.io.facility_names import facility_rows
 from milpwaste.io.unit_names import listed_distances, unit_names
 
+STRAIGHT_LINES = "Distances are straight lines. Roads are longer, so real hauls are longer and cost more."
+
 
 def description(sample: Instance, verdict: Verdict | None) -> dict[str, Any]:
     """Fields of a `Result`. `sample` is the instance that the plan was checked on."""
@@ -56,4 +58,4 @@ def _distance_words(data: Dataset) -> str:
         return f"Distances are worked out from the places' coordinates, and multiplied by {figure(scale)}."
     if data.setting("metric") == "manhattan":
         return "Distances are measured as on a grid of streets."
-    return "Distances are straight lines. Roads are longer, so real hauls are too."
+    return STRAIGHT_LINES

@@ -55,12 +55,17 @@ def _building_lead(timeline: Timeline) -> str:
 
 def _building_steps(timeline: Timeline) -> Iterator[str]:
     runs, periods = timeline.schedule, timeline.periods
+    next_period = dict(pairwise(periods))
+    replaced = {(*run[:2], next_period.get(run.last_period)): run.size for run in runs}
     for period in periods:
         when = f"In {period}, " * timeline.has_several_periods
         for verb in ("build", "open", "extend"):
-            for plants in _by_technology(run for run in runs if (run.first_period, _verb(run)) == (period, verb)):
+            starting = [run for run in runs if (run.first_period, _verb(run)) == (period, verb)]
+            for plants in _by_technology(_with_old_size(run, replaced.get((*run[:2], period))) for run in starting):
                 yield sentence_case(f"{when}{verb} {plants}")
-    yield from (f"Keep {plants}" for plants in _by_technology(run for run in runs if run.origin == "existing"))
+    for opening, lasts in (("Keep", True), ("At first, keep", False)):
+        kept = (run for run in runs if run.origin == "existing" and (run.last_period == periods[-1]) == lasts)
+        yield from (f"{opening} {plants}" for plants in _by_technology(kept))
     if timeline.given_up:
         yield f"Stop using {listing(timeline.given_up, MOST_NAMES)}"
     starts = {(*run[:2], run.first_period) for run in runs}
@@ -68,6 +73,11 @@ def _building_steps(timeline: Timeline) -> Iterator[str]:
         ending = (run for run in runs if run.last_period == last and (*run[:2], following) not in starts)
         if closed := "; ".join(_by_technology(ending)):
             yield f"By {following}, close {closed}"
+
+
+def _with_old_size(run: PlantRun, old: str | None) -> PlantRun:
+    is_replacement = old and run.size and run.origin == "new"
+    return run._replace(size=f"{run.size}, in place of the {old} one") if is_replacement else run
 
 
 def _verb(run: PlantRun) -> str:

@@ -1,17 +1,20 @@
 """The decision in plain sentences: what to build, what it costs, how far the waste travels, and how sure that is."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
 from milpwaste.core.catalogue import cost_estimate
-from milpwaste.core.checking.timeline import timeline_in
+from milpwaste.core.checking.timeline import Timeline, timeline_in
 from milpwaste.core.plan import Flow
 from milpwaste.core.result import Result
 from milpwaste.reports.council.changes import what_to_build
 from milpwaste.reports.council.terms import Terms, rounded, rounded_percent
 from milpwaste.reports.periods.words import sentence_case
+from milpwaste.reports.phrases import readable_name
+from milpwaste.solving.description import STRAIGHT_LINES
 
 
 class Decision(NamedTuple):
@@ -89,10 +92,20 @@ def _cost_sentences(result: Result, terms: Terms) -> Iterator[str]:
         yield f"{terms.level_note()} The whole cost is {terms.money(cost)}{worth}."
     timeline = timeline_in(result.details)
     if timeline and (investment := math.fsum(each.investment for each in timeline.by_period)):
-        yield f"Building takes an investment of {terms.money(investment)}."
+        yield f"Building takes an investment of {terms.money(investment)}{_largest_investment(timeline, terms)}."
         yield "What is paid of that within the study is already in the cost."
     if (against := result.details.get("against_optimum")) and (saving := against["saving"] or 0.0) > 1e-9 * abs(cost):
         yield f"With a free choice of the sites that were forced open or closed, {terms.yearly_words(saving)} is saved."
+
+
+def _largest_investment(timeline: Timeline, terms: Terms) -> str:
+    by_technology: dict[str, float] = defaultdict(float)
+    for run in (run for run in timeline.schedule if run.investment):
+        by_technology[run.technology] += run.investment
+    if len(by_technology) < 2:
+        return ""
+    technology = max(by_technology, key=by_technology.__getitem__)
+    return f"; the largest part is {terms.money(by_technology[technology])}, for {readable_name(technology)} plants"
 
 
 def _haul_sentences(result: Result, terms: Terms) -> Iterator[str]:
@@ -116,6 +129,12 @@ def _haul_sentences(result: Result, terms: Terms) -> Iterator[str]:
         yield f"The longest that starts at a {terms.source_noun} is {route(first)}."
     if not is_known:
         yield "The study does not say what unit its distances are in."
+    yield from distance_caveats(result)
+
+
+def distance_caveats(result: Result) -> list[str]:
+    """The one assumption that can undo a decision, so it stands beside it."""
+    return [STRAIGHT_LINES] * (STRAIGHT_LINES in result.assumptions)
 
 
 def certainty(result: Result, terms: Terms) -> str:
@@ -132,7 +151,9 @@ def certainty(result: Result, terms: Terms) -> str:
     if result.bound is None or result.objective is None:
         return "The plan keeps all the rules, but it is not known how much another plan could save."
     if result.bound >= result.objective:
-        return f"It is proven that no plan which keeps the rules is cheaper. {caveat}"
+        return f"It is proven that no plan which keeps the study's rules is cheaper. {caveat}"
     share = "" if result.gap_percent is None else f" ({rounded_percent(result.gap_percent)})"
     most = terms.yearly_words(result.objective - result.bound)
-    return f"A cheaper plan may exist, but it is proven that none saves more than {most}{share}. {caveat}"
+    return (
+        f"A cheaper plan may exist, but it is proven that none undercuts this one by more than {most}{share}. {caveat}"
+    )

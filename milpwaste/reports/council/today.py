@@ -8,9 +8,10 @@ from milpwaste.core.sheets import Field, Sheet
 from milpwaste.core.wording import counted, listing
 from milpwaste.reports.council import tables
 from milpwaste.reports.council.changes import MOST_NAMES
-from milpwaste.reports.council.decision import Decision, certainty, longest_haul, total_amount
+from milpwaste.reports.council.decision import Decision, certainty, distance_caveats, longest_haul, total_amount
 from milpwaste.reports.council.tables import Row, filled_sheet, number_field
 from milpwaste.reports.council.terms import Terms, by_name, rounded, rounded_percent
+from milpwaste.reports.phrases import readable_name
 
 MOST_RISES_NAMED = 8
 SAME = 0.0005
@@ -57,7 +58,10 @@ class TwoPlans:
             "to_today": Field("Today it goes to"),
             "to_best": Field("It will go to"),
         }
-        note = f"{tables.sharing_note(terms)} So a share can change even if the waste goes where it did."
+        note = (
+            f"{tables.sharing_note(terms)} A share can change even if the waste goes where it did: "
+            "if a site gets less waste, each of its users bears more of its fixed cost."
+        )
         return filled_sheet(f"By {terms.source_noun}", fields, rows, f"{note} {tables.basis_note(self.best, terms)}")
 
     def sites_sheet(self) -> Sheet:
@@ -107,8 +111,25 @@ class TwoPlans:
         before, after = (terms.unit_cost(self._content[side], total_amount(result)) for side, result in sides)
         if before is not None and after is not None:
             yield f"Today's plan costs {terms.money(before)}{terms.a_tonne}, and the best plan {terms.money(after)}."
+        yield from self._changes_in_costs()
         yield "Both are priced from the study's tables, so today's figure may differ from what is really spent."
+        if self._content["opens"] or self._content["closes"]:
+            one_off = "closing" if "building" in self.best.costs else "opening or closing"
+            yield f"The one-off cost of {one_off} a site is not counted, unless the study has it in the fixed costs."
         yield terms.level_note()
+
+    def _changes_in_costs(self) -> Iterator[str]:
+        """A saving on sites can hide a rise in transport."""
+        terms, before, after = self.terms, self.today.costs, self.best.costs
+        changes = {name: after.get(name, 0.0) - before.get(name, 0.0) for name in {**before, **after}}
+        least = 0.0 if self._is_level else SAME * abs(self._content["today"])
+        parts = [
+            f"{terms.yearly_words(abs(change))} {'more' if change > 0 else 'less'} in {readable_name(name)} costs"
+            for name, change in changes.items()
+            if abs(change) > least > 0
+        ]
+        if len(parts) > 1:
+            yield f"The best plan has {listing(parts)}."
 
     def _town_sentences(self) -> Iterator[str]:
         terms, rows = self.terms, self._towns
@@ -125,6 +146,7 @@ class TwoPlans:
             if counts[word]:
                 row = pick(rows, key=lambda row: row["change"])
                 yield f"The largest {noun} is for {row['id']}: {terms.money(abs(row['change']))}{terms.a_year}."
+        yield "These are shares of the cost. What each is really charged is for the council to decide."
 
     def _haul_sentences(self) -> Iterator[str]:
         terms, haulages, longest = self.terms, [], []
@@ -137,6 +159,7 @@ class TwoPlans:
         unit = terms.haulage_unit + terms.a_year
         yield f"The hauls come to {haulages[0]} {unit} today, and {haulages[1]} in the best plan."
         yield f"The longest is {longest[0]} today, and {longest[1]} in the best plan."
+        yield from distance_caveats(self.best)
 
     def _town_rows(self) -> Iterator[Row]:
         assert self.today.accounts and self.best.accounts
