@@ -129,3 +129,13 @@ def test_with_no_best_plan_the_page_shows_today(tmp_path):
     saving = mw.against_optimum(mw.change(mw.example(), settings={"max_sites": 1}), solved("collection"))
     mw.export(saving, tmp_path / "saving.html")
     assert re.search("There is no best plan to compare with.*By town", words_of(tmp_path / "saving.html"))
+
+
+def test_the_first_page_says_what_a_saving_is_made_of_and_what_it_leaves_out(tmp_path):
+    instance = study()
+    today = mw.complete(instance, ["New", "Old"])
+    mw.export(mw.against_optimum(instance, today), tmp_path / "today.html")
+    first_page = words_of(tmp_path / "today.html").partition("How sure we are")[0]
+    assert "€2 million a year less in fixed costs and €50,000 a year more in transport costs" in first_page
+    assert "The one-off cost of opening or closing a site is not counted" in first_page
+    assert "Distances are straight lines" in first_page
