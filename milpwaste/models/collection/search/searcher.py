@@ -18,7 +18,9 @@ SWEEPS_A_SOURCE = 20
 """Longer rounds seldom gain, so the search ends when rounds of this many sweeps for each source find nothing new."""
 DISTRICT_SOURCES = (50, 130)
 DISTRICT_SWEEPS = 4000
-DIVED_CLUSTER = 4
+MOST_DIVED_ROUTES = 1_000_000
+"""With more, a dive on the whole problem takes time that annealing uses better."""
+DIVED_CLUSTER = 5
 """Dives pay with more sources a site than this. With fewer, annealing does better, if capacities bind."""
 DIVE_PATIENCE, ANNEALING_SHARE = 30, 0.2
 """The rounds of dives without a gain that end them; and the annealing after each, as a share of its time."""
@@ -74,8 +76,9 @@ class CollectionSearch:
     def _suits_dives(self, run: Run[Collection]) -> bool:
         instance, sources = run.instance, len(self._best.site)
         has_plain_rules = instance.single_source and not instance.sites.minimum.any()
+        has_size = sources > LEAST_TAIL and instance.route_count <= MOST_DIVED_ROUTES
         has_no_limits = bool((instance.sites.capacity >= instance.amount.sum()).all())
-        is_worth_it = sources > LEAST_TAIL and (has_no_limits or sources > DIVED_CLUSTER * self._count(self._best.site))
+        is_worth_it = has_size and (has_no_limits or sources > DIVED_CLUSTER * self._count(self._best.site))
         return has_plain_rules and is_worth_it and run.state.best is not None and not run.should_stop
 
     def _dive(self, run: Run[Collection], start: NodeSource) -> None:
