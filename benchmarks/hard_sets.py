@@ -28,8 +28,8 @@ def keep_record(path: Path, result: dict) -> None:
     file = RECORDS / f"{path.stem}.json"
     if not file.exists() or result["objective"] < json.loads(file.read_text())["cost"]:
         RECORDS.mkdir(exist_ok=True)
-        flows = [[flow["from"], flow["to"], flow["amount"]] for flow in result["flows"]]
-        file.write_text(json.dumps({"cost": result["objective"], "from, to, amount": flows}) + "\n")
+        flows = [[flow["from"], flow["to"]] for flow in result["flows"]]
+        file.write_text(json.dumps({"cost": result["objective"], "from, to": flows}) + "\n")
 
 
 def main() -> None:
