@@ -29,6 +29,11 @@ class TransportationProblem(NamedTuple):
     served: Ints
     """By receiver: the senders that it has a flow from, in the first `serves` places."""
     serves: Ints
+    move_cost: Floats
+    move_sender: Ints
+    """From one receiver to another: the least extra cost of moving a unit, and whose unit that is."""
+    knows_moves: Flags
+    """By receiver: whether its row of those two is up to date."""
     distance: Floats
     settled: Flags
     before: Ints
@@ -48,6 +53,9 @@ def new_transportation_problem(senders: int, receivers: int) -> TransportationPr
         price=each(np.float64),
         served=np.zeros((receivers, senders), np.int64),
         serves=each(np.int64),
+        move_cost=np.zeros((receivers, receivers)),
+        move_sender=np.zeros((receivers, receivers), np.int64),
+        knows_moves=each(np.bool_),
         distance=each(np.float64),
         settled=each(np.bool_),
         before=each(np.int64),
@@ -61,13 +69,13 @@ def solve(problem: TransportationProblem, senders: int, receivers: int, overflow
     for receiver in range(receivers):
         for place in range(problem.serves[receiver]):
             problem.flow[receiver, problem.served[receiver, place]] = 0.0
-        problem.price[receiver], problem.serves[receiver] = 0.0, 0
+        problem.price[receiver], problem.serves[receiver], problem.knows_moves[receiver] = 0.0, 0, False
     for sender in range(senders):
         left = problem.supply[sender]
         for _ in range(senders + receivers):  # rounding could pass a tiny flow to and fro for ever
             if left <= NEGLIGIBLE * problem.supply[sender]:
                 break
-            left -= _augment(problem, sender, _shortest_path(problem, sender, receivers, overflow_price), left)
+            left -= _augment(problem, sender, _shortest_path(problem, sender, receivers, overflow_price), left, receivers)
 
 
 @small_kernel
@@ -100,38 +108,55 @@ def _shortest_path(problem: TransportationProblem, sender: int, receivers: int, 
 
 @small_kernel
 def _relax(problem: TransportationProblem, full: int, receivers: int) -> None:
-    for place in range(problem.serves[full]):
-        mover = problem.served[full, place]
-        start = problem.distance[full] - problem.cost[mover, full] - problem.price[full]
+    if not problem.knows_moves[full]:
+        problem.knows_moves[full] = True
         for receiver in range(receivers):
-            reached = start + problem.cost[mover, receiver] + problem.price[receiver]
-            if reached < problem.distance[receiver] and not problem.settled[receiver]:
-                problem.distance[receiver], problem.before[receiver], problem.mover[receiver] = reached, full, mover
+            problem.move_cost[full, receiver] = np.inf
+        for place in range(problem.serves[full]):
+            _note_moves(problem, full, problem.served[full, place], receivers)
+    start = problem.distance[full] - problem.price[full]
+    for receiver in range(receivers):
+        reached = start + problem.move_cost[full, receiver] + problem.price[receiver]
+        if reached < problem.distance[receiver] and not problem.settled[receiver]:
+            problem.distance[receiver], problem.before[receiver] = reached, full
+            problem.mover[receiver] = problem.move_sender[full, receiver]
 
 
 @small_kernel
-def _augment(problem: TransportationProblem, sender: int, end: int, left: float) -> float:
+def _note_moves(problem: TransportationProblem, start: int, sender: int, receivers: int) -> None:
+    own = problem.cost[sender, start]
+    for receiver in range(receivers):
+        extra, known = problem.cost[sender, receiver] - own, problem.move_cost[start, receiver]
+        problem.move_sender[start, receiver] = sender if extra < known else problem.move_sender[start, receiver]
+        problem.move_cost[start, receiver] = min(extra, known)
+
+
+@small_kernel
+def _augment(problem: TransportationProblem, sender: int, end: int, left: float, receivers: int) -> float:
     amount, at = min(left, problem.spare[end]) if problem.spare[end] > 0 else left, end
     while problem.before[at] >= 0:
         amount, at = min(amount, problem.flow[problem.before[at], problem.mover[at]]), problem.before[at]
     problem.spare[end] -= amount
     at = end
     while problem.before[at] >= 0:
-        _add(problem, at, problem.mover[at], amount)
-        _add(problem, problem.before[at], problem.mover[at], -amount)
+        _add(problem, at, problem.mover[at], amount, receivers)
+        _add(problem, problem.before[at], problem.mover[at], -amount, receivers)
         at = problem.before[at]
-    _add(problem, at, sender, amount)
+    _add(problem, at, sender, amount, receivers)
     return amount
 
 
 @small_kernel
-def _add(problem: TransportationProblem, receiver: int, sender: int, amount: float) -> None:
+def _add(problem: TransportationProblem, receiver: int, sender: int, amount: float, receivers: int) -> None:
     served, count, before = problem.served, problem.serves[receiver], problem.flow[receiver, sender]
     after = before + amount if before + amount > NEGLIGIBLE * problem.supply[sender] else 0.0
     problem.flow[receiver, sender] = after
     if before == 0 and after > 0:
         served[receiver, count], problem.serves[receiver] = sender, count + 1
+        if problem.knows_moves[receiver]:
+            _note_moves(problem, receiver, sender, receivers)
     if before > 0 and after == 0:
+        problem.knows_moves[receiver] = False
         for place in range(count):
             if served[receiver, place] == sender:
                 served[receiver, place], problem.serves[receiver] = served[receiver, count - 1], count - 1

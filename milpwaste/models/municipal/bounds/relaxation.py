@@ -11,7 +11,7 @@ from milpwaste.models.municipal.bounds.core import CoreProblem, FullProgram
 from milpwaste.solvers.linear import LinearProgram
 from milpwaste.solvers.program import Rows
 
-KEPT_REDUCED_COST = 0.15
+KEPT_REDUCED_COST = 0.4
 """An unused arc stays while its reduced cost is under this share of the mean haul."""
 
 
@@ -26,6 +26,8 @@ class CoreRelaxation:
         self.values = np.zeros(len(full.program.cost))
         self.reduced_costs = np.zeros(full.integers)
         """Of the integer variables: what the bound gains for each unit that one rises."""
+        self.cut_prices = np.zeros(len(full.arcs.open))
+        """By facility: the dual values of the cuts that it is in, for each unit that it opens and fills."""
         may_open = high[full.arcs.open] > 0
         self._usable = may_open[full.arcs.facility] & ((full.origin < 0) | may_open[full.origin])
         self._program = LinearProgram(full.program.over(core.columns), presolve="off")
@@ -108,7 +110,9 @@ class CoreRelaxation:
         duals, cut_duals = np.split(self._program.duals, [len(program.row_low)])
         side = np.where(duals > 0, program.row_low, program.row_high)
         duals, cut_duals = np.where(np.isfinite(side), duals, 0.0), np.minimum(cut_duals, 0.0)
-        self._all_reduced = reduced = program.cost - duals @ program.matrix - cut_duals @ self._cuts
+        in_cuts = cut_duals @ self._cuts
+        self.cut_prices = in_cuts[arcs.open] + in_cuts[arcs.intake].sum(axis=1)
+        self._all_reduced = reduced = program.cost - duals @ program.matrix - in_cuts
         saving = np.minimum(reduced[arcs.arc], 0.0) * self._usable
         filling = (np.minimum(reduced[arcs.intake], 0.0) * program.high[arcs.intake]).sum(axis=1)
         # Arcs and intakes are at most their facility's opening variable, so their savings count towards that.

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from milpwaste.algorithms.pseudocosts import DOWN, UP, Pseudocosts
+from milpwaste.algorithms.pseudocosts import DOWN, UP
 from milpwaste.algorithms.tree_search import SearchTree
 from milpwaste.core.arrays import Floats
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import BRANCH_AND_CUT, NO_GAP_PERCENT
 from milpwaste.models.municipal import Municipal
 from milpwaste.models.municipal.arrays.arcs import ArcProgram
-from milpwaste.models.municipal.arrays.stocks import STATIONS, Candidates
+from milpwaste.models.municipal.bounds.branching import BranchingRule
 from milpwaste.models.municipal.bounds.core import CoreProblem, FullProgram
 from milpwaste.models.municipal.bounds.relaxation import CoreRelaxation
 
@@ -22,8 +22,6 @@ INTEGRALITY = 1e-5
 """A value this close to a whole number counts as one."""
 MOST_CORES = 5000
 """With more open nodes than this, new ones share their ancestors' cores, which saves memory."""
-STATION_WEIGHT = 10.0
-"""Fixing a station also tightens the cuts of every later tier, which strong branching does not show."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ class MunicipalTree:
     def __init__(self, run: Run[Municipal], arcs: ArcProgram) -> None:
         assert run.state.best
         self._arcs, self._full = arcs, FullProgram(arcs)
-        self._pseudocosts = _new_pseudocosts(arcs.candidates)
+        self._rule = BranchingRule(arcs.candidates)
         core = self._full.first_core(arcs.design(run.state.best.plan))
         low, high = arcs.program.low[: self._full.integers], arcs.program.high[: self._full.integers]
         self._tree: SearchTree[MunicipalNode] = SearchTree()
@@ -70,7 +68,7 @@ class MunicipalTree:
         if not solved and run.should_stop:
             return [replace(node, bound=bound)]
         if node.branch:
-            self._pseudocosts.record(*node.branch, min(bound, cutoff) - node.bound)
+            self._rule.record(*node.branch, min(bound, cutoff) - node.bound)
         if bound >= cutoff or not solved:
             return self._prune(bound)
         core = relaxation.trim()
@@ -107,8 +105,12 @@ class MunicipalTree:
         values = np.clip(relaxation.values[: len(node.low)], node.low, node.high)
         fractions = values - np.floor(values + INTEGRALITY)
         if len(among := np.flatnonzero(fractions > INTEGRALITY)):
-            variable = self._pseudocosts.choose(
-                among, fractions, cutoff - node.bound, lambda at: relaxation.strong_branch(at, run.seconds_left, cutoff)
+            variable = self._rule.choose(
+                among,
+                fractions,
+                relaxation.cut_prices,
+                cutoff - node.bound,
+                lambda at: relaxation.strong_branch(at, run.seconds_left, cutoff),
             )
             return _children(node, variable, math.floor(values[variable]), fractions[variable])
         # The solution is a design. The bound can still be under its cost, and then the node's other designs remain.
@@ -119,14 +121,6 @@ class MunicipalTree:
                 return self._prune(node.bound)
             return _children(node, int(unfixed[np.argmax(openness[unfixed])]), 0, 0.5)
         return self._prune(node.bound if cost is None else cost)
-
-
-def _new_pseudocosts(candidates: Candidates) -> Pseudocosts:
-    """The integer variables are what is open, and then each family's count."""
-    counts = candidates.family.max() + 1
-    families = np.concatenate([candidates.family, counts + np.arange(counts)])
-    weights = np.concatenate([np.where(candidates.tier == STATIONS, STATION_WEIGHT, 1.0), np.ones(counts)])
-    return Pseudocosts(len(families), families, weights)
 
 
 def _cutoff(run: Run[Municipal], gap: float) -> float:

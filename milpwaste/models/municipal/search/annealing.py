@@ -67,7 +67,7 @@ def anneal_stage(
         tier = candidates.tier[_move(similar, designs.trial, random)]
         if _lacks_room(candidates, work, designs, tier):
             continue
-        allowed = allowed_rise(random, temperature * _cost_per_facility(candidates, work, designs.current, tier))
+        allowed = allowed_rise(random, temperature * _cost_per_facility(work, designs.current, tier))
         look_ahead(candidates, stocks, work, designs.current, designs.trial.design, tier)
         if least_rise(candidates, stocks, work, designs.current, designs.trial.design, tier) > allowed:
             continue
@@ -133,10 +133,12 @@ def _is_feasible(solution: TierEstimate) -> bool:
 
 
 @small_kernel
-def _cost_per_facility(candidates: Candidates, work: TierWorkspace, solution: TierEstimate, tier: int) -> float:
-    """It is at least the mean fixed cost, because revenues can bring a tier's cost to 0 or below."""
-    count, fixed_cost = 0, 0.0
+def _cost_per_facility(work: TierWorkspace, solution: TierEstimate, tier: int) -> float:
+    """The part of it that the design can change."""
+    count, cost = 0, solution.cost[tier]
     for facility in range(work.first_facility[tier], work.first_facility[tier + 1]):
-        count += solution.design[facility]
-        fixed_cost += solution.design[facility] * candidates.fixed_cost[facility]
-    return float(max(abs(solution.cost[tier]), fixed_cost) / max(count, 1))
+        if solution.design[facility]:
+            count += 1
+            for amount in solution.received[facility]:
+                cost -= amount * work.base_rate[tier]
+    return float(abs(cost) / max(count, 1))

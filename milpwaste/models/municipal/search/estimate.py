@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
+from milpwaste.algorithms.knapsack import Sack, new_sack
 from milpwaste.algorithms.min_cost_flow.transportation import TransportationProblem, new_transportation_problem, solve
 from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.tolerance import SUM_ROUNDING
@@ -29,6 +30,8 @@ class TierEstimate(NamedTuple):
 class TierWorkspace(NamedTuple):
     """The penalty weights, and arrays that each estimate uses again."""
 
+    base_rate: Floats
+    """By tier: what a unit costs at least, whatever is open. That part of the cost is left out of every scale."""
     penalty_weight: Floats
     """By tier: the price of a unit over a capacity or under a minimum."""
     no_route_cost: float
@@ -43,7 +46,7 @@ class TierWorkspace(NamedTuple):
     senders: Ints
     receivers: Ints
     fallback: Floats
-    savings: Floats
+    savings: Sack
     """Screening uses these two, by sender."""
     problem: TransportationProblem
 
@@ -57,12 +60,13 @@ def new_estimate(design: Flags, kinds: int) -> TierEstimate:
 def new_workspace(candidates: Candidates, stocks: Stocks) -> TierWorkspace:
     first_stock, first_facility = (np.searchsorted(part.tier, np.arange(TIERS + 1)) for part in (stocks, candidates))
     senders, receivers = (int(np.diff(first).max()) for first in (first_stock, first_facility))
-    penalty_weight = np.array([_penalty_weight(candidates, stocks, tier) for tier in range(TIERS)])
+    base_rate, penalty_weight = np.array([_rates(candidates, stocks, tier) for tier in range(TIERS)]).T.copy()
     costliest = np.zeros(TIERS)
     np.maximum.at(costliest, candidates.tier, candidates.fixed_cost * candidates.free)
     return TierWorkspace(
+        base_rate=base_rate,
         penalty_weight=penalty_weight,
-        no_route_cost=10 * penalty_weight.sum(),
+        no_route_cost=10 * (penalty_weight + np.abs(base_rate)).sum(),
         least_penalty=np.array([costliest[tier:].sum() for tier in range(TIERS)]),
         first_stock=first_stock,
         first_facility=first_facility,
@@ -70,19 +74,20 @@ def new_workspace(candidates: Candidates, stocks: Stocks) -> TierWorkspace:
         senders=np.zeros(senders, np.int64),
         receivers=np.zeros(receivers, np.int64),
         fallback=np.zeros(senders),
-        savings=np.zeros((senders, 2)),
+        savings=new_sack(senders),
         problem=new_transportation_problem(senders, receivers),
     )
 
 
-def _penalty_weight(candidates: Candidates, stocks: Stocks, tier: int) -> float:
-    """High enough that an overload seldom pays, and low enough that the search can cross overloaded designs."""
+def _rates(candidates: Candidates, stocks: Stocks, tier: int) -> tuple[float, float]:
+    """The base rate, and a penalty so high that an overload seldom pays, yet so low that the search can cross one."""
     members = (candidates.tier == tier) & (candidates.room > 0)
     haul = stocks.haul[stocks.tier == tier]
-    if not np.isfinite(haul).any():
-        return 1.0
-    building = np.median(candidates.fixed_cost[members] / candidates.room[members])
-    return float(building + 0.6 * haul[np.isfinite(haul)].mean() + np.ptp(candidates.unit_cost[members])) or 1.0
+    if not len(haul := haul[np.isfinite(haul)]):
+        return 0.0, 1.0
+    unit_cost, building = candidates.unit_cost[members], candidates.fixed_cost[members] / candidates.room[members]
+    penalty = np.median(building) + 0.6 * (haul.mean() - haul.min()) + np.ptp(unit_cost)
+    return float(haul.min() + unit_cost.min()), float(penalty) or 1.0
 
 
 @lean_kernel

@@ -1,11 +1,12 @@
 """The least that a move can cost, at the current dual values. That rules out most moves without an estimate."""
 
+import numpy as np
+
 from milpwaste.algorithms.kernels import lean_kernel, small_kernel
+from milpwaste.algorithms.knapsack import pack_unsorted, put
 from milpwaste.core.arrays import Flags
 from milpwaste.models.municipal.arrays.stocks import Candidates, Stocks
 from milpwaste.models.municipal.search.estimate import TierEstimate, TierWorkspace, list_open, list_stocks
-
-BISECTIONS = 6
 
 
 @lean_kernel
@@ -13,7 +14,30 @@ def least_rise(
     candidates: Candidates, stocks: Stocks, work: TierWorkspace, current: TierEstimate, design: Flags, tier: int
 ) -> float:
     """Call `look_ahead` first. The design differs from the current one in one tier."""
-    senders, receivers, rise = list_stocks(stocks, work, current, tier), list_open(work, current, tier), 0.0
+    senders = list_stocks(stocks, work, current, tier)
+    rise, shortfall = _rise_without_closed(stocks, work, current, design, tier, senders), 0.0
+    for sender in range(senders):
+        shortfall += work.problem.supply[sender]
+    lowest, highest = np.inf, 0.0
+    for facility in range(work.first_facility[tier], work.first_facility[tier + 1]):
+        room, fixed_cost, price = candidates.room[facility], candidates.fixed_cost[facility], current.price[facility]
+        if design[facility]:
+            if not current.design[facility]:
+                saved, price = _most_saved(stocks, work, senders, facility, room)
+                rise += fixed_cost - saved
+            shortfall, lowest, highest = shortfall - room, min(lowest, price), max(highest, price)
+        elif current.design[facility]:
+            rise += price * room - fixed_cost
+    # All dual values may move alike: up to the penalty if the tier lacks room, and down to 0 if it has room to spare.
+    return float(rise + shortfall * (max(work.penalty_weight[tier] - highest, 0.0) if shortfall >= 0 else -lowest))
+
+
+@small_kernel
+def _rise_without_closed(
+    stocks: Stocks, work: TierWorkspace, current: TierEstimate, design: Flags, tier: int, senders: int
+) -> float:
+    """Each sender falls back on the best facility that stays open."""
+    receivers, rise = list_open(work, current, tier), 0.0
     for sender in range(senders):
         stock, before, after = work.senders[sender], work.no_route_cost, work.no_route_cost
         for facility in work.receivers[:receivers]:
@@ -22,32 +46,17 @@ def least_rise(
             after = min(after, cost if design[facility] else after)
         work.fallback[sender] = after
         rise += work.problem.supply[sender] * (after - before)
-    for facility in range(work.first_facility[tier], work.first_facility[tier + 1]):
-        room, fixed_cost = candidates.room[facility], candidates.fixed_cost[facility]
-        if design[facility] and not current.design[facility]:
-            rise += fixed_cost - _most_saved(stocks, work, senders, facility, room)
-        elif current.design[facility] and not design[facility]:
-            rise += current.price[facility] * room - fixed_cost
     return rise
 
 
 @small_kernel
-def _most_saved(stocks: Stocks, work: TierWorkspace, senders: int, facility: int, room: float) -> float:
-    """The most that a new facility can save. Any price of its capacity gives a limit; bisection seeks the lowest."""
-    supply, saving, count, low, high = work.problem.supply, work.savings, 0, 0.0, 0.0
+def _most_saved(stocks: Stocks, work: TierWorkspace, senders: int, facility: int, room: float) -> tuple[float, float]:
+    """The most that a new facility can save, and the dual value of its capacity then."""
+    count = 0
     for sender in range(senders):
-        stock = work.senders[sender]
+        stock, supply = work.senders[sender], work.problem.supply[sender]
         gain = work.fallback[sender] - stocks.haul[stock, facility] - work.onward[facility, stocks.kind[stock]]
         if gain > 0:
-            saving[count, 0], saving[count, 1] = gain, supply[sender]
-            count, high = count + 1, max(high, gain)
-    price, least = 0.0, 1e300
-    for _ in range(BISECTIONS):
-        saved, drawn = price * room, 0.0
-        for at in range(count):
-            if saving[at, 0] > price:
-                saved, drawn = saved + (saving[at, 0] - price) * saving[at, 1], drawn + saving[at, 1]
-        least = min(least, saved)
-        low, high = (price, high) if drawn > room else (low, price)
-        price = (low + high) / 2
-    return least
+            put(work.savings, count, sender, gain * supply, supply)
+            count += 1
+    return pack_unsorted(work.savings, count, room, 0)

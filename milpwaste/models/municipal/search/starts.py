@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from milpwaste.core.arrays import Flags, flagged
+from milpwaste.algorithms.knapsack import new_sack, pack_unsorted, put
+from milpwaste.core.arrays import Flags, Ints, flagged
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.municipal import Municipal
 from milpwaste.models.municipal.arrays.arcs import NOISE, ArcProgram
@@ -13,19 +14,19 @@ from milpwaste.models.municipal.tonnage import tier_ranges, waste_type_ranges
 from milpwaste.solvers.linear import LinearProgram
 
 STEPS_PER_FACILITY = 4
+KNAPSACK_STEPS = 100_000
 
 
 def cheapest_cover(instance: Municipal, candidates: Candidates) -> Flags:
     """Open the cheapest capacity until each tier and waste type has the most that it can need. Ignores distances."""
     design, spare = candidates.must_open.copy(), candidates.room.copy()
-    price = np.divide(candidates.fixed_cost, candidates.room, out=np.full(len(spare), np.inf), where=candidates.free)
 
     def cover(need: float, able: Flags) -> None:
-        for at in sorted(flagged(able & (design | candidates.free)), key=lambda at: (not design[at], price[at])):
-            if need <= 0:
-                return
+        closed = np.flatnonzero(able & candidates.free & ~design)
+        design[_cheapest_enough(candidates, closed, need - spare[able & design].sum())] = True
+        for at in flagged(able & design):
             taken = min(need, spare[at])
-            design[at], spare[at], need = True, spare[at] - taken, need - taken
+            spare[at], need = spare[at] - taken, need - taken
 
     for tier, (facilities, tonnage) in enumerate(zip(instance.tiers, tier_ranges(instance))):
         members = candidates.tier == tier
@@ -38,6 +39,17 @@ def cheapest_cover(instance: Municipal, candidates: Candidates) -> Flags:
             able[members] = fits
             cover(kind.most, able)
     return design
+
+
+def _cheapest_enough(candidates: Candidates, among: Ints, need: float) -> Ints:
+    """A knapsack problem: those that stay closed save the most fixed cost, and have no more room than is to spare."""
+    room, sack = candidates.room[among], new_sack(len(among))
+    if need <= 0:
+        return among[:0]
+    for at, facility in enumerate(among):
+        put(sack, at, facility, max(candidates.fixed_cost[facility], NOISE), room[at])
+    pack_unsorted(sack, len(among), max(room.sum() - need, 0.0), KNAPSACK_STEPS)
+    return sack.item[sack.share < 1]
 
 
 def dive(run: Run[Municipal], arcs: ArcProgram) -> Flags | None:
