@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, make_dataclass
-from typing import Any, Generic
+from typing import Any, Generic, Protocol
 
+from milpwaste.core.arrays import Flags, Floats
 from milpwaste.core.catalogue import module_of
 from milpwaste.core.parameters import picked
 from milpwaste.core.runtime.options import OWN_METHODS
@@ -33,6 +34,16 @@ class PublishedMethod(Generic[Kind]):
     parameters: type = NoParameters
 
 
+class BorrowedTree(Protocol):
+    """Branch and bound over what is open. Several threads may grow it at once."""
+
+    def grow(self, run: Run[Any]) -> None:
+        """Proves bounds for the run, until it should stop or no bound can be raised."""
+
+    def openness(self) -> Floats | None:
+        """How far the latest relaxation opens each facility."""
+
+
 @dataclass(frozen=True)
 class ModelDefinition(Generic[Kind]):
     formulation: Formulation[Kind]
@@ -41,6 +52,11 @@ class ModelDefinition(Generic[Kind]):
     """Solves the compiled formulation, where one hand-over to the solver does not."""
     auto: Callable[[Run[Kind]], None] | None = None
     """A quicker way to a proof than the search and then the whole MILP."""
+    design_tree: Callable[[Kind, Run[Any], Callable[[Flags], object]], BorrowedTree | None] | None = None
+    """Lends the model's bounds to another: takes the rewritten study, its run, and a function that prices a design.
+
+    It returns None for a study that the solver proves as quickly.
+    """
     narrowed: Callable[[Run[Kind]], Compiled | None] | None = None
     """The formulation without what cannot beat the run's best plan, where the LP would rule out too little."""
     route: Callable[[Run[Kind]], None] | None = None

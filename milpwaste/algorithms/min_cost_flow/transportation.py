@@ -75,7 +75,9 @@ def solve(problem: TransportationProblem, senders: int, receivers: int, overflow
         for _ in range(senders + receivers):  # rounding could pass a tiny flow to and fro for ever
             if left <= NEGLIGIBLE * problem.supply[sender]:
                 break
-            left -= _augment(problem, sender, _shortest_path(problem, sender, receivers, overflow_price), left, receivers)
+            left -= _augment(
+                problem, sender, _shortest_path(problem, sender, receivers, overflow_price), left, receivers
+            )
 
 
 @small_kernel

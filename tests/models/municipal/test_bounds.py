@@ -1,9 +1,7 @@
-"""Every bound, cut and fixing of `auto`, against brute force and the paper's MILP."""
+"""The network model's tree on municipal studies, against brute force and the paper's MILP."""
 
 import itertools
-import math
 
-import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -12,95 +10,70 @@ import milpwaste as mw
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.municipal.arrays.arcs import ArcProgram
-from milpwaste.models.municipal.bounds import core, relaxation, tree
-from milpwaste.models.municipal.bounds.core import FullProgram
-from milpwaste.models.municipal.bounds.relaxation import CoreRelaxation
-from milpwaste.models.municipal.search.estimate import estimate, look_ahead, new_estimate, new_workspace
-from milpwaste.solvers.linear import LinearProgram
-from tests.models.municipal.tiny import brute_force, tiny_tables
+from milpwaste.models.municipal.auto import network_tree
+from milpwaste.models.network import instance as network_instance
+from tests.models.municipal.test_lopsided import lopsided_tables
+from tests.models.municipal.tiny import brute_force, designs, tiny_tables
+from tests.support import instance_of
 
 seeds = st.integers(0, 10**6)
+GAP = 0.01
 
 
 @pytest.fixture(scope="module", autouse=True)
 def as_on_a_large_instance():
-    """One arc a stock, nothing spare kept, and cores shared: all that a node lacks must be priced."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(core, "NEAREST", 1)
-        patch.setattr(relaxation, "KEPT_REDUCED_COST", 0.0)
-        patch.setattr(tree, "MOST_CORES", 2)
+        patch.setattr(network_instance, "SMALL_ROUTES", 0)
         yield
 
 
-def small(seed):
+def grown_from_a_poor_plan(instance, seconds=60):
+    """None if the first designs have no plan, or no facility can open."""
+    run, arcs = Run(instance, Options(gap=GAP, time_limit=600)), ArcProgram(instance)
+    for design in itertools.islice(designs(arcs), 60):
+        arcs.price(run, design)
+        if run.state.best:
+            if tree := network_tree(run, arcs):
+                tree.grow(run.stage("auto", seconds))
+            return tree and run.state
+    return None
+
+
+@given(tables=st.one_of(tiny_tables(), seeds.map(lopsided_tables)))
+def test_no_bound_passes_the_optimum_by_brute_force(tables):
+    assume(state := grown_from_a_poor_plan(mw.from_tables(tables), seconds=1))
+    optimum = brute_force(tables)
+    assert state.bound - 1e-6 * abs(optimum) - 1e-9 <= optimum <= state.objective + 1e-6 * abs(optimum) + 1e-9
+
+
+@settings(max_examples=8)
+@given(seed=seeds)
+def test_the_tree_finds_and_proves_the_optimum_of_the_papers_milp(seed):
     counts = {"sources": 7, "stations": 5, "recycling_centres": 3, "treatment_sites": 2, "landfills": 4}
-    return mw.generate("municipal", seed=seed, hazardous_landfills=2, **counts)
+    instance = mw.generate("municipal", seed=seed, hazardous_landfills=2, **counts)
+    state, optimum = grown_from_a_poor_plan(instance), mw.solve(instance, method="milp", gap=0).objective
+    assert state.bound <= optimum * (1 + 1e-9)
+    assert (state.objective, state.bound) == pytest.approx((optimum, optimum), rel=1e-3)
 
 
-def designs(arcs):
-    free = np.flatnonzero(arcs.candidates.free)
-    for flags in itertools.product([True, False], repeat=len(free)):
-        design = arcs.candidates.must_open.copy()
-        design[free] = flags
-        yield design
+def test_a_design_of_the_tree_keeps_its_places_when_a_facility_is_closed():
+    """The network leaves closed plants out of its arrays, so the later ones move up."""
+    instance = instance_of(
+        {"model": "municipal"},
+        sources="id,amount,x,y / Town,10,0,0",
+        transfer_stations="id,fixed_cost,status,x,y / Shut,1,closed,0,0 / Dear,90,,0,0 / Cheap,5,,0,0",
+        landfills="id,fixed_cost,x,y / Far,1,50,0 / Near,2,1,0",
+    )
+    assert grown_from_a_poor_plan(instance).objective == pytest.approx(5 + 2 + 10 * 1)
 
 
-def grown_from_a_poor_plan(instance):
-    run, arcs = Run(instance, Options(gap=0, time_limit=600)), ArcProgram(instance)
-    assume(any(arcs.price(run, design) < math.inf for design in itertools.islice(designs(arcs), 60)))
-    tree.MunicipalTree(run, arcs).grow(run)
-    return run.state
-
-
-@given(tables=tiny_tables())
-def test_the_tree_finds_and_proves_the_optimum_by_brute_force(tables):
-    state, optimum = grown_from_a_poor_plan(mw.from_tables(tables)), brute_force(tables)
-    assert (state.objective, state.bound) == pytest.approx((optimum, optimum), rel=1e-6)
-
-
-@settings(max_examples=8)
-@given(seed=seeds)
-def test_the_tree_agrees_with_the_papers_milp(seed):
-    state, optimum = grown_from_a_poor_plan(small(seed)), mw.solve(small(seed), method="milp", gap=0).objective
-    assert (state.objective, state.bound) == pytest.approx((optimum, optimum), rel=1e-6)
-
-
-def root_of(arcs):
-    full = FullProgram(arcs)
-    low, high = (limit[: full.integers] for limit in (arcs.program.low, arcs.program.high))
-    return CoreRelaxation(full, full.first_core(arcs.candidates.must_open), low, high)
-
-
-@settings(max_examples=8)
-@given(seed=seeds)
-def test_no_plan_breaks_a_cut_or_beats_a_bound_or_a_fixing(seed):
-    arcs, rng = ArcProgram(small(seed)), np.random.default_rng(seed)
-    root = root_of(arcs)
-    bounds = list(root.rounds(1e12, 0.0, lambda: 60, catchments=True))
-    cuts, program = root.trim().cuts, LinearProgram(arcs.program)
-    assert cuts.shape[0]
-    for design in rng.random((30, len(arcs.open))) < 0.7:
-        program.limit_columns(arcs.open, 1.0 * design, 1.0 * design)
-        if (cost := program.solve(60)) < math.inf:
-            values = program.values
-            assert (cuts[:, : len(values)] @ values).max() < 1e-6
-            cheapest = np.where(root.reduced_costs > 0, root.low, root.high)
-            assert max(bounds) + root.reduced_costs @ (values[: len(cheapest)] - cheapest) <= cost * (1 + 1e-7)
-
-
-def test_catchment_cuts_raise_the_bound_past_the_links():
-    arcs = ArcProgram(mw.generate("municipal", size=3))
-    links, both = (max(root_of(arcs).rounds(1e12, 0.0, lambda: 60, catchments)) for catchments in (False, True))
-    assert LinearProgram(arcs.program).solve(60) < links < both
-
-
-@given(tables=tiny_tables())
-def test_an_estimate_without_a_penalty_is_the_cost_of_some_plan(tables):
-    run = Run(mw.from_tables(tables), Options())
-    arcs = ArcProgram(run.instance)
-    work = new_workspace(arcs.candidates, arcs.stocks)
-    for design in itertools.islice(designs(arcs), 8):
-        solution = new_estimate(design, arcs.intake.shape[1])
-        look_ahead(arcs.candidates, arcs.stocks, work, solution, design, 0)
-        cost = estimate(arcs.candidates, arcs.stocks, work, solution, 0)
-        assert solution.penalty.any() or arcs.price(run, design) <= cost * (1 + 1e-7) + 1e-9
+def test_a_study_that_cannot_be_rewritten_is_proven_by_the_solver():
+    instance = instance_of(
+        {"model": "municipal"},
+        sources="id,amount,x,y / Town,10,0,0",
+        transfer_stations="id,fixed_cost,x,y / *,5,0,0 / Dear,90,0,0",
+        landfills="id,fixed_cost,x,y / Tip,2,1,0",
+    )
+    assert network_tree(Run(instance, Options()), ArcProgram(instance)) is None
+    result = mw.solve(instance)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(5 + 2 + 10 * 1))

@@ -150,3 +150,12 @@ def _in_fractions(value):
     if isinstance(value, list):
         return [_in_fractions(item) for item in value]
     return Fraction(str(value)) if isinstance(value, float) else value
+
+
+def designs(arcs):
+    """Every one, from all open to all closed."""
+    free = arcs.candidates.free
+    for flags in itertools.product([True, False], repeat=int(free.sum())):
+        design = arcs.candidates.must_open.copy()
+        design[free] = flags
+        yield design

@@ -16,13 +16,17 @@ from milpwaste.models.municipal.search.estimate import new_estimate, new_workspa
 from milpwaste.models.municipal.search.starts import cheapest_cover, dive
 
 HOT, WARM, COOL = Cooling(0.1, 0.008), Cooling(0.045, 0.008), Cooling(0.015, 0.004)
-"""The temperatures of a round, as shares of a tier's cost per open facility. A cool round keeps a tight design tight."""
+"""The temperatures of a round, as shares of a tier's cost per open facility.
+
+A design with next to no room to spare survives only a cool round: a warmer one opens a further facility, and keeps it.
+"""
 MOVES_PER_PAIR, MOST_MOVES = 3, 120_000
 """A round has this many moves for each pair of facilities, and at most so many."""
+COOL_MOVES = 0.3
+"""A cool round has this share of them."""
 LEAST_STAGES, MOST_MOVES_PER_STAGE = 20, 2000
 PENALTY_GROWTH, MOST_PENALTY = 1.2, 8.0
 """The factor from one stage to the next, and the most in all."""
-COOL_MOVES = 0.3
 PATIENCE = 12
 """The search ends after so many rounds in a row without a better plan."""
 PRICING_MARGIN, MOST_PRICED = 0.01, 6
