@@ -27,6 +27,11 @@ REFERENCE = {
         **{"network-emilia-romagna": 3, "network-1000": 3},
     },
 }
+WITH_RIVALS = (
+    *("collection-100-medium", "collection-500-medium", "municipal-8", "emilia-romagna-tiers", "disaster-13"),
+    *("disaster-20", "demolition-30", "bulky-200", "network-100", "network-emilia-romagna"),
+)
+"""Of each model a large one, and of most also one that the other solvers can cope with."""
 FRESH = {
     "collection": [
         *(({"size": 100, "capacity": kind}, 0.05 if kind == "tight" else 0.5) for kind in ("tight", "medium", "loose")),
@@ -62,9 +67,7 @@ def cases(model: str, data: Path, seed: int) -> Iterator[Case]:
     known = {Path(row["instance"]).name: row for row in records(data / "reference/values.csv")}
     for name, target in REFERENCE[model].items():
         instance = mw.read(data / "reference" / known[name]["instance"])
-        yield Case(name, instance, target, float(known[name]["best_known"] or 0) or None, with_rivals=True)
+        yield Case(name, instance, target, float(known[name]["best_known"] or 0) or None, name in WITH_RIVALS)
     for recipe, target in FRESH[model]:
         name = ", ".join(f"{option} {value}" for option, value in {**recipe, "seed": seed}.items())
-        # The reference has no instance of these kinds, so the rivals meet them here.
-        is_new = model == "bulky" and ("sites" in recipe or "scenarios" in recipe)
-        yield Case(name, mw.generate(model, seed=seed, **recipe), target, with_rivals=is_new)
+        yield Case(name, mw.generate(model, seed=seed, **recipe), target)

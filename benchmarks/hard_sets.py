@@ -3,8 +3,9 @@
 import json
 from pathlib import Path
 
-from common import Answer, arguments, measured, print_header, print_row, records, warm_up
-from proven_gaps import cell, rivals
+from common import Answer, arguments, measured, ours, print_header, print_row, records, warm_up
+from proven_gaps import cell
+from rivals import scip_on_our_model
 
 import milpwaste as mw
 
@@ -28,8 +29,8 @@ def keep_record(path: Path, result: dict) -> None:
     file = RECORDS / f"{path.stem}.json"
     if not file.exists() or result["objective"] < json.loads(file.read_text())["cost"]:
         RECORDS.mkdir(exist_ok=True)
-        flows = [[flow["from"], flow["to"]] for flow in result["flows"]]
-        file.write_text(json.dumps({"cost": result["objective"], "from, to": flows}) + "\n")
+        flows = [[flow["from"], flow["to"], round(flow["amount"], 6)] for flow in result["flows"]]
+        file.write_text(json.dumps({"cost": result["objective"], "from, to, amount": flows}) + "\n")
 
 
 def main() -> None:
@@ -48,14 +49,13 @@ def main() -> None:
         for at, row in enumerate(records(next(folder.glob("*.csv")))):
             path, published = folder / row["instance"], float(row.get("best_known") or row["optimum"])
             result = solved(path, name, limit)
-            answer, others = (
-                Answer(result["objective"], result["bound"], result["seconds"]),
-                [None] * 2 * options.rivals,
-            )
+            answer = Answer(result["objective"], result["bound"], result["seconds"])
+            others = [None] * 2 * options.rivals
             if answer.objective < published - ROUNDING:
                 keep_record(path, result)
             if options.rivals and at == 0:
-                others = rivals(mw.read(path, format=FORMATS[name], settings=SETTINGS.get(name)), limit)[:2]
+                instance = mw.read(path, format=FORMATS[name], settings=SETTINGS.get(name))
+                others = [ours(instance, "milp", limit)[0], scip_on_our_model(instance, limit)]
             plans = (f"{published:,.2f}", f"{answer.objective:,.2f}", f"{answer.objective / published - 1:+z.2%}")
             print_row(path.stem, *plans, *(cell(each, limit) for each in (answer, *others)))
 

@@ -26,6 +26,8 @@ SOLVER_TURN_SECONDS, SOLVER_TURN_SHARE = 2.5, 0.3
 
 SMALL_ROUTES = 10_000
 """Up to this many routes the solver may be quicker than the tree, as it is where minimum loads bind. So both try."""
+MANY_SOURCES = 120
+"""From this many on, dives pack full sites better than the solver does, however few the routes."""
 SMALL_CLUSTER = 6.0
 """Up to this many sources for each site, listing the clusters beats branching on the sites."""
 ROUTES_A_SECOND, MOST_ROUTES = 2000, 1_000_000
@@ -56,13 +58,15 @@ def _solve_large(searching: Run[Collection], tree: CollectionTree, searcher: Col
 
 
 def _solve_small(run: Run[Collection], tree: CollectionTree, searcher: CollectionSearch) -> None:
-    """The tree starts alone. If it does not finish at once, the solver joins in."""
+    """The tree starts alone. If it does not finish at once, the dives or the solver join in."""
     head_start = run.stage("search", HEAD_START_SECONDS)
     searcher.anneal_level(head_start)
     _branch(head_start, tree, searcher)
     if run.should_stop:
         return
-    if run.options.threads > 1 and run.options.solver in INTERRUPTIBLE:
+    if len(run.instance.amount) >= MANY_SOURCES and searcher.suits_dives(run):
+        _solve_large(run.stage("search"), tree, searcher)
+    elif run.options.threads > 1 and run.options.solver in INTERRUPTIBLE:
         _branch_beside_solver(run, tree, searcher)
     else:
         _take_turns(run, tree, searcher)

@@ -7,9 +7,12 @@ import milpwaste as mw
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection.bounds import branching
-from milpwaste.models.collection.bounds.ascent import AT_ROOT
+from milpwaste.models.collection.bounds.ascent import AT_ROOT, ascend, first_multipliers
+from milpwaste.models.collection.bounds.relaxation import relaxation_of
+from milpwaste.models.collection.bounds.short_ascent import usual_multipliers
 from milpwaste.models.collection.bounds.tree import CollectionTree
 from milpwaste.models.collection.search.district_dives import DistrictDives
+from milpwaste.models.collection.search.doubtful_sources import DoubtfulSources
 from milpwaste.models.collection.search.preparation import prepare
 from milpwaste.models.collection.search.searcher import CollectionSearch
 
@@ -54,3 +57,22 @@ def test_dives_alone_come_near_the_optimum_and_keep_each_sites_status(lopsided):
         dives.start_afresh(run, None)
     solved = mw.solve(instance, time_limit=120)
     assert solved.bound * (1 - 1e-9) <= run.best_cost <= 1.005 * solved.objective
+
+
+@pytest.mark.parametrize("lopsided", [False, True])
+def test_dives_on_doubtful_sources_fit_the_sites_and_never_pass_their_bound(lopsided):
+    instance = tight(2, 90, 5, 1.01, lopsided)
+    run, root = Run(instance, Options(time_limit=120)), relaxation_of(instance)
+    CollectionSearch(run).anneal_level(run)
+    site, first_cost = instance.sites_by_source(run.state.best.plan), run.best_cost
+    multipliers = ascend(root, first_multipliers(root.problem), first_cost, AT_ROOT, lambda _: False)[1].multipliers
+    usual = usual_multipliers(instance.amount, multipliers)
+    doubtful, cost = DoubtfulSources(root, np.unique(site), multipliers, usual, run.rng()), first_cost
+    for _ in range(60):
+        if (changed := doubtful.reassigned(site, 0.0)) is not None:
+            verdict = run.offer(instance.plan(np.arange(len(site)), changed))
+            assert verdict.feasible
+            assert doubtful.bound + root.problem.offset - 1e-6 <= verdict.objective <= cost + 1e-4
+            site, cost = changed, verdict.objective
+    assert cost < first_cost
+    assert cost <= 1.002 * (doubtful.bound + root.problem.offset)

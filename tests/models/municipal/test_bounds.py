@@ -51,7 +51,8 @@ def test_no_bound_passes_the_optimum_by_brute_force(tables):
 def test_the_tree_finds_and_proves_the_optimum_of_the_papers_milp(seed):
     counts = {"sources": 7, "stations": 5, "recycling_centres": 3, "treatment_sites": 2, "landfills": 4}
     instance = mw.generate("municipal", seed=seed, hazardous_landfills=2, **counts)
-    state, optimum = grown_from_a_poor_plan(instance), mw.solve(instance, method="milp", gap=0).objective
+    assume(state := grown_from_a_poor_plan(instance))
+    optimum = mw.solve(instance, method="milp", gap=0).objective
     assert state.bound <= optimum * (1 + 1e-9)
     assert (state.objective, state.bound) == pytest.approx((optimum, optimum), rel=1e-3)
 

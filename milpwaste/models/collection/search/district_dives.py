@@ -16,6 +16,7 @@ from milpwaste.models.collection.bounds.short_ascent import usual_multipliers
 from milpwaste.models.collection.bounds.tree import CollectionNode
 from milpwaste.models.collection.search.annealer import SitingAnnealer
 from milpwaste.models.collection.search.dive import ClusterDives, Unassigned
+from milpwaste.models.collection.search.doubtful_sources import MOST_SITES, DoubtfulSources
 from milpwaste.models.collection.search.preparation import PreparedSiting, part_of
 
 NodeSource = Callable[[], CollectionNode | None]
@@ -30,6 +31,10 @@ NEAR_SHARE = 0.4
 """A closed site joins a district that holds this share of the sources that it would gain by."""
 PATIENCE = 3
 """A plan is left after this many districts for each of its sites have gained nothing."""
+DOUBT_PATIENCE = 60
+"""And after this many dives on its doubtful sources."""
+DEVIATION = 0.4
+"""Those dives may go over the cheapest plan that they have met by this share of its gap."""
 TAIL_SHARE, LEAST_TAIL, TAIL_SWEEPS = (0.08, 0.25), 40, 2000
 """A dive from nothing leaves this share of the sources to annealing, as its last clusters seldom fit."""
 
@@ -39,7 +44,7 @@ class DistrictDives:
 
     def __init__(self, run: Run[Collection], prepared: PreparedSiting, rng: np.random.Generator) -> None:
         self._instance, self._prepared, self._rng = run.instance, prepared, rng
-        root = relaxation_of(run.instance)
+        self._relaxation = root = relaxation_of(run.instance)
         self._problem, self._most, cutoff = root.problem, root.region.most, run.best_cost - root.problem.offset
         _, ascent = ascend(root, first_multipliers(root.problem), cutoff, AT_ROOT, lambda _: run.should_stop)
         self._root = CollectionNode(root.region, 0.0, ascent.multipliers)
@@ -84,13 +89,40 @@ class DistrictDives:
         return found.cost < math.inf
 
     def _improve(self, run: Run[Collection], site: Ints) -> None:
-        cost, failures = self._cost(site), 0
+        self._reassign_doubtful(run, self._improve_districts(run, site))
+
+    def _improve_districts(self, run: Run[Collection], site: Ints) -> Ints:
+        cost, failures = self._offer(run, site), 0
         while failures < PATIENCE * len(np.unique(site)) and not run.should_stop:
-            if cost + self._problem.offset < run.best_cost and not failures:
-                run.offer(self._instance.plan(self._prepared.sources, site))
             changed, failures = self._with_a_new_district(site), failures + 1
-            if changed is not None and (new_cost := self._cost(changed)) < cost - 1e-10 * cost:
-                site, cost, failures = changed, new_cost, 0
+            if changed is not None and self._cost(changed) < cost - 1e-10 * cost:
+                site, cost, failures = changed, self._offer(run, changed), 0
+        return site
+
+    def _reassign_doubtful(self, run: Run[Collection], site: Ints) -> None:
+        """Record-to-record travel (Dueck 1993), for as long as the plan's sites may hold a new best plan."""
+        opened = np.flatnonzero(self._instance.opened_with(site))
+        if run.should_stop or len(opened) > MOST_SITES:
+            return
+        doubtful = DoubtfulSources(self._relaxation, opened, self._root.multipliers, self._usual, self._rng)
+        cost = record = self._cost(site)
+        failures = 0
+        while (
+            failures < DOUBT_PATIENCE and doubtful.bound + self._problem.offset < run.best_cost and not run.should_stop
+        ):
+            failures += 1
+            changed = doubtful.reassigned(site, record + DEVIATION * (record - doubtful.bound) - cost)
+            if changed is not None:
+                site, cost = changed, self._offer(run, changed)
+                if cost < record - 1e-10 * record:
+                    record, failures = cost, 0
+
+    def _offer(self, run: Run[Collection], site: Ints) -> float:
+        """Returns its cost."""
+        cost = self._cost(site)
+        if cost + self._problem.offset < run.best_cost:
+            run.offer(self._instance.plan(self._prepared.sources, site))
+        return cost
 
     def _with_a_new_district(self, site: Ints) -> Ints | None:
         problem, opened = self._problem, np.unique(site)

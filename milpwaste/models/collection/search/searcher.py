@@ -61,9 +61,17 @@ class CollectionSearch:
             last, stride = found.cost, stride + (self._sweeps == FIRST_SWEEPS)
         self._sweeps, self._level_seconds = GROWTH * self._sweeps, run.watch.elapsed - started
 
+    def suits_dives(self, run: Run[Collection]) -> bool:
+        instance, sources = run.instance, len(self._best.site)
+        has_plain_rules = instance.single_source and not instance.sites.minimum.any()
+        has_size = sources > LEAST_TAIL and instance.route_count <= MOST_DIVED_ROUTES
+        has_no_limits = bool((instance.sites.capacity >= instance.amount.sum()).all())
+        is_worth_it = has_size and (has_no_limits or sources > DIVED_CLUSTER * self._count(self._best.site))
+        return has_plain_rules and is_worth_it and run.state.best is not None and not run.should_stop
+
     def finish(self, run: Run[Collection], start: NodeSource = lambda: None) -> None:
         """Until the run should stop, or nothing more is found. `start` gives nodes to dive from."""
-        if self._suits_dives(run):
+        if self.suits_dives(run):
             self._dive(run, start)
         while not run.should_stop and (GROWTH * self._level_seconds < 0.5 * run.seconds_left or not run.state.best):
             before = run.best_cost
@@ -72,14 +80,6 @@ class CollectionSearch:
                 break
             self._refine(run)
         self.polish(run)
-
-    def _suits_dives(self, run: Run[Collection]) -> bool:
-        instance, sources = run.instance, len(self._best.site)
-        has_plain_rules = instance.single_source and not instance.sites.minimum.any()
-        has_size = sources > LEAST_TAIL and instance.route_count <= MOST_DIVED_ROUTES
-        has_no_limits = bool((instance.sites.capacity >= instance.amount.sum()).all())
-        is_worth_it = has_size and (has_no_limits or sources > DIVED_CLUSTER * self._count(self._best.site))
-        return has_plain_rules and is_worth_it and run.state.best is not None and not run.should_stop
 
     def _dive(self, run: Run[Collection], start: NodeSource) -> None:
         """A fresh plan, and then the best one, in turn. Annealing gets a share of the time on the best."""
