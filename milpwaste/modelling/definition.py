@@ -37,8 +37,8 @@ class PublishedMethod(Generic[Kind]):
 class BorrowedTree(Protocol):
     """Branch and bound over what is open. Several threads may grow it at once."""
 
-    def grow(self, run: Run[Any]) -> None:
-        """Proves bounds for the run, until it should stop or no bound can be raised."""
+    def grow(self, run: Run[Any], seconds: float = ...) -> None:
+        """Proves bounds until the run should stop or none can be raised; or for so long after the first."""
 
     def openness(self) -> Floats | None:
         """How far the latest relaxation opens each facility."""

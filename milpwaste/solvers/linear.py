@@ -6,7 +6,7 @@ import numpy as np
 from highspy import HighsModelStatus
 from scipy.sparse import csc_array, csr_array
 
-from milpwaste.core.arrays import Floats, Ints
+from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.solvers.highs import load
 from milpwaste.solvers.program import Program, Rows
 from milpwaste.solvers.scaling import row_units, scaled
@@ -49,6 +49,12 @@ class LinearProgram:
         self._units = self._units._replace(column=np.pad(self._units.column, (0, len(part.cost)), constant_values=1))
         self._high = np.concatenate([self._high, part.high])
 
+    def drop_columns(self, columns: Ints) -> None:
+        """Likewise. The basis survives if none of them is in it."""
+        self._highs.deleteCols(len(columns), np.sort(columns).astype(np.int32))
+        self._units = self._units._replace(column=np.delete(self._units.column, columns))
+        self._high = np.delete(self._high, columns)
+
     def solve(self, seconds: float, cutoff: float = np.inf) -> float | None:
         """The least cost; infinity if no solution costs less than `cutoff`; None if that was not settled in time."""
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)  # its clock runs on
@@ -74,6 +80,14 @@ class LinearProgram:
     @property
     def reduced_costs(self) -> Floats:
         return np.asarray(np.array(self._highs.getSolution().col_dual) * self._units.cost / self._units.column)
+
+    @property
+    def basic(self) -> tuple[Flags, Flags]:
+        """The columns that are in the basis, and the rows whose slack is."""
+        columns, members = len(self._units.column), self._highs.getBasicVariables()[1]
+        flags = np.zeros(columns + len(self._units.row), dtype=np.bool_)
+        flags[np.where(members < 0, columns - 1 - members, members)] = True
+        return flags[:columns], flags[columns:]
 
     @property
     def basis(self) -> object:

@@ -8,6 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milpwaste as mw
+from milpwaste.models.municipal.arrays.arcs import ArcProgram
+from milpwaste.models.municipal.bounds.core import FullProgram
+from milpwaste.models.municipal.bounds.relaxation import CoreRelaxation
 from tests.lopsided import NO_ROAD, assert_methods_agree
 from tests.models.municipal.tiny import LEGS, brute_force
 from tests.support import SHARED, instance_of, needs_shared
@@ -106,7 +109,7 @@ def test_a_revenue_can_outweigh_every_cost():
     assert_methods_agree(instance, 300 + 200 + 100 * 2 + 50 * (1 + 3) + 50 * (4 - 40), SHORT)
 
 
-def test_a_hamlets_waste_is_not_left_lying():
+def test_a_relaxation_may_not_leave_a_hamlets_waste_lying():
     """Only the dear landfill can take it, which costs more than any penalty on so little waste."""
     instance = instance_of(
         {"model": "municipal"},
@@ -115,6 +118,12 @@ def test_a_hamlets_waste_is_not_left_lying():
         landfills="id,fixed_cost / Near,0 / Far,2000000",
         distances="from,to,distance / City,Central,1 / City,Remote,9 / Hamlet,Remote,1 / Central,Near,1 / Remote,Far,1",
     )
+    full = FullProgram(arcs := ArcProgram(instance))
+    low, high = (limit[: full.integers].copy() for limit in (arcs.program.low, arcs.program.high))
+    high[arcs.open[-1]] = 0
+    without_far = CoreRelaxation(full, full.first_core(arcs.candidates.free), low, high)
+    list(without_far.rounds(2_020_002, 0.1, lambda: 60, catchments=True))
+    assert without_far.bound >= 2_020_002
     assert_methods_agree(instance, 2_020_002, SHORT)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from milpwaste.core.arrays import Flags, Floats
+from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.plan import Opening, Plan
 from milpwaste.core.runtime.run import Run
 from milpwaste.core.tolerance import SUM_ROUNDING
@@ -32,24 +32,31 @@ class ArcProgram:
         self.open = builder.columns(
             candidates.fixed_cost, candidates.must_open, candidates.must_open | candidates.free, integer=True
         )
+        sizes = np.bincount(candidates.family)
+        self.count = builder.columns(0, high=sizes, integer=True)
+        """Of each family, how many are open."""
         takes = np.zeros((len(self.open), self.stocks.share.shape[1]), dtype=np.bool_)
         takes[self.facility, self.stocks.kind[self.stock]] = True
         self.intake = builder.columns((candidates.unit_cost * candidates.room)[:, None], high=takes)
         """By facility and kind."""
         self.arc = builder.columns(self.stocks.haul[self.stock, self.facility] * self.most)
 
+        counted = builder.rows(0 * sizes, 0)
+        builder.put(counted, self.count, -1)
+        builder.put(counted[candidates.family], self.open)
         self._limit_loads(builder, takes)
-        self._send_stocks(builder)
+        self.sent = self._send_stocks(builder)
+        """By stock: the row that sends all of it on, scaled by the most that can arise."""
         self.program = builder.program()
 
     def price(self, run: Run[Municipal], design: Flags, least_seconds: float = 0.0) -> float | None:
         """The design's least cost: infinity if it has no flows, None if unsolved. Offers a new best plan to the run."""
         arises = (self.stocks.origin < 0) | design[self.stocks.origin]
         arcs = self.arc[arises[self.stock] & design[self.facility]]
-        columns = np.concatenate([self.open, self.intake[design].ravel(), arcs])
-        low, high, values = self.program.low.copy(), self.program.high.copy(), np.zeros(len(self.program.cost))
-        low[self.open] = high[self.open] = design
-        flows = LinearProgram(replace(self.program, low=low, high=high).over(columns), presolve="off", **STRICT)
+        columns = np.concatenate([self.open[design], self.count, self.intake[design].ravel(), arcs])
+        low, values = np.zeros((2, len(self.program.cost)))
+        low[self.open] = design
+        flows = LinearProgram(replace(self.program, low=low).over(columns), presolve="off", **STRICT)
         cost = flows.solve(max(run.seconds_left, least_seconds))
         if cost is not None and cost + SUM_ROUNDING * abs(cost) < run.best_cost:
             values[columns] = flows.values
@@ -84,8 +91,7 @@ class ArcProgram:
         builder.put(least[:, None], self.intake[binds], takes[binds] * (room[binds] / minimum[binds])[:, None])
         builder.put(least, self.open[binds], -1)
 
-    def _send_stocks(self, builder: ProgramBuilder) -> None:
-        """A row for each stock, scaled by the most that can arise."""
+    def _send_stocks(self, builder: ProgramBuilder) -> Ints:
         stocks = self.stocks
         arising = stocks.share * self.candidates.room[stocks.origin, None]
         most = stocks.amount + arising.max(axis=1)
@@ -93,3 +99,4 @@ class ArcProgram:
         sent = builder.rows(stocks.amount / unit, stocks.amount / unit)
         builder.put(sent[self.stock], self.arc, self.most / unit[self.stock])
         builder.put(sent[:, None], self.intake[stocks.origin], -arising / unit[:, None])
+        return sent

@@ -1,5 +1,6 @@
 """The tree for a study of another model that has been rewritten as a network. That model prices the designs."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -27,8 +28,8 @@ class PlantTree:
         self._size = len(row_of)
         self._tree = CountTree(run, region, lambda design: price(self._by_row(design) > 0))
 
-    def grow(self, run: Run[Any]) -> None:
-        self._tree.grow(run)
+    def grow(self, run: Run[Any], seconds: float = math.inf) -> None:
+        self._tree.grow(run, seconds)
 
     def openness(self) -> Floats | None:
         node = self._tree.latest()

@@ -49,12 +49,13 @@ class CountTree:
         """The node that was expanded last. Its bound is about the lowest."""
         return self._latest
 
-    def grow(self, run: Run[Network]) -> None:
-        """Until the run should stop, or no node is left whose bound can be raised."""
+    def grow(self, run: Run[Network], seconds: float = math.inf) -> None:
+        """Until the run should stop, or no node is left whose bound can be raised; or for so long after the root."""
         solver = NodeSolver(self._region, self._counts)
         with self._planting:
             if not self._has_root:
                 self._add_root(run, solver)
+        run = run.stage(run.options.method, seconds)
         self._tree.grow(run, partial(self._expand, run, solver), BRANCH_AND_BOUND)
 
     def _add_root(self, run: Run[Network], solver: NodeSolver) -> None:
