@@ -4,6 +4,7 @@ import logging
 import threading
 from dataclasses import replace
 
+from milpwaste.core.arrays import Floats
 from milpwaste.core.runtime.background import in_background
 from milpwaste.core.runtime.run import Run
 from milpwaste.errors import InputError
@@ -25,6 +26,8 @@ TRIAL_SHARE, ROOT_SHARE = 0.08, 0.7
 """Likewise for the network model's tree before the two are compared, and for the root of branch and cut."""
 WIDE_GAP = 1.5
 """In percent. The network model's tree keeps its place if it has got under this by then."""
+VERY_WIDE_GAP = 3.0
+"""With a gap over this, a search that has not settled goes on past its share. The plan has the most to gain."""
 FINEST_GAP = 0.01
 """In percent. The network model's tree is slow to get any closer."""
 LARGER_GAP = 1.15
@@ -50,9 +53,14 @@ def _improve_and_prove(run: Run[Municipal], search: MunicipalSearch, arcs: ArcPr
     tree: BorrowedTree | MunicipalTree | None = None
     is_chosen = threading.Event()
 
+    def openness() -> Floats | None:
+        return tree.openness() if tree else None
+
     def improve_then_prove(background: Run[Municipal]) -> None:
         improving = background.stage("search", IMPROVEMENT_SHARE * run.seconds_left)
-        search.improve(improving, lambda: tree.openness() if tree else None)
+        search.improve(improving, openness)
+        if improving.should_stop and not run.state.meets(VERY_WIDE_GAP):
+            search.improve(background.stage("search"), openness)
         for turn in replace(background, halt=is_chosen), background:
             if tree:
                 tree.grow(turn)

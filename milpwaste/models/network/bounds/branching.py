@@ -23,8 +23,8 @@ LEAST_USE = 0.02
 class CountBranching:
     """What it learns is shared by the threads."""
 
-    def __init__(self, counts: Counts, rng: np.random.Generator) -> None:
-        self._counts, self._nodes = counts, 0
+    def __init__(self, counts: Counts, rng: np.random.Generator, child: Effort) -> None:
+        self._counts, self._child, self._nodes = counts, child, 0
         self._pseudocosts = Pseudocosts(len(counts.lump), counts.family, guesses=GUESSED_GAIN * counts.lump)
         self._fingerprints = rng.random(counts.members.shape[1])
 
@@ -48,7 +48,7 @@ class CountBranching:
         count = self._pseudocosts.choose_by_trials(
             among, fractions, gap, lambda count: gains(raised(count, TRIAL)), trials, twins
         )
-        both = raised(count, CHILD)
+        both = raised(count, self._child)
         for side, distance, gain in zip((DOWN, UP), (fractions[count], 1 - fractions[count]), gains(both)):
             self._pseudocosts.record(count, side, distance, gain)
         return both

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import BRANCH_AND_BOUND, LAGRANGIAN
 from milpwaste.models.network.arrays.region import Region
 from milpwaste.models.network.bounds.ascent import Effort
-from milpwaste.models.network.bounds.branching import CountBranching, children_by_totals
+from milpwaste.models.network.bounds.branching import CHILD, CountBranching, children_by_totals
 from milpwaste.models.network.bounds.counts import counts_of
 from milpwaste.models.network.bounds.nodes import FINE, DesignNode, NodeSolver
 from milpwaste.models.network.bounds.start import cost_ceiling
@@ -26,19 +27,30 @@ AMPLE_GAIN = 0.02
 """Of the bound."""
 ANY_GAIN, GOOD_GAIN, LARGE_GAIN = 1e-3, 0.02, 0.1
 """Of a node's gap."""
-TOTALS_REST = 3
-"""Where the program of totals has not helped, it is left out for this many levels of the tree."""
 USED_GAP = 0.95
 """A node is pruned once it is within this share of the gap that the user accepts."""
+
+
+class NodeEffort(NamedTuple):
+    child: Effort = CHILD
+    """For the ascent of each child."""
+    totals_rest: int = 3
+    """Where the program of totals has not helped, it is left out for this many levels of the tree."""
+
+
+USUAL_EFFORT = NodeEffort()
 
 
 class CountTree:
     """Several threads may grow it at once. `price` finds and offers the best flows for a design."""
 
-    def __init__(self, run: Run[Network], region: Region, price: Callable[[Flags], object]) -> None:
+    def __init__(
+        self, run: Run[Network], region: Region, price: Callable[[Flags], object], effort: NodeEffort = USUAL_EFFORT
+    ) -> None:
         self._region, self._price, self._counts = region, price, counts_of(region)
         self._tree: SearchTree[DesignNode] = SearchTree()
-        self._branching, self._ceiling = CountBranching(self._counts, run.rng()), cost_ceiling(region)
+        self._branching = CountBranching(self._counts, run.rng(), effort.child)
+        self._ceiling, self._totals_rest = cost_ceiling(region), effort.totals_rest
         self._stuck_at = math.inf
         """The bound of a node that cannot be parted, as with `single_source`. The tree's bound cannot pass it."""
         self._latest: DesignNode | None = None
@@ -114,7 +126,7 @@ class CountTree:
             return node, [solver.raised(node, FINE, self._cutoff(run))]
         if totals and (trial := totals.best_trial(self._counts.lump, least_gain * gap)):
             return node, children_by_totals(run, solver, node, trial, self._cutoff(run))
-        return node._replace(rest=TOTALS_REST), []
+        return node._replace(rest=self._totals_rest), []
 
     def _settled(self, run: Run[Network], solver: NodeSolver, node: DesignNode) -> DesignNode:
         """A solution that seems whole is a design, whose cost the node's bound should reach with more steps."""
