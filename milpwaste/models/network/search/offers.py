@@ -58,7 +58,9 @@ class PlanOffers:
         walker.visit(current)
         self._seconds = run.watch.elapsed - started
         pause = SINGLE_SOURCE_PAUSE if run.instance.single_source else PAUSE
-        self._next = run.watch.elapsed + pause * self._seconds * (self._seconds > QUICK)
+        # A small study never waits, or a busy machine would change what a seed gives.
+        is_slow = self._seconds > QUICK and not run.instance.is_small
+        self._next = run.watch.elapsed + pause * self._seconds * is_slow
 
     def _offer(self, plan: Plan) -> None:
         if (verdict := self._run.offer(plan)).feasible:
