@@ -18,7 +18,7 @@ def main() -> None:
     options = arguments(__doc__).parse_args()
     warm_up()
     print_header("Model", "Instances", "`auto` in all (s)", "`milp` in all (s)", "`auto` behind by at most (s)", "On")
-    for model in chosen_models(options):
+    for model in (model for model in chosen_models(options) if model in FRESH):
         instances = [instance for _, instance, _ in reference_instances(options.data, model, "small")]
         instances += [mw.generate(model, seed=seed, **recipe) for recipe in FRESH[model] for seed in SEEDS]
         auto, cold = zip(*([seconds(instance, method) for method in ("auto", "milp")] for instance in instances))
