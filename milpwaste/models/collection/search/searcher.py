@@ -22,6 +22,8 @@ MOST_DIVED_ROUTES = 1_000_000
 """With more, a dive on the whole problem takes time that annealing uses better."""
 DIVED_CLUSTER = 5
 """Dives pay with more sources a site than this. With fewer, annealing does better, if capacities bind."""
+QUICK_LEVEL = 2_000_000
+"""Sweeps times sources. Levels up to this long come before the dives, which are slow where a site has many sources."""
 DIVE_PATIENCE, ANNEALING_SHARE = 30, 0.2
 """The rounds of dives without a gain that end them; and the annealing after each, as a share of its time."""
 
@@ -72,6 +74,8 @@ class CollectionSearch:
     def finish(self, run: Run[Collection], start: NodeSource = lambda: None) -> None:
         """Until the run should stop, or nothing more is found. `start` gives nodes to dive from."""
         if self.suits_dives(run):
+            while self._sweeps * len(self._best.site) <= QUICK_LEVEL and not run.should_stop:
+                self.anneal_level(run)
             self._dive(run, start)
         while not run.should_stop and (GROWTH * self._level_seconds < 0.5 * run.seconds_left or not run.state.best):
             before = run.best_cost
