@@ -55,7 +55,7 @@ class ModelDefinition(Generic[Kind]):
     design_tree: Callable[[Kind, Run[Any], Callable[[Flags], object]], BorrowedTree | None] | None = None
     """Lends the model's bounds to another: takes the rewritten study, its run, and a function that prices a design.
 
-    It returns None for a study that the solver proves as quickly.
+    It returns None for a study too small to gain by them. The other model then uses its own bounds.
     """
     narrowed: Callable[[Run[Kind]], Compiled | None] | None = None
     """The formulation without what cannot beat the run's best plan, where the LP would rule out too little."""

@@ -77,7 +77,10 @@ def _improve_and_prove(run: Run[Municipal], search: MunicipalSearch, arcs: ArcPr
 
 
 def _close_the_gap(run: Run[Municipal], arcs: ArcProgram) -> None:
-    """Branch and cut solves its nodes exactly, so it can finish where a Lagrangian bound stalls."""
+    """Branch and cut solves its nodes exactly, so it can finish where a Lagrangian bound stalls.
+
+    The tree is new, as the earlier one has dropped the nodes within FINEST_GAP of the best plan.
+    """
     if not run.should_stop:
         tree = MunicipalTree(run, arcs)
         with in_background(run, tree.grow) as foreground:

@@ -1,6 +1,5 @@
 """Every bound, cut and fixing of branch and cut, against brute force and the paper's MILP."""
 
-import itertools
 import math
 
 import numpy as np
@@ -16,7 +15,7 @@ from milpwaste.models.municipal.bounds import core, relaxation, tree
 from milpwaste.models.municipal.bounds.core import FullProgram
 from milpwaste.models.municipal.bounds.relaxation import CoreRelaxation
 from milpwaste.solvers.linear import LinearProgram
-from tests.models.municipal.tiny import brute_force, designs, tiny_tables
+from tests.models.municipal.tiny import brute_force, offer_a_poor_plan, small, tiny_tables
 
 seeds = st.integers(0, 10**6)
 
@@ -31,14 +30,9 @@ def as_on_a_large_instance():
         yield
 
 
-def small(seed):
-    counts = {"sources": 7, "stations": 5, "recycling_centres": 3, "treatment_sites": 2, "landfills": 4}
-    return mw.generate("municipal", seed=seed, hazardous_landfills=2, **counts)
-
-
 def grown_from_a_poor_plan(instance):
     run, arcs = Run(instance, Options(gap=0, time_limit=600)), ArcProgram(instance)
-    assume(any(arcs.price(run, design) < math.inf for design in itertools.islice(designs(arcs), 60)))
+    assume(offer_a_poor_plan(run, arcs))
     tree.MunicipalTree(run, arcs).grow(run)
     return run.state
 

@@ -1,7 +1,5 @@
 """The network model's tree on municipal studies, against brute force and the paper's MILP."""
 
-import itertools
-
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -13,7 +11,7 @@ from milpwaste.models.municipal.arrays.arcs import ArcProgram
 from milpwaste.models.municipal.auto import network_tree
 from milpwaste.models.network import instance as network_instance
 from tests.models.municipal.test_lopsided import lopsided_tables
-from tests.models.municipal.tiny import brute_force, designs, tiny_tables
+from tests.models.municipal.tiny import brute_force, offer_a_poor_plan, small, tiny_tables
 from tests.support import instance_of
 
 seeds = st.integers(0, 10**6)
@@ -30,12 +28,9 @@ def as_on_a_large_instance():
 def grown_from_a_poor_plan(instance, seconds=60):
     """None if the first designs have no plan, or no facility can open."""
     run, arcs = Run(instance, Options(gap=GAP, time_limit=600)), ArcProgram(instance)
-    for design in itertools.islice(designs(arcs), 60):
-        arcs.price(run, design)
-        if run.state.best:
-            if tree := network_tree(run, arcs):
-                tree.grow(run.stage("auto", seconds))
-            return tree and run.state
+    if offer_a_poor_plan(run, arcs) and (tree := network_tree(run, arcs)):
+        tree.grow(run.stage("auto", seconds))
+        return run.state
     return None
 
 
@@ -49,8 +44,7 @@ def test_no_bound_passes_the_optimum_by_brute_force(tables):
 @settings(max_examples=8)
 @given(seed=seeds)
 def test_the_tree_nearly_proves_the_optimum_of_the_papers_milp_and_auto_does(seed):
-    counts = {"sources": 7, "stations": 5, "recycling_centres": 3, "treatment_sites": 2, "landfills": 4}
-    instance = mw.generate("municipal", seed=seed, hazardous_landfills=2, **counts)
+    instance = small(seed)
     assume(state := grown_from_a_poor_plan(instance))
     optimum = mw.solve(instance, method="milp", gap=0).objective
     assert state.objective == pytest.approx(optimum, rel=1e-3)

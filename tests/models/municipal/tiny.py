@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
+import milpwaste as mw
 from tests.models.municipal.exact import least_cost
 
 TIERS = ("transfer_stations", "treatment_options", "recycling_centres", "landfills", "hazardous_landfills")
@@ -150,6 +151,21 @@ def _in_fractions(value):
     if isinstance(value, list):
         return [_in_fractions(item) for item in value]
     return Fraction(str(value)) if isinstance(value, float) else value
+
+
+def small(seed):
+    """Too large to enumerate, but quick for the solver."""
+    counts = {"sources": 7, "stations": 5, "recycling_centres": 3, "treatment_sites": 2, "landfills": 4}
+    return mw.generate("municipal", seed=seed, hazardous_landfills=2, **counts)
+
+
+def offer_a_poor_plan(run, arcs):
+    """False if the first designs have none."""
+    for design in itertools.islice(designs(arcs), 60):
+        arcs.price(run, design)
+        if run.state.best:
+            return True
+    return False
 
 
 def designs(arcs):

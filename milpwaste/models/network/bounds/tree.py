@@ -33,7 +33,7 @@ USED_GAP = 0.95
 
 class NodeEffort(NamedTuple):
     child: Effort = CHILD
-    """For the ascent of each child."""
+    """For the children of strong branching. Those of a branch that the program of totals chose get CHILD."""
     totals_rest: int = 3
     """Where the program of totals has not helped, it is left out for this many levels of the tree."""
 
