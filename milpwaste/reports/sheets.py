@@ -77,29 +77,42 @@ _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "]": "{]}",
     "*": "{*}",
 }
+_LATEX_RULES = "".join(rf"\providecommand{{\{rule}rule}}{{\hline}}" for rule in ("top", "mid", "bottom"))
+_LATEX_FIT = (
+    r"\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi\usebox0"
+    " % with the package graphicx, a wide table shrinks to fit"
+)
+LATEX_ROWS_A_PAGE = 32
 
 
 def latex(sheet: Sheet) -> str:
-    """With the rules of the package booktabs; or with plain ones, in a document that does not load it."""
-
-    def escaped(words: str) -> str:
-        return " ".join(words.split()).translate(str.maketrans(_LATEX))
-
-    def line(cells: Iterable[str]) -> str:
-        return " & ".join(map(escaped, cells)) + r" \\"
-
-    alignment = "".join("l" if field.decimals is None else "r" for field in sheet.fields)
-    caption = escaped(f"{sheet.title}. {sheet.note}")
-    fallback = "".join(rf"\providecommand{{\{rule}rule}}{{\hline}}" for rule in ("top", "mid", "bottom"))
-    opening = [
-        r"\begin{table}",
-        fallback,
-        r"\centering",
-        rf"\caption{{{caption}}}",
-        rf"\begin{{tabular}}{{{alignment}}}",
+    """It needs no package, but uses booktabs and graphicx if they are loaded. A long table goes on over pages."""
+    rows = [_latex_row(row) for row in sheet.shown()]
+    tables = [
+        _latex_table(
+            sheet,
+            f"{sheet.title}, continued." if start else f"{sheet.title}. {sheet.note}",
+            rows[start : start + LATEX_ROWS_A_PAGE],
+        )
+        for start in range(0, max(len(rows), 1), LATEX_ROWS_A_PAGE)
     ]
-    body = [r"\toprule", line(sheet.headings), r"\midrule", *map(line, sheet.shown()), r"\bottomrule"]
-    return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}", ""])
+    return "\\clearpage\n".join(tables)  # LaTeX can hold only so many tables that it has not yet placed
+
+
+def _latex_table(sheet: Sheet, caption: str, rows: list[str]) -> str:
+    alignment = "".join("l" if field.decimals is None else "r" for field in sheet.fields)
+    opening = [r"\begin{table}", _LATEX_RULES, r"\centering", rf"\caption{{{_latex_text(caption)}}}", r"\sbox0{%"]
+    body = [r"\toprule", _latex_row(sheet.headings), r"\midrule", *rows, r"\bottomrule"]
+    tabular = [rf"\begin{{tabular}}{{{alignment}}}", *body, r"\end{tabular}}"]
+    return "\n".join([*opening, *tabular, _LATEX_FIT, r"\end{table}", ""])
+
+
+def _latex_row(cells: Iterable[str]) -> str:
+    return " & ".join(map(_latex_text, cells)) + r" \\"
+
+
+def _latex_text(words: str) -> str:
+    return " ".join(words.split()).translate(str.maketrans(_LATEX))
 
 
 def comma_separated(sheet: Sheet) -> str:
