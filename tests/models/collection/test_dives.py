@@ -76,3 +76,19 @@ def test_dives_on_doubtful_sources_fit_the_sites_and_never_pass_their_bound(lops
             site, cost = changed, verdict.objective
     assert cost < first_cost
     assert cost <= 1.002 * (doubtful.bound + root.problem.offset)
+
+
+def test_the_many_sites_of_the_first_rough_plan_do_not_rule_out_dives(monkeypatch):
+    rng, dived = np.random.default_rng(1), []
+    capacity = rng.uniform(10, 160, 100)
+    capacity *= 6600 / capacity.sum()
+    fixed_cost = rng.uniform(0, 90, 100) + 105 * np.sqrt(capacity)
+    instance = tight(1, 100, 100, 1, capacity=capacity.tolist(), fixed_cost=fixed_cost.tolist())
+    run = Run(instance, Options(time_limit=120))
+    searcher = CollectionSearch(run)
+    searcher.anneal_level(run)
+    assert not searcher.suits_dives(run)
+    monkeypatch.setattr(searcher, "_dive", lambda *_: dived.append(len(run.state.best.plan.openings)))
+    searcher.finish(run)
+    assert len(dived) == 1
+    assert dived[0] < 20

@@ -65,17 +65,21 @@ class CollectionSearch:
 
     def suits_dives(self, run: Run[Collection]) -> bool:
         instance, sources = run.instance, len(self._best.site)
-        has_plain_rules = instance.single_source and not instance.sites.minimum.any()
-        has_size = sources > LEAST_TAIL and instance.route_count <= MOST_DIVED_ROUTES
         has_no_limits = bool((instance.sites.capacity >= instance.amount.sum()).all())
-        is_worth_it = has_size and (has_no_limits or sources > DIVED_CLUSTER * self._count(self._best.site))
-        return has_plain_rules and is_worth_it and run.state.best is not None and not run.should_stop
+        is_worth_it = has_no_limits or sources > DIVED_CLUSTER * self._count(self._best.site)
+        return self._allows_dives(run.instance) and is_worth_it and run.state.best is not None and not run.should_stop
+
+    def _allows_dives(self, instance: Collection) -> bool:
+        has_plain_rules = instance.single_source and not instance.sites.minimum.any()
+        return has_plain_rules and len(self._best.site) > LEAST_TAIL and instance.route_count <= MOST_DIVED_ROUTES
 
     def finish(self, run: Run[Collection], start: NodeSource = lambda: None) -> None:
         """Until the run should stop, or nothing more is found. `start` gives nodes to dive from."""
-        if self.suits_dives(run):
+        if self._allows_dives(run.instance):
+            # The first level's plan has far too many sites to tell whether dives suit.
             while self._sweeps * len(self._best.site) <= QUICK_LEVEL and not run.should_stop:
                 self.anneal_level(run)
+        if self.suits_dives(run):
             self._dive(run, start)
         while not run.should_stop and (GROWTH * self._level_seconds < 0.5 * run.seconds_left or not run.state.best):
             before = run.best_cost
