@@ -101,14 +101,3 @@ class LinearProgram:
 
 def _pattern(matrix: csc_array | csr_array) -> tuple[int, Ints, Ints]:
     return matrix.nnz, matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-
-
-def interior_solution(program: Program) -> tuple[Floats, Floats] | None:
-    """Values and row duals from the middle of the relaxation's optimal face, to a few digits. None if it has none."""
-    program, units = scaled(replace(program, integer=np.zeros_like(program.integer)))
-    highs = load(program, solver="ipm", run_crossover="off", presolve="off", ipm_optimality_tolerance=1e-5)
-    highs.run()
-    solution = highs.getSolution()
-    if highs.getModelStatus() not in (HighsModelStatus.kOptimal, HighsModelStatus.kUnknown) or not solution.dual_valid:
-        return None
-    return np.array(solution.col_value) * units.column, np.array(solution.row_dual) * units.cost / units.row

@@ -10,8 +10,9 @@ from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import ARITHMETIC
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.ascent import AT_ROOT
-from milpwaste.models.collection.bounds.branching import branch_on_clusters, branch_on_sites, cluster_size
+from milpwaste.models.collection.bounds.cluster_branching import ClusterBranching, suits_clusters
 from milpwaste.models.collection.bounds.reduced_model import solve_remainder
+from milpwaste.models.collection.bounds.site_branching import branch_on_sites
 from milpwaste.models.collection.bounds.tree import CollectionTree
 from milpwaste.models.collection.search.method import offer_empty_plan
 from milpwaste.models.collection.search.searcher import CollectionSearch
@@ -28,8 +29,6 @@ SMALL_ROUTES = 10_000
 """Up to this many routes the solver may be quicker than the tree, as it is where minimum loads bind. So both try."""
 MANY_SOURCES = 120
 """From this many on, dives pack full sites better than the solver does, however few the routes."""
-SMALL_CLUSTER = 6.0
-"""Up to this many sources for each site, listing the clusters beats branching on the sites."""
 ROUTES_A_SECOND, MOST_ROUTES = 2000, 1_000_000
 """A larger model would use up the time left, or the memory, before the solver had a bound."""
 
@@ -77,6 +76,8 @@ def _branch_beside_solver(run: Run[Collection], tree: CollectionTree, searcher: 
     remainder = tree.remainder(math.inf)
     assert remainder
     routes_halved = threading.Event()
+    # HiGHS cannot be stopped within its heuristics, and would go on for seconds after a proof by the clusters.
+    heuristics = not (run.state.best and suits_clusters(run))
 
     def branch_then_search(side: Run[Collection]) -> None:
         _branch(side, tree, searcher)
@@ -85,9 +86,9 @@ def _branch_beside_solver(run: Run[Collection], tree: CollectionTree, searcher: 
         searcher.finish(side)
 
     with in_background(run.stage("search"), branch_then_search) as proving:
-        solve_remainder(replace(proving.stage("auto"), halt=routes_halved), remainder)
+        solve_remainder(replace(proving.stage("auto"), halt=routes_halved), remainder, heuristics)
         if not run.should_stop and routes_halved.is_set() and (smaller := tree.remainder(math.inf)):
-            solve_remainder(proving.stage("auto"), smaller)
+            solve_remainder(proving.stage("auto"), smaller, heuristics)
 
 
 def _take_turns(run: Run[Collection], tree: CollectionTree, searcher: CollectionSearch) -> None:
@@ -103,8 +104,8 @@ def _take_turns(run: Run[Collection], tree: CollectionTree, searcher: Collection
 def _branch(run: Run[Collection], tree: CollectionTree, searcher: CollectionSearch) -> None:
     if (node := tree.lowest) and node.open_share is None:
         tree.ascend_lowest(AT_ROOT, run)
-    if run.instance.single_source and cluster_size(run) <= SMALL_CLUSTER:
-        branch_on_clusters(run, tree, searcher)
+    if suits_clusters(run):
+        ClusterBranching(run, tree, searcher).close_gap()
     branch_on_sites(run.stage("search", SITE_BRANCHING_SHARE * run.seconds_left), tree, searcher)
     tree.prove()
 

@@ -7,19 +7,20 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csr_array
 
 import milpwaste as mw
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run, SharedState
 from milpwaste.models.collection import auto
-from milpwaste.models.collection.bounds import branching
+from milpwaste.models.collection.bounds import cluster_branching, site_branching
 from milpwaste.models.collection.bounds import relaxation as relaxation_module
 from milpwaste.models.collection.bounds.ascent import AT_ROOT, ascend, first_multipliers
 from milpwaste.models.collection.bounds.clusters import NO_SOURCE
-from milpwaste.models.collection.bounds.column_generation import bound_with_cuts, bound_without_cuts
+from milpwaste.models.collection.bounds.column_generation import new_master
 from milpwaste.models.collection.bounds.fixing import bounds_at, keep_routes, site_bounds
 from milpwaste.models.collection.bounds.pricing import ClusterMultipliers, cheapest_clusters, price_clusters
+from milpwaste.models.collection.bounds.rank_one_cuts import PARTS, RankOneCuts
 from milpwaste.models.collection.bounds.relaxation import (
     CLOSED,
     OPEN,
@@ -28,7 +29,7 @@ from milpwaste.models.collection.bounds.relaxation import (
     evaluate_quickly,
     relaxation_of,
 )
-from milpwaste.models.collection.bounds.subset_row_cuts import violated_triples
+from milpwaste.models.collection.bounds.separation import violated_cuts
 from milpwaste.models.collection.search import district_dives, searcher
 from tests.models.collection.tiny import tiny_cases, tiny_tables
 from tests.support import collection
@@ -104,9 +105,12 @@ def test_every_plan_under_the_cutoff_keeps_its_routes(case):
 @given(regions_with_plans(), st.sampled_from([2, 6, 1000]), st.integers(0, 99))
 def test_cuts_keep_the_bound_and_every_plan_under_the_threshold_is_listed(case, most, seed):
     (relaxation, multipliers), plans, cutoff = case
-    rng, triples = np.random.default_rng(seed), np.array([*itertools.combinations(range(len(multipliers)), 3)], int)
-    duals = ClusterMultipliers(multipliers, triples.reshape(-1, 3), rng.exponential(seed % 3, len(triples)))
-    site_value = price_clusters(relaxation, duals, rng.normal(0, 30, len(relaxation.region.status))).site_value
+    rng = np.random.default_rng(seed)
+    cuts = RankOneCuts(csr_array(rng.integers(0, PARTS, (6, len(multipliers)))))
+    duals = ClusterMultipliers(multipliers, cuts, rng.exponential(seed % 3, 6))
+    ceiling = rng.normal(0, 30, len(relaxation.region.status))
+    site_value = price_clusters(relaxation, duals, ceiling, most).site_value
+    assert price_clusters(relaxation, duals, ceiling, most, quota=1).site_value == pytest.approx(site_value)
     assert bounds_at(relaxation, site_value, duals.constant)[0] <= min(plan[0] for plan in plans) + SLACK
 
     clusters, threshold = cheapest_clusters(relaxation, duals, site_value, cutoff, most)
@@ -118,15 +122,34 @@ def test_cuts_keep_the_bound_and_every_plan_under_the_threshold_is_listed(case, 
             assert {(each, *np.flatnonzero(site == each)) for each in site} <= listed
 
 
-def test_a_cut_closes_an_odd_cycle():
-    """Three sources, and sites that hold two: half of each pair costs 1.5 sites, but a plan needs 2."""
-    sites = " / ".join(["id,x,y,fixed_cost,capacity", *(f"S{n},0,0,100,2" for n in range(4))])
-    instance = collection("id,x,y,amount / A,0,0,1 / B,0,0,1 / C,0,0,1", sites + " / Dear,0,0,900,3")
-    relaxation = relaxation_of(instance)
-    plain = bound_without_cuts(relaxation, np.full(3, 40.0))
-    triples = violated_triples(csc_array(1 - np.eye(3)), np.full(3, 0.5))
-    assert triples.tolist() == [[0, 1, 2]]
-    assert 199 < bound_with_cuts(relaxation, plain, 250, lambda _: False).bound <= 200 + SLACK
+@given(regions_with_plans())
+def test_no_round_of_the_master_problem_passes_the_optimum(case):
+    (relaxation, multipliers), plans, _ = case
+    master, rng = new_master(relaxation, multipliers), np.random.default_rng(0)
+    for _ in range(4):
+        master.advance(rng)
+    assert master.best.bound <= min(plan[0] for plan in plans) + SLACK
+
+
+@pytest.mark.parametrize(("sources", "capacity"), [(3, 2), (4, 3), (5, 2), (5, 4), (7, 3)])
+def test_cuts_round_the_number_of_sites_up(sources, capacity):
+    """Without cuts, parts of clusters pay for just sources / capacity sites. The dear site stops plain counting."""
+    towns = " / ".join(["id,x,y,amount", *(f"T{n},0,0,1" for n in range(sources))])
+    sites = " / ".join(["id,x,y,fixed_cost,capacity", *(f"S{n},0,0,100,{capacity}" for n in range(5))])
+    relaxation = relaxation_of(collection(towns, f"{sites} / Dear,0,0,9000,{sources}"))
+    master, rng = new_master(relaxation, np.full(sources, 100 / capacity)), np.random.default_rng(0)
+    for _ in range(120):
+        master.advance(rng)
+    optimum, duals = 100 * math.ceil(sources / capacity), master.duals
+    assert master.best.bound <= optimum + SLACK
+    assert duals.constant + master.site_duals.sum() == pytest.approx(optimum, abs=1)
+
+
+def test_the_cut_of_an_odd_cycle_is_found_and_whole_shares_break_none():
+    pairs, rng = csc_array(1 - np.eye(3)), np.random.default_rng(0)
+    cuts = violated_cuts(pairs, np.full(3, 0.5), rng)
+    assert (cuts.coefficients(pairs) @ np.full(3, 0.5) - cuts.limits).tolist() == [0.5]
+    assert not len(violated_cuts(pairs, np.array([1.0, 0, 0]), rng).limits)
 
 
 def test_estimating_the_unchosen_sites_leaves_the_bound_as_it_is():
@@ -153,19 +176,27 @@ def _find_nothing(*_):
     return math.inf
 
 
+def _never(*_):
+    return False
+
+
 NO_SEARCH = {(searcher.CollectionSearch, "_offer"): _find_nothing}
 PATHS = {
-    "clusters, a few at a time": {(auto, "SMALL_CLUSTER"): math.inf, (branching, "FIRST_LIST"): 2, **NO_SEARCH},
-    "clusters, then the MILP": {(auto, "SMALL_CLUSTER"): math.inf, (branching, "LONGEST_LIST"): 0},
-    "sites, to the leaves": {(auto, "SMALL_CLUSTER"): -1, (branching, "FEW_ROUTES"): -1},
-    "sites, with no plan": {(auto, "SMALL_CLUSTER"): -1, (branching, "FEW_ROUTES"): -1, **NO_SEARCH},
+    "clusters, a few at a time": {(cluster_branching, "FIRST_LIST"): 2, **NO_SEARCH},
+    "clusters, then the MILP": {(cluster_branching, "LONGEST_LIST"): 0},
+    "clusters, far from a proof": {
+        **{(cluster_branching, "MANY_FRACTIONAL"): -1, (cluster_branching, "WIDE_GAP"): 0},
+        **{(cluster_branching, "SEARCH_SECONDS"): 0.05, (cluster_branching, "DIVE_PATIENCE"): 0},
+    },
+    "sites, to the leaves": {(auto, "suits_clusters"): _never, (site_branching, "FEW_ROUTES"): -1},
+    "sites, with no plan": {(auto, "suits_clusters"): _never, (site_branching, "FEW_ROUTES"): -1, **NO_SEARCH},
     "a poor plan, weak knapsacks": {
         (searcher.CollectionSearch, "anneal_level"): _find_nothing,
         (relaxation_module, "KNAPSACK_STEPS"): 1,
     },
     "two threads, districts": {(auto, "SMALL_ROUTES"): 0, (searcher, "DISTRICT_SOURCES"): (1, 2)},
     "two threads, dives": {
-        **{(auto, "SMALL_ROUTES"): 0, (auto, "SMALL_CLUSTER"): -1, (branching, "FEW_ROUTES"): -1},
+        **{(auto, "SMALL_ROUTES"): 0, (auto, "suits_clusters"): _never, (site_branching, "FEW_ROUTES"): -1},
         **{(searcher, "DIVED_CLUSTER"): 0, (searcher, "LEAST_TAIL"): 0, (district_dives, "LEAST_TAIL"): 1},
     },
     "the tree beside the solver": {(auto, "HEAD_START_SECONDS"): 0},

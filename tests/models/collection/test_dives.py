@@ -6,13 +6,15 @@ import pytest
 import milpwaste as mw
 from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
-from milpwaste.models.collection.bounds import branching
+from milpwaste.models.collection.bounds import site_branching
 from milpwaste.models.collection.bounds.ascent import AT_ROOT, ascend, first_multipliers
+from milpwaste.models.collection.bounds.column_generation import new_master
 from milpwaste.models.collection.bounds.relaxation import relaxation_of
 from milpwaste.models.collection.bounds.short_ascent import usual_multipliers
 from milpwaste.models.collection.bounds.tree import CollectionTree
 from milpwaste.models.collection.search.district_dives import DistrictDives
 from milpwaste.models.collection.search.doubtful_sources import DoubtfulSources
+from milpwaste.models.collection.search.master_dive import dive_on_master
 from milpwaste.models.collection.search.preparation import prepare
 from milpwaste.models.collection.search.searcher import CollectionSearch
 
@@ -41,10 +43,10 @@ def tight(seed, sources, sites, spare, lopsided=False, **site_columns):
 def test_branching_on_routes_proves_the_optimum_where_every_site_is_needed(seed, lopsided, monkeypatch):
     instance = tight(seed, 22, 4, 1.03, lopsided)
     optimum, run = mw.solve(instance, method="milp", gap=0).objective, Run(instance, Options(time_limit=120))
-    monkeypatch.setattr(branching, "FEW_ROUTES", -1)
+    monkeypatch.setattr(site_branching, "FEW_ROUTES", -1)
     searcher, tree = CollectionSearch(run), CollectionTree(run)
     tree.ascend_lowest(AT_ROOT, run)
-    branching.branch_on_sites(run, tree, searcher)
+    site_branching.branch_on_sites(run, tree, searcher)
     assert optimum * (1 - 2e-4) <= run.state.bound <= optimum * (1 + 1e-9)
 
 
@@ -92,3 +94,32 @@ def test_the_many_sites_of_the_first_rough_plan_do_not_rule_out_dives(monkeypatc
     searcher.finish(run)
     assert len(dived) == 1
     assert dived[0] < 20
+
+
+def master_with_cuts(run):
+    tree = CollectionTree(run)
+    tree.ascend_lowest(AT_ROOT, run)
+    master, rng = new_master(tree.relaxation(tree.lowest), tree.lowest.multipliers), run.rng()
+    for _ in range(15):
+        master.advance(rng)
+    return master
+
+
+@pytest.mark.parametrize("lopsided", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_dives_on_the_master_problem_alone_come_near_the_optimum(seed, lopsided):
+    instance = tight(seed, 36, 14, 1.8, lopsided, status=["open", "closed", *[None] * 12])
+    optimum, run = mw.solve(instance, method="milp", gap=0).objective, Run(instance, Options(time_limit=120))
+    master, rng = master_with_cuts(run), run.rng()
+    assert sum(dive_on_master(run, master, rng) for _ in range(3))
+    assert master.best.bound - 1e-6 <= optimum <= run.best_cost + 1e-6 <= 1.02 * optimum
+
+
+def test_annealing_from_the_master_problems_sites_needs_no_plan_to_start_from(monkeypatch):
+    instance = mw.generate("collection", size=40, capacity="medium", seed=2)
+    run = Run(instance, Options(time_limit=120))
+    open_share, searcher = master_with_cuts(run).open_share, CollectionSearch(run.isolated(instance))
+    monkeypatch.setattr("milpwaste.models.collection.search.searcher.FRESH_ANNEALING_SHARE", 1e-3)
+    searcher.improve(run, lambda: None, open_share)
+    assert len(run.state.best.plan.openings) == round(open_share.sum())
+    assert run.best_cost <= 1.02 * mw.solve(instance, time_limit=120).objective

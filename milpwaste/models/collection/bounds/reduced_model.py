@@ -19,11 +19,11 @@ ASCENT_SHARE = 0.2
 """Of the time left, the most for the bound that narrows a warm-started model."""
 
 
-def solve_remainder(run: Run[Collection], remainder: CollectionRemainder) -> None:
+def solve_remainder(run: Run[Collection], remainder: CollectionRemainder, heuristics: bool = True) -> None:
     """The model holds the best plan and every cheaper one, so its bounds hold for the whole problem."""
     if best := run.state.best:
         remainder = _widened(run.instance, remainder, best.plan)
-    hand_over(run, FORMULATION, compile_model(_model(run.instance, remainder)))
+    hand_over(run, FORMULATION, compile_model(_model(run.instance, remainder)), heuristics=heuristics)
 
 
 def narrowed(run: Run[Collection]) -> Compiled | None:

@@ -102,6 +102,14 @@ def _arrays_of(instance: Collection) -> SiteArrays:
     )
 
 
+def part_of_relaxation(whole: SiteArrays, sites: Ints, sources: Ints, region: SiteRegion) -> RegionRelaxation:
+    """The problem with only these sites and sources. The region's statuses are those of these sites."""
+    amount, cost = whole.amount[sources], np.ascontiguousarray(whole.cost[np.ix_(sites, sources)])
+    by_site = {name: getattr(whole, name)[sites] for name in ("fixed_cost", "capacity", "minimum")}
+    part = whole._replace(cost=cost, amount=amount, by_amount=np.argsort(amount), **by_site)
+    return RegionRelaxation(part, region, new_workspace(*cost.shape))
+
+
 def new_workspace(sites: int, sources: int) -> SiteWorkspace:
     return SiteWorkspace(
         value=np.zeros(sites),

@@ -6,8 +6,8 @@ import numpy as np
 
 from milpwaste.core.arrays import Ints
 from milpwaste.models.collection.bounds.clusters import Clusters
+from milpwaste.models.collection.bounds.rank_one_cuts import RankOneCuts
 from milpwaste.models.collection.bounds.relaxation import OPEN, RegionRelaxation
-from milpwaste.models.collection.bounds.subset_row_cuts import cut_coefficients
 from milpwaste.solvers.builder import ProgramBuilder
 
 
@@ -15,10 +15,12 @@ class PartitionRows(NamedTuple):
     sources: Ints
     sites: Ints
     number: Ints
-    triples: Ints
+    cuts: Ints
 
 
-def partition(relaxation: RegionRelaxation, clusters: Clusters, triples: Ints) -> tuple[ProgramBuilder, PartitionRows]:
+def partition(
+    relaxation: RegionRelaxation, clusters: Clusters, cuts: RankOneCuts
+) -> tuple[ProgramBuilder, PartitionRows]:
     """Its first columns are the clusters. Implied limits are left out, as their duals would distort the others."""
     problem, region, _ = relaxation
     builder, sources = ProgramBuilder(), len(problem.amount)
@@ -27,12 +29,11 @@ def partition(relaxation: RegionRelaxation, clusters: Clusters, triples: Ints) -
         builder.rows(np.ones(sources), 1),
         builder.rows(np.where(region.status == OPEN, 1, -np.inf), 1),
         builder.rows(region.fewest or -np.inf, region.most),
-        builder.rows(high=np.ones(len(triples))),
+        builder.rows(high=cuts.limits),
     )
     incidence = clusters.incidence(sources)
-    cuts = cut_coefficients(triples, incidence)
-    for block, matrix in ((rows.sources, incidence.tocoo()), (rows.triples, cuts.tocoo())):
-        builder.put(block[matrix.row], chosen[matrix.col])
+    for block, matrix in ((rows.sources, incidence.tocoo()), (rows.cuts, cuts.coefficients(incidence).tocoo())):
+        builder.put(block[matrix.row], chosen[matrix.col], matrix.data)
     builder.put(rows.sites[clusters.site], chosen)
     builder.put(rows.number, chosen)
     return builder, rows
@@ -40,5 +41,6 @@ def partition(relaxation: RegionRelaxation, clusters: Clusters, triples: Ints) -
 
 def merged(clusters: Clusters, more: Clusters) -> tuple[Clusters, Ints]:
     """The two lists as one, with each cluster once; and where those of `more` stand in it."""
-    rows, place = np.unique(np.vstack([np.column_stack(more), np.column_stack(clusters)]), axis=0, return_inverse=True)
+    width = max(clusters.members.shape[1], more.members.shape[1])
+    rows, place = np.unique(np.vstack([more.as_rows(width), clusters.as_rows(width)]), axis=0, return_inverse=True)
     return Clusters(rows[:, 0], rows[:, 1:]), place[: len(more.site)]

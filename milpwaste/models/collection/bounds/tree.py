@@ -83,7 +83,7 @@ class CollectionTree:
         self._tree: SearchTree[CollectionNode] = SearchTree()
         self._add(CollectionNode(self._root.region, 0.0, first_multipliers(self.problem)))
         self.latest: CollectionNode | None = None
-        """The last node to be split. Its bound is about the lowest."""
+        """Where dives should start: the last node to be split, or the sites that its master problem favours."""
 
     @property
     def lowest(self) -> CollectionNode | None:
@@ -197,10 +197,9 @@ class CollectionTree:
         return CollectionRemainder(routes, must_open, fewest, max((node.region.most for node in nodes), default=0))
 
 
-def split_by_count(node: CollectionNode) -> list[CollectionNode]:
-    """Two nodes that divide the region at the number of sites that its relaxation opens; none if that is whole."""
-    region = node.region
-    count = 0.0 if node.open_share is None else float(node.open_share.sum())
+def split_by_count(node: CollectionNode, open_share: Floats) -> list[CollectionNode]:
+    """Two nodes that divide the region at the number of sites that a relaxation opens; none if that is whole."""
+    region, count = node.region, float(open_share.sum())
     at = math.floor(count)
     if not (region.fewest <= at < region.most and 0.1 < count - at < 0.9):
         return []

@@ -7,11 +7,10 @@ import numpy as np
 
 from milpwaste.core.arrays import Floats, Ints
 from milpwaste.models.collection.bounds.relaxation import (
-    RegionRelaxation,
     SiteArrays,
     SiteRegion,
     best_packing,
-    new_workspace,
+    part_of_relaxation,
 )
 from milpwaste.models.collection.bounds.short_ascent import AscentTrail, Steps, ascend_briefly
 
@@ -43,7 +42,9 @@ class ClusterDives:
         """Each site with its sources, as it is fixed. It ends early once the cost is sure to reach the cutoff."""
         steps = FIRST_STEPS
         while len(left.sources) and len(left.sites):
-            relaxation = self._relaxation(left)
+            relaxation = part_of_relaxation(
+                self._problem, left.sites, left.sources, SiteRegion(left.status, 0, left.most)
+            )
             trail = ascend_briefly(relaxation, left.multipliers, self._usual[left.sources], steps, cutoff)
             bound, multipliers = trail.best
             if bound >= cutoff or not trail.packing.any():
@@ -58,13 +59,6 @@ class ClusterDives:
             most, steps = left.most - int((~has_site).sum()), LATER_STEPS
             sites, status = left.sites[has_site], left.status[has_site]
             left = Unassigned(left.sources[has_source], sites, status, most, multipliers[has_source])
-
-    def _relaxation(self, left: Unassigned) -> RegionRelaxation:
-        whole, amount = self._problem, self._problem.amount[left.sources]
-        by_site = {name: getattr(whole, name)[left.sites] for name in ("fixed_cost", "capacity", "minimum")}
-        cost = np.ascontiguousarray(whole.cost[np.ix_(left.sites, left.sources)])
-        part = whole._replace(cost=cost, amount=amount, by_amount=np.argsort(amount), **by_site)
-        return RegionRelaxation(part, SiteRegion(left.status, 0, left.most), new_workspace(*cost.shape))
 
     def _steadiest(self, trail: AscentTrail) -> list[tuple[int, int]]:
         """Sites, each with a step at which it had its commonest packing."""

@@ -5,8 +5,8 @@ import numpy as np
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.ascent import AT_ROOT
-from milpwaste.models.collection.bounds.branching import cluster_size
-from milpwaste.models.collection.bounds.cluster_bounds import solve_lowest
+from milpwaste.models.collection.bounds.cluster_branching import cluster_size
+from milpwaste.models.collection.bounds.cluster_lists import solve_lowest
 from milpwaste.models.collection.bounds.column_generation import bound_without_cuts
 from milpwaste.models.collection.bounds.tree import CollectionTree
 from milpwaste.models.collection.search.searcher import CollectionSearch

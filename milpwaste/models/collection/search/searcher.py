@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from milpwaste.algorithms.cooling import repeat_while_improving
-from milpwaste.core.arrays import Flags, Ints
+from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.search.annealer import RoundResult, SitingAnnealer
@@ -26,6 +26,11 @@ QUICK_LEVEL = 2_000_000
 """Sweeps times sources. Levels up to this long come before the dives, which are slow where a site has many sources."""
 DIVE_PATIENCE, ANNEALING_SHARE = 30, 0.2
 """The rounds of dives without a gain that end them; and the annealing after each, as a share of its time."""
+FRESH_SHARE, FRESH_ANNEALING_SHARE = 0.45, 0.65
+"""Of the time left, for a plan from a relaxation's sites; and of that, for annealing it as a whole."""
+TIMED_SWEEPS = 1000
+"""A round of this length shows how many sweeps fit that time."""
+LEAST_OPEN_SHARE = 0.1
 
 
 class CollectionSearch:
@@ -89,6 +94,27 @@ class CollectionSearch:
             self._refine(run)
         self.polish(run)
 
+    def improve(self, run: Run[Collection], start: NodeSource, open_share: Floats | None = None) -> None:
+        """Go on from the run's best plan, which another search has made. `open_share` is a relaxation's, by site."""
+        if run.state.best:
+            self._best = RoundResult(run.best_cost - self._prepared.offset, self._run_best(run))
+        if self.suits_dives(run):
+            self._dive(run, start)
+        elif open_share is not None:
+            self._anneal_afresh(run.stage(run.options.method, FRESH_SHARE * run.seconds_left), open_share)
+        self.polish(run)
+
+    def _anneal_afresh(self, run: Run[Collection], open_share: Floats) -> None:
+        """With the relaxation's sites and their number. The plan is polished before it has to beat the best one."""
+        side, started, count = run.isolated(run.instance), run.watch.elapsed, max(round(open_share.sum()), 1)
+        sites = open_share >= min(LEAST_OPEN_SHARE, np.sort(open_share)[-count])
+        self.try_sites(side, sites, TIMED_SWEEPS, count)
+        sweeps = TIMED_SWEEPS * FRESH_ANNEALING_SHARE * run.seconds_left / max(run.watch.elapsed - started, 1e-3)
+        self.try_sites(side, sites, math.ceil(sweeps), count)
+        self.polish(side)
+        if side.state.best:
+            run.offer(side.state.best.plan)
+
     def _dive(self, run: Run[Collection], start: NodeSource) -> None:
         """A fresh plan, and then the best one, in turn. Annealing gets a share of the time on the best."""
         dives = DistrictDives(run, self._prepared, self._rng)
@@ -109,13 +135,13 @@ class CollectionSearch:
         if run.state.best:
             repeat_while_improving(run, lambda _: improve(run), patience)
 
-    def try_sites(self, run: Run[Collection], sites: Flags, sweeps: int) -> float:
-        """Anneal with these sites alone. Returns the cost that it came to."""
+    def try_sites(self, run: Run[Collection], sites: Flags, sweeps: int, most: int | None = None) -> float:
+        """Anneal with these sites alone: all that it needs, or at most so many. Returns the cost that it came to."""
         sites = sites | run.instance.sites.must_open
-        if not 0 < sites.sum() <= self._most:
+        if not 0 < (most or sites.sum()) <= self._most:
             return math.inf
-        among = prepare(run.instance, sites)
-        found = SitingAnnealer(among.problem, self._most, self._rng).cool(sweeps, self._most, lambda: run.should_stop)
+        among, most = prepare(run.instance, sites), most or self._most
+        found = SitingAnnealer(among.problem, most, self._rng).cool(sweeps, most, lambda: run.should_stop)
         self._offer(run, among, found)
         return found.cost + among.offset
 

@@ -1,27 +1,19 @@
-"""Two ways to branch. Each ends when the gap is closed, or when the rest is better left to the MILP."""
+"""Branching on the sites and their routes. It ends with a proof, or when the rest is better left to the MILP."""
 
 import numpy as np
 
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
-from milpwaste.models.collection.bounds.ascent import AFTER_COUNT_BRANCH
-from milpwaste.models.collection.bounds.cluster_bounds import add_cuts_to_lowest, solve_lowest
-from milpwaste.models.collection.bounds.column_generation import ClusterBound
 from milpwaste.models.collection.bounds.short_ascent import Steps
 from milpwaste.models.collection.bounds.tree import (
     CollectionNode,
     CollectionTree,
     has_whole_sites,
-    split_by_count,
     split_by_route,
     split_by_site,
 )
 from milpwaste.models.collection.search.searcher import CollectionSearch
 
-FIRST_LIST, LONGEST_LIST = 2500, 700_000
-"""Clusters that the solver may choose from."""
-FIRST_SECONDS = 15.0
-"""For the solver on one list. It doubles each time that it is not enough."""
 FEW_ROUTES = 1.5
 """With no more than this many routes left for each source, the MILP is quicker than more branching."""
 AFTER_SITE_BRANCH, AFTER_ROUTE_BRANCH = Steps(0.05, 80), Steps(0.03, 100)
@@ -30,36 +22,6 @@ TRIAL_SHARE = 0.25
 SITE_SWEEPS = 300
 PROMISING = 0.002
 """A set of sites whose first plan is within this share of the best gets a longer try."""
-
-
-def cluster_size(run: Run[Collection]) -> float:
-    """Sources for each site in the best plan. With no plan yet, it assumes as few sites as could hold the waste."""
-    instance, best = run.instance, run.state.best
-    sites = len(best.plan.openings) if best else instance.amount.sum() / max(instance.sites.capacity.max(), 1e-300)
-    return float(np.count_nonzero(instance.amount) / max(sites, 1))
-
-
-def branch_on_clusters(run: Run[Collection], tree: CollectionTree, searcher: CollectionSearch) -> None:
-    """Branch on the number of sites, and solve the lowest node over ever longer lists of clusters."""
-    lengths: dict[CollectionNode, int] = {}
-    cluster_bounds: dict[CollectionNode, ClusterBound] = {}
-    seconds = FIRST_SECONDS
-    while (node := tree.lowest) and not run.should_stop:
-        if node.open_share is None:
-            tree.ascend_lowest(AFTER_COUNT_BRANCH, run)
-        elif tree.split_lowest(split_by_count(node)):
-            continue
-        elif node not in cluster_bounds:
-            cluster_bounds[node], lengths[node] = add_cuts_to_lowest(run, tree), FIRST_LIST
-        elif lengths[node] > LONGEST_LIST:
-            return
-        else:
-            before = node.bound
-            if solve_lowest(run.stage("search", seconds), tree, cluster_bounds[node], lengths[node]):
-                lengths[node] *= 3 if node.bound > before else 30  # too many clusters tie, or are too large to list
-            else:  # a proof is far off, so better plans may close the gap faster
-                searcher.polish(run.stage("search", seconds))
-                seconds *= 2
 
 
 def branch_on_sites(run: Run[Collection], tree: CollectionTree, searcher: CollectionSearch) -> None:

@@ -1,4 +1,4 @@
-"""Raising the lowest node's bound with clusters: first by cuts, then by solving it over a list of them."""
+"""Solving the lowest node over a list of its cheapest clusters."""
 
 import math
 from typing import Any
@@ -11,7 +11,7 @@ from milpwaste.core.runtime.run import Run
 from milpwaste.core.runtime.state import SOLVER
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.bounds.clusters import Clusters, clusters_of
-from milpwaste.models.collection.bounds.column_generation import ClusterBound, bound_with_cuts, bound_without_cuts
+from milpwaste.models.collection.bounds.column_generation import ClusterBound
 from milpwaste.models.collection.bounds.pricing import cheapest_clusters
 from milpwaste.models.collection.bounds.relaxation import OPEN, SiteRegion
 from milpwaste.models.collection.bounds.set_partitioning import merged, partition
@@ -19,19 +19,6 @@ from milpwaste.models.collection.bounds.tree import CollectionNode, CollectionTr
 from milpwaste.solvers import run_solver
 from milpwaste.solvers.handover import job_for, start_reporter
 from milpwaste.solvers.interface import Termination
-
-
-def add_cuts_to_lowest(run: Run[Collection], tree: CollectionTree) -> ClusterBound:
-    with tree.working_on_lowest() as node:
-
-        def on_bound(bound: float) -> bool:
-            tree.raise_bound(node, bound)
-            return run.should_stop
-
-        relaxation = tree.relaxation(node)
-        best = bound_with_cuts(relaxation, bound_without_cuts(relaxation, node.multipliers), tree.cutoff, on_bound)
-        tree.raise_bound(node, best.bound)
-    return best
 
 
 def solve_lowest(run: Run[Collection], tree: CollectionTree, known: ClusterBound, most: int) -> bool:
@@ -61,7 +48,7 @@ def _solve(run: Run[Collection], tree: CollectionTree, node: CollectionNode, kno
 
     outcome = Termination.INFEASIBLE
     if len(clusters.site):
-        program = partition(tree.relaxation(node), clusters, duals.triples)[0].program()
+        program = partition(tree.relaxation(node), clusters, duals.cuts)[0].program()
         program.high[:] = 1
         job = job_for(run, program, gap=0.0, presolve=False, on_solution=on_solution, on_bound=on_bound, **fields)
         outcome = run_solver(run.options.solver, job)
