@@ -8,10 +8,11 @@ from milpwaste.algorithms.cooling import repeat_while_improving
 from milpwaste.core.arrays import Floats
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
-from milpwaste.models.collection.bounds.ascent import AFTER_COUNT_BRANCH
+from milpwaste.models.collection.bounds.ascent import AFTER_COUNT_BRANCH, AT_ROOT
 from milpwaste.models.collection.bounds.cluster_lists import solve_lowest
 from milpwaste.models.collection.bounds.column_generation import ClusterMaster, new_master
 from milpwaste.models.collection.bounds.relaxation import CLOSED, FREE, OPEN
+from milpwaste.models.collection.bounds.site_branching import branch_on_sites
 from milpwaste.models.collection.bounds.tree import IN_DOUBT, CollectionNode, CollectionTree, split_by_count
 from milpwaste.models.collection.search.master_dive import dive_on_master
 from milpwaste.models.collection.search.searcher import CollectionSearch
@@ -28,6 +29,8 @@ FIRST_SECONDS = 15.0
 """For the solver on one list. It doubles each time that it is not enough."""
 MANY_FRACTIONAL, WIDE_GAP, SEARCH_SECONDS = 300, 0.001, 60.0
 """With so many fractional clusters and such a gap, a proof is far off. The search then has a turn before the solver."""
+SITE_TRIAL_SHARE = 0.12
+"""Of the time left."""
 
 
 def cluster_size(run: Run[Collection]) -> float:
@@ -51,7 +54,7 @@ class ClusterBranching:
         self._masters: dict[CollectionNode, ClusterMaster] = {}
         self._dived: set[CollectionNode] = set()
         self._lengths: dict[CollectionNode, int] = defaultdict(lambda: FIRST_LIST)
-        self._solver_seconds, self._has_searched = FIRST_SECONDS, False
+        self._solver_seconds, self._has_searched, self._first_bound = FIRST_SECONDS, False, run.state.bound
 
     def close_gap(self) -> None:
         """It gives up if the lists grow too long."""
@@ -66,6 +69,7 @@ class ClusterBranching:
             elif node not in self._dived:
                 self._dive(node, master)
             elif not self._has_searched and self._is_far_from_proof(master):
+                self._try_site_branching()
                 self._search(SEARCH_SECONDS, master.open_share)
             else:
                 self._solve_list(node, master)
@@ -92,6 +96,16 @@ class ClusterBranching:
 
     def _is_far_from_proof(self, master: ClusterMaster) -> bool:
         return master.fractional > MANY_FRACTIONAL and master.best.bound < (1 - WIDE_GAP) * self._tree.cutoff
+
+    def _try_site_branching(self) -> None:
+        """If the cuts left most of the gap, it may lie in the choice of sites. A second tree goes on if it leads."""
+        run, with_cuts = self._run, self._run.state.bound
+        if with_cuts - self._first_bound < run.best_cost - with_cuts:
+            tree, trial = CollectionTree(run), run.stage("search", SITE_TRIAL_SHARE * run.seconds_left)
+            tree.ascend_lowest(AT_ROOT, trial)
+            branch_on_sites(trial, tree, self._searcher)
+            if run.state.bound > with_cuts:
+                branch_on_sites(run, tree, self._searcher)
 
     def _search(self, seconds: float, open_share: Floats | None = None) -> None:
         self._searcher.improve(self._run.stage("search", seconds), lambda: self._tree.latest, open_share)
