@@ -4,6 +4,7 @@ import math
 import threading
 from dataclasses import replace
 
+from milpwaste.core.result import OPTIMAL_GAP_PERCENT
 from milpwaste.core.runtime.background import in_background
 from milpwaste.core.runtime.options import INTERRUPTIBLE
 from milpwaste.core.runtime.run import Run
@@ -31,6 +32,8 @@ MANY_SOURCES = 120
 """From this many on, dives pack full sites better than the solver does, however few the routes."""
 ROUTES_A_SECOND, MOST_ROUTES = 2000, 1_000_000
 """A larger model would use up the time left, or the memory, before the solver had a bound."""
+LAST_UNITS, LAST_UNITS_SECONDS = 5, 3.0
+"""A gap between whole costs that is worth closing though the plan counts as optimal, and the least time for that."""
 
 
 def auto(run: Run[Collection]) -> None:
@@ -46,6 +49,16 @@ def auto(run: Run[Collection]) -> None:
         _solve_large(searching, tree, searcher)
     else:
         _solve_small(run, tree, searcher)
+    is_optimal = run.options.gap <= OPTIMAL_GAP_PERCENT and run.state.meets(run.options.gap)
+    if is_optimal and tree.has_whole_costs and 0 < run.best_cost - run.state.bound <= LAST_UNITS:
+        _close_last_units(searching, tree, searcher)
+
+
+def _close_last_units(run: Run[Collection], tree: CollectionTree, searcher: CollectionSearch) -> None:
+    """Whole costs get compared digit by digit, so the exact optimum is worth as much time again."""
+    exact = replace(run, options=replace(run.options, gap=0.0))
+    _solve_large(exact.stage("search", max(run.watch.elapsed, LAST_UNITS_SECONDS)), tree, searcher)
+    run.shared.update(solver_timed_out=False)  # only the extra time is over
 
 
 def _solve_large(searching: Run[Collection], tree: CollectionTree, searcher: CollectionSearch) -> None:

@@ -245,3 +245,18 @@ def test_the_solvers_own_plan_is_not_called_its_start():
     run, _ = proven(mw.example(), "clusters, a few at a time")
     assert run.state.best
     assert run.state.warm_start is None
+
+
+@pytest.mark.parametrize(("gap", "left"), [(0.01, 0), (1, 3)])
+def test_the_last_units_of_whole_costs_are_closed_unless_a_wider_gap_was_asked_for(gap, left, monkeypatch):
+    instance = mw.generate("collection", size=12, seed=1)
+    solved, run = mw.solve(instance, method="milp", gap=0), Run(instance, Options(gap=gap, time_limit=120))
+
+    def stop_just_short(run, *_):
+        run.offer(solved.plan)
+        run.prove(solved.objective - 3, "a test")
+
+    monkeypatch.setattr(auto, "_solve_small", stop_just_short)
+    monkeypatch.setattr(auto, "LAST_UNITS_SECONDS", 120)
+    auto.auto(run)
+    assert run.state.bound == pytest.approx(solved.objective - left, abs=1e-3)

@@ -76,7 +76,7 @@ class CollectionTree:
         self.problem = self._root.problem
         routes = self.problem.cost[np.isfinite(self.problem.cost)]
         costs = np.concatenate([routes, self.problem.fixed_cost, [self.problem.offset]])
-        self._whole_costs = run.instance.single_source and bool((costs == np.round(costs)).all())
+        self.has_whole_costs = run.instance.single_source and bool((costs == np.round(costs)).all())
         # No plan costs more than this, so a bound above it proves that there is none.
         dearest = self.problem.cost.max(axis=0, where=np.isfinite(self.problem.cost), initial=0.0)
         self._ceiling = 1.001 * float(dearest.sum() + self.problem.fixed_cost.sum()) + 1e-9
@@ -97,7 +97,7 @@ class CollectionTree:
         if best == math.inf:
             return self._ceiling
         margin = ROUNDING_MARGIN * abs(best)
-        return min(best - 1 + 1e-3 + margin, best - margin) if self._whole_costs else best - margin
+        return min(best - 1 + 1e-3 + margin, best - margin) if self.has_whole_costs else best - margin
 
     def relaxation(self, node: CollectionNode) -> RegionRelaxation:
         cost = self.problem.cost.copy() if node.routes else self.problem.cost
@@ -165,7 +165,7 @@ class CollectionTree:
                 self.run.prove(self.run.best_cost, BRANCH_AND_BOUND)
             else:
                 bound -= ROUNDING_MARGIN * abs(bound)
-                bound = math.ceil(bound - 1e-3) if self._whole_costs else bound
+                bound = math.ceil(bound - 1e-3) if self.has_whole_costs else bound
                 self.run.prove(bound + self.problem.offset, BRANCH_AND_BOUND)
 
     def _fix_sites(self, node: CollectionNode) -> None:
