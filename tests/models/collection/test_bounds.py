@@ -30,7 +30,7 @@ from milpwaste.models.collection.bounds.relaxation import (
     relaxation_of,
 )
 from milpwaste.models.collection.bounds.separation import violated_cuts
-from milpwaste.models.collection.search import district_dives, searcher
+from milpwaste.models.collection.search import districts, searcher
 from tests.models.collection.tiny import tiny_cases, tiny_tables
 from tests.support import collection
 
@@ -197,7 +197,7 @@ PATHS = {
     "two threads, districts": {(auto, "SMALL_ROUTES"): 0, (searcher, "DISTRICT_SOURCES"): (1, 2)},
     "two threads, dives": {
         **{(auto, "SMALL_ROUTES"): 0, (auto, "suits_clusters"): _never, (site_branching, "FEW_ROUTES"): -1},
-        **{(searcher, "DIVED_CLUSTER"): 0, (searcher, "LEAST_TAIL"): 0, (district_dives, "LEAST_TAIL"): 1},
+        **{(searcher, "DIVED_CLUSTER"): 0, (searcher, "LEAST_TAIL"): 0, (districts, "LEAST_TAIL"): 1},
     },
     "the tree beside the solver": {(auto, "HEAD_START_SECONDS"): 0},
 }

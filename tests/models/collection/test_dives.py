@@ -12,10 +12,10 @@ from milpwaste.models.collection.bounds.column_generation import new_master
 from milpwaste.models.collection.bounds.relaxation import relaxation_of
 from milpwaste.models.collection.bounds.short_ascent import usual_multipliers
 from milpwaste.models.collection.bounds.tree import CollectionTree
-from milpwaste.models.collection.search.district_dives import DistrictDives
-from milpwaste.models.collection.search.doubtful_sources import DoubtfulSources
+from milpwaste.models.collection.search.districts import DistrictSearch
 from milpwaste.models.collection.search.master_dive import dive_on_master
 from milpwaste.models.collection.search.preparation import prepare
+from milpwaste.models.collection.search.repacking import Repacking
 from milpwaste.models.collection.search.searcher import CollectionSearch
 
 
@@ -51,33 +51,34 @@ def test_branching_on_routes_proves_the_optimum_where_every_site_is_needed(seed,
 
 
 @pytest.mark.parametrize("lopsided", [False, True])
-def test_dives_alone_come_near_the_optimum_and_keep_each_sites_status(lopsided):
+def test_dives_and_districts_alone_come_near_the_optimum_and_keep_each_sites_status(lopsided):
     instance = tight(1, 60, 12, 1.6, lopsided, status=["open", "closed", *[None] * 10])
     run = Run(instance, Options(time_limit=120))
-    dives = DistrictDives(run, prepare(instance), run.rng())
+    dives = DistrictSearch(run, prepare(instance), run.rng())
     for _ in range(3):
         dives.start_afresh(run, None)
     solved = mw.solve(instance, time_limit=120)
     assert solved.bound * (1 - 1e-9) <= run.best_cost <= 1.005 * solved.objective
 
 
+@pytest.mark.parametrize("most_sources", [300, 60])
 @pytest.mark.parametrize("lopsided", [False, True])
-def test_dives_on_doubtful_sources_fit_the_sites_and_never_pass_their_bound(lopsided):
+def test_repacking_full_sites_comes_near_their_bound(lopsided, most_sources, monkeypatch):
+    monkeypatch.setattr("milpwaste.models.collection.search.repacking.MOST_SOURCES", most_sources)
     instance = tight(2, 90, 5, 1.01, lopsided)
-    run, root = Run(instance, Options(time_limit=120)), relaxation_of(instance)
+    run, root, sources = Run(instance, Options(time_limit=120)), relaxation_of(instance), np.arange(90)
     CollectionSearch(run).anneal_level(run)
-    site, first_cost = instance.sites_by_source(run.state.best.plan), run.best_cost
-    multipliers = ascend(root, first_multipliers(root.problem), first_cost, AT_ROOT, lambda _: False)[1].multipliers
-    usual = usual_multipliers(instance.amount, multipliers)
-    doubtful, cost = DoubtfulSources(root, np.unique(site), multipliers, usual, run.rng()), first_cost
-    for _ in range(60):
-        if (changed := doubtful.reassigned(site, 0.0)) is not None:
-            verdict = run.offer(instance.plan(np.arange(len(site)), changed))
+    first_cost = run.best_cost
+    bound, ascent = ascend(root, first_multipliers(root.problem), first_cost, AT_ROOT, lambda _: False)
+    repacking = Repacking(root.problem, usual_multipliers(instance.amount, ascent.multipliers), run.rng())
+    for _ in range(10):
+        cutoff = run.best_cost - root.problem.offset - 1e-6
+        if (site := repacking.on_sites(np.arange(5), sources, ascent.multipliers, cutoff)) is not None:
+            verdict = run.offer(instance.plan(sources, site))
             assert verdict.feasible
-            assert doubtful.bound + root.problem.offset - 1e-6 <= verdict.objective <= cost + 1e-4
-            site, cost = changed, verdict.objective
-    assert cost < first_cost
-    assert cost <= 1.002 * (doubtful.bound + root.problem.offset)
+            assert verdict.objective - root.problem.offset < cutoff
+    assert run.best_cost < first_cost
+    assert run.best_cost <= 1.002 * (bound + root.problem.offset)
 
 
 def test_the_many_sites_of_the_first_rough_plan_do_not_rule_out_dives(monkeypatch):

@@ -9,7 +9,7 @@ from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.search.annealer import RoundResult, SitingAnnealer
-from milpwaste.models.collection.search.district_dives import LEAST_TAIL, DistrictDives, NodeSource
+from milpwaste.models.collection.search.districts import LEAST_TAIL, DistrictSearch, NodeSource
 from milpwaste.models.collection.search.preparation import PreparedSiting, part_of, prepare
 from milpwaste.models.collection.search.split import split_plan, vary_sites
 
@@ -117,12 +117,12 @@ class CollectionSearch:
 
     def _dive(self, run: Run[Collection], start: NodeSource) -> None:
         """A fresh plan, and then the best one, in turn. Annealing gets a share of the time on the best."""
-        dives = DistrictDives(run, self._prepared, self._rng)
+        districts = DistrictSearch(run, self._prepared, self._rng)
 
         def one_round(_: int) -> bool:
             started, before = run.watch.elapsed, run.best_cost
-            dives.start_afresh(run, start())
-            dives.improve_best(run)
+            districts.start_afresh(run, start())
+            districts.improve_best(run)
             self.polish(run.stage(run.options.method, ANNEALING_SHARE * (run.watch.elapsed - started)))
             return run.best_cost < before
 

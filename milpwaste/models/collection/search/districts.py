@@ -1,4 +1,4 @@
-"""Large neighbourhood search by dives. Where sites are packed tight, it finds what annealing cannot."""
+"""Large neighbourhood search: dives make plans, and their districts are packed anew. It suits sites that are full."""
 
 import math
 from collections.abc import Callable
@@ -16,35 +16,33 @@ from milpwaste.models.collection.bounds.short_ascent import usual_multipliers
 from milpwaste.models.collection.bounds.tree import CollectionNode
 from milpwaste.models.collection.search.annealer import SitingAnnealer
 from milpwaste.models.collection.search.dive import ClusterDives, Unassigned
-from milpwaste.models.collection.search.doubtful_sources import MOST_SITES, DoubtfulSources
 from milpwaste.models.collection.search.preparation import PreparedSiting, part_of
+from milpwaste.models.collection.search.repacking import Repacking
 
 NodeSource = Callable[[], CollectionNode | None]
 
-DISTRICT_SOURCES, DISTRICT_SITES = (40, 120), (3, 8)
+DISTRICT_SOURCES, DISTRICT_SITES = (60, 280), (3, 8)
 """A district has at least so many of each. The numbers are drawn between these."""
 TWO_CENTRES = 0.4
 """The chance that a district is in two parts, so that capacity can move from one end of the map to the other."""
 PROMISING_SITES, PROMISING_FREE_SITES = 2, 5
-"""For each open site, the dives look at this many. Where sites cost nothing, the relaxation tells fewer apart."""
+"""For each open site, the search looks at this many. Where sites cost nothing, the relaxation tells fewer apart."""
 NEAR_SHARE = 0.4
 """A closed site joins a district that holds this share of the sources that it would gain by."""
-PATIENCE = 3
-"""A plan is left after this many districts for each of its sites have gained nothing."""
-DOUBT_PATIENCE = 60
-"""And after this many dives on its doubtful sources."""
-DEVIATION = 0.4
-"""Those dives may go over the cheapest plan that they have met by this share of its gap."""
+PATIENCE, PATIENCE_A_SITE = 15, 1.5
+"""A plan is left after so many districts have gained nothing, and so many more for each of its sites."""
+OWN_SITES = 0.3
+"""The chance that a district keeps its sites."""
 TAIL_SHARE, LEAST_TAIL, TAIL_SWEEPS = (0.08, 0.25), 40, 2000
 """A dive from nothing leaves this share of the sources to annealing, as its last clusters seldom fit."""
 
 
-class DistrictDives:
+class DistrictSearch:
     """For instances that split no source and have no minimum load. An assignment has the site of each source."""
 
     def __init__(self, run: Run[Collection], prepared: PreparedSiting, rng: np.random.Generator) -> None:
         self._instance, self._prepared, self._rng = run.instance, prepared, rng
-        self._relaxation = root = relaxation_of(run.instance)
+        root = relaxation_of(run.instance)
         self._problem, self._most, cutoff = root.problem, root.region.most, run.best_cost - root.problem.offset
         _, ascent = ascend(root, first_multipliers(root.problem), cutoff, AT_ROOT, lambda _: run.should_stop)
         self._root = CollectionNode(root.region, 0.0, ascent.multipliers)
@@ -56,7 +54,8 @@ class DistrictDives:
         self._promising = np.sort(ranked[root.region.status[ranked] != CLOSED])
         # A site that must be open is paid for anyway.
         fixed_cost = np.where(run.instance.sites.must_open, 0.0, root.problem.fixed_cost)
-        self._dives = ClusterDives(root.problem._replace(fixed_cost=fixed_cost), self._usual, rng)
+        problem = root.problem._replace(fixed_cost=fixed_cost)
+        self._dives, self._repacking = ClusterDives(problem, self._usual, rng), Repacking(problem, self._usual, rng)
 
     def improve_best(self, run: Run[Collection]) -> None:
         assert run.state.best
@@ -89,33 +88,11 @@ class DistrictDives:
         return found.cost < math.inf
 
     def _improve(self, run: Run[Collection], site: Ints) -> None:
-        self._reassign_doubtful(run, self._improve_districts(run, site))
-
-    def _improve_districts(self, run: Run[Collection], site: Ints) -> Ints:
         cost, failures = self._offer(run, site), 0
-        while failures < PATIENCE * len(np.unique(site)) and not run.should_stop:
+        while failures < PATIENCE + PATIENCE_A_SITE * len(np.unique(site)) and not run.should_stop:
             changed, failures = self._with_a_new_district(site), failures + 1
             if changed is not None and self._cost(changed) < cost - 1e-10 * cost:
                 site, cost, failures = changed, self._offer(run, changed), 0
-        return site
-
-    def _reassign_doubtful(self, run: Run[Collection], site: Ints) -> None:
-        """Record-to-record travel (Dueck 1993), for as long as the plan's sites may hold a new best plan."""
-        opened = np.flatnonzero(self._instance.opened_with(site))
-        if run.should_stop or len(opened) > MOST_SITES:
-            return
-        doubtful = DoubtfulSources(self._relaxation, opened, self._root.multipliers, self._usual, self._rng)
-        cost = record = self._cost(site)
-        failures = 0
-        while (
-            failures < DOUBT_PATIENCE and doubtful.bound + self._problem.offset < run.best_cost and not run.should_stop
-        ):
-            failures += 1
-            changed = doubtful.reassigned(site, record + DEVIATION * (record - doubtful.bound) - cost)
-            if changed is not None:
-                site, cost = changed, self._offer(run, changed)
-                if cost < record - 1e-10 * record:
-                    record, failures = cost, 0
 
     def _offer(self, run: Run[Collection], site: Ints) -> float:
         """Returns its cost."""
@@ -125,20 +102,26 @@ class DistrictDives:
         return cost
 
     def _with_a_new_district(self, site: Ints) -> Ints | None:
-        problem, opened = self._problem, np.unique(site)
+        problem, opened, site = self._problem, np.unique(site), site.copy()
         freed = self._district(site, opened)
         sources = np.flatnonzero(np.isin(site, freed))
+        paid = problem.fixed_cost[freed] @ ~self._instance.sites.must_open[freed]
+        cutoff = (problem.cost[site[sources], sources].sum() + paid) * (1 - 1e-7)
+        if self._rng.random() < OWN_SITES:
+            found = self._repacking.on_sites(freed, sources, self._root.multipliers[sources], cutoff)
+        else:
+            found = self._repacking.on_any_sites(self._with_near_sites(sources, freed, opened), cutoff)
+        if found is None:
+            return None
+        site[sources] = found
+        return site
+
+    def _with_near_sites(self, sources: Ints, freed: Ints, opened: Ints) -> Unassigned:
         closed = np.setdiff1d(self._promising, opened)
         gains = self._gains[closed]
         sites = np.union1d(freed, closed[gains[:, sources].sum(axis=1) > NEAR_SHARE * gains.sum(axis=1)])
-        paid = problem.fixed_cost[freed] @ ~self._instance.sites.must_open[freed]
-        cost = problem.cost[site[sources], sources].sum() + paid
-        most, site = self._most - len(opened) + len(freed), site.copy()
-        site[sources] = -1
-        district = Unassigned(sources, sites, np.full(len(sites), FREE), most, self._root.multipliers[sources])
-        for fixed, members in self._dives.clusters(district, cost * (1 - 1e-7)):
-            site[members] = fixed
-        return site if (site >= 0).all() else None
+        most = self._most - len(opened) + len(freed)
+        return Unassigned(sources, sites, np.full(len(sites), FREE), most, self._root.multipliers[sources])
 
     def _district(self, site: Ints, opened: Ints) -> Ints:
         """The open sites whose sources are nearest to one or two random ones."""
