@@ -12,10 +12,10 @@ OPTIMAL = 0.01
 REFERENCE = {
     "collection": {
         **{"collection-100-tight": 0.05, "collection-100-medium": 0.5, "collection-100-loose": 0.5},
-        **{"collection-500-tight": 0.05, "collection-500-medium": 1, "collection-500-loose": 1},
+        **{"collection-500-tight": 0.05, "collection-500-medium": 0.3, "collection-500-loose": 0.3},
         "emilia-romagna": 0.5,
     },
-    "municipal": {"municipal-6": OPTIMAL, "municipal-8": 0.5, "municipal-x4": 3, "emilia-romagna-tiers": 1.5},
+    "municipal": {"municipal-6": OPTIMAL, "municipal-8": 0.5, "municipal-x4": 1.5, "emilia-romagna-tiers": 1.5},
     "disaster": {
         **{"disaster-9": OPTIMAL, "disaster-13": OPTIMAL, "disaster-16": 0.3},
         **{"disaster-20": 0.5, "disaster-20-limits": 1},
@@ -35,10 +35,10 @@ WITH_RIVALS = (
 FRESH = {
     "collection": [
         *(({"size": 100, "capacity": kind}, 0.05 if kind == "tight" else 0.5) for kind in ("tight", "medium", "loose")),
-        *(({"size": 500, "capacity": kind}, 0.05 if kind == "tight" else 1) for kind in ("tight", "medium", "loose")),
+        *(({"size": 500, "capacity": kind}, 0.05 if kind == "tight" else 0.3) for kind in ("tight", "medium", "loose")),
         ({"size": 5000, "sites": 1000}, 5),
     ],
-    "municipal": [({"size": 5}, OPTIMAL), ({"size": 6}, OPTIMAL), ({"size": 8}, 0.5), ({"size": "x4"}, 3)],
+    "municipal": [({"size": 5}, OPTIMAL), ({"size": 6}, OPTIMAL), ({"size": 8}, 0.5), ({"size": "x4"}, 1.5)],
     "disaster": [
         *(({"size": size}, OPTIMAL) for size in (8, 10, 11, 12, 13)),
         *(({"size": 16}, 0.3), ({"size": 20}, 0.5), ({"size": 20, "limits": "yes"}, 1)),
