@@ -8,6 +8,7 @@ from milpwaste.core.runtime.options import Options
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection.bounds import site_branching
 from milpwaste.models.collection.bounds.ascent import AT_ROOT, ascend, first_multipliers
+from milpwaste.models.collection.bounds.cluster_branching import ClusterBranching
 from milpwaste.models.collection.bounds.column_generation import new_master
 from milpwaste.models.collection.bounds.relaxation import relaxation_of
 from milpwaste.models.collection.bounds.short_ascent import usual_multipliers
@@ -124,3 +125,25 @@ def test_annealing_from_the_master_problems_sites_needs_no_plan_to_start_from(mo
     searcher.improve(run, lambda: None, open_share)
     assert len(run.state.best.plan.openings) == round(open_share.sum())
     assert run.best_cost <= 1.02 * mw.solve(instance, time_limit=120).objective
+
+
+def test_annealing_from_a_relaxations_sites_may_run_out_of_time_at_any_step(monkeypatch):
+    run = Run(tight(1, 40, 12, 1.3), Options(time_limit=120))
+    searcher, open_share = CollectionSearch(run), np.full(12, 0.9)
+    searcher.anneal_level(run)
+    first_cost = run.best_cost
+    searcher.improve(run.stage("search", 0), lambda: None, open_share)
+    monkeypatch.setattr("milpwaste.models.collection.search.searcher.FRESH_SHARE", 0)
+    searcher.improve(run, lambda: None, open_share)
+    assert run.best_cost <= first_cost < np.inf
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_second_tree_beside_the_clusters_keeps_the_bound_true(seed):
+    instance = tight(seed, 24, 10, 1.5, lopsided=True)
+    optimum, run = mw.solve(instance, method="milp", gap=0).objective, Run(instance, Options(time_limit=120))
+    searcher = CollectionSearch(run)
+    searcher.anneal_level(run)
+    run.prove(0.0, "a test")
+    ClusterBranching(run, CollectionTree(run), searcher)._try_site_branching()
+    assert 0.98 * optimum <= run.state.bound <= optimum * (1 + 1e-9)

@@ -29,7 +29,9 @@ def solve_lowest(run: Run[Collection], tree: CollectionTree, known: ClusterBound
 
 def _solve(run: Run[Collection], tree: CollectionTree, node: CollectionNode, known: ClusterBound, most: int) -> bool:
     _, duals, site_value = known
-    clusters, threshold = cheapest_clusters(tree.relaxation(node), duals, site_value, tree.cutoff, most)
+    clusters, threshold = cheapest_clusters(
+        tree.relaxation(node), duals, site_value, tree.cutoff, most, lambda: run.should_stop
+    )
     fields: dict[str, Any] = {}
     before = run.state
     if not node.routes and (start := _best_clusters(run.instance, before.best, node.region)) is not None:

@@ -1,5 +1,6 @@
 """Pricing: finding the clusters with the lowest reduced costs, at multipliers of the sources and of the cuts."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,13 +57,18 @@ def price_clusters(
 
 
 def cheapest_clusters(
-    relaxation: RegionRelaxation, duals: ClusterMultipliers, site_value: Floats, cutoff: float, most: int
+    relaxation: RegionRelaxation,
+    duals: ClusterMultipliers,
+    site_value: Floats,
+    cutoff: float,
+    most: int,
+    should_stop: Callable[[], bool] = lambda: False,
 ) -> tuple[Clusters, float]:
     """At most `most` clusters, and a threshold of up to `cutoff`. The region's plans under it use only these."""
     bound, if_open, _ = bounds_at(relaxation, site_value, duals.constant)
     threshold = cutoff
     while (found := price_clusters(relaxation, duals, _ceilings(site_value, if_open, threshold), most)) is None:
-        if threshold - bound <= 1e-3 * (cutoff - bound):
+        if threshold - bound <= 1e-3 * (cutoff - bound) or should_stop():
             return Clusters.none(), -np.inf
         threshold = bound + (threshold - bound) / 2
     site = found.clusters.site

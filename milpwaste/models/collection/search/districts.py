@@ -22,7 +22,7 @@ from milpwaste.models.collection.search.repacking import Repacking
 NodeSource = Callable[[], CollectionNode | None]
 
 DISTRICT_SOURCES, DISTRICT_SITES = (60, 280), (3, 8)
-"""A district has at least so many of each. The numbers are drawn between these."""
+"""A district has about so many sources, and at least so many sites. The numbers are drawn between these."""
 TWO_CENTRES = 0.4
 """The chance that a district is in two parts, so that capacity can move from one end of the map to the other."""
 PROMISING_SITES, PROMISING_FREE_SITES = 2, 5

@@ -100,7 +100,7 @@ class CollectionSearch:
             self._best = RoundResult(run.best_cost - self._prepared.offset, self._run_best(run))
         if self.suits_dives(run):
             self._dive(run, start)
-        elif open_share is not None:
+        elif open_share is not None and not run.should_stop:
             self._anneal_afresh(run.stage(run.options.method, FRESH_SHARE * run.seconds_left), open_share)
         self.polish(run)
 
@@ -110,7 +110,7 @@ class CollectionSearch:
         sites = open_share >= min(LEAST_OPEN_SHARE, np.sort(open_share)[-count])
         self.try_sites(side, sites, TIMED_SWEEPS, count)
         sweeps = TIMED_SWEEPS * FRESH_ANNEALING_SHARE * run.seconds_left / max(run.watch.elapsed - started, 1e-3)
-        self.try_sites(side, sites, math.ceil(sweeps), count)
+        self.try_sites(side, sites, max(math.ceil(sweeps), 1), count)
         self.polish(side)
         if side.state.best:
             run.offer(side.state.best.plan)
