@@ -18,9 +18,10 @@ from milpwaste.models.collection.bounds import relaxation as relaxation_module
 from milpwaste.models.collection.bounds.ascent import AT_ROOT, ascend, first_multipliers
 from milpwaste.models.collection.bounds.clusters import NO_SOURCE
 from milpwaste.models.collection.bounds.column_generation import new_master
+from milpwaste.models.collection.bounds.cuts.rank_one import PARTS, RankOneCuts
+from milpwaste.models.collection.bounds.cuts.separation import violated_cuts
 from milpwaste.models.collection.bounds.fixing import bounds_at, keep_routes, site_bounds
 from milpwaste.models.collection.bounds.pricing import ClusterMultipliers, cheapest_clusters, price_clusters
-from milpwaste.models.collection.bounds.rank_one_cuts import PARTS, RankOneCuts
 from milpwaste.models.collection.bounds.relaxation import (
     CLOSED,
     OPEN,
@@ -29,7 +30,6 @@ from milpwaste.models.collection.bounds.relaxation import (
     evaluate_quickly,
     relaxation_of,
 )
-from milpwaste.models.collection.bounds.separation import violated_cuts
 from milpwaste.models.collection.search import districts, searcher
 from tests.models.collection.tiny import tiny_cases, tiny_tables
 from tests.support import collection

@@ -13,7 +13,7 @@ from milpwaste.models.collection.bounds.column_generation import new_master
 from milpwaste.models.collection.bounds.relaxation import relaxation_of
 from milpwaste.models.collection.bounds.short_ascent import usual_multipliers
 from milpwaste.models.collection.bounds.tree import CollectionTree
-from milpwaste.models.collection.search.districts import DistrictSearch
+from milpwaste.models.collection.search.districts import CollectionDistricts
 from milpwaste.models.collection.search.master_dive import dive_on_master
 from milpwaste.models.collection.search.preparation import prepare
 from milpwaste.models.collection.search.repacking import Repacking
@@ -55,7 +55,7 @@ def test_branching_on_routes_proves_the_optimum_where_every_site_is_needed(seed,
 def test_dives_and_districts_alone_come_near_the_optimum_and_keep_each_sites_status(lopsided):
     instance = tight(1, 60, 12, 1.6, lopsided, status=["open", "closed", *[None] * 10])
     run = Run(instance, Options(time_limit=120))
-    dives = DistrictSearch(run, prepare(instance), run.rng())
+    dives = CollectionDistricts(run, prepare(instance), run.rng())
     for _ in range(3):
         dives.start_afresh(run, None)
     solved = mw.solve(instance, time_limit=120)

@@ -8,8 +8,9 @@ import numpy as np
 from milpwaste.algorithms.primal_dual import PrimalDual, approach_optimum
 from milpwaste.core.arrays import Floats
 from milpwaste.models.collection.bounds.clusters import Clusters
+from milpwaste.models.collection.bounds.cuts.rank_one import RankOneCuts
+from milpwaste.models.collection.bounds.cuts.separation import NEGLIGIBLE, is_fractional, violated_cuts
 from milpwaste.models.collection.bounds.pricing import ClusterMultipliers, PricedClusters, price_clusters
-from milpwaste.models.collection.bounds.rank_one_cuts import RankOneCuts
 from milpwaste.models.collection.bounds.relaxation import (
     CLOSED,
     FREE,
@@ -20,7 +21,6 @@ from milpwaste.models.collection.bounds.relaxation import (
     evaluate,
     part_of_relaxation,
 )
-from milpwaste.models.collection.bounds.separation import NEGLIGIBLE, is_fractional, violated_cuts
 from milpwaste.models.collection.bounds.set_partitioning import merged, partition
 
 KEPT_A_SOURCE, ADDED_A_SOURCE, QUOTA_A_SITE = 8, 3, 30

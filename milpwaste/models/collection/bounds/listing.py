@@ -8,7 +8,7 @@ from milpwaste.algorithms.kernels import lean_kernel, small_kernel
 from milpwaste.algorithms.knapsack import divisible_profit, put, sort
 from milpwaste.core.arrays import Floats
 from milpwaste.models.collection.bounds.clusters import NO_SOURCE, Clusters
-from milpwaste.models.collection.bounds.rank_one_cuts import CutCharges, charge
+from milpwaste.models.collection.bounds.cuts.rank_one import CutCharges, charge
 from milpwaste.models.collection.bounds.relaxation import CLOSED, OPEN, RegionRelaxation, evaluate
 
 LARGEST = 64

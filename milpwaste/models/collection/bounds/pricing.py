@@ -7,9 +7,9 @@ import numpy as np
 
 from milpwaste.core.arrays import Floats
 from milpwaste.models.collection.bounds.clusters import Clusters
+from milpwaste.models.collection.bounds.cuts.rank_one import RankOneCuts, new_charges
 from milpwaste.models.collection.bounds.fixing import bounds_at
 from milpwaste.models.collection.bounds.listing import clusters_below
-from milpwaste.models.collection.bounds.rank_one_cuts import RankOneCuts, new_charges
 from milpwaste.models.collection.bounds.relaxation import RegionRelaxation
 
 FEWEST_PRICED, MOST_PRICED = 50_000, 500_000

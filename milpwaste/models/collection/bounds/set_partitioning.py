@@ -6,7 +6,7 @@ import numpy as np
 
 from milpwaste.core.arrays import Ints
 from milpwaste.models.collection.bounds.clusters import Clusters
-from milpwaste.models.collection.bounds.rank_one_cuts import RankOneCuts
+from milpwaste.models.collection.bounds.cuts.rank_one import RankOneCuts
 from milpwaste.models.collection.bounds.relaxation import OPEN, RegionRelaxation
 from milpwaste.solvers.builder import ProgramBuilder
 

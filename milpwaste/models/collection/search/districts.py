@@ -37,7 +37,7 @@ TAIL_SHARE, LEAST_TAIL, TAIL_SWEEPS = (0.08, 0.25), 40, 2000
 """A dive from nothing leaves this share of the sources to annealing, as its last clusters seldom fit."""
 
 
-class DistrictSearch:
+class CollectionDistricts:
     """For instances that split no source and have no minimum load. An assignment has the site of each source."""
 
     def __init__(self, run: Run[Collection], prepared: PreparedSiting, rng: np.random.Generator) -> None:

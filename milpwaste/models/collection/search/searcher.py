@@ -9,7 +9,7 @@ from milpwaste.core.arrays import Flags, Floats, Ints
 from milpwaste.core.runtime.run import Run
 from milpwaste.models.collection import Collection
 from milpwaste.models.collection.search.annealer import RoundResult, SitingAnnealer
-from milpwaste.models.collection.search.districts import LEAST_TAIL, DistrictSearch, NodeSource
+from milpwaste.models.collection.search.districts import LEAST_TAIL, CollectionDistricts, NodeSource
 from milpwaste.models.collection.search.preparation import PreparedSiting, part_of, prepare
 from milpwaste.models.collection.search.split import split_plan, vary_sites
 
@@ -117,7 +117,7 @@ class CollectionSearch:
 
     def _dive(self, run: Run[Collection], start: NodeSource) -> None:
         """A fresh plan, and then the best one, in turn. Annealing gets a share of the time on the best."""
-        districts = DistrictSearch(run, self._prepared, self._rng)
+        districts = CollectionDistricts(run, self._prepared, self._rng)
 
         def one_round(_: int) -> bool:
             started, before = run.watch.elapsed, run.best_cost

@@ -7,7 +7,7 @@ from scipy.sparse import csc_array, csr_array
 
 from milpwaste.algorithms.kernels import RandomState, lean_kernel, new_random_state, random_below, small_kernel, uniform
 from milpwaste.core.arrays import Flags, Floats, Ints
-from milpwaste.models.collection.bounds.rank_one_cuts import PARTS, RankOneCuts
+from milpwaste.models.collection.bounds.cuts.rank_one import PARTS, RankOneCuts
 
 DENOMINATORS = (2, 3, 4)
 """The weights of a cut are halves, thirds or quarters."""
@@ -24,7 +24,7 @@ NEGLIGIBLE = 1e-3
 """A share this near to 0 or 1 is whole."""
 
 
-class _Trial(NamedTuple):
+class _TrialCut(NamedTuple):
     """The clusters with a fractional share, source by source, and the cut that is being tried on them."""
 
     start: Ints
@@ -43,7 +43,7 @@ def violated_cuts(incidence: csc_array, shares: Floats, rng: np.random.Generator
     holds, shares = incidence[:, is_fractional(shares)].tocsr(), shares[is_fractional(shares)]
     if not holds.nnz:
         return RankOneCuts.none(holds.shape[0])
-    trial = _Trial(holds.indptr.astype(np.int64), holds.indices.astype(np.int64), shares, np.zeros(len(shares), int))
+    trial = _TrialCut(holds.indptr.astype(np.int64), holds.indices.astype(np.int64), shares, np.zeros(len(shares), int))
     near, random = _neighbourhoods(holds, shares), new_random_state(rng)
     sources, units = np.tile(near, (len(DENOMINATORS), 1)), np.repeat(PARTS // np.array(DENOMINATORS), len(near))
     weights, violations = np.zeros_like(sources), np.zeros(len(sources))
@@ -79,7 +79,9 @@ def _spread(sources: Ints, weights: Ints, violations: Floats, count: int) -> Ran
 
 
 @lean_kernel
-def _search_all(trial: _Trial, near: Ints, units: Ints, random: RandomState, weights: Ints, violations: Floats) -> None:
+def _search_all(
+    trial: _TrialCut, near: Ints, units: Ints, random: RandomState, weights: Ints, violations: Floats
+) -> None:
     """Fills a row of `weights` for each row of `near`. They are multiples of its unit, and one short of a whole sum.
 
     With that sum, rounding the limit down takes off the most.
@@ -100,7 +102,7 @@ def _search_all(trial: _Trial, near: Ints, units: Ints, random: RandomState, wei
 
 
 @small_kernel
-def _improve(trial: _Trial, sources: Ints, weight: Ints, unit: int) -> bool:
+def _improve(trial: _TrialCut, sources: Ints, weight: Ints, unit: int) -> bool:
     """Make the best change of two weights that keeps the fraction of their sum. False if none gains."""
     best, move = 1e-6, (-1, 0, 0, 0)
     for one in range(len(sources)):
@@ -125,19 +127,19 @@ def _improve(trial: _Trial, sources: Ints, weight: Ints, unit: int) -> bool:
 
 
 @small_kernel
-def _reweigh(trial: _Trial, sources: Ints, weight: Ints, at: int, new: int) -> None:
+def _reweigh(trial: _TrialCut, sources: Ints, weight: Ints, at: int, new: int) -> None:
     _add(trial, sources[at], new - weight[at])
     weight[at] = new
 
 
 @small_kernel
-def _add(trial: _Trial, source: int, change: int) -> None:
+def _add(trial: _TrialCut, source: int, change: int) -> None:
     for entry in range(trial.start[source], trial.start[source + 1]):
         trial.held[trial.cluster[entry]] += change
 
 
 @small_kernel
-def _gain(trial: _Trial, source: int, change: int) -> float:
+def _gain(trial: _TrialCut, source: int, change: int) -> float:
     """What the clusters would count more in the cut, if the source's weight changed so."""
     gain = 0.0
     for entry in range(trial.start[source], trial.start[source + 1]):
